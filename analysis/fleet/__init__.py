@@ -1,0 +1,1 @@
+"""Repairable assets: outages, rates, availability, trends and forecasts."""

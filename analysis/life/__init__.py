@@ -1,0 +1,1 @@
+"""Life distributions: fits, bounds and tests, for all populations at once."""

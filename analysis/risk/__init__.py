@@ -1,0 +1,1 @@
+"""Accident rates, risk factors and Markov models."""

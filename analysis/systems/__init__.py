@@ -1,0 +1,1 @@
+"""System reliability and the maintenance decisions that follow from it."""

@@ -1,0 +1,1 @@
+"""What turns the assets' functions into Dagster assets: their graph, staging and metadata."""

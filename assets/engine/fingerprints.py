@@ -1,0 +1,34 @@
+"""Fingerprints: equal for two results only if the same code made them from the same inputs."""
+
+import hashlib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import cast
+
+from pydantic_core import to_json
+
+from ... import __version__
+from ...schemas.paths import matching_files, sha256_of
+from ...schemas.project.base import Section
+
+_PACKAGE = Path(__file__).parents[2]
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(to_json([_code(), *parts])).hexdigest()[:32]
+
+
+def file_hashes(folder: Path, value: object) -> dict[str, str]:
+    """The hash of each file that a section of the project file, or a mapping of them, reads."""
+    if isinstance(value, Section):
+        return {name: sha256_of(folder / name) for path in value.paths() for name in matching_files(folder, path)}
+    values = cast("Mapping[str, object]", value).values() if isinstance(value, Mapping) else ()
+    return {name: digest for inner in values for name, digest in file_hashes(folder, inner).items()}
+
+
+@cache
+def _code() -> list[str]:
+    """The version alone would not tell two commits apart."""
+    layers = ("analysis", "assets", "ingest", "schemas", "warehouse")
+    return [__version__, *(sha256_of(path) for layer in layers for path in sorted((_PACKAGE / layer).rglob("*.py")))]

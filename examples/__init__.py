@@ -1,0 +1,1 @@
+"""The example project and the template of a new one."""

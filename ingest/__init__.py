@@ -1,0 +1,1 @@
+"""Users' files in; typed, checked frames and rejected rows out."""

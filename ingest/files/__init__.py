@@ -1,0 +1,1 @@
+"""Any supported file in; typed cells with their line numbers out."""

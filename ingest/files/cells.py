@@ -1,0 +1,29 @@
+"""The rows of a user's files, parsed but not yet judged."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...schemas.tables.findings import Finding
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`frame` has a row for every row below the files' headers, in order, with these columns:
+
+    - each role, typed as its model says (timestamps in UTC), and null where blank, unreadable or absent;
+    - `cell:HEADER` for each extra header that was asked for, as trimmed text;
+    - `file`, and `line` as an editor or spreadsheet shows it;
+    - `row_hash`, equal for rows that are equal in every column of the file;
+    - `is_data`, false for a blank, repeated-header or totals row, and `is_selected`, false where `where` says so;
+    - `problem`, which says why a cell or the row cannot be read, else null.
+    """
+
+    frame: pl.DataFrame
+    files: list[str]
+    roles: frozenset[str]
+    """The roles that have a header."""
+    findings: list[Finding]
+    raw: Callable[[pl.DataFrame], pl.Series]
+    """The original text of the rows with the given `file` and `line`."""

@@ -1,0 +1,80 @@
+"""The reading of one source: its files, the account of their rows, and what was noticed on the way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+
+from ..schemas.errors import DataError
+from ..schemas.paths import sha256_of
+from ..schemas.project.files import TableFile
+from ..schemas.tables.findings import Finding, Severity
+from .files.reader import read_files
+from .rows import FATES, Rows
+
+_SHOWN_REJECTIONS = 5
+
+
+@dataclass
+class Reading:
+    kind: str
+    name: str
+    folder: Path
+    timezone: str
+    max_rejected: float
+    clock: datetime | None
+    """The time in UTC, given only to a source that asks for it."""
+    findings: list[Finding] = field(default_factory=list[Finding])
+    _files: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
+    _rejected: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
+
+    @property
+    def key(self) -> str:
+        """The source's key in the project file."""
+        return f"{self.kind}.{self.name}"
+
+    def open(self, spec: TableFile, *, part: str = "data", extra_headers: Sequence[str] = ()) -> Rows:
+        """The rows of the source's own files or, with `part`, of the side table under that key."""
+        key = self.key if part == "data" else f"{self.key}.{part}"
+        cells = read_files(
+            spec, self.folder, key=key, timezone=spec.timezone or self.timezone, extra_headers=extra_headers
+        )
+        self.findings += [finding._replace(subject=self.name) for finding in cells.findings]
+        return Rows.of(cells, spec.rows)
+
+    def settle(self, rows: Rows, *, part: str = "data") -> pl.DataFrame:
+        """Enters the rows' fates in the account, and returns those that are kept."""
+        files = rows.cells.files
+        tallies = rows.frame.group_by("file").agg(
+            pl.len().alias("rows_read"), *((pl.col("fate") == fate).sum().alias(f"rows_{fate}") for fate in FATES)
+        )
+        listed = pl.DataFrame(
+            {"file": files, "part": part, "sha256": [sha256_of(self.folder / name) for name in files]}
+        )
+        account = listed.join(tallies, on="file", how="left", maintain_order="left").fill_null(0)
+        rejected = rows.frame.filter(pl.col("fate") == "rejected").select("file", "line", reason="problem")
+        if rejected.height:
+            self._judge(rejected, read=rows.frame.height, kept=int(account["rows_kept"].sum()))
+        self._files.append(account)
+        self._rejected.append(rejected.with_columns(raw=rows.cells.raw(rejected)))
+        return rows.kept
+
+    def note(self, code: str, severity: Severity, message: str) -> None:
+        self.findings.append(Finding(code, severity, self.name, message))
+
+    def account(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The source's rows of `source_files` and of `rejected_rows`."""
+        return pl.concat(self._files), pl.concat(self._rejected)
+
+    def _judge(self, rejected: pl.DataFrame, *, read: int, kept: int) -> None:
+        first = [f"{file} line {line}: {reason}" for file, line, reason in rejected.head(_SHOWN_REJECTIONS).iter_rows()]
+        tally = f"{rejected.height:,} of {read:,} rows were rejected"
+        listing = "".join(f"\n  {line}" for line in first)
+        if not kept:
+            raise DataError(f"{self.key}: {tally}, and none is left. Mend the rows or the `columns`.{listing}")
+        if rejected.height / read > self.max_rejected:
+            limit = f"more than settings.max_rejected = {self.max_rejected:g}"
+            raise DataError(f"{self.key}: {tally}, {limit}. Mend the rows, or raise that setting.{listing}")
+        self.note("rejected_rows", "warning", f"{tally}; see rejected_rows. The first is {first[0]}.")

@@ -1,0 +1,1 @@
+"""The warehouse as one HTML page, and as exported files."""

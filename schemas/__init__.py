@@ -1,0 +1,1 @@
+"""The project file (pydantic) and every table (pandera), each defined once."""

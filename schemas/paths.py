@@ -1,0 +1,32 @@
+"""Where a project's files are, and what they hold."""
+
+import glob
+import hashlib
+from functools import lru_cache
+from pathlib import Path
+
+PROJECT_FILE = "bathtub.toml"
+WAREHOUSE_FILE = "warehouse.duckdb"
+REPORT_FILE = "report.html"
+STATE_FOLDER = ".bathtub"
+
+
+def matching_files(folder: Path, pattern: str) -> list[str]:
+    """The files that a path or glob names, in name order and as relative to `folder` as the pattern is."""
+    if (folder / pattern).is_file():
+        return [pattern]
+    found = (Path(name) for name in glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
+    # An open workbook has a lock file beside it, whose name starts with ~$.
+    return sorted(path.as_posix() for path in found if (folder / path).is_file() and not path.name.startswith("~$"))
+
+
+def sha256_of(path: Path) -> str:
+    """The hash of a file's bytes, computed once for as long as the file is untouched."""
+    status = path.stat()
+    return _sha256(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(maxsize=65_536)
+def _sha256(path: Path, _status: tuple[int, ...]) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,120 @@
+"""The sources of failure data: `[failure_logs.*]`, `[life_data.*]` and `[failure_counts.*]`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, PositiveInt, model_validator
+
+from ..failure_rows import CountRows, CycleRows, LifeRows, LogRows, ModeRows, RegisterRows
+from ..units import hours_in
+from .base import NotNegative, Positive, Section, Texts
+from .files import TableFile, WindowedFile
+
+FAILURE_KINDS = ("failure_logs", "life_data", "failure_counts")
+
+
+def _unit_of_time(unit: str) -> str:
+    if hours_in(unit) is None:
+        raise ValueError(f"{unit!r} is no unit of time. Use seconds, minutes, hours, days, weeks, months or years.")
+    return unit
+
+
+class Support(Section):
+    cycle_hours: Positive | None = None
+    """The operating cycle, for the operational availability."""
+    delay_hours: NotNegative | None = None
+    """The mean wait for parts, people and permits at each stop."""
+    pm_every_hours: Positive | None = None
+    """The time between preventive services."""
+    pm_hours: NotNegative | None = None
+    """The length of one service."""
+    design_life_hours: Positive | None = None
+    """The design life, for the modified operational availability."""
+    failures_in_design_life: NotNegative | None = None
+    """The failures expected in the design life."""
+
+
+class Fitted(Section):
+    select_by: Literal["aicc", "r_squared"] = "aicc"
+    """What chooses the selected family."""
+    support: Support | None = None
+    """The figures that the operational availabilities need."""
+
+
+class Types(Section):
+    failure: Texts = ()
+    """The values of the `type` column that mean a failure."""
+    preventive: Texts = ()
+    """Those that mean a service, which only stops the clock."""
+    renewal: Texts = ()
+    """Those that mean a replacement, after which the asset is as new."""
+
+    @model_validator(mode="after")
+    def _refuse_overlap(self) -> Self:
+        values = [value for _, listed in self for value in {value.strip().casefold() for value in listed}]
+        if repeated := [value for value in values if values.count(value) > 1]:
+            raise ValueError(f"{repeated[0]!r} is listed under two types. Keep it under one.")
+        return self
+
+
+class Register(TableFile):
+    rows = RegisterRows
+
+
+class FailureLog(Fitted, WindowedFile):
+    rows = LogRows
+
+    types: Types | None = None
+    """What the values of the `type` column mean. Rows of other types are filtered out."""
+    register_: Register | None = Field(default=None, alias="register")
+    """The list of all assets, never-failed ones included."""
+    fleet: dict[str, PositiveInt] = {}
+    """Without a register: class → how many units it has, never-failed ones included."""
+    age_at_start: Literal["unknown", "new", "installed"] = "unknown"
+    """The age of assets at the window's start."""
+    duration_unit: Annotated[str, AfterValidator(_unit_of_time)] = "hours"
+    """The unit of the `duration` column."""
+    blank_end: Literal["unknown", "open"] = "unknown"
+    """What a row with no end means: an outage of unknown length, or one still open at the window's end."""
+
+    @model_validator(mode="after")
+    def _refuse_contradictions(self) -> Self:
+        if self.register_ and self.fleet:
+            raise ValueError("a register already says how many units there are. Remove `fleet` or `register`.")
+        if self.age_at_start == "installed" and not self.register_:
+            raise ValueError('age_at_start = "installed" needs a `register` with an `installed_at` column.')
+        return self
+
+
+class Cycles(TableFile):
+    rows = CycleRows
+
+
+class LifeData(Fitted, TableFile):
+    rows = LifeRows
+
+    time_unit: str = "hours"
+    """The unit of the times. Seconds to years are converted to hours; any other, such as cycles, is kept."""
+    repair_time_unit: Annotated[str, AfterValidator(_unit_of_time)] | None = None
+    """The unit of `repair_time`; by default `time_unit` if that is a time, else hours."""
+    failure_values: Texts = ()
+    """Values of `status` that mean a failure, beyond the usual words."""
+    suspension_values: Texts = ()
+    """Values of `status` that mean a suspension, beyond the usual words."""
+    cycles: Cycles | None = None
+    """Pairs of up and down times, where the rows of `path` are not such pairs."""
+
+
+class Modes(TableFile):
+    rows = ModeRows
+
+
+class FailureCounts(TableFile):
+    rows = CountRows
+
+    hours_are: Literal["per_unit", "total"]
+    """Whether `hours` is each unit's or all units' together; the two differ by the number of units."""
+    modes: Modes | None = None
+    """The failure modes of each population."""
+
+
+FailureSource = FailureLog | LifeData | FailureCounts

@@ -1,0 +1,115 @@
+"""What happened to the assets: the facts that rates and fits are computed from."""
+
+from datetime import datetime
+
+from .base import Gathered, Table, Unpublished, column, optional
+
+EVENT_TYPES = ("failure", "renewal", "preventive")
+
+
+class ClassTable(Table):
+    source: str = column("The source's name in the project file.")
+    class_: str = optional("The asset's class, or the row's `population`; null if the source has none.", alias="class")
+
+
+class FailureEvents(ClassTable, Gathered):
+    """One row per kept row of a failure log."""
+
+    asset: str = column("The asset's identifier.")
+    id: str = optional("The work order's identifier.")
+    mode: str = optional("The failure mode.")
+    type: str = column("`failure`, `renewal` or `preventive`.", isin=EVENT_TYPES)
+    started_at: datetime = column("When the asset stopped, in UTC.")
+    ended_at: datetime = optional("When it ran again, in UTC; null if the log does not say.")
+    is_open: bool = column("Whether the asset was still down at the window's end.")
+    cost: float = optional("The cost, in the file's currency.")
+    file: str = column("The file that holds the row.")
+    line: int = column("The row's line in that file.")
+
+
+class Assets(ClassTable, Gathered):
+    """One row per asset that a failure log watches, and one per class for the unnamed units of its `fleet`."""
+
+    asset: str = optional("The asset's identifier; null for the units of a `fleet` that the log never names.")
+    units: int = column("1, or the number of unnamed units.", ge=1)
+    size: float = optional("The asset's size in the register, such as a pipe's length.", ge=0)
+    installed_at: datetime = optional("When it was installed, in UTC.")
+    retired_at: datetime = optional("When it was retired, in UTC.")
+    watched_from: datetime = column("The start of the window, cut to the installation.")
+    watched_until: datetime = column("The end of the window, cut to the retirement.")
+    age_at_start: float = optional("Its age in hours at watched_from; null if unknown.", ge=0)
+
+
+class Windows(Table, Gathered):
+    """One row per failure log or set of accident reports: the time that it observes."""
+
+    source: str = column("The source's name in the project file.")
+    observed_from: datetime = column("The start of the observation window, in UTC.")
+    observed_until: datetime = column("Its end, in UTC.")
+    first_event_at: datetime = optional("The start of the first kept row.")
+    last_event_at: datetime = optional("The start of the last kept row.")
+
+
+class Outages(ClassTable):
+    """One row per stop of a watched asset: its log rows that overlap or touch, merged."""
+
+    asset: str = column("The asset's identifier.")
+    started_at: datetime = column("When the asset stopped, in UTC.")
+    ended_at: datetime = optional("When it ran again, in UTC; null if no row says, or it is still down.")
+    is_failure: bool = column("Whether any of its rows is a failure.")
+    type: str = column("`failure` if any row is one, else `renewal` if any is one, else `preventive`.")
+    mode: str = optional("The mode of its first failure row that has one.")
+    is_counted: bool = column("Whether it started while the asset was watched; if not, it only adds downtime.")
+    is_open: bool = column("Whether the asset was still down at the window's end.")
+    downtime: float = column("Its hours while the asset was watched.", ge=0)
+    uptime_before: float = column("The asset's running hours from the start of its watch to this stop.", ge=0)
+    cost: float = optional("The summed cost of its rows.")
+    file: str = column("The file that holds its first row.")
+    line: int = column("That row's line.")
+
+
+class Lifetimes(ClassTable, Gathered):
+    """One row per time to failure, suspension or repair time that life fits use."""
+
+    asset: str = optional("The asset's identifier; null for life data and the unnamed units of a `fleet`.")
+    mode: str = optional("The mode of the failure; null for a suspension.")
+    measure: str = column("`failure` or `repair`.", isin=("failure", "repair"))
+    time_unit: str = column("`hours`, or the unit of life data that is no time, such as cycles.")
+    time: float = column("The age at the failure or suspension; with time_upper, the last age seen working.", ge=0)
+    time_upper: float = optional("The age at which it was found failed, if it failed between two inspections.", gt=0)
+    entry: float = column("The age at which observation began; above zero, the row is left-truncated.", ge=0)
+    is_censored: bool = column("Whether it is a suspension: still running, or still under repair, at `time`.")
+    count: int = column("How many units the row stands for.", ge=1)
+    file: str = optional("The file of the row that closed it; null if the window's end or a retirement did.")
+    line: int = optional("That row's line.")
+
+
+class Exposures(ClassTable, Gathered):
+    """One row per row of `assets`, or per population of life data and counts: failures and time at risk."""
+
+    asset: str = optional("The asset's identifier; null where a row stands for several units.")
+    time_unit: str = column("The unit of exposure and age.")
+    units: int = optional("How many units the row stands for; null if the source does not say.", ge=0)
+    failures: int = column("Failures counted.", ge=0)
+    exposure: float = column("Running time, summed over the units.", ge=0)
+    size: float = optional("The asset's size in the register.")
+    downtime: float = optional("Hours of all outages while watched; logs only.")
+    failure_downtime: float = optional("The part of downtime that failures caused.")
+    repairs: int = optional("Finished repairs of known length, those of no length included.")
+    repair_hours: float = optional("Their summed length, plus that of the repairs still open.")
+    services: int = optional("Preventive and renewal outages; logs only.")
+    timed_services: int = optional("Those of them that have a known length.")
+    service_hours: float = optional("Their summed length.")
+    cost: float = optional("The summed cost of the failures counted.")
+    age: float = optional("The age at the window's end; null if unknown or retired.")
+    is_in_service: bool = optional("Whether it is still in service at the window's end; logs only.")
+
+
+class ModeCounts(ClassTable, Gathered, Unpublished):
+    """One row per class and failure mode, and per asset in a log: the failures of that mode."""
+
+    asset: str = optional("The asset's identifier; null for life data and counts.")
+    mode: str = optional("The failure mode; null for failures that name none.")
+    failures: int = optional("Failures counted; null if the source only lists its modes.", ge=0)
+    downtime: float = optional("Hours of those failures' outages.")
+    cost: float = optional("Their summed cost.")

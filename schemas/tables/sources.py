@@ -1,0 +1,27 @@
+"""The account of every row that was read."""
+
+from .base import Gathered, Table, column, optional
+
+
+class SourceFiles(Table, Gathered):
+    """One row per file of a source. rows_read = rows_kept + rows_duplicate + rows_filtered + rows_rejected."""
+
+    source: str = column("The source's name in the project file.")
+    file: str = column("The file's path, relative to the project folder.")
+    part: str = column("`data`, or the key of a side table: `register`, `modes` or `exposure`.")
+    sha256: str = column("Hash of the file's bytes.")
+    rows_read: int = column("Rows below the header.", ge=0)
+    rows_kept: int = column("Rows that went into the results.", ge=0)
+    rows_duplicate: int = column("Rows that repeat another, or that a row with the same id replaced.", ge=0)
+    rows_filtered: int = column("Rows left out by `where`, `types` or the window, and rows that hold no data.", ge=0)
+    rows_rejected: int = column("Rows that failed a check; see `rejected_rows`.", ge=0)
+
+
+class RejectedRows(Table, Gathered):
+    """One row per input row that failed a check and was left out."""
+
+    source: str = column("The source's name in the project file.")
+    file: str = column("The file's path, relative to the project folder.")
+    line: int = column("The line that an editor or spreadsheet shows.")
+    reason: str = column("What is wrong with the row.")
+    raw: str = optional("The row as the file has it.")

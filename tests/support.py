@@ -1,0 +1,77 @@
+"""Helpers that the tests share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from textwrap import dedent
+
+import duckdb
+import pytest
+
+from bathtub.assets.engine.plan import Plan
+from bathtub.schemas.project import load_project
+from bathtub.schemas.tables import all_tables
+
+BATHTUB = str(Path(sys.executable).with_name("bathtub"))
+
+
+def bathtub(*arguments, **options):
+    """Runs the installed command as a user would."""
+    return subprocess.run([BATHTUB, *map(str, arguments)], capture_output=True, text=True, check=False, **options)
+
+
+def field_data(name):
+    """The path of a real data set, which is not part of the repository."""
+    folder = os.environ.get("BATHTUB_FIELD_DATA")
+    if not folder:
+        pytest.skip("BATHTUB_FIELD_DATA is not set")
+    return Path(folder, name).resolve()
+
+
+def write_project(folder, toml, files=None):
+    """Writes `bathtub.toml` and `files`, which maps names to text or bytes."""
+    for name, content in {"bathtub.toml": toml, **(files or {})}.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else dedent(content).lstrip("\n").encode())
+    return folder
+
+
+class Results:
+    """A project's tables, computed on demand by the assets' own functions but without Dagster or publishing."""
+
+    def __init__(self, folder, toml=None, files=None, **plan_options):
+        if toml is not None:
+            write_project(folder, toml, files)
+        self.plan = Plan(load_project(folder), **plan_options)
+
+    def __getitem__(self, name):
+        table = all_tables()[name]
+        self._stage(self.plan.graph.producers(table))
+        return self.plan.scan(table).collect()
+
+    def _stage(self, steps):
+        for step in steps:
+            if not self.plan.is_staged(step):
+                self._stage(self.plan.graph.upstream(step))
+                self.plan.execute(step)
+
+
+class Warehouse:
+    """Queries a project's published warehouse."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+
+    def rows(self, query, *parameters):
+        with duckdb.connect(self.folder / "warehouse.duckdb", read_only=True) as connection:
+            return connection.execute(query, parameters).fetchall()
+
+    def row(self, query, *parameters):
+        (row,) = self.rows(query, *parameters)
+        return row
+
+    def value(self, query, *parameters):
+        (value,) = self.row(query, *parameters)
+        return value

@@ -1,0 +1,1 @@
+"""The DuckDB file: staging, publishing, history, migrations, views and macros."""
