@@ -1,0 +1,46 @@
+"""What the fleet's functions share: grouping by any columns or none, optional columns and statuses."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+By = str | Sequence[str]
+
+
+def keys_of(by: By) -> list[str]:
+    return [by] if isinstance(by, str) else list(by)
+
+
+def with_optional(rows: pl.DataFrame, *numbers: str) -> pl.DataFrame:
+    """Adds those of the numeric columns that `rows` lacks, as nulls."""
+    return rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in numbers if name not in rows.columns)
+
+
+def summarise(rows: pl.DataFrame, keys: Sequence[str], *totals: pl.Expr, **named: pl.Expr) -> pl.DataFrame:
+    """One row per group, in the order of the keys; with no keys, one row in all."""
+    return rows.group_by(keys).agg(*totals, **named).sort(keys) if keys else rows.select(*totals, **named)
+
+
+def within(value: pl.Expr, keys: Sequence[str]) -> pl.Expr:
+    return value.over(keys) if keys else value
+
+
+def known_sum(name: str) -> pl.Expr:
+    """The sum of a column's known values; null, not zero, if there are none."""
+    return pl.when(pl.col(name).count() > 0).then(pl.sum(name)).alias(name)
+
+
+def complete_sum(name: str) -> pl.Expr:
+    """The sum of a column; null if any value is unknown."""
+    return pl.when(pl.col(name).null_count() == 0).then(pl.sum(name)).alias(name)
+
+
+def ratio(numerator: pl.Expr | float, denominator: pl.Expr) -> pl.Expr:
+    """Null where the denominator is not above zero."""
+    return pl.when(denominator > 0).then(numerator / denominator)
+
+
+def status(**reasons: pl.Expr) -> pl.Expr:
+    """The name of the first reason that holds, else `ok`."""
+    named = (pl.when(holds).then(pl.lit(reason)) for reason, holds in reasons.items())
+    return pl.coalesce(*named, pl.lit("ok")).alias("status")

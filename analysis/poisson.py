@@ -1,0 +1,37 @@
+"""Exact bounds on counts and rates of events that arrive at random."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import gammainccinv, gammaincinv
+
+
+def tail_of(confidence: float) -> float:
+    """The probability beyond each of two bounds."""
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, such as 0.9, not {confidence}.")
+    return (1 - confidence) / 2
+
+
+def poisson_bounds(events: ArrayLike, confidence: float = 0.9) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Two-sided exact bounds on the mean of each Poisson count; divide them by the exposure for bounds on a rate.
+
+    They are χ²(α/2, 2n) / 2 and χ²(1 − α/2, 2n + 2) / 2. With no event they are 0 and −ln(α/2).
+    """
+    tail = tail_of(confidence)
+    # A large fleet has few distinct counts, and the quantile is the slow part.
+    counts, position = np.unique(np.asarray(events, dtype=np.float64), return_inverse=True)
+    if (counts < 0).any():
+        raise ValueError(f"A count of events cannot be negative, as {counts[0]:g} is.")
+    lower = np.where(counts == 0, 0.0, gammaincinv(counts, tail))
+    return lower[position], gammainccinv(counts + 1, tail)[position]
+
+
+def with_rate(
+    rows: pl.DataFrame, events: str, exposure: str, confidence: float = 0.9, *, name: str = "rate"
+) -> pl.DataFrame:
+    """Adds `rate`, `rate_lower` and `rate_upper` from the two columns named. They are null without exposure."""
+    lower, upper = (pl.Series(bound, nan_to_null=True) for bound in poisson_bounds(rows[events], confidence))
+    time = pl.when(pl.col(exposure) > 0).then(exposure)
+    counts = {name: pl.col(events), f"{name}_lower": pl.lit(lower), f"{name}_upper": pl.lit(upper)}
+    return rows.with_columns(**{column: count / time for column, count in counts.items()})
