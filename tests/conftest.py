@@ -1,5 +1,8 @@
+import shutil
+
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 from support import Warehouse, bathtub
 
@@ -14,3 +17,21 @@ def demo(tmp_path_factory):
     done = bathtub("demo", folder)
     assert done.returncode == 0, done.stderr
     return Warehouse(folder)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, from the PATH."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("chromium is not on the PATH")
+    offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", *offline])
+
+
+@pytest.fixture
+def page(browser):
+    """A fresh tab of a desktop's size."""
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        yield context.new_page()

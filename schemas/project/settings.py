@@ -2,17 +2,21 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from .base import Probability, Section, Timezone
+from .cron import valid_cron
 
 
 class Settings(Section):
+    # Keys that change no result are excluded from dumps, and so from the fingerprints of steps.
     confidence: Annotated[float, Field(gt=0, lt=1)] = 0.90
     """The two-sided level of every `_lower` and `_upper`."""
-    schedule: str = "0 2 * * *"
+    schedule: Annotated[str, AfterValidator(valid_cron)] = Field(default="0 2 * * *", exclude=True)
     """When `bathtub ui` starts a run, in cron's form."""
     timezone: Timezone = "UTC"
     """The time zone of the schedule, and of sources that name none."""
     max_rejected: Probability = 0.05
     """A larger share of rejected rows in a source fails the run."""
+    cluster: str | None = Field(default=None, min_length=1, exclude=True)
+    """The address of a dask scheduler, whose workers share the project's folder."""
