@@ -1,33 +1,69 @@
-"""Fitted life distributions."""
+"""Fitted life distributions, and the tests of how well they fit."""
+
+from typing import Any
 
 from .base import PopulationTable, column, optional
 
 
-class Fits(PopulationTable):
+def _bound(side: str, estimate: str) -> Any:
+    return optional(f"{side} bound on {estimate}, at the project's two-sided confidence; null if the data set none.")
+
+
+class MeasureTable(PopulationTable):
+    measure: str = column("`failure` or `repair`.", isin=("failure", "repair"))
+
+
+class Fits(MeasureTable):
     """One row per population, measure, family and method: a fitted life distribution."""
 
-    measure: str = column("`failure` or `repair`.", isin=("failure", "repair"))
     family: str = column("`exponential`, `weibull`, `lognormal` or `normal`.")
     method: str = column("`mle`, `rank_regression`, or `counts` for the exponential at the rate in `failure_rates`.")
     status: str = column("`ok`, or why there is no fit.")
     is_selected: bool = column("Whether systems, plans and macros use this fit.")
+    reason: str = optional("Why this fit is the selected one, or why it was barred from the choice.")
     time_unit: str = column("The unit of the times.")
     failures: int = column("Failures, or finished repairs, behind the fit.", ge=0)
+    suspensions: int = optional("Lifetimes behind the fit that did not end in such a failure.", ge=0)
     rate: float = optional("The exponential's rate.")
+    rate_lower: float = _bound("Lower", "the rate")
+    rate_upper: float = _bound("Upper", "the rate")
     shape: float = optional("The Weibull shape β.")
-    shape_lower: float = optional("Lower bound on the shape.")
-    shape_upper: float = optional("Upper bound on the shape.")
+    shape_lower: float = _bound("Lower", "the shape")
+    shape_upper: float = _bound("Upper", "the shape")
+    shape_unbiased: float = optional("The shape less its small-sample bias: as likely too low as too high.")
+    ageing: str = optional("`wear_out` if the shape's bounds lie above 1, `early_failures` if below, else `none`.")
     scale: float = optional("The Weibull scale η.")
+    scale_lower: float = _bound("Lower", "the scale")
+    scale_upper: float = _bound("Upper", "the scale")
     mu: float = optional("The mean of the time (normal) or of its logarithm (lognormal).")
+    mu_lower: float = _bound("Lower", "mu")
+    mu_upper: float = _bound("Upper", "mu")
     sigma: float = optional("The standard deviation of the time (normal) or of its logarithm (lognormal).")
+    sigma_lower: float = _bound("Lower", "sigma")
+    sigma_upper: float = _bound("Upper", "sigma")
     location: float = optional("The family's location: −ln rate, ln η or mu.")
     spread: float = optional("The family's scale: 1, 1 / β or sigma.")
     location_se: float = optional("Standard error of the location.")
-    log_spread_se: float = optional("Standard error of ln spread.")
-    correlation: float = optional("Correlation of the estimates of the location and ln spread.")
-    log_likelihood: float = optional("The log-likelihood at the estimate.")
+    log_spread_se: float = optional("Standard error of ln spread; 0 for the exponential.")
+    correlation: float = optional("Correlation of the estimates of the location and ln spread; 0 for the exponential.")
+    log_likelihood: float = optional("The log-likelihood at its maximum.")
     aicc: float = optional("Akaike's criterion, corrected for small samples; lower is better.")
     r_squared: float = optional("R² of the family's probability plot.")
     mean: float = optional("The mean life.")
+    mean_lower: float = _bound("Lower", "the mean")
+    mean_upper: float = _bound("Upper", "the mean")
     median: float = optional("The median life.")
+    median_lower: float = _bound("Lower", "the median")
+    median_upper: float = _bound("Upper", "the median")
     b10: float = optional("The age by which 10% fail.")
+    b10_lower: float = _bound("Lower", "B10")
+    b10_upper: float = _bound("Upper", "B10")
+
+
+class FitTests(MeasureTable):
+    """One row per population, measure, test and family, only where the test is valid for the sample."""
+
+    test: str = column("`mann`, `bartlett`, `lilliefors` or `anderson_darling`.")
+    family: str = column("The family that the test takes as its null hypothesis.")
+    statistic: float = column("Mann's M, Bartlett's B, Lilliefors' D or Anderson and Darling's A².")
+    p_value: float = column("The chance of so extreme a statistic if the family is right.", ge=0, le=1)

@@ -1,0 +1,184 @@
+"""The four families as one idea: z = (y − location) / spread, where y is the time or its logarithm.
+
+Every function broadcasts its arguments. No life is negative: what probability a normal has below zero fails just
+after time 0, so that R(0) = 1 in every family.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from .standard import GAUSSIAN, SMALLEST_EXTREME, Floats, Standard
+
+Numbers = float | Floats
+
+# Time 0 and the far tails pass through infinities on the way to their exact limits.
+quietly = np.errstate(all="ignore")
+
+
+class Family(ABC):
+    """A family of life distributions, as functions of a location and a spread.
+
+    >>> weibull = FAMILIES["weibull"]
+    >>> float(weibull.reliability(500, *weibull.from_named({"shape": 2, "scale": 1000})))
+    0.7788007830714049
+    """
+
+    name: ClassVar[str]
+    parameters: ClassVar[tuple[str, ...]]
+    standard: ClassVar[Standard]
+    is_logarithmic: ClassVar[bool] = True
+
+    @abstractmethod
+    def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
+        """The location and spread, from the values that `named` has for this family's `parameters`."""
+
+    @abstractmethod
+    def to_named(self, location: Numbers, spread: Numbers) -> dict[str, Floats]:
+        """This family's `parameters`, by name."""
+
+    @abstractmethod
+    def mean_offset(self, spread: Numbers) -> tuple[Floats, Floats, Floats]:
+        """How far the mean life lies above the location on the axis, and two derivatives of that in the spread."""
+
+    @abstractmethod
+    def mean_residual_life(self, age: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        """The mean time left to a unit that has reached `age`."""
+
+    @quietly
+    def to_axis(self, time: Numbers) -> Floats:
+        """The time, or its logarithm: the axis on which the family is one of location and scale."""
+        return np.asarray(np.log(time) if self.is_logarithmic else time, dtype=float)
+
+    @quietly
+    def from_axis(self, y: Numbers) -> Floats:
+        return np.asarray(np.exp(y) if self.is_logarithmic else np.maximum(y, 0.0))
+
+    def standardize(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        """z, which is −∞ at time 0."""
+        return np.where(np.less_equal(time, 0), -np.inf, (self.to_axis(time) - location) / spread)
+
+    @quietly
+    def log_reliability(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        return self.standard.log_survival(self.standardize(time, location, spread))
+
+    def reliability(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        return np.exp(self.log_reliability(time, location, spread))
+
+    @quietly
+    def unreliability(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        """1 − R, at full relative precision however small."""
+        return self.standard.failed(self.standardize(time, location, spread))
+
+    @quietly
+    def hazard(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        per_axis = self.standard.hazard((self.to_axis(time) - location) / spread) / spread
+        return np.where(np.equal(time, 0), 0.0, per_axis / time) if self.is_logarithmic else per_axis
+
+    @quietly
+    def density(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        surviving = self.reliability(time, location, spread)
+        return np.where(surviving == 0, 0.0, surviving * self.hazard(time, location, spread))
+
+    @quietly
+    def quantile(self, unreliability: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        """The age by which this share has failed."""
+        return self.from_axis(location + spread * self.standard.quantile(unreliability))
+
+    @quietly
+    def reliable_life(self, reliability: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        """The age that this share survives."""
+        return self.from_axis(location + spread * self.standard.survival_quantile(reliability))
+
+    def mean(self, location: Numbers, spread: Numbers) -> Floats:
+        return self.from_axis(location + self.mean_offset(spread)[0])
+
+
+class Weibull(Family):
+    name = "weibull"
+    parameters = ("shape", "scale")
+    standard = SMALLEST_EXTREME
+
+    def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
+        return np.log(named["scale"]), np.divide(1.0, named["shape"])
+
+    @quietly
+    def to_named(self, location: Numbers, spread: Numbers) -> dict[str, Floats]:
+        return {"shape": np.divide(1.0, spread), "scale": np.exp(location)}
+
+    def mean_offset(self, spread: Numbers) -> tuple[Floats, Floats, Floats]:
+        power = np.asarray(1.0 + spread)
+        return special.gammaln(power), special.digamma(power), _trigamma(power)
+
+    @quietly
+    def hazard(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        scale = np.exp(location)
+        return np.power(time / scale, 1 / spread - 1) / (spread * scale)
+
+    @quietly
+    def mean_residual_life(self, age: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        worn = -self.log_reliability(age, location, spread)
+        near = self.mean(location, spread) * special.gammaincc(spread, worn) * np.exp(worn)
+        # Where R underflows, the asymptotic series of the incomplete gamma function takes over.
+        series = 1 + (spread - 1) / worn * (1 + (spread - 2) / worn * (1 + (spread - 3) / worn))
+        return np.where(worn < 600, near, age * spread / worn * series)
+
+
+class Exponential(Weibull):
+    name = "exponential"
+    parameters = ("rate",)
+
+    def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
+        location = -self.to_axis(named["rate"])
+        return location, np.ones_like(location)
+
+    @quietly
+    def to_named(self, location: Numbers, spread: Numbers) -> dict[str, Floats]:
+        return {"rate": np.exp(-location)}
+
+
+class Normal(Family):
+    name = "normal"
+    parameters = ("mu", "sigma")
+    standard = GAUSSIAN
+    is_logarithmic = False
+
+    def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
+        return np.asarray(named["mu"], dtype=float), np.asarray(named["sigma"], dtype=float)
+
+    def to_named(self, location: Numbers, spread: Numbers) -> dict[str, Floats]:
+        return {"mu": np.asarray(location, dtype=float), "sigma": np.asarray(spread, dtype=float)}
+
+    def mean_offset(self, spread: Numbers) -> tuple[Floats, Floats, Floats]:
+        none = np.zeros_like(spread, dtype=float)
+        return none, none, none
+
+    def mean_residual_life(self, age: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        z = np.divide(age - location, spread)
+        return spread * (self.standard.hazard(z) - z)
+
+
+class Lognormal(Normal):
+    name = "lognormal"
+    is_logarithmic = True
+
+    def mean_offset(self, spread: Numbers) -> tuple[Floats, Floats, Floats]:
+        sigma = np.asarray(spread, dtype=float)
+        return sigma * sigma / 2, sigma, np.ones_like(sigma)
+
+    @quietly
+    def mean_residual_life(self, age: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        z = self.standardize(age, location, spread)
+        return self.mean(location, spread) * np.exp(special.log_ndtr(spread - z) - special.log_ndtr(-z)) - age
+
+
+def _trigamma(x: Floats) -> Floats:
+    """By a central difference, which is good to 1e-8 and ten times as fast as SciPy's zeta function."""
+    step = 1e-4 * x
+    return (special.digamma(x + step) - special.digamma(x - step)) / (2 * step)
+
+
+FAMILIES: dict[str, Family] = {family.name: family for family in (Exponential(), Weibull(), Lognormal(), Normal())}

@@ -1,0 +1,52 @@
+"""The two standard distributions that, shifted and stretched, give all four families."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Floats = NDArray[np.float64]
+Curve = Callable[[Any], Floats]
+
+LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A distribution of z. Each tail has its own function, so that neither is found by subtraction from 1."""
+
+    log_survival: Curve
+    failed: Curve
+    log_density: Curve
+    density_slope: Curve
+    """The derivative of `log_density`."""
+    hazard: Curve
+    quantile: Curve
+    survival_quantile: Curve
+    deviation: float
+
+
+SMALLEST_EXTREME = Standard(
+    log_survival=lambda z: -np.exp(z),
+    failed=lambda z: -np.expm1(-np.exp(z)),
+    log_density=lambda z: z - np.exp(z),
+    density_slope=lambda z: -np.expm1(z),
+    hazard=np.exp,
+    quantile=lambda failed: np.log(-np.log1p(-failed)),
+    survival_quantile=lambda surviving: np.log(-np.log(surviving)),
+    deviation=np.pi / np.sqrt(6),
+)
+
+GAUSSIAN = Standard(
+    log_survival=lambda z: special.log_ndtr(-z),
+    failed=special.ndtr,
+    log_density=lambda z: -0.5 * z * z - LOG_ROOT_TWO_PI,
+    density_slope=np.negative,
+    hazard=lambda z: np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2)),
+    quantile=special.ndtri,
+    survival_quantile=lambda surviving: -special.ndtri(surviving),
+    deviation=1.0,
+)
