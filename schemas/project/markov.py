@@ -1,14 +1,147 @@
 """The `[markov.*]` tables."""
 
-from typing import Annotated
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import prod
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, NonNegativeInt, ValidationInfo, model_validator
 
-from .base import Section
+from ..chain_rules import check_chain, check_joint_size, check_states, common_step, joint_position, position_of
+from ..errors import suggest
+from .base import NotNegative, Positive, Reference, Section, Text, Texts
+from .failures import FAILURE_KINDS
+
+Threshold = Annotated[float, Field(gt=0, lt=1)]
+RISK_LEVELS = ("low", "medium", "high")
+
+
+class MarkovTransition(Section):
+    from_: Text = Field(alias="from")
+    """The state that it leaves."""
+    to: Text
+    """The state that it enters."""
+    rate: NotNegative | None = None
+    """The rate per hour, where no `source` gives it."""
+    source: str | None = None
+    """The source that gives the rate, with `severity`, `subsystem` or `population`."""
+    severity: Literal["slight", "general", "serious", "all"] | None = None
+    """Take the rate of the source's accidents of this severity."""
+    subsystem: Text | None = None
+    """Take the rate of this subsystem in `state`."""
+    state: NonNegativeInt | None = None
+    """The subsystem's state."""
+    population: Text | None = None
+    """Take the failure or repair rate of this class or asset, or of `all`."""
+    measure: Literal["failure", "repair"] | None = None
+    """Which of the population's rates; by default that of failure."""
+    multiplier: Positive = 1
+    """Multiplies the rate, as when either of two units can fail."""
+
+    @model_validator(mode="after")
+    def _refuse_unclear_rate(self) -> Self:
+        choices = [self.severity, self.subsystem, self.population or self.measure]
+        chosen = sum(choice is not None for choice in choices)
+        if (self.rate is None) == (self.source is None):
+            raise ValueError("a transition takes either a `rate` or a `source`. Give exactly one.")
+        if self.source is None and chosen:
+            raise ValueError("`severity`, `subsystem`, `population` and `measure` need a `source` in place of `rate`.")
+        if self.source is not None and chosen != 1:
+            raise ValueError("a `source` needs exactly one of `severity`, `subsystem` and `population`.")
+        if (self.subsystem is None) != (self.state is None):
+            raise ValueError("`subsystem` and `state` go together. Give both or neither.")
+        return self
+
+    def references(self) -> Iterator[Reference]:
+        if self.source is None:
+            return
+        if self.severity:
+            yield Reference("source", self.source, ("accident_reports",))
+        elif self.subsystem:
+            yield Reference("source", self.source, ("accident_reports", "factor_counts"))
+        else:
+            yield Reference("source", self.source, FAILURE_KINDS, self.population)
 
 
 class MarkovModel(Section):
-    """States and the rates between them."""
+    """States and the rates between them, or independent models combined."""
+
+    states: Texts = RISK_LEVELS
+    """The states, from best to worst; for a combined model, its risk levels."""
+    transitions: tuple[MarkovTransition, ...] = ()
+    """The ways from one state to another. Rates of several between the same states add."""
+    parts: Texts = ()
+    """In place of `transitions`: the independent models to combine. All start in their first state."""
+    levels: dict[str, Text] = {}
+    """Joint state, such as `"1,0,2"` or the states' names → its level; by default that of the worst part."""
+    starts: Texts = ()
+    """The states to start from; by default each, or only the first in a model of more than 30."""
+    times: tuple[NotNegative, ...] = ()
+    """Hours at which the probabilities are always evaluated, beside a grid for the curve."""
+    thresholds: tuple[Threshold, ...] = (0.001, 0.1, 0.5, 0.9)
+    """The probabilities whose first crossings are wanted."""
+    tolerable: Threshold = 0.001
+    """The highest tolerable probability of the worst state."""
+    worst: Text | None = None
+    """The worst state; by default the last."""
+    step_hours: Positive | None = None
+    """Makes it a discrete chain, P = I + G × step; by default time is continuous."""
+
+    @model_validator(mode="after")
+    def _check_states(self) -> Self:
+        if bool(self.transitions) == bool(self.parts):
+            raise ValueError("a model takes either `transitions` or `parts`. Give exactly one.")
+        if self.levels and not self.parts:
+            raise ValueError("`levels` is for a combined model. Add `parts`, or remove it.")
+        if self.parts and self.starts:
+            raise ValueError("the parts of a combined model all start in their first state. Remove `starts`.")
+        check_states(self.states)
+        links = [(link.from_, link.to, (link.rate or 0) * link.multiplier) for link in self.transitions]
+        check_chain(self.states, links, self.step_hours)
+        worst = () if self.worst is None else (self.worst,)
+        for key, names in (("starts", self.starts), ("worst", worst), ("levels", self.levels.values())):
+            for name in names:
+                position_of(name, self.states, key)
+        return self
+
+    def references(self) -> Iterator[Reference]:
+        for number, link in enumerate(self.transitions, 1):
+            yield from (found._replace(key=f"transitions[{number}].{found.key}") for found in link.references())
 
 
-MarkovModels = Annotated[dict[str, MarkovModel], Field()]
+def with_default_models(models: Mapping[str, MarkovModel], accident_sources: Iterable[str]) -> dict[str, MarkovModel]:
+    """The models, and the three-state model of each accident source whose name none of them takes."""
+    ways = (("low", "medium", "slight"), ("low", "high", "general"), ("medium", "high", "serious"))
+
+    def default(source: str) -> MarkovModel:
+        links = [{"from": start, "to": end, "source": source, "severity": severity} for start, end, severity in ways]
+        return MarkovModel.model_validate({"transitions": links})
+
+    return {**{source: default(source) for source in accident_sources}, **models}
+
+
+def _check_parts(model: MarkovModel, models: Mapping[str, MarkovModel]) -> None:
+    for name in model.parts:
+        if name not in models:
+            raise ValueError(f"parts: unknown model {name!r}. {suggest(name, models)}")
+        if models[name].parts:
+            raise ValueError(f"parts: {name!r} is itself combined. List its parts here.")
+    states: list[Sequence[str]] = [models[name].states for name in model.parts]
+    check_joint_size(prod(map(len, states)))
+    common_step([models[name].step_hours for name in model.parts], model.step_hours)
+    for joint_state in model.levels:
+        joint_position(joint_state, states)
+
+
+def _check_combinations(models: dict[str, MarkovModel], info: ValidationInfo) -> dict[str, MarkovModel]:
+    if "accident_reports" not in info.data:
+        return models  # they have an error of their own, which is reported first
+    known = with_default_models(models, info.data["accident_reports"])
+    for name, model in models.items():
+        try:
+            _check_parts(model, known)
+        except ValueError as error:
+            raise ValueError(f"markov.{name}.{error}") from None
+    return models
+
+
+MarkovModels = Annotated[dict[str, MarkovModel], AfterValidator(_check_combinations)]
