@@ -1,0 +1,46 @@
+"""The share of time that assets can run."""
+
+from datetime import datetime
+
+from .base import PopulationTable, column, lower, optional, upper
+from .events import ClassTable
+
+
+class Availability(PopulationTable):
+    """One row per population: its mean times and four availabilities. `status` explains the first null of the four."""
+
+    failures: int = column("Failures counted.", ge=0)
+    repairs: int = optional("Finished repairs of known length.", ge=0)
+    mtbf: float = optional("Mean running hours between failures.")
+    mtbf_lower: float = lower("the MTBF")
+    mtbf_upper: float = upper("the MTBF")
+    mttr: float = optional("Mean hours to repair.")
+    mttr_lower: float = lower("the MTTR")
+    mttr_upper: float = upper("the MTTR")
+    mtbm: float = optional("Mean running hours between maintenance of any kind.")
+    mean_maintenance_hours: float = optional("M, the mean length of a repair or service.")
+    inherent: float = optional("MTBF / (MTBF + MTTR): only repairs stop the asset.", ge=0, le=1)
+    inherent_lower: float = lower("the inherent availability")
+    inherent_upper: float = upper("the inherent availability")
+    achieved: float = optional("MTBM / (MTBM + M): services stop it too.", ge=0, le=1)
+    achieved_lower: float = lower("the achieved availability")
+    achieved_upper: float = upper("the achieved availability")
+    operational: float = optional("With the delay at each stop, and time spent ready counted as up.", ge=0, le=1)
+    operational_lower: float = lower("the operational availability")
+    operational_upper: float = upper("the operational availability")
+    modified_operational: float = optional("Ozor and Mbohwa's variant, weighted by the design life.", ge=0, le=1)
+    modified_operational_lower: float = lower("the modified operational availability")
+    modified_operational_upper: float = upper("the modified operational availability")
+    status: str = column("`ok` if all four are known, else why the first null one is; `no_support` leaves two known.")
+
+
+class Cycles(ClassTable):
+    """One row per running time and the repair that ended it. A log gives those of its latest 100,000 failures."""
+
+    level: str = column("`asset` for a log; `class`, or `all` without a `population` column, for life data.")
+    population: str = column("The asset or class; `all` at level `all`.")
+    cycle: int = column("The cycle's place among the population's rows, from 1.", ge=1)
+    failed_at: datetime = optional("When the running time ended, in UTC; null for life data.")
+    up: float = column("Hours of running since the previous failure.", ge=0)
+    down: float = column("Hours of repair.", ge=0)
+    availability: float = column("up / (up + down).", ge=0, le=1)

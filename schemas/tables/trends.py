@@ -1,0 +1,85 @@
+"""How the failures of repairable assets change with time, and how many are to come."""
+
+from datetime import datetime
+
+from .base import PopulationTable, column, lower, optional, upper
+from .events import ClassTable
+
+_AXIS = "What the running hours count from: `age` if every asset's is known, else `watch`, the start of its watch."
+
+
+class Trends(PopulationTable):
+    """One row per population of a failure log: whether its failure rate changes, and the power law that fits it."""
+
+    failures: int = column("Failures counted.", ge=0)
+    laplace: float = optional("The Laplace statistic: standard normal at a constant rate, positive if it rises.")
+    p_value: float = optional("Its two-sided p-value, if failures are independent.", ge=0, le=1)
+    dispersion: float = optional("Variance over mean of the counts about the power law; above 1, they come in bursts.")
+    adjusted_p_value: float = optional("The p-value after allowing for bursts; never below p_value.", ge=0, le=1)
+    verdict: str = column(
+        "`worsening` or `improving` if adjusted_p_value is below 0.05, else `none`.",
+        isin=("worsening", "improving", "none"),
+    )
+    axis: str = column(_AXIS)
+    power_law_shape: float = optional("β in the failures per unit by running hour t, (t / η)^β; above 1, worsening.")
+    power_law_shape_lower: float = lower("the shape")
+    power_law_shape_upper: float = upper("the shape")
+    power_law_scale: float = optional("η, in running hours.")
+    status: str = column("`ok`, or why a figure is null: `too_few_failures` or `no_power_law`.")
+
+
+class CumulativeFailures(PopulationTable):
+    """One row per point, at most 101, of the mean cumulative function of a log's class or of the whole log."""
+
+    axis: str = column(_AXIS)
+    hours: float = column("Running hours of one unit.", ge=0)
+    units_at_risk: int = column("Units watched at those hours.", ge=0)
+    mean_failures: float = column("Failures per unit up to those hours (Nelson's estimator).", ge=0)
+    mean_failures_lower: float = lower("the mean")
+    mean_failures_upper: float = upper("the mean")
+
+
+class PredictionTable(PopulationTable):
+    hours: float = column("Calendar hours ahead.", ge=0)
+    model: str = column("`constant_rate` or `power_law`; for an asset also `shrunk_rate` or `class_power_law`.")
+    units: int = column("Units in service that the prediction covers.", ge=0)
+    expected_failures: float = optional("Failures expected in those hours.", ge=0)
+    expected_failures_lower: float = optional("Lower prediction bound on the count, at the project's confidence.")
+    expected_failures_upper: float = optional("Upper prediction bound on the count, at the project's confidence.")
+    is_extrapolated: bool = column("Whether it looks further ahead than any of the units was watched.")
+    status: str = column("`ok`, or why there is no prediction: `no_exposure`, `none_in_service` or `runaway_trend`.")
+
+
+class Forecasts(PredictionTable):
+    """One row per population of a failure log and horizon: its failures in the 30, 90 and 365 days after the window."""
+
+
+class Backtests(PredictionTable):
+    """One row per population of a failure log: the last part of the window, predicted from the rest."""
+
+    cut_at: datetime = column("The start of the part that was held out, in UTC.")
+    observed_failures: int = column("The failures that those units had in it.", ge=0)
+    is_within_bounds: bool = optional("Whether the prediction bounds hold the observed count.")
+    baseline_failures: float = optional("What the population's own constant rate predicts.", ge=0)
+    baseline_failures_lower: float = optional("Its lower prediction bound, if failures are independent.")
+    baseline_failures_upper: float = optional("Its upper prediction bound, if failures are independent.")
+
+
+class BadActors(ClassTable):
+    """One row per asset of a failure log that has failed: its ranks in the source, 1 being the worst."""
+
+    asset: str = column("The asset's identifier.")
+    rank: int = column("Its rank by shrunk_rate, with assets that failed only once after all others.", ge=1)
+    downtime_rank: int = optional("Its rank by downtime; null if it has none.", ge=1)
+    cost_rank: int = optional("Its rank by cost; null if it has none.", ge=1)
+    failures: int = column("Failures counted.", ge=1)
+    exposure: float = column("Its running hours.", ge=0)
+    downtime: float = optional("Hours of its failures' outages.")
+    cost: float = optional("The summed cost of its failures.")
+    rate: float = optional("failures / exposure.")
+    class_rate: float = optional("The same for its whole class, or its source if it has no class.")
+    shrunk_rate: float = optional("Its rate, drawn toward its class's as far as chance can explain the difference.")
+    shrunk_rate_lower: float = lower("the shrunk rate")
+    shrunk_rate_upper: float = upper("the shrunk rate")
+    is_worse_than_class: bool = column("Whether it failed repeatedly and shrunk_rate_lower is above class_rate.")
+    status: str = column("`ok`, or `no_exposure` if it never ran and so has no rate.")
