@@ -113,3 +113,10 @@ class ModeCounts(ClassTable, Gathered, Unpublished):
     failures: int = optional("Failures counted; null if the source only lists its modes.", ge=0)
     downtime: float = optional("Hours of those failures' outages.")
     cost: float = optional("Their summed cost.")
+
+
+class RecordedCycles(ClassTable, Gathered, Unpublished):
+    """One row per pair of a running time and the repair after it, in life data."""
+
+    up: float = column("Hours of running.", gt=0)
+    down: float = column("Hours of repair.", ge=0)

@@ -8,7 +8,7 @@ class SourceFiles(Table, Gathered):
 
     source: str = column("The source's name in the project file.")
     file: str = column("The file's path, relative to the project folder.")
-    part: str = column("`data`, or the key of a side table: `register`, `modes` or `exposure`.")
+    part: str = column("`data`, or the key of a side table: `register`, `cycles`, `modes` or `exposure`.")
     sha256: str = column("Hash of the file's bytes.")
     rows_read: int = column("Rows below the header.", ge=0)
     rows_kept: int = column("Rows that went into the results.", ge=0)

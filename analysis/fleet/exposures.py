@@ -1,0 +1,78 @@
+"""Failures and time at risk, summed from outages or from life data."""
+
+import polars as pl
+
+from .lifetimes import repair_hours
+from .outages import ASSET, hours_between
+
+_IS_FAILURE = pl.col("is_failure") & pl.col("is_counted")
+
+
+def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
+    """One row per row of `assets`. Its `exposure` is still that of one unit: the watch less all outage time in it."""
+    is_service = ~pl.col("is_failure") & pl.col("is_counted")
+    is_finished = pl.col("ended_at").is_not_null()
+    terms = {
+        "failures": _IS_FAILURE,
+        "downtime": pl.col("downtime"),
+        "failure_downtime": pl.col("downtime") * pl.col("is_failure"),
+        "repairs": _IS_FAILURE & is_finished,
+        "repair_hours": repair_hours() * _IS_FAILURE,
+        "services": is_service,
+        "timed_services": is_service & is_finished,
+        "service_hours": hours_between("started_at", "ended_at") * is_service,
+    }
+    sums = (
+        outages.select(*ASSET, pl.when(_IS_FAILURE).then("cost"), **terms)
+        .group_by(ASSET)
+        .agg(pl.sum(*terms), cost=_sum_or_null("cost"))
+    )
+    return (
+        assets.join(sums, on=ASSET, how="left", maintain_order="left")
+        .with_columns(pl.col(*terms).fill_null(0))
+        .with_columns(
+            exposure=(hours_between("watched_from", "watched_until") - pl.col("downtime")).clip(0),
+            is_in_service=(pl.col("retired_at") > pl.col("watched_until")).fill_null(True),
+            time_unit=pl.lit("hours"),
+        )
+    )
+
+
+def with_present_age(exposures: pl.DataFrame, stretches: pl.DataFrame) -> pl.DataFrame:
+    """The rows of `exposures`: with the age at the window's end, and summed over their units."""
+    age = stretches.filter(pl.col("unit").is_last_distinct())["time"]
+    return exposures.with_columns(age=pl.when("is_in_service").then(age), exposure=pl.col("exposure") * pl.col("units"))
+
+
+def log_mode_counts(outages: pl.DataFrame) -> pl.DataFrame:
+    return (
+        outages.filter(_IS_FAILURE)
+        .group_by(*ASSET, "class", "mode", maintain_order=True)
+        .agg(pl.sum("downtime"), failures=pl.len(), cost=_sum_or_null("cost"))
+    )
+
+
+def observed_exposures(observations: pl.DataFrame) -> pl.DataFrame:
+    """One row per population of life data. A failure between two inspections is taken to be midway."""
+    count = pl.col("count")
+    age = pl.mean_horizontal("time", "time_upper")
+    return observations.group_by("class", "time_unit", maintain_order=True).agg(
+        units=count.filter(pl.col("time").is_not_null()).sum(),
+        failures=count.filter(pl.col("time").is_not_null(), pl.col("is_failure")).sum(),
+        exposure=(count * (age - pl.col("entry"))).sum(),
+        repairs=count.filter(pl.col("repair_time").is_not_null()).sum(),
+        repair_hours=(count * pl.col("repair_time")).sum(),
+    )
+
+
+def observed_mode_counts(observations: pl.DataFrame) -> pl.DataFrame:
+    return (
+        observations.filter(pl.col("time").is_not_null(), "is_failure")
+        .with_columns(downtime=pl.col("repair_time") * pl.col("count"))
+        .group_by("class", "mode", maintain_order=True)
+        .agg(failures=pl.sum("count"), downtime=_sum_or_null("downtime"))
+    )
+
+
+def _sum_or_null(name: str) -> pl.Expr:
+    return pl.when(pl.col(name).count() > 0).then(pl.sum(name))

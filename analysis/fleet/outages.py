@@ -1,0 +1,76 @@
+"""Merges a log's rows into outages, and sets them on each asset's clock of running hours."""
+
+import polars as pl
+
+from ...schemas.tables.events import EVENT_TYPES
+
+ASSET = ("source", "asset")
+
+
+def hours_between(start: pl.Expr | str, end: pl.Expr | str) -> pl.Expr:
+    return _microseconds_between(start, end) / 3.6e9
+
+
+def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
+    """The rows of `outages`, in order of asset and time, from those of `failure_events` and `assets`.
+
+    Rows of one asset that overlap or touch are one outage. An outage outside the asset's watch is left out.
+    """
+    watches = assets.select(*ASSET, "class", "watched_from", "watched_until").with_row_index("unit")
+    rows = (
+        events.drop("class", "id", strict=False)
+        .join(watches, on=ASSET, maintain_order="left")
+        .sort("unit", "started_at", maintain_order=True)
+        .with_columns(
+            pl.col("type").cast(pl.Enum(EVENT_TYPES)),
+            down_until=pl.max_horizontal("started_at", "ended_at", pl.when("is_open").then("watched_until")),
+            mode=pl.when(pl.col("type") == "failure").then("mode"),
+        )
+    )
+    is_first = pl.col("started_at") > pl.col("down_until").cum_max().shift().over("unit")
+    rows = rows.with_columns(outage=is_first.fill_null(True).cum_sum())
+    is_counted = pl.col("started_at") >= pl.col("watched_from")
+    # Whole microseconds add up exactly, so that equal lifetimes stay equal.
+    start = pl.max_horizontal("started_at", "watched_from")
+    down = _microseconds_between(start, pl.min_horizontal("down_until", "watched_until"))
+    return (
+        _merged(rows)
+        .filter(pl.col("started_at") <= pl.col("watched_until"), pl.col("down_until") >= pl.col("watched_from"))
+        .with_columns(down=down)
+        .with_columns(
+            pl.col("type").cast(pl.String),
+            is_failure=pl.col("type") == "failure",
+            is_counted=is_counted,
+            downtime=pl.col("down") / 3.6e9,
+            uptime_before=(
+                _microseconds_between("watched_from", start) + pl.col("down") - pl.col("down").cum_sum().over("unit")
+            )
+            / 3.6e9,
+        )
+        .drop("unit", "outage", "down", "down_until", "watched_from", "watched_until")
+    )
+
+
+def _merged(rows: pl.DataFrame) -> pl.DataFrame:
+    """One row per outage. Most have a single row already, so only the others are grouped."""
+    outage = pl.col("outage")
+    is_first, is_last = outage.ne_missing(outage.shift()), outage.ne_missing(outage.shift(-1))
+    combined = (
+        rows.filter(~(is_first & is_last))
+        .group_by("outage", maintain_order=True)
+        .agg(
+            pl.min("type"),
+            pl.max("down_until"),
+            pl.col("is_open").any(),
+            pl.col("mode").drop_nulls().first(),
+            ended_at=pl.when(~pl.col("is_open").any()).then(pl.max("ended_at")),
+            cost=pl.when(pl.col("cost").count() > 0).then(pl.sum("cost")),
+        )
+    )
+    outages, positions = rows.filter(is_first), combined["outage"] - 1
+    return outages.with_columns(outages[name].scatter(positions, combined[name]) for name in combined.columns[1:])
+
+
+def _microseconds_between(start: pl.Expr | str, end: pl.Expr | str) -> pl.Expr:
+    start, end = (pl.col(moment) if isinstance(moment, str) else moment for moment in (start, end))
+    return (end - start).dt.total_microseconds()

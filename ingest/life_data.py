@@ -1,0 +1,61 @@
+"""Life data: times to failure, suspensions and repair times that the user already has."""
+
+import polars as pl
+
+from ..schemas.project.failures import LifeData
+from ..schemas.units import hours_in
+from .categories import class_of, respelled
+from .reading import Reading
+from .rows import Rows
+from .status import is_failure
+
+
+def read_life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The kept rows in hours or their own unit, and the pairs of up and down times."""
+    rows = reading.open(data)
+    failed = is_failure(rows.frame["status"], data, reading.key) if rows.has("status") else pl.lit(True)
+    kept = reading.settle(_without_contradictions(rows.with_columns(is_failure=failed).checked()))
+    if rows.has("time_upper") and not rows.has("status") and kept["time_upper"].has_nulls():
+        message = "Rows with no time_upper count as failures at `time`. If they are suspensions, add a `status`."
+        reading.note("assumed_failures", "warning", message)
+
+    life_hours = hours_in(data.time_unit)
+    repair_hours = hours_in(data.repair_time_unit or data.time_unit) or 1.0
+    upper = pl.col("time_upper")
+    observations = kept.with_columns(
+        class_of(rows),
+        pl.col("count").fill_null(1).cast(pl.Int64),
+        pl.col("entry").fill_null(0),
+        time=pl.coalesce("time", pl.when(upper.is_not_null()).then(pl.col("entry").fill_null(0))),
+        time_upper=pl.when(upper.ne_missing(pl.col("time"))).then(upper),
+        mode=pl.when("is_failure").then("mode"),
+        time_unit=pl.lit("hours" if life_hours else data.time_unit),
+    ).with_columns(pl.col("time", "time_upper", "entry") * (life_hours or 1.0), pl.col("repair_time") * repair_hours)
+
+    if data.cycles:
+        pairs = reading.open(data.cycles, part="cycles")
+        cycles = reading.settle(pairs.checked(), part="cycles").select(
+            class_of(pairs), up=pl.col("up") * (life_hours or 1.0), down=pl.col("down") * repair_hours
+        )
+        cycles = cycles.with_columns(respelled(cycles["class"], observations["class"].drop_nulls().unique()))
+    else:
+        exact = observations.filter("is_failure", upper.is_null())
+        cycles = exact.select("class", up=pl.col("time") - pl.col("entry"), down="repair_time")
+    # Cycles or kilometres of running cannot be set against hours of repair.
+    return observations, cycles.drop_nulls(["up", "down"]).filter(pl.col("up") > 0, life_hours is not None)
+
+
+def _without_contradictions(rows: Rows) -> Rows:
+    time, upper = pl.col("time"), pl.col("time_upper")
+    has_life = time.is_not_null() | upper.is_not_null()
+    unknown_status = pl.format("status {} is in neither failure_values nor suspension_values", "status")
+    return (
+        rows.keep(pl.col("count") != 0)
+        .reject(~has_life & pl.col("repair_time").is_null(), "time is blank")
+        .reject(has_life & pl.col("is_failure").is_null(), unknown_status.fill_null("status is blank"))
+        .reject(pl.col("is_failure") & (time == 0) & upper.is_null(), "a failure at time 0 is no lifetime")
+        .reject(
+            ~pl.col("is_failure") & upper.is_not_null() & upper.ne_missing(time),
+            "it is suspended, but has a time_upper",
+        )
+    )

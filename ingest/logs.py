@@ -1,0 +1,86 @@
+"""Failure logs: work orders in; events, the assets that were watched and the window out."""
+
+from datetime import datetime
+from typing import cast
+
+import polars as pl
+
+from ..schemas.errors import ProjectError, some_of
+from ..schemas.project.failures import FailureLog
+from ..schemas.tables.events import Windows
+from ..schemas.units import HOURS_PER_YEAR, hours_in
+from .categories import looked_up
+from .reading import Reading
+from .register import named_assets, read_register, watched_assets
+from .rows import Rows
+from .window import Window
+
+_LONGEST_DURATION_YEARS = 200
+
+
+def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The log's rows of `failure_events`, `assets` and `windows`."""
+    window = Window.of(log, reading)
+    rows = reading.open(log).without_repeats().last_of_each("id").keep(pl.col("is_selected"))
+    register = read_register(log.register_, reading) if log.register_ else None
+    if register:
+        rows = rows.keep(~pl.col("asset").is_in(register.left_out.implode()))
+    rows = _with_ends(_with_types(rows, log, reading), log, reading)
+    named = named_assets(rows, reading)
+
+    last_down = pl.when("is_open").then(datetime.max).otherwise(pl.max_horizontal("started_at", "ended_at"))
+    events = reading.settle(rows.keep(window.touches(pl.col("started_at"), last_down)).checked())
+    if events.is_empty():
+        reading.note("no_events", "warning", "No row is left. Check `where`, `types`, `from` and `until`.")
+    first, last, last_end = cast(
+        "tuple[datetime | None, ...]",
+        events.select(
+            pl.min("started_at"), last=pl.max("started_at"), end=pl.max_horizontal("started_at", "ended_at").max()
+        ).row(0),
+    )
+    start, end = window.closed_over(first, last_end, reading)
+
+    assets = watched_assets(log, register, named, events["asset"].unique(), (start, end), reading)
+    classes = assets.select("asset", "class")
+    return (
+        events.drop("class").join(classes, on="asset", how="left", maintain_order="left"),
+        assets.filter("is_watched"),
+        Windows.from_rows(
+            [{"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}]
+        ),
+    )
+
+
+def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
+    """Turns the file's types into `failure`, `renewal` and `preventive`, and filters out the rest."""
+    if not rows.has("type"):
+        if log.types:
+            raise ProjectError(f"{reading.key}: `types` needs a column. Name its header as `type` in `columns`.")
+        return rows.with_columns(type=pl.lit("failure"))
+    found = rows.kept_values("type")
+    if not log.types:
+        raise ProjectError(
+            f"{reading.key}.types is missing. The `type` column holds {some_of(found.drop_nulls().sort(), 30)}: "
+            "list them, as in types = { failure = [...], preventive = [...], renewal = [...] }."
+        )
+    meanings = {value: kind for kind, values in log.types for value in values}
+    if unlisted := found.filter(looked_up(found, meanings).is_null()).fill_null("(blank)").sort().to_list():
+        reading.note("unlisted_types", "info", f"Rows of the types {some_of(unlisted, 10)} are left out.")
+    typed = rows.with_columns(type=looked_up(rows.frame["type"], meanings))
+    # A row that cannot be read may have lost its type too, and must be rejected rather than filtered.
+    return typed.keep(pl.col("type").is_not_null() | (rows.frame["type"].is_null() & pl.col("problem").is_not_null()))
+
+
+def _with_ends(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
+    """Takes the end from the duration where there is none, and marks the outages that are still open."""
+    if rows.has("duration"):
+        hours = pl.col("duration") * hours_in(log.duration_unit)
+        is_too_long = hours > _LONGEST_DURATION_YEARS * HOURS_PER_YEAR
+        length = pl.duration(
+            milliseconds=pl.when(~is_too_long & (hours >= 0)).then(hours * 3.6e6).round().cast(pl.Int64)
+        )
+        rows = rows.with_columns(ended_at=pl.coalesce("ended_at", pl.col("started_at") + length))
+        rows = rows.reject(is_too_long, f"duration is over {_LONGEST_DURATION_YEARS} years")
+    if log.blank_end == "open" and not (rows.has("ended_at") or rows.has("duration")):
+        raise ProjectError(f'{reading.key}: blank_end = "open" needs an `ended_at` or a `duration` in `columns`.')
+    return rows.with_columns(is_open=pl.col("ended_at").is_null() & (log.blank_end == "open"))
