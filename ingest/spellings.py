@@ -17,8 +17,9 @@ def similar_spellings(exposures: pl.DataFrame, mode_counts: pl.DataFrame) -> Ite
     for role, table in (("class", exposures), ("mode", mode_counts), ("asset", exposures)):
         distinct = table.select("source", name=role).drop_nulls().unique().sort("source", "name")
         for (source,), names in distinct.group_by("source", maintain_order=True):
-            # Identifiers differ by one character on purpose, so for them only punctuation counts.
-            pairs = _alike_but_for_punctuation(names) | (set() if role == "asset" else _typos(names["name"].to_list()))
+            pairs = _alike_but_for_punctuation(names)
+            if role != "asset":  # Identifiers differ by one character on purpose.
+                pairs |= _typos(names["name"].to_list())
             if pairs:
                 shown = "; ".join(f"{one!r} and {other!r}" for one, other in sorted(pairs)[:_SHOWN_PAIRS])
                 more = f"; and {len(pairs) - _SHOWN_PAIRS:,} more" if len(pairs) > _SHOWN_PAIRS else ""
