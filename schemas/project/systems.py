@@ -1,14 +1,118 @@
 """The `[systems.*]` tables."""
 
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, PositiveInt, model_validator
 
-from .base import Section
+from ..block_rules import NODE_LIMIT, check_common_causes, check_names, check_standby, find_top, reached
+from ..errors import suggest
+from ..units import HOURS_PER_YEAR
+from .base import NotNegative, Positive, Reference, Section, Texts, as_list
+from .blocks import Block, Component
+from .failures import FAILURE_KINDS
+from .what_ifs import written_out
+
+Share = Annotated[float, Field(gt=0, lt=1)]
+
+
+class Maintenance(Section):
+    """A service at a fixed interval."""
+
+    components: Texts = ()
+    """The components or whole blocks that each service renews; by default the critical components."""
+    every_hours: Positive | None = None
+    """The interval; by default the longest whole number of days that holds the target."""
+
+
+class Spares(Section):
+    """What the stock of spare parts must cover."""
+
+    lead_hours: Positive
+    """The wait for a new part."""
+    service_level: Share = 0.95
+    """The chance that the stock lasts through that wait."""
+    copies: PositiveInt = 1
+    """How many such systems draw on the stock."""
 
 
 class System(Section):
     """Components and the blocks that join them."""
 
+    description: str | None = None
+    """What the system is, or what a what-if assumes."""
+    like: str | None = None
+    """Makes this a what-if: the system of that name, with the keys given here replaced."""
+    times: Annotated[tuple[NotNegative, ...], BeforeValidator(as_list)] = ()
+    """Hours that are always evaluated, beside a grid for the curve."""
+    mission_hours: Positive | None = None
+    """Where the grade and the importance are taken; by default the last of `times`, or else a year."""
+    target: Share = 0.9
+    """The reliability that the system should keep."""
+    components: dict[str, Component] = {}
+    """The physical items, by name."""
+    blocks: dict[str, Block] = {}
+    """How they are joined. The one block that no other block uses is the system."""
+    open_psa: str | None = None
+    """In place of components and blocks: a fault tree in the Open-PSA format."""
+    top: str | None = None
+    """The top gate, if that file has several."""
+    maintenance: Maintenance | None = None
+    spares: Spares | None = None
+    node_limit: Annotated[int, Field(ge=1_000, le=1_000_000_000)] = NODE_LIMIT
+    """The most nodes that a decision diagram may take. A larger model is refused."""
 
-Systems = Annotated[dict[str, System], Field()]
+    @property
+    def mission(self) -> float:
+        return self.mission_hours or (self.times[-1] if self.times else HOURS_PER_YEAR)
+
+    @property
+    def uses(self) -> dict[str, tuple[str, ...]]:
+        return {name: block.members for name, block in self.blocks.items()}
+
+    @model_validator(mode="after")
+    def _check_structure(self) -> Self:
+        if self.mission == 0:
+            raise ValueError("the last of `times` is 0, which is no mission. Add `mission_hours`.")
+        if self.open_psa is not None:
+            if self.components or self.blocks:
+                raise ValueError("`open_psa` replaces components and blocks. Remove it or them.")
+            return self
+        if self.top is not None:
+            raise ValueError("`top` is for `open_psa`. Remove it: the block that no other block uses is the system.")
+        uses = self.uses
+        check_names(uses, self.components)
+        find_top(uses)
+        standbys = [name for name, block in self.blocks.items() if block.standby]
+        for name in standbys:
+            check_standby(name, uses)
+        series = {name for name, block in self.blocks.items() if block.series}
+        check_common_causes((name for name, block in self.blocks.items() if block.common_cause), series, uses)
+        self._check_serviced(standbys)
+        return self
+
+    def _check_serviced(self, standbys: list[str]) -> None:
+        uses = self.uses
+        known = reached(uses, uses)
+        listed = self.maintenance.components if self.maintenance else ()
+        if unknown := [name for name in listed if name not in known]:
+            raise ValueError(f"maintenance.components: {unknown[0]!r} is in no block. {suggest(unknown[0], known)}")
+        renewed = set(reached(listed, uses))
+        for standby in standbys:
+            if standby not in renewed and (inner := [name for name in reached([standby], uses) if name in renewed]):
+                raise ValueError(
+                    f"maintenance.components: {inner[0]!r} is part of a standby block, which is renewed as a whole. "
+                    f"List {standby!r} instead."
+                )
+
+    def paths(self) -> Iterator[str]:
+        if self.open_psa is not None:
+            yield self.open_psa
+
+    def references(self) -> Iterator[Reference]:
+        for name, component in self.components.items():
+            if component.source is not None:
+                yield Reference(f"components.{name}.source", component.source, FAILURE_KINDS, component.population)
+
+
+Systems = Annotated[dict[str, System], BeforeValidator(written_out)]

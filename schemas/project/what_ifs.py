@@ -1,0 +1,94 @@
+"""What-if systems: each is written out in full, from its base and the keys that it replaces, before it is validated."""
+
+from collections.abc import Mapping
+from typing import Any, cast
+
+from pydantic import ValidationError
+
+from ..block_rules import reached, unused
+from ..errors import suggest
+from .blocks import ALL_PARAMETERS, Block
+
+Keys = dict[str, Any]
+
+
+def written_out(given: object) -> object:
+    """The systems, each what-if after its base so that a fault in the base is reported there."""
+    if not isinstance(given, Mapping):
+        return given
+    systems = cast("Keys", given)
+    done: Keys = {}
+    for name in systems:
+        for link in reversed(_ancestry(name, systems)):
+            if link not in done:
+                base = _base_of(systems[link])
+                done[link] = systems[link] if base is None else _replace(_keys(done[base]), systems[link])
+    return done
+
+
+def _keys(table: object) -> Keys:
+    """What is no table is left for validation to refuse."""
+    return cast("Keys", table) if isinstance(table, dict) else {}
+
+
+def _base_of(system: object) -> str | None:
+    base = _keys(system).get("like")
+    return base if isinstance(base, str) else None
+
+
+def _ancestry(name: str, systems: Keys) -> list[str]:
+    chain = [name]
+    while (base := _base_of(systems[chain[-1]])) is not None:
+        if base not in systems:
+            others = set(systems) - {chain[-1]}
+            raise ValueError(f"systems.{chain[-1]}.like: unknown system {base!r}. {suggest(base, others)}")
+        if base in chain:
+            raise ValueError(f"systems.{name}.like: {' → '.join([*chain, base])} is a cycle. Write one of them out.")
+        chain.append(base)
+    return chain
+
+
+def _without(table: Keys, *keys: str) -> Keys:
+    return {key: value for key, value in table.items() if key not in keys}
+
+
+def _replace(base: Keys, changes: Keys) -> Keys:
+    base = _without(base, "description")
+    if "open_psa" in changes:
+        base = _without(base, "components", "blocks", "top")
+    elif "blocks" in changes:
+        base = _without(base, "open_psa", "top")
+    merged = {**base, **changes}
+    for key in ("components", "blocks", "maintenance", "spares"):
+        if isinstance(changes.get(key), dict):
+            merged[key] = {**_keys(base.get(key)), **changes[key]}
+    for name, component in _keys(changes.get("components")).items():
+        if isinstance(component, dict):
+            old = _keys(_keys(base.get("components")).get(name))
+            merged["components"][name] = _replace_component(old, cast("Keys", component))
+    if _keys(changes.get("blocks")):
+        merged |= _without_orphans(merged, base, changes)
+    return merged
+
+
+def _replace_component(old: Keys, new: Keys) -> Keys:
+    """A new life displaces the old one's keys. The repair time and the costs stay."""
+    if "family" in new:
+        old = _without(old, "source", "population", "description", *ALL_PARAMETERS)
+    elif "source" in new:
+        old = _without(old, "family", *ALL_PARAMETERS)
+    return {**old, **new}
+
+
+def _without_orphans(merged: Keys, base: Keys, changes: Keys) -> Keys:
+    """The components and blocks, less those of the base that the replaced blocks leave out of the system."""
+    try:
+        before, after = (
+            {name: Block.model_validate(block).members for name, block in _keys(system.get("blocks")).items()}
+            for system in (base, merged)
+        )
+    except ValidationError:
+        return {}
+    wanted = reached([*unused(before), *changes["blocks"], *_keys(changes.get("components"))], after)
+    orphans = set(reached(before, before)) - set(wanted)
+    return {key: _without(merged[key], *orphans) for key in ("components", "blocks") if _keys(merged.get(key))}
