@@ -1,17 +1,41 @@
 """Rates, availability, trends and forecasts of every population."""
 
+from collections.abc import Callable
+
 import polars as pl
 
-from ..analysis.fleet import findings, modes, rates
+from ..analysis import fleet
+from ..analysis.fleet import findings
+from ..analysis.fleet.availabilities import SUPPORT
+from ..analysis.fleet.clocks import log_history, log_tallies
+from ..analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
+from ..analysis.fleet.rates import mode_rates
+from ..analysis.fleet.tallies import Tallies
 from ..analysis.populations import LEVELS, at_level
+from ..schemas.project.failures import FailureCounts, FailureLog, FailureSource
 from ..schemas.project.settings import Settings
+from ..schemas.tables.availability import Availability, Cycles, LoggedCycles
 from ..schemas.tables.base import Level
 from ..schemas.tables.findings import Findings
 from ..schemas.tables.rates import FailureModes, FailureRates
+from ..schemas.tables.tallies import AssetTallies, EarlierTallies
+from ..schemas.tables.trends import Backtests, BadActors, CumulativeFailures, Forecasts, Trends
 from .engine.steps import table_asset
 
 KEY = ("source", "level", "population")
 POOLED: tuple[Level, ...] = ("all", "class")
+PEERS = ("source", "class")
+ASSET = (*PEERS, "asset")
+
+
+def _for_levels(analyse: Callable[[tuple[str, ...]], pl.DataFrame], levels: tuple[Level, ...] = LEVELS) -> pl.DataFrame:
+    """Stacks an analysis by source, by class and by asset."""
+    return pl.concat((at_level(analyse(ASSET[: depth + 1]), level) for depth, level in enumerate(levels)), how="diagonal")
+
+
+def _ordered(assets: pl.DataFrame) -> pl.DataFrame:
+    """So that sums do not depend on how the assets were split."""
+    return assets.sort(ASSET)
 
 
 def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.DataFrame:
@@ -20,17 +44,86 @@ def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.Dat
 
 @table_asset(FailureRates, FailureModes, Findings, group="fleet")
 def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
-    confidence = settings.confidence
-    overall = rates.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
+    confidence, exposures, mode_counts = settings.confidence, _ordered(exposures), mode_counts.sort(*ASSET, "mode")
+    overall = fleet.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
     counts = _at_levels(mode_counts, POOLED)
     by_mode = pl.concat(
-        rates.mode_rates(at_level(exposures, level), at_level(mode_counts, level), by=KEY, confidence=confidence)
+        mode_rates(at_level(exposures, level), at_level(mode_counts, level), by=KEY, confidence=confidence)
         for level in POOLED
     )
     # Modes that are only listed for a class say nothing about the source as a whole.
     is_only_listed = (pl.col("failures").count() == 0).over(KEY) & pl.col("class").is_not_null()
-    shares = modes.failure_modes(
+    shares = fleet.failure_modes(
         counts.remove(is_only_listed & (pl.col("level") == "all")), by=KEY, confidence=confidence
     )
     doubts = findings.implausible_exposures(overall.filter(pl.col("level") != "asset"))
     return pl.concat([overall, by_mode], how="diagonal"), shares, Findings.of(doubts)
+
+
+@table_asset(Availability, group="fleet")
+def availability(exposures: pl.DataFrame, failure_sources: dict[str, FailureSource], settings: Settings) -> pl.DataFrame:
+    supports = pl.DataFrame(
+        [
+            {"source": name, "logs_services": _logs_services(source), **dict(source.support or ())}
+            for name, source in failure_sources.items()
+            if not isinstance(source, FailureCounts)
+        ],
+        schema={"source": pl.String, "logs_services": pl.Boolean, **dict.fromkeys(SUPPORT, pl.Float64)},
+    )
+    # Cycles or kilometres of running cannot be set against hours of repair.
+    timed = _ordered(exposures.filter(pl.col("time_unit") == "hours").join(supports, on="source"))
+    rows = timed.with_columns(pl.when("logs_services").then("services"))
+    return _for_levels(lambda by: fleet.availability(rows, by=by, confidence=settings.confidence))
+
+
+def _logs_services(source: FailureSource) -> bool:
+    return isinstance(source, FailureLog) and bool(source.types and (source.types.preventive or source.types.renewal))
+
+
+@table_asset(AssetTallies, EarlierTallies, LoggedCycles, group="fleet", split="asset")
+def asset_tallies(
+    outages: pl.LazyFrame, exposures: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame
+) -> tuple[pl.DataFrame, ...]:
+    """Reduces each asset's outages to the few sums that trends and forecasts need."""
+    return *log_tallies(outages, exposures, assets, windows), log_cycles(outages, assets)
+
+
+@table_asset(Cycles, Findings, group="fleet")
+def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
+    recorded = fleet.cycle_availability(recorded_cycles, by=PEERS)
+    named = at_level(recorded.filter(pl.col("class").is_null()), "all"), at_level(recorded, "class")
+    rows = pl.concat([*named, latest_cycles(logged_cycles, MOST_CYCLES)], how="diagonal")
+    return rows, Findings.of(findings.omitted_cycles(logged_cycles))
+
+
+@table_asset(Trends, Findings, group="fleet")
+def trends(asset_tallies: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
+    tallies = Tallies(_ordered(asset_tallies))
+    tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
+    rows = fleet.with_q_values(tested, among=["source", "level"])
+    return rows, Findings.of(findings.clear_trends(rows))
+
+
+@table_asset(CumulativeFailures, group="fleet")
+def cumulative_failures(outages: pl.LazyFrame, asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    history = log_history(outages, _ordered(asset_tallies))
+    return _for_levels(lambda by: fleet.mean_cumulative_failures(history, by=by, confidence=settings.confidence), POOLED)
+
+
+@table_asset(Forecasts, group="fleet")
+def forecasts(asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    tallies = Tallies(_ordered(asset_tallies))
+    return _for_levels(lambda by: fleet.forecast(tallies, by=by, peers=PEERS, confidence=settings.confidence))
+
+
+@table_asset(Backtests, group="fleet")
+def backtests(earlier_tallies: pl.DataFrame, asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    past, whole = Tallies(_ordered(earlier_tallies)), Tallies(_ordered(asset_tallies))
+    rows = _for_levels(lambda by: fleet.backtest(past, whole, by=by, peers=PEERS, confidence=settings.confidence))
+    return rows.join(earlier_tallies.select("source", "cut_at").unique(), on="source", maintain_order="left")
+
+
+@table_asset(BadActors, group="fleet")
+def bad_actors(exposures: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    logged = exposures.filter(pl.col("is_in_service").is_not_null()).with_columns(downtime="failure_downtime")
+    return fleet.bad_actors(_ordered(logged), peers="class", by="source", confidence=settings.confidence)

@@ -1,11 +1,19 @@
 """What an analyst would point out about a fleet's rates and trends."""
 
+from typing import Any
+
 import polars as pl
 
-from ...schemas.tables.findings import Finding
+from ...schemas.tables.findings import Finding, Severity
 from ...schemas.units import HOURS_PER_YEAR
+from ..populations import LEVELS
+from .cycles import MOST_CYCLES
+from .laplace import SIGNIFICANCE
 
 PLAUSIBLE_YEARS = 100
+MOST_TRENDS = 10
+
+_SEVERITY: dict[str, Severity] = {"worsening": "warning", "improving": "info"}
 
 
 def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
@@ -26,5 +34,53 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
     ]
 
 
-def _subject(row: dict[str, str]) -> str:
+def clear_trends(trends: pl.DataFrame) -> list[Finding]:
+    """The trends that stand out from chance among all those tested: the clearest by name, the rest as a count."""
+    # A source of one class or asset would tell the same trend two or three times.
+    alike = ("source", "failures", pl.col("laplace").round(9))
+    is_finest = pl.col("level").cast(pl.Enum(LEVELS)).pipe(lambda level: level == level.max().over(alike))
+    place = pl.int_range(pl.len()).over("source", "level", "verdict")
+    clear = (
+        trends.filter(pl.col("q_value") < SIGNIFICANCE, pl.col("verdict") != "none")
+        .filter(is_finest)
+        .sort("source", pl.col("verdict") != "worsening", "adjusted_p_value", "level", "population")
+    )
+    unnamed = clear.filter(place >= MOST_TRENDS).group_by("source", "level", "verdict", maintain_order=True).len()
+    return [_trend(row) for row in clear.filter(place < MOST_TRENDS).iter_rows(named=True)] + [
+        Finding(
+            "trend",
+            _SEVERITY[verdict],
+            source,
+            f"Failures are {verdict} in {count:,} more of its {'classes' if level == 'class' else 'assets'}. "
+            f"List them from `trends`, where q_value < {SIGNIFICANCE}.",
+        )
+        for source, level, verdict, count in unnamed.iter_rows()
+    ]
+
+
+def omitted_cycles(cycles: pl.DataFrame) -> list[Finding]:
+    """The logs with more cycles than `cycles` keeps."""
+    message = f"`cycles` holds only the latest {MOST_CYCLES:,} of this log. All other results use every outage."
+    crowded = cycles.group_by("source").len().filter(pl.col("len") > MOST_CYCLES).sort("source")
+    return [Finding("omitted_cycles", "info", source, message) for source in crowded["source"]]
+
+
+def _trend(row: dict[str, Any]) -> Finding:
+    shape = "" if row["power_law_shape"] is None else f", power-law shape {row['power_law_shape']:.2f}"
+    direction, advice = (
+        ("more", "look for ageing, harder duty or poor repairs")
+        if row["verdict"] == "worsening"
+        else ("less", "check that failures are still being logged")
+    )
+    return Finding(
+        "trend",
+        _SEVERITY[row["verdict"]],
+        _subject(row),
+        f"Failures come {direction} and {direction} often ({row['failures']:,} failures, Laplace "
+        f"{row['laplace']:+.1f}{shape}). The rate and the life fits average over this change: plan with `forecasts`, "
+        f"and {advice}.",
+    )
+
+
+def _subject(row: dict[str, Any]) -> str:
     return row["source"] if row["level"] == "all" else f"{row['source']}/{row['population']}"

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ..poisson import with_rate
-from .frames import By, complete_sum, keys_of, ratio, status, summarise, with_optional
+from .frames import By, complete_sum, keys_of, ratio, refuse_negative, status, summarise, with_optional
 
 
 def failure_rates(exposures: pl.DataFrame, *, by: By = (), confidence: float = 0.9) -> pl.DataFrame:
@@ -15,6 +15,7 @@ def failure_rates(exposures: pl.DataFrame, *, by: By = (), confidence: float = 0
     >>> failure_rates(pl.DataFrame({"failures": [0], "exposure": [600.0]}))["rate_upper"].round(6).item()
     0.004993
     """
+    refuse_negative(exposures, "failures", "exposure")
     return _estimate(_totals(exposures, keys_of(by)), confidence)
 
 

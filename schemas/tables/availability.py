@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from .base import PopulationTable, column, lower, optional, upper
+from .base import PopulationTable, Unpublished, column, lower, optional, upper
 from .events import ClassTable
 
 
@@ -34,9 +34,7 @@ class Availability(PopulationTable):
     status: str = column("`ok` if all four are known, else why the first null one is; `no_support` leaves two known.")
 
 
-class Cycles(ClassTable):
-    """One row per running time and the repair that ended it. A log gives those of its latest 100,000 failures."""
-
+class CycleTable(ClassTable):
     level: str = column("`asset` for a log; `class`, or `all` without a `population` column, for life data.")
     population: str = column("The asset or class; `all` at level `all`.")
     cycle: int = column("The cycle's place among the population's rows, from 1.", ge=1)
@@ -44,3 +42,11 @@ class Cycles(ClassTable):
     up: float = column("Hours of running since the previous failure.", ge=0)
     down: float = column("Hours of repair.", ge=0)
     availability: float = column("up / (up + down).", ge=0, le=1)
+
+
+class Cycles(CycleTable):
+    """One row per running time and the repair that ended it. A log gives its latest 100,000; a finding tells of more."""
+
+
+class LoggedCycles(CycleTable, Unpublished):
+    """One row per cycle of a log that may be among its latest."""

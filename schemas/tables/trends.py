@@ -16,6 +16,12 @@ class Trends(PopulationTable):
     p_value: float = optional("Its two-sided p-value, if failures are independent.", ge=0, le=1)
     dispersion: float = optional("Variance over mean of the counts about the power law; above 1, they come in bursts.")
     adjusted_p_value: float = optional("The p-value after allowing for bursts; never below p_value.", ge=0, le=1)
+    q_value: float = optional(
+        "adjusted_p_value, allowing for how many populations of this source and level were tested. In a large fleet, "
+        "trust a trend if this is below 0.05.",
+        ge=0,
+        le=1,
+    )
     verdict: str = column(
         "`worsening` or `improving` if adjusted_p_value is below 0.05, else `none`.",
         isin=("worsening", "improving", "none"),
@@ -70,6 +76,7 @@ class BadActors(ClassTable):
 
     asset: str = column("The asset's identifier.")
     rank: int = column("Its rank by shrunk_rate, with assets that failed only once after all others.", ge=1)
+    failures_rank: int = column("Its rank by the plain count of failures.", ge=1)
     downtime_rank: int = optional("Its rank by downtime; null if it has none.", ge=1)
     cost_rank: int = optional("Its rank by cost; null if it has none.", ge=1)
     failures: int = column("Failures counted.", ge=1)

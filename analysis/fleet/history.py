@@ -1,0 +1,73 @@
+"""The failures of repairable assets, each on its asset's clock of running time."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from .frames import By, Floats, Integers, divide, floats, keys_of, refuse_negative, with_optional
+from .tallies import ROUNDING, Tallies, tally
+
+
+@dataclass(frozen=True)
+class History(Tallies):
+    """When each asset failed, and how long it was watched. Build one with `History.of` or `History.single`."""
+
+    rows: Integers
+    """For each failure, its asset's row."""
+    times: Floats
+    """For each failure, its asset's running time since the start of the watch."""
+
+    @classmethod
+    def of(cls, failures: pl.DataFrame, assets: pl.DataFrame, *, on: By = "asset") -> Self:
+        """The history of a fleet. All times share one unit, which may be any.
+
+        `failures` has the key `on` and `time`, the running time since the asset's watch began. `assets` lists every
+        asset, never-failed ones too, with the key, `exposure` (its running time while watched) and any columns to
+        group by. It may have `age_at_start` (default: unknown), `downtime` (0), `is_in_service` (true) and, where
+        a row stands for several units that never failed and sums their times, `units` (1).
+        """
+        keys = keys_of(on)
+        refuse_negative(failures, "time")
+        named = assets.select(keys).with_row_index("row").drop_nulls()
+        if not (repeated := named.select(keys).filter(named.select(keys).is_duplicated())).is_empty():
+            raise ValueError(f"`assets` lists {repeated.row(0, named=True)} twice. Keep one row for each asset.")
+        found = failures.select(*keys, "time").join(named, on=keys, how="left")
+        if not (unknown := found.filter(pl.col("row").is_null())).is_empty():
+            raise ValueError(f"`assets` lacks {unknown.select(keys).row(0, named=True)}, which failed. Add its row.")
+        return cls._from_rows(assets, found["row"].to_numpy().astype(np.int64), floats(found, "time"))
+
+    @classmethod
+    def single(cls, times: ArrayLike, end: float, *, age_at_start: float | None = None) -> Self:
+        """The history of one asset that failed at `times` and was watched from 0 to `end`."""
+        failures = pl.DataFrame({"time": np.asarray(times, dtype=np.float64)}).with_columns(asset=1)
+        return cls.of(failures, pl.select(asset=1, exposure=end, age_at_start=pl.lit(age_at_start, pl.Float64)))
+
+    @classmethod
+    def _from_rows(cls, assets: pl.DataFrame, rows: Integers, times: Floats) -> Self:
+        """Like `of`, with each failure's asset given by its row in `assets`."""
+        complete = with_optional(assets, "age_at_start", "downtime", "is_in_service", "units").with_columns(
+            pl.col("downtime").fill_null(0),
+            pl.col("is_in_service").cast(pl.Boolean).fill_null(True),
+            pl.col("units").cast(pl.Int64).fill_null(1),
+        )
+        refuse_negative(
+            complete.with_columns(pl.col("age_at_start").fill_null(0)), "exposure", "downtime", "units", "age_at_start"
+        )
+        spans = Tallies(complete).spans[rows]
+        if (late := np.flatnonzero(times > spans * (1 + ROUNDING) + ROUNDING * spans.max(initial=0))).size:
+            raise ValueError(
+                f"A failure at {times[late[0]]:g} lies beyond its asset's exposure of {spans[late[0]]:g}. "
+                "Give times as running time since the start of the watch."
+            )
+        times = np.minimum(times, spans)
+        return cls(tally(complete, rows, times), rows, times)
+
+    def without_last(self, time: float) -> Self:
+        """The history as it stood before the last `time` of each asset's running, for a backtest."""
+        kept = divide(np.maximum(self.spans - time, 0), self.spans, 0)
+        assets = self.assets.with_columns(pl.col("exposure", "downtime") * pl.Series(kept))
+        is_earlier = (self.times <= (self.spans - time)[self.rows]) & (kept > 0)[self.rows]
+        return self._from_rows(assets, self.rows[is_earlier], self.times[is_earlier])

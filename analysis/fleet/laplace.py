@@ -1,0 +1,92 @@
+"""Whether failures come more or less often as assets run."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import polars as pl
+from scipy.special import ndtr, stdtr
+
+from .frames import By, Floats, Groups, divide, keys_of, status, within
+from .power_law import FEWEST_FAILURES, PowerLaw
+from .tallies import Tallies
+
+SIGNIFICANCE = 0.05
+
+
+def trends(history: Tallies, *, by: By = (), confidence: float = 0.9) -> pl.DataFrame:
+    """The Laplace test and the power law (Crow-AMSAA) of each group of assets.
+
+    The statistic is Σ (t − T/2) / √(Σ T²/12) over the failures, each with its own asset's running time T. The
+    verdict rests on `adjusted_p_value`, which allows for failures that come in bursts.
+
+    >>> from bathtub.analysis.fleet import History
+    >>> trends(History.single([50, 70, 80, 88, 93, 97, 99], end=100))["verdict"].item()
+    'worsening'
+    """
+    return Trend.fit(history, by).table(confidence)
+
+
+@dataclass(frozen=True)
+class Trend:
+    law: PowerLaw
+    laplace: Floats
+
+    @classmethod
+    def fit(cls, history: Tallies, by: By) -> Self:
+        groups = Groups.of(history.assets, by)
+        counts, fractions = history.column("inner_failures"), history.column("fraction_sum")
+        lateness = groups.sum((fractions - counts / 2) * history.spans)
+        laplace = divide(lateness, np.sqrt(groups.sum(counts * history.spans**2) / 12))
+        return cls(PowerLaw.fit(history, groups), np.where(groups.sum(counts) >= FEWEST_FAILURES, laplace, np.nan))
+
+    @property
+    def p_value(self) -> Floats:
+        return 2 * ndtr(-np.abs(self.laplace))
+
+    @property
+    def adjusted_p_value(self) -> Floats:
+        dispersion = self.law.dispersion
+        scaled = divide(np.abs(self.laplace), np.sqrt(dispersion.ratio), np.inf)
+        return np.maximum(self.p_value, 2 * stdtr(dispersion.freedom, -scaled))
+
+    @property
+    def direction(self) -> Floats:
+        """1 for worsening, −1 for improving and 0 for no trend."""
+        return np.where(self.adjusted_p_value < SIGNIFICANCE, np.sign(self.laplace), 0.0)
+
+    def table(self, confidence: float) -> pl.DataFrame:
+        law = self.law
+        lower, upper = law.shape_bounds(confidence)
+        return law.groups.frame(
+            failures=law.observed.sum(axis=1).astype(np.int64),
+            laplace=self.laplace,
+            p_value=self.p_value,
+            dispersion=np.where(np.isnan(self.laplace), np.nan, law.dispersion.ratio),
+            adjusted_p_value=self.adjusted_p_value,
+            verdict=self.direction.astype(np.int64),
+            axis=law.is_aged,
+            power_law_shape=law.shape,
+            power_law_shape_lower=lower,
+            power_law_shape_upper=upper,
+            power_law_scale=law.scale,
+        ).with_columns(
+            pl.col("verdict").replace_strict({1: "worsening", -1: "improving", 0: "none"}, return_dtype=pl.String),
+            axis_name(),
+            status(too_few_failures=pl.col("laplace").is_null(), no_power_law=pl.col("power_law_shape").is_null()),
+        )
+
+
+def with_q_values(trends: pl.DataFrame, *, among: By = ()) -> pl.DataFrame:
+    """Adds Benjamini and Hochberg's `q_value` over the rows of each group in `among`.
+
+    Of the rows with a q-value below 0.05, at most that share is expected to be chance, however many were tested.
+    """
+    keys, p_value = keys_of(among), pl.col("adjusted_p_value")
+    scaled = p_value * within(p_value.count() / p_value.rank("max"), keys)
+    ordered = trends.with_row_index("_").sort(p_value, descending=True)
+    return ordered.with_columns(_q=scaled).with_columns(q_value=within(pl.col("_q").cum_min(), keys)).sort("_").drop("_", "_q")
+
+
+def axis_name() -> pl.Expr:
+    return pl.when("axis").then(pl.lit("age")).otherwise(pl.lit("watch")).alias("axis")

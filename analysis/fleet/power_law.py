@@ -1,0 +1,117 @@
+"""The power law (Crow-AMSAA): by running time t a unit has had (t / η)^β failures on average."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaincinv, ndtri
+
+from ...schemas.tables.tallies import SLICES
+from ..poisson import tail_of
+from .dispersion import Dispersion
+from .frames import Floats, Groups, divide
+from .tallies import ROUNDING, Tallies
+
+FEWEST_FAILURES = 4
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """The shape of each group, fitted to when each asset's failures came, given how many it had.
+
+    So assets that differ in their level of failures, or in how long they were watched, do not bias it.
+    """
+
+    history: Tallies
+    groups: Groups
+    starts: Floats
+    is_aged: NDArray[np.bool_]
+    shape: Floats
+    relative_information: Floats
+    """1 / var(ln shape) if failures are independent."""
+
+    @classmethod
+    def fit(cls, history: Tallies, groups: Groups) -> Self:
+        starts, is_aged = history.starts(groups)
+        counts = history.column("later_failures")
+        log_sums = np.where(starts > 0, history.column("log_age_sum"), history.column("log_sum"))
+        log_spans = np.log1p(divide(history.spans, starts, np.inf))
+        return cls(history, groups, starts, is_aged, *_solve(groups, counts, groups.sum(log_sums), log_spans))
+
+    @cached_property
+    def observed(self) -> Floats:
+        """Each group's failures in equal slices of its assets' running time."""
+        return self.groups.sum_columns(self.history.slices)
+
+    @cached_property
+    def dispersion(self) -> Dispersion:
+        """Of the counts about the power law or, where none fits, about a constant rate."""
+        shape = np.nan_to_num(self.shape, nan=1)[self.groups.index, None]
+        edges = self.starts[:, None] + self.history.spans[:, None] * np.linspace(0, 1, SLICES + 1)
+        growth = np.diff(divide(edges, edges[:, -1:], 0) ** shape)
+        shares = divide(growth, growth.sum(axis=1, keepdims=True), 1 / SLICES)
+        expected = self.groups.sum_columns(shares * self.history.column("failures")[:, None])
+        return Dispersion.of(self.observed, expected, parameters=2)
+
+    @cached_property
+    def oldest(self) -> Floats:
+        """The end of each group's axis. As the unit of time, it keeps large powers in range."""
+        return self.groups.max(self.starts + self.history.spans)
+
+    @property
+    def scale(self) -> Floats:
+        failures = self.groups.sum(self.history.column("failures"))
+        with np.errstate(over="ignore"):
+            return self.oldest * divide(self.groups.sum(self.past(self.shape)), failures) ** (1 / self.shape)
+
+    def shape_bounds(self, confidence: float) -> tuple[Floats, Floats]:
+        """From χ², which is exact for watches that start at zero, else from the normal; both widened for bursts."""
+        tail = tail_of(confidence)
+        failures = self.relative_information / self.dispersion.inflation(confidence)
+        is_truncated = self.groups.sum(self.starts * self.history.column("failures")) > 0
+
+        def bound(probability: float) -> Floats:
+            normal = np.maximum(1 + ndtri(probability) / np.sqrt(failures), 0)
+            # Below one failure's worth, χ²'s upper quantile falls again.
+            counted = np.maximum(failures, 1)
+            return self.shape * np.where(is_truncated, normal, gammaincinv(counted, probability) / counted)
+
+        return bound(tail), bound(1 - tail)
+
+    def past(self, shape: Floats) -> Floats:
+        """The failures that each row's units should have had while watched, up to a factor for each group."""
+        return self._between(self.starts, self.history.spans, shape)
+
+    def future(self, shape: Floats, running: Floats) -> Floats:
+        """Those that they should have in so much more running time, up to the same factor."""
+        return self._between(self.starts + self.history.spans, running, shape)
+
+    def _between(self, start: Floats, length: Floats, shape: Floats) -> Floats:
+        oldest, power = self.oldest[self.groups.index], shape[self.groups.index]
+        with np.errstate(over="ignore"):
+            growth = divide(start + length, oldest, 0) ** power - divide(start, oldest, 0) ** power
+        return growth * self.history.column("units")
+
+
+def _solve(groups: Groups, counts: Floats, log_sums: Floats, log_spans: Floats) -> tuple[Floats, Floats]:
+    """The shapes and their information; NaN with too few failures, or where no positive, finite shape fits.
+
+    ln(end / time) is exponential with rate β, cut off at ln(end / start). Its mean is concave in 1 / β, so Newton's
+    method climbs to the root from the estimate without the cut-off.
+    """
+    failures = groups.sum(counts)
+    flattest = groups.sum(counts * np.where(counts > 0, log_spans, 0)) / 2
+    has_root = (failures >= FEWEST_FAILURES) & (log_sums > ROUNDING) & (log_sums < flattest * (1 - 1e-6))
+    inverse, information = np.where(has_root, divide(log_sums, failures), np.nan), failures
+    for _ in range(100):
+        cut = np.clip(log_spans / inverse[groups.index], 1e-100, 700)
+        mean = np.where(cut < 1e-4, cut / 2 - cut**2 / 12, 1 - cut / np.expm1(cut))
+        variance = np.where(cut < 1e-4, cut**2 / 12, 1 - (cut / 2 / np.sinh(cut / 2)) ** 2)
+        information = groups.sum(counts * variance)
+        step = divide(log_sums - inverse * groups.sum(counts * mean), information)
+        inverse = inverse + step
+        if not (np.abs(step) > 1e-10 * inverse).any():
+            break
+    return 1 / inverse, np.where(has_root, information, np.nan)
