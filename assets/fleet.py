@@ -30,7 +30,9 @@ ASSET = (*PEERS, "asset")
 
 def _for_levels(analyse: Callable[[tuple[str, ...]], pl.DataFrame], levels: tuple[Level, ...] = LEVELS) -> pl.DataFrame:
     """Stacks an analysis by source, by class and by asset."""
-    return pl.concat((at_level(analyse(ASSET[: depth + 1]), level) for depth, level in enumerate(levels)), how="diagonal")
+    return pl.concat(
+        (at_level(analyse(ASSET[: depth + 1]), level) for depth, level in enumerate(levels)), how="diagonal"
+    )
 
 
 def _ordered(assets: pl.DataFrame) -> pl.DataFrame:
@@ -61,7 +63,9 @@ def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: 
 
 
 @table_asset(Availability, group="fleet")
-def availability(exposures: pl.DataFrame, failure_sources: dict[str, FailureSource], settings: Settings) -> pl.DataFrame:
+def availability(
+    exposures: pl.DataFrame, failure_sources: dict[str, FailureSource], settings: Settings
+) -> pl.DataFrame:
     supports = pl.DataFrame(
         [
             {"source": name, "logs_services": _logs_services(source), **dict(source.support or ())}
@@ -107,7 +111,9 @@ def trends(asset_tallies: pl.DataFrame, settings: Settings) -> tuple[pl.DataFram
 @table_asset(CumulativeFailures, group="fleet")
 def cumulative_failures(outages: pl.LazyFrame, asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     history = log_history(outages, _ordered(asset_tallies))
-    return _for_levels(lambda by: fleet.mean_cumulative_failures(history, by=by, confidence=settings.confidence), POOLED)
+    return _for_levels(
+        lambda by: fleet.mean_cumulative_failures(history, by=by, confidence=settings.confidence), POOLED
+    )
 
 
 @table_asset(Forecasts, group="fleet")

@@ -7,8 +7,8 @@ from scipy.special import ndtri, stdtrit
 from ..poisson import tail_of
 from .frames import By, Floats, Groups, Integers, divide
 from .history import History
-from .tallies import ROUNDING
 from .laplace import axis_name
+from .tallies import ROUNDING
 
 
 def mean_cumulative_failures(

@@ -7,9 +7,9 @@ import polars as pl
 
 from .dispersion import prediction_bounds
 from .frames import By, Floats, Groups, divide, keys_of, status
+from .laplace import Trend
 from .predictors import MODELS, Pooled, Shrunk
 from .tallies import ROUNDING, Tallies
-from .laplace import Trend
 
 HORIZONS = (720.0, 2160.0, 8760.0)
 _EXPECTED = ("expected_failures", "expected_failures_lower", "expected_failures_upper")

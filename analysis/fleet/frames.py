@@ -102,7 +102,7 @@ class Groups:
 
 def divide(numerator: Floats | float, denominator: Floats, otherwise: float = np.nan) -> Floats:
     """`otherwise` where the denominator is not above zero."""
-    quotient = np.full(np.broadcast(numerator, denominator).shape, otherwise)
+    quotient = np.full(np.broadcast(numerator, denominator).shape, otherwise, np.float64)
     return np.divide(numerator, denominator, out=quotient, where=denominator > 0)
 
 

@@ -85,7 +85,12 @@ def with_q_values(trends: pl.DataFrame, *, among: By = ()) -> pl.DataFrame:
     keys, p_value = keys_of(among), pl.col("adjusted_p_value")
     scaled = p_value * within(p_value.count() / p_value.rank("max"), keys)
     ordered = trends.with_row_index("_").sort(p_value, descending=True)
-    return ordered.with_columns(_q=scaled).with_columns(q_value=within(pl.col("_q").cum_min(), keys)).sort("_").drop("_", "_q")
+    return (
+        ordered.with_columns(_q=scaled)
+        .with_columns(q_value=within(pl.col("_q").cum_min(), keys))
+        .sort("_")
+        .drop("_", "_q")
+    )
 
 
 def axis_name() -> pl.Expr:

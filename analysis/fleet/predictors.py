@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from .dispersion import Dispersion
 from .frames import Floats, Groups, divide
+from .laplace import Trend
 from .power_law import PowerLaw
 from .shrinkage import shrink
-from .laplace import Trend
 
 MODELS = ("constant_rate", "power_law", "shrunk_rate", "class_power_law")
 
