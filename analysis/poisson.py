@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import gammainccinv, gammaincinv
+from scipy.special import gammaincinv
 
 
 def tail_of(confidence: float) -> float:
@@ -13,18 +13,22 @@ def tail_of(confidence: float) -> float:
     return (1 - confidence) / 2
 
 
+def gamma_quantile(shapes: NDArray[np.float64], probability: float) -> NDArray[np.float64]:
+    # A large fleet has few distinct counts, and the quantile is the slow part.
+    distinct, position = np.unique(shapes, return_inverse=True)
+    return np.asarray(gammaincinv(distinct, probability), dtype=np.float64)[position]
+
+
 def poisson_bounds(events: ArrayLike, confidence: float = 0.9) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Two-sided exact bounds on the mean of each Poisson count; divide them by the exposure for bounds on a rate.
 
     They are χ²(α/2, 2n) / 2 and χ²(1 − α/2, 2n + 2) / 2. With no event they are 0 and −ln(α/2).
     """
     tail = tail_of(confidence)
-    # A large fleet has few distinct counts, and the quantile is the slow part.
-    counts, position = np.unique(np.asarray(events, dtype=np.float64), return_inverse=True)
+    counts = np.asarray(events, dtype=np.float64)
     if (counts < 0).any():
-        raise ValueError(f"A count of events cannot be negative, as {counts[0]:g} is.")
-    lower = np.where(counts == 0, 0.0, gammaincinv(counts, tail))
-    return lower[position], gammainccinv(counts + 1, tail)[position]
+        raise ValueError(f"A count of events cannot be negative, as {np.nanmin(counts):g} is.")
+    return np.where(counts == 0, 0.0, gamma_quantile(counts, tail)), gamma_quantile(counts + 1, 1 - tail)
 
 
 def with_rate(

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
-from scipy.special import expit, gammaincinv
+from scipy.special import expit
 
 from ...schemas.project.failures import Support
-from ..poisson import poisson_bounds, tail_of
+from ..poisson import gamma_quantile, poisson_bounds, tail_of
 from .frames import By, Floats, Groups, divide, floats, refuse_negative, status, with_optional
 
 SUPPORT = tuple(Support.model_fields)
@@ -38,8 +38,8 @@ def availability(exposures: pl.DataFrame, *, by: By = (), confidence: float = 0.
     support = {name: _shared(groups, rows, name) for name in SUPPORT}
     failures, exposure = total("failures"), total("exposure")
     rate, *rate_bounds = (divide(count, exposure) for count in (failures, *poisson_bounds(failures, confidence)))
-    mttr, *mttr_bounds = _mean_length(*map(total, _REPAIRS), confidence, is_planned=False)
-    service, *service_bounds = _mean_length(*map(total, _SERVICES), confidence, is_planned=True)
+    mttr, *mttr_bounds = _mean_length([*map(total, _REPAIRS)], confidence, is_planned=False)
+    service, *service_bounds = _mean_length([*map(total, _SERVICES)], confidence, is_planned=True)
 
     is_logged = groups.sum(rows["services"].is_not_null().to_numpy()) > 0
     planned_rate = np.nan_to_num(divide(1, support["pm_every_hours"])) * ~np.isnan(support["pm_hours"])
@@ -149,18 +149,21 @@ def _with_bounds(
     return expit(-estimate), expit(-estimate - worse), expit(better - estimate)
 
 
-def _mean_length(
-    count: Floats, hours: Floats, squares: Floats, confidence: float, *, is_planned: bool
-) -> tuple[Floats, Floats, Floats]:
+def _mean_length(sums: list[Floats], confidence: float, *, is_planned: bool) -> tuple[Floats, Floats, Floats]:
     """The mean and its bounds, from the gamma distribution with the lengths' own spread.
 
     A few repairs understate that spread, so theirs is at least the exponential's. Lengths that are all zero only
     show that the log keeps no time of day, and give no mean.
     """
+    count, hours, squares = sums
     mean, tail = np.where(hours > 0, divide(hours, count), np.nan), tail_of(confidence)
     spread = np.where(squares > 0, divide(divide(squares, mean**2) - count, count - 1, 1), 1)
     shape = divide(count, np.maximum(spread, divide(1, count) if is_planned else 1))
-    return mean, mean * shape / gammaincinv(shape, 1 - tail), mean * divide(shape, gammaincinv(shape, tail))
+    return (
+        mean,
+        divide(mean * shape, gamma_quantile(shape, 1 - tail)),
+        divide(mean * shape, gamma_quantile(shape, tail)),
+    )
 
 
 def _shared(groups: Groups, rows: pl.DataFrame, name: str) -> Floats:

@@ -85,8 +85,8 @@ class Groups:
 
     def sum_columns(self, values: NDArray[Any]) -> Floats:
         """The sums of a matrix with a row for each of the rows."""
-        width = values.shape[1]
-        cells = self.index[:, None] * width + np.arange(width)
+        width: int = values.shape[1]
+        cells = np.add.outer(self.index * width, np.arange(width))
         return np.bincount(cells.ravel(), values.ravel(), self.count * width).astype(np.float64).reshape(-1, width)
 
     def max(self, values: Floats) -> Floats:

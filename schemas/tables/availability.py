@@ -45,7 +45,7 @@ class CycleTable(ClassTable):
 
 
 class Cycles(CycleTable):
-    """One row per running time and the repair that ended it. A log gives its latest 100,000; a finding tells of more."""
+    """One row per running time and the repair that ended it. A log gives at most its latest 100,000."""
 
 
 class LoggedCycles(CycleTable, Unpublished):
