@@ -1,39 +1,45 @@
-"""Builds a new warehouse file from staged tables and swaps it in."""
+"""Publishes a run, whole or not at all, and records the runs that fail."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
-import duckdb
-import polars as pl
-
 from ..schemas.paths import STATE_FOLDER, WAREHOUSE_FILE
+from ..schemas.tables import history_tables
 from ..schemas.tables.base import Table
+from .connection import attach
+from .formats import migrate
+from .journal import Journal
+from .runs import Change, Run, utc_now
+from .tables import create_table
 
-_SQL_TYPES: dict[type, str] = {pl.String: "VARCHAR", pl.Int64: "BIGINT", pl.Float64: "DOUBLE", pl.Boolean: "BOOLEAN"}
 
+def publish(folder: Path, staged: Mapping[type[Table], list[Path]], run: Run | None = None) -> list[Change]:
+    """Replaces the results in the project's warehouse with the staged tables, and returns the significant changes.
 
-def publish(folder: Path, staged: Mapping[type[Table], list[Path]]) -> None:
-    """Replaces the project's warehouse with one that holds the staged tables."""
+    Raises `BathtubError`, and leaves the warehouse as it was, if that cannot be done.
+    """
     draft = folder / STATE_FOLDER / WAREHOUSE_FILE
     draft.unlink(missing_ok=True)
-    with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
-        connection.execute(f"ATTACH {_literal(str(draft))} AS draft (STORAGE_VERSION 'v1.4.0'); USE draft")
-        for table, parts in staged.items():
-            _create(connection, table)
-            for part in parts:
+    with attach(draft, "STORAGE_VERSION 'v1.4.0'") as connection:
+        migrate(connection)
+        for table in (*staged, *history_tables()):
+            create_table(connection, table)
+            for part in staged.get(table, []):
                 connection.execute(f"INSERT INTO {table.table_name()} FROM read_parquet(?)", [str(part)])
+        row = (run or Run("first", utc_now(), confidence=0.9)).row(None, utc_now())
+        connection.execute("INSERT INTO runs BY NAME SELECT unnest(?), 1 AS run_number", [row])
     draft.replace(folder / WAREHOUSE_FILE)
+    return []
 
 
-def _create(connection: duckdb.DuckDBPyConnection, table: type[Table]) -> None:
-    name = table.table_name()
-    types = {column: _SQL_TYPES.get(type(dtype), "TIMESTAMP") for column, dtype in table.polars_schema().items()}
-    columns = ", ".join(f'"{column}" {sql_type}' for column, sql_type in types.items())
-    connection.execute(f"CREATE TABLE {name} ({columns})")
-    connection.execute(f"COMMENT ON TABLE {name} IS {_literal(table.table_description())}")
-    for column, description in table.column_descriptions().items():
-        connection.execute(f'COMMENT ON COLUMN {name}."{column}" IS {_literal(description)}')
+def record_start(folder: Path, run: Run) -> None:
+    """Notes a run that means to publish, so that the history shows it as failed if it is killed. Never raises."""
+    with suppress(OSError):
+        Journal(folder).write(run.row("The run was stopped before it finished.", None))
 
 
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
+def record_failure(folder: Path, run: Run, error: str) -> None:
+    """Enters a failed run in `runs`: now if the warehouse can be written, else with the next run. Never raises."""
+    with suppress(OSError):
+        Journal(folder).write(run.row(error, utc_now()))

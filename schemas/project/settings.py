@@ -18,5 +18,7 @@ class Settings(Section):
     """The time zone of the schedule, and of sources that name none."""
     max_rejected: Probability = 0.05
     """A larger share of rejected rows in a source fails the run."""
+    stale_after_days: Annotated[float, Field(ge=0)] = Field(default=7, exclude=True)
+    """A log or accident source that has not grown for longer, though its own pace says it should have, is stale."""
     cluster: str | None = Field(default=None, min_length=1, exclude=True)
     """The address of a dask scheduler, whose workers share the project's folder."""

@@ -4,7 +4,7 @@ import pkgutil
 from functools import cache
 from importlib import import_module
 
-from .base import Table, Unpublished
+from .base import Remembered, Table, Unpublished
 
 
 @cache
@@ -17,4 +17,9 @@ def all_tables() -> dict[str, type[Table]]:
 
 
 def published_tables() -> list[type[Table]]:
-    return [table for table in all_tables().values() if not issubclass(table, Unpublished)]
+    """The tables that assets stage for the warehouse."""
+    return [table for table in all_tables().values() if not issubclass(table, Unpublished | Remembered)]
+
+
+def history_tables() -> list[type[Table]]:
+    return [table for table in all_tables().values() if issubclass(table, Remembered)]

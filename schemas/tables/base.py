@@ -75,6 +75,10 @@ class Unpublished:
     """Marks a table that only passes between assets."""
 
 
+class Remembered:
+    """Marks a table of history, which publishing adds to and no asset makes."""
+
+
 class PopulationTable(Table):
     """The key of a population, shared by the tables of results."""
 
