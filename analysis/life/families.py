@@ -31,6 +31,8 @@ class Family(ABC):
     parameters: ClassVar[tuple[str, ...]]
     standard: ClassVar[Standard]
     is_logarithmic: ClassVar[bool] = True
+    has_spread: ClassVar[bool] = True
+    """Whether the spread is a parameter; if not, it is 1."""
 
     @abstractmethod
     def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
@@ -130,6 +132,7 @@ class Weibull(Family):
 class Exponential(Weibull):
     name = "exponential"
     parameters = ("rate",)
+    has_spread = False
 
     def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
         location = -self.to_axis(named["rate"])

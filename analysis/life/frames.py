@@ -1,0 +1,137 @@
+"""From a caller's frame or arrays to a checked sample, and from arrays back to frames."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike, NDArray
+
+from ...schemas.tables.base import Table
+from ...schemas.tables.fits import MeasureTable
+from .runs import Ints, Runs
+from .sample import Sample
+from .standard import Floats
+
+Lives = pl.DataFrame | Mapping[str, ArrayLike]
+By = str | Sequence[str]
+
+POPULATION = "_population"
+ROLES: dict[str, float | bool] = {"time": 0.0, "time_upper": 0.0, "entry": 0.0, "count": 1.0, "is_censored": False}
+
+_time, _upper, _entry, _count, _is_censored = (pl.col(role) for role in ROLES)
+_FAULTS = {
+    "time must be a finite number, and not negative": ~_time.is_finite().fill_null(False) | (_time < 0),
+    "a failure at time 0 needs a time_upper": (_time == 0) & ~_is_censored & (_upper.fill_null(0) == 0),
+    "time_upper must be finite, and not below time": _upper.is_infinite() | (_upper < _time),
+    "a suspension cannot have a time_upper": _is_censored & _upper.is_not_null(),
+    "entry must lie between 0 and the time": (_entry < 0) | (_entry > _upper.fill_null(_time)),
+    "count must be a whole number, and not negative": _count.is_infinite() | (_count < 0) | (_count != _count.floor()),
+    "is_censored must be true or false": _is_censored.is_null(),
+}
+
+
+class Populations(NamedTuple):
+    keys: pl.DataFrame
+    """One row per population, sorted."""
+    sample: Sample
+    rows: Ints
+    """The caller's row behind each row of the sample."""
+
+    def including(self, others: pl.DataFrame) -> "Populations":
+        """With an empty population for each key that only `others` has."""
+        names = self.keys.columns
+        if not names:
+            return self
+        own = self.keys.with_columns(_rows=self.sample.runs.lengths)
+        more = others.select(names).join(own, on=names, how="anti", nulls_equal=True).with_columns(_rows=0)
+        both = pl.concat([own, more], how="vertical_relaxed").sort(names)
+        return Populations(both.drop("_rows"), replace(self.sample, runs=Runs.of_lengths(both["_rows"].to_numpy())), self.rows)
+
+    def counted(self, counts: pl.DataFrame | None) -> Floats:
+        """The `failures` and `exposure` that `counts` has for each population, or NaN."""
+        if counts is None:
+            return np.full((2, len(self.keys)), np.nan)
+        if names := self.keys.columns:
+            counts = self.keys.join(counts, on=names, how="left", nulls_equal=True, maintain_order="left")
+        if len(counts) != len(self.keys):
+            raise ValueError("counts must have one row for each population.")
+        return counts.select(pl.col("failures", "exposure").cast(pl.Float64)).to_numpy().T
+
+
+def read_lives(lives: Lives, by: By, *, in_order: bool = True) -> Populations:
+    """Checks and groups lifetimes. `in_order` sorts each population by time, which only ranks need."""
+    frame = lives if isinstance(lives, pl.DataFrame) else pl.DataFrame({k: np.asarray(v) for k, v in lives.items()})
+    names = [by] if isinstance(by, str) else list(by)
+    if missing := [name for name in ("time", *names) if name not in frame.columns]:
+        raise ValueError(f"The lifetimes have no column {missing[0]!r}. Their columns are {frame.columns}.")
+    columns = _checked_columns(frame)
+    keys, runs, rows = _group(frame, names)
+    given = Sample(runs, *columns)
+    # A unit that was watched for no time tells nothing, and at time 0 it has no logarithm.
+    is_telling = (given.is_failure | (given.time > given.entry)) & (given.weight > 0)
+    if not is_telling.all():
+        kept = np.flatnonzero(is_telling[rows])
+        runs, rows = runs.keep(kept), rows[kept]
+    if in_order:
+        rows = rows.take(runs.order_by(given.time.take(rows)))
+    return Populations(keys, given.select(runs, rows), rows)
+
+
+def _checked_columns(frame: pl.DataFrame) -> list[NDArray[Any]]:
+    def typed(role: str) -> pl.Expr:
+        if role == "is_censored":
+            return _is_censored.cast(pl.Boolean) if role in frame.columns else pl.lit(False).alias(role)
+        return (pl.col(role) if role in frame.columns else pl.lit(None).alias(role)).cast(pl.Float64).fill_nan(None)
+
+    try:
+        roles = frame.select(typed(role) for role in ROLES)
+    except pl.exceptions.InvalidOperationError as error:
+        raise ValueError(f"The lifetimes' columns must hold numbers, and is_censored booleans: {error}") from None
+    for fault, is_found in roles.select(**{fault: rule.any() for fault, rule in _FAULTS.items()}).row(0, named=True).items():
+        if is_found:
+            row = roles.select(_FAULTS[fault].arg_true().first()).item()
+            raise ValueError(f"Row {row} of the lifetimes: {fault}. It has {roles.row(row, named=True)}.")
+    if roles["time_upper"].count():
+        start = pl.max_horizontal(_time, _entry)
+        roles = roles.with_columns(time=start, time_upper=pl.when(_upper > start).then(_upper))
+    *numbers, is_censored = (_array(roles[role], default) for role, default in ROLES.items())
+    return [*numbers, ~is_censored]
+
+
+def _array(column: pl.Series, default: float | bool) -> NDArray[Any]:
+    is_constant = (column == default).all()
+    return np.broadcast_to(default, len(column)) if is_constant else column.fill_null(default).to_numpy()
+
+
+def _group(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Runs, Ints]:
+    varying = [name for name in names if not frame[name].eq_missing(frame[name].head(1)).all()] if len(frame) else []
+    if not varying:
+        keys = frame.select(names).head(1) if names else pl.DataFrame(height=1)
+        return keys, Runs.of_lengths(np.full(len(keys), len(frame))), np.arange(len(frame))
+    groups = frame.select(varying).with_row_index("_row").group_by(varying).agg("_row").sort(varying)["_row"]
+    rows = groups.explode().to_numpy().astype(np.int64)
+    runs = Runs.of_lengths(groups.list.len().to_numpy())
+    return frame.select(names)[rows[runs.edges[:-1]]], runs, rows
+
+
+def frame_of(populations: Ints, **columns: Any) -> pl.DataFrame:
+    """Results for these populations, with NaN and infinity as null. A scalar fills its column."""
+    arrays = {POPULATION: populations} | {k: v for k, v in columns.items() if isinstance(v, np.ndarray | pl.Series)}
+    finite = {k: np.where(np.isinf(v), np.nan, v) for k, v in arrays.items() if v.dtype == np.float64}
+    scalars = {name: pl.lit(value) for name, value in columns.items() if name not in arrays}
+    return pl.DataFrame(arrays | finite, nan_to_null=True).with_columns(**scalars)
+
+
+def keyed(table: type[Table], keys: pl.DataFrame, *parts: pl.DataFrame) -> pl.DataFrame:
+    """The results in `parts`, with their populations' keys first and then the columns of `table` that are no key."""
+    given = {*MeasureTable.polars_schema(), "time_unit"}
+    schema = {name: dtype for name, dtype in table.polars_schema().items() if name not in given}
+    if clashing := [name for name in keys.columns if name in schema]:
+        raise ValueError(f"The results have a column {clashing[0]!r} of their own. Rename that column of `by`.")
+    results = pl.concat([pl.DataFrame(schema={POPULATION: pl.Int64, **schema}), *parts], how="diagonal_relaxed")
+    if not results[POPULATION].is_sorted():
+        results = results.sort(POPULATION, maintain_order=True)
+    named = (key.gather(results[POPULATION]) for key in keys)
+    return results.select(*named, *(pl.col(name).cast(dtype) for name, dtype in schema.items()))

@@ -1,0 +1,160 @@
+"""One log-likelihood for every family and every kind of censoring, with its first two derivatives.
+
+Derivatives are taken in local coordinates (a, b), in which z becomes (1 + b) z − a. They have no unit, and without
+truncation the log-likelihood is concave in them.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .families import Family
+from .runs import Ints, PerRow, Runs, pick
+from .sample import Sample
+from .standard import LOG_ROOT_TWO_PI, SMALLEST_EXTREME, Floats, Standard
+
+
+class Slopes(NamedTuple):
+    """The log-likelihood of the values on the family's axis, and its derivatives in a and b."""
+
+    value: Floats
+    a: Floats
+    b: Floats
+    aa: Floats
+    ab: Floats
+    bb: Floats
+
+
+def moved(location: Floats, spread: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """The location and spread after a step in local coordinates."""
+    stretched = spread / (1 + b)
+    return location + a * stretched, stretched
+
+
+@dataclass(frozen=True)
+class Tails:
+    """Terms weight × ln S(y)."""
+
+    runs: Runs
+    y: Floats
+    weight: Floats
+
+    def take(self, populations: Ints) -> "Tails":
+        runs, rows = self.runs.take(populations)
+        return Tails(runs, self.y.take(rows), pick(self.weight, rows))
+
+    def at(self, standard: Standard, location: Floats, spread: Floats) -> Floats:
+        def extreme(rows: slice, per_row: PerRow) -> tuple[Floats, ...]:
+            z = (self.y[rows] - per_row(location)) / per_row(spread)
+            worn = np.exp(z) * self.weight[rows]
+            first = worn * z
+            return worn, first, first * z
+
+        def gaussian(rows: slice, per_row: PerRow) -> tuple[Floats, ...]:
+            z, weight = (self.y[rows] - per_row(location)) / per_row(spread), self.weight[rows]
+            log_survival = standard.log_survival(z)
+            hazard = np.exp(standard.log_density(z) - log_survival)
+            slope = weight * hazard
+            bend = slope * (hazard - z)
+            turn = bend * z
+            return weight * log_survival, slope, slope * z, bend, turn, turn * z
+
+        # The extreme-value ln S is −exp(z), its own derivative, so that three sums serve for six.
+        is_extreme = standard is SMALLEST_EXTREME
+        sums = self.runs.totals(extreme, 3)[[0, 0, 1, 0, 1, 2]] if is_extreme else self.runs.totals(gaussian, 6)
+        return sums * np.array([-1 if is_extreme else 1, 1, -1, -1, 1, -1])[:, None]
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Terms weight × ln(S(lower) − S(upper)); lower is −∞ for a left-censored time."""
+
+    runs: Runs
+    lower: Floats
+    upper: Floats
+    weight: Floats
+
+    def take(self, populations: Ints) -> "Intervals":
+        runs, rows = self.runs.take(populations)
+        return Intervals(runs, self.lower[rows], self.upper[rows], self.weight[rows])
+
+    def at(self, standard: Standard, location: Floats, spread: Floats) -> Floats:
+        def terms(rows: slice, per_row: PerRow) -> list[Floats]:
+            z = (np.stack([self.lower[rows], self.upper[rows]]) - per_row(location)) / per_row(spread)
+            start, end = standard.log_survival(z)
+            value = start + np.log(-np.expm1(end - start))
+            slope = np.exp(standard.log_density(z) - value) * [[-1], [1]]
+            z[slope == 0] = 0
+            bend = slope * standard.density_slope(z)
+            a, b = -slope.sum(0), (slope * z).sum(0)
+            second = bend.sum(0) - a * a, -(bend * z).sum(0) - a * b, (bend * z * z).sum(0) - b * b
+            return [self.weight[rows] * term for term in (value, a, b, *second)]
+
+        return self.runs.totals(terms, 6)
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    standard: Standard
+    moments: Floats
+    """Of the exact failures: a centre c, and the weighted sums of 1, y − c and (y − c)²."""
+    survived: Tails
+    entered: Tails
+    between: Intervals
+
+    @classmethod
+    def of(cls, family: Family, sample: Sample, entry_weight: Floats | None = None) -> Self:
+        """`entry_weight` gives the entries of the truncated rows other weights than their exits."""
+        late, between = sample.truncated, sample.intervals
+        # An extreme-value ln f is z + ln S, so that its failures are tails too. A Gaussian's need only their moments.
+        tails = sample.where(sample.upper == 0) if family.standard is SMALLEST_EXTREME else sample.suspended
+        lower = np.where(between.time > 0, between.axis(family), -np.inf)
+        return cls(
+            family.standard,
+            failure_moments(family, sample),
+            Tails(tails.runs, tails.axis(family), tails.weight),
+            Tails(late.runs, family.to_axis(late.entry), late.weight if entry_weight is None else entry_weight),
+            Intervals(between.runs, lower, family.to_axis(between.upper), between.weight),
+        )
+
+    @property
+    def work(self) -> Ints:
+        """What each population costs to evaluate, in rows."""
+        return 20 + self.survived.runs.lengths + self.entered.runs.lengths + 4 * self.between.runs.lengths
+
+    def take(self, populations: Ints) -> "Likelihood":
+        parts = self.survived.take(populations), self.entered.take(populations), self.between.take(populations)
+        return Likelihood(self.standard, self.moments[:, populations], *parts)
+
+    def at(self, location: Floats, spread: Floats) -> Slopes:
+        total = self._exact(location, spread)
+        for sign, terms in ((1, self.survived), (-1, self.entered), (1, self.between)):
+            if terms.runs.rows:
+                total += sign * terms.at(self.standard, location, spread)
+        return Slopes(*total)
+
+    def _exact(self, location: Floats, spread: Floats) -> Floats:
+        centre, count, first, second = self.moments
+        shift = (centre - location) / spread
+        z = first / spread + count * shift
+        stretch = -count * np.log(spread)
+        if self.standard is SMALLEST_EXTREME:
+            none = np.zeros_like(z)
+            return np.stack([stretch + z, -count, z + count, none, none, -count])
+        zz = second / spread**2 + shift * (first / spread + z)
+        return np.stack([stretch - zz / 2 - count * LOG_ROOT_TWO_PI, z, count - zz, -count, z, -zz - count])
+
+
+def failure_moments(family: Family, sample: Sample) -> Floats:
+    exact = sample.exact
+    y = exact.axis(family)
+    # Any of its own failures is near enough to a population's middle to keep the digits of its variance.
+    centre = exact.runs.middle(y)
+
+    def terms(rows: slice, per_row: PerRow) -> tuple[Floats, Floats]:
+        distance = y[rows] - per_row(centre)
+        first = exact.weight[rows] * distance
+        return first, first * distance
+
+    return np.stack([centre, exact.units, *exact.runs.totals(terms, 2)])

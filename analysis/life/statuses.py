@@ -1,0 +1,21 @@
+"""Why a fit has no result."""
+
+from enum import IntEnum, auto
+
+import polars as pl
+
+from .runs import Ints
+
+
+class Status(IntEnum):
+    OK = 0
+    NO_FAILURES = auto()
+    NO_FINITE_MAXIMUM = auto()
+    NOT_CONVERGED = auto()
+    TOO_FEW_FAILURES = auto()
+    NO_RANKS = auto()
+    NO_EXPOSURE = auto()
+
+
+def status_names(codes: Ints) -> pl.Series:
+    return pl.Series([status.name.lower() for status in Status]).gather(codes)

@@ -1,0 +1,72 @@
+"""The distinct failure times of each population with the units at risk, from which ranks and Kaplan-Meier follow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from .runs import Ints, Runs
+from .sample import Sample
+from .standard import Floats
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A population with an interval has none, since the order of its failures is not known."""
+
+    runs: Runs
+    time: Floats
+    failures: Floats
+    at_risk: Floats
+    units: Floats
+    """Of each population, suspensions included."""
+
+    @classmethod
+    def of(cls, sample: Sample, at_risk: Floats) -> Self:
+        """The failures of `sample` must be in order of time. `at_risk` has a value for each of them."""
+        failed = sample.exact
+        is_first = failed.runs.changes(failed.time)
+        runs, time, failures = failed.runs, failed.time, failed.weight
+        if not is_first.all():
+            firsts = np.flatnonzero(is_first)
+            runs, time, at_risk = runs.keep(firsts), time[firsts], at_risk[firsts]
+            failures = np.add.reduceat(failures, firsts)
+        if sample.intervals.runs.rows:
+            kept = np.flatnonzero(runs.repeat(sample.intervals.runs.lengths == 0))
+            runs, time, failures, at_risk = runs.keep(kept), time[kept], failures[kept], at_risk[kept]
+        return cls(runs, time, failures, np.maximum(at_risk, failures), sample.units)
+
+    def take(self, populations: Ints) -> "Steps":
+        if self.runs.is_all(populations):
+            return self
+        runs, rows = self.runs.take(populations)
+        return Steps(runs, self.time[rows], self.failures[rows], self.at_risk[rows], self.units[populations])
+
+    @cached_property
+    def _ranks_left(self) -> Floats:
+        """n + 1 less Johnson's adjusted rank of each time's last failure. A failure takes 1 / (at risk + 1) of it."""
+        shares = np.exp(self.runs.running_sum(np.log1p(-self.failures / (self.at_risk + 1))))
+        return shares * self.runs.repeat(self.units + 1)
+
+    def unranked(self, rows: Ints | slice, units: Floats, tied_after: Floats | float = 0.0) -> Floats:
+        """1 − (rank − 0.3) / (n + 0.4), of the failure that `tied_after` more at the same time follow."""
+        stride = self._ranks_left[rows] / (self.at_risk[rows] - self.failures[rows] + 1)
+        return (self._ranks_left[rows] + tied_after * stride - 0.3) / (units + 0.4)
+
+
+def units_at_risk(sample: Sample) -> Floats:
+    """For each row of a sample in order of time, the units that were under observation just before its time."""
+    runs = sample.runs
+    # Whole numbers, so that one running sum over the whole batch is exact.
+    passed = np.concatenate([[0.0], np.cumsum(sample.weight)])
+    is_first = runs.changes(sample.time)
+    before = passed[:-1] if is_first.all() else np.maximum.accumulate(passed[:-1] * is_first)
+    at_risk = runs.repeat(passed[runs.edges[1:]]) - before
+    if (late := sample.truncated).runs.rows:
+        # Complex numbers sort by population first. A unit is absent until its entry.
+        joins = np.searchsorted(runs.owners() + 1j * sample.time, late.runs.owners() + 1j * late.entry, side="right")
+        starts = late.runs.repeat(runs.edges[:-1])
+        absent = np.bincount(starts, late.weight, runs.rows + 1) - np.bincount(joins, late.weight, runs.rows + 1)
+        at_risk -= np.cumsum(absent)[:-1]
+    return at_risk
