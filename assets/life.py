@@ -15,7 +15,10 @@ KEY = ("source", "level", "population", "time_unit")
 
 @table_asset(Fits, group="life", split="level")
 def fits(
-    lifetimes: pl.LazyFrame, failure_rates: pl.DataFrame, failure_sources: Mapping[str, FailureSource], settings: Settings
+    lifetimes: pl.LazyFrame,
+    failure_rates: pl.DataFrame,
+    failure_sources: Mapping[str, FailureSource],
+    settings: Settings,
 ) -> pl.DataFrame:
     rules = {name: spec.select_by for name, spec in failure_sources.items() if not isinstance(spec, FailureCounts)}
     rule = pl.col("source").replace_strict(rules, default="aicc", return_dtype=pl.String)

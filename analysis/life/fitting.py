@@ -44,7 +44,9 @@ class Fitting:
     @cached_property
     def candidates(self) -> dict[str, Fit]:
         counted = RateFit.counted(*np.nan_to_num(self.counts), confidence=self.confidence)
-        return {name: with_bounds(maximum, self.confidence) for name, maximum in self.maxima.items()} | {COUNTS: counted}
+        return {name: with_bounds(maximum, self.confidence) for name, maximum in self.maxima.items()} | {
+            COUNTS: counted
+        }
 
     @cached_property
     def choice(self) -> Choice:

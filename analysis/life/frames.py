@@ -47,7 +47,9 @@ class Populations(NamedTuple):
         own = self.keys.with_columns(_rows=self.sample.runs.lengths)
         more = others.select(names).join(own, on=names, how="anti", nulls_equal=True).with_columns(_rows=0)
         both = pl.concat([own, more], how="vertical_relaxed").sort(names)
-        return Populations(both.drop("_rows"), replace(self.sample, runs=Runs.of_lengths(both["_rows"].to_numpy())), self.rows)
+        return Populations(
+            both.drop("_rows"), replace(self.sample, runs=Runs.of_lengths(both["_rows"].to_numpy())), self.rows
+        )
 
     def counted(self, counts: pl.DataFrame | None) -> Floats:
         """The `failures` and `exposure` that `counts` has for each population, or NaN."""
@@ -89,7 +91,9 @@ def _checked_columns(frame: pl.DataFrame) -> list[NDArray[Any]]:
         roles = frame.select(typed(role) for role in ROLES)
     except pl.exceptions.InvalidOperationError as error:
         raise ValueError(f"The lifetimes' columns must hold numbers, and is_censored booleans: {error}") from None
-    for fault, is_found in roles.select(**{fault: rule.any() for fault, rule in _FAULTS.items()}).row(0, named=True).items():
+    for fault, is_found in (
+        roles.select(**{fault: rule.any() for fault, rule in _FAULTS.items()}).row(0, named=True).items()
+    ):
         if is_found:
             row = roles.select(_FAULTS[fault].arg_true().first()).item()
             raise ValueError(f"Row {row} of the lifetimes: {fault}. It has {roles.row(row, named=True)}.")

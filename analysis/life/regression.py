@@ -66,14 +66,12 @@ def _plot_sums(steps: Steps, middle: Floats) -> Floats:
 
 
 def _line(family: Family, middle: Floats, x: Floats, y: Floats, xx: Floats, xy: Floats, yy: Floats) -> list[Floats]:
-    """The location, spread and R², from the means of the plot's terms."""
-    variance = yy - y * y
+    """The location, the spread and R², the plot's squared correlation, from the means of the plot's terms."""
+    spread = (xx - x * x) / (xy - x * y)
+    r_squared = np.minimum((xy - x * y) / (spread * (yy - y * y)), 1)
     if not family.has_spread:
         # Through the origin, which lies at x = −1.
-        slope = (xy + y) / (xx + 2 * x + 1)
-        return [np.log(middle / slope), np.ones_like(slope), 1 - (yy - slope * (xy + y)) / variance]
-    spread = (xx - x * x) / (xy - x * y)
-    r_squared = np.minimum((xy - x * y) / (spread * variance), 1)
+        return [np.log(middle * (xx + 2 * x + 1) / (xy + y)), np.ones_like(spread), r_squared]
     location = x - y * spread
     if family.is_logarithmic:
         return [np.log(middle) + location, spread, r_squared]
