@@ -7,7 +7,7 @@ import polars as pl
 
 from ..schemas.errors import ProjectError, some_of
 from ..schemas.project.failures import FailureLog
-from ..schemas.tables.events import Windows
+from ..schemas.tables.events import FailureEvents, Windows
 from ..schemas.units import HOURS_PER_YEAR, hours_in
 from .categories import looked_up
 from .reading import Reading
@@ -41,14 +41,21 @@ def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, pl.DataFr
     start, end = window.closed_over(first, last_end, reading)
 
     assets = watched_assets(log, register, named, events["asset"].unique(), (start, end), reading)
-    classes = assets.select("asset", "class")
     return (
-        events.drop("class").join(classes, on="asset", how="left", maintain_order="left"),
+        _by_asset(events, assets),
         assets.filter("is_watched"),
         Windows.from_rows(
             [{"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}]
         ),
     )
+
+
+def _by_asset(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
+    """The events with their assets' classes, in the order of name that shards rely on for speed."""
+    classes = assets.select("asset", "class").sort("asset").with_row_index("rank")
+    found = events.select("asset").join(classes, on="asset", how="left", maintain_order="left")
+    names = [name for name in FailureEvents.polars_schema() if name in events.columns]
+    return events.select(names).with_columns(found["class"]).sort(found["rank"], maintain_order=True)
 
 
 def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from .lifetimes import repair_hours
-from .outages import ASSET, hours_between
+from .outages import ASSET, hours_between, in_order
 
 _IS_FAILURE = pl.col("is_failure") & pl.col("is_counted")
 
@@ -18,9 +18,11 @@ def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
         "failure_downtime": pl.col("downtime") * pl.col("is_failure"),
         "repairs": _IS_FAILURE & is_finished,
         "repair_hours": repair_hours() * _IS_FAILURE,
+        "repair_squares": repair_hours() ** 2 * _IS_FAILURE,
         "services": is_service,
         "timed_services": is_service & is_finished,
         "service_hours": hours_between("started_at", "ended_at") * is_service,
+        "service_squares": hours_between("started_at", "ended_at") ** 2 * is_service,
     }
     sums = (
         outages.select(*ASSET, pl.when(_IS_FAILURE).then("cost"), **terms)
@@ -28,7 +30,8 @@ def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
         .agg(pl.sum(*terms), cost=_sum_or_null("cost"))
     )
     return (
-        assets.join(sums, on=ASSET, how="left", maintain_order="left")
+        in_order(assets)
+        .join(sums, on=ASSET, how="left", maintain_order="left")
         .with_columns(pl.col(*terms).fill_null(0))
         .with_columns(
             exposure=(hours_between("watched_from", "watched_until") - pl.col("downtime")).clip(0),
@@ -62,6 +65,7 @@ def observed_exposures(observations: pl.DataFrame) -> pl.DataFrame:
         exposure=(count * (age - pl.col("entry"))).sum(),
         repairs=count.filter(pl.col("repair_time").is_not_null()).sum(),
         repair_hours=(count * pl.col("repair_time")).sum(),
+        repair_squares=(count * pl.col("repair_time") ** 2).sum(),
     )
 
 

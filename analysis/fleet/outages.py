@@ -11,12 +11,17 @@ def hours_between(start: pl.Expr | str, end: pl.Expr | str) -> pl.Expr:
     return _microseconds_between(start, end) / 3.6e9
 
 
+def in_order(assets: pl.DataFrame) -> pl.DataFrame:
+    """Keeps a class's rows together, so that work on one class can skip the others."""
+    return assets.sort("source", "class", "asset")
+
+
 def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
-    """The rows of `outages`, in order of asset and time, from those of `failure_events` and `assets`.
+    """The rows of `outages`, in order of class, asset and time, from those of `failure_events` and `assets`.
 
     Rows of one asset that overlap or touch are one outage. An outage outside the asset's watch is left out.
     """
-    watches = assets.select(*ASSET, "class", "watched_from", "watched_until").with_row_index("unit")
+    watches = in_order(assets).select(*ASSET, "class", "watched_from", "watched_until").with_row_index("unit")
     rows = (
         events.drop("class", "id", strict=False)
         .join(watches, on=ASSET, maintain_order="left")
