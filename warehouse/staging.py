@@ -6,10 +6,14 @@ from collections.abc import Generator, Iterable
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from uuid import uuid4
 
 import polars as pl
 
 from ..schemas.tables.base import Table
+
+# DuckDB's own size, which it loads fastest.
+_ROW_GROUP = 122_880
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,10 @@ class Staging:
 
 
 def write_part(folder: Path, table: type[Table], frame: pl.DataFrame, part: int = 0) -> None:
-    table.conform(frame).write_parquet(folder / f"{table.table_name()}.{part:05}.parquet", compression="lz4")
+    # A cluster may run a shard twice at once, when it takes a slow worker for dead.
+    draft = folder / f"{uuid4().hex}.draft"
+    table.conform(frame).write_parquet(draft, compression="lz4", row_group_size=_ROW_GROUP)
+    draft.replace(folder / f"{table.table_name()}.{part:05}.parquet")
 
 
 def scan_parts(table: type[Table], parts: list[Path]) -> pl.LazyFrame:

@@ -4,7 +4,9 @@ A step reads only results whose fingerprints follow from the files and settings 
 made. So unchanged work is found again, and old results cannot mix with new ones.
 """
 
+from contextlib import nullcontext
 from datetime import UTC, datetime
+from itertools import starmap
 from pathlib import Path
 
 import polars as pl
@@ -14,11 +16,13 @@ from ...schemas.paths import STATE_FOLDER
 from ...schemas.project import Project
 from ...schemas.tables import published_tables
 from ...schemas.tables.base import Table
-from ...warehouse.staging import Staging, scan_parts, write_part
+from ...warehouse.staging import Staging, scan_parts
+from .cluster import connected
 from .fingerprints import file_hashes, fingerprint
 from .graph import Graph
-from .shards import Shard, shards_for
+from .shards import shards_for
 from .steps import Step
+from .tasks import Task
 
 
 class Plan:
@@ -35,13 +39,17 @@ class Plan:
         return self.staging.holds(self.fingerprints[step])
 
     def execute(self, step: Step) -> None:
-        with self.staging.writing(self.fingerprints[step]) as folder:
-            for part, shard in enumerate(shards_for(step.split)):
-                tables = {table.table_name(): self._load(step, table, shard) for table in step.inputs}
-                result = step.compute(**tables, **self._settings(step))
-                frames = (result,) if isinstance(result, pl.DataFrame) else result
-                for table, frame in zip(step.tables, frames, strict=True):
-                    write_part(folder, table, frame, part)
+        settings = self.project.settings
+        inputs = {table: self.parts(table) for table in step.inputs}
+        shards = shards_for(step.split, starmap(scan_parts, inputs.items()), settings.shard_rows)
+        with (
+            self.staging.writing(self.fingerprints[step]) as folder,
+            connected(settings.cluster, folder) if settings.cluster else nullcontext(map) as spread,
+        ):
+            arguments = self._settings(step)
+            tasks = [Task(step, shard, inputs, arguments, folder, part) for part, shard in enumerate(shards)]
+            # A source's rows are judged together, here.
+            list((map if step.source else spread)(Task.run, tasks))
             if self._fingerprint(step) != self.fingerprints[step]:
                 raise DataError(f"{step.name}: a file changed while it was read. Run again when the export is done.")
 
@@ -57,11 +65,6 @@ class Plan:
 
     def staged_tables(self) -> dict[type[Table], list[Path]]:
         return {table: self.parts(table) for table in published_tables()}
-
-    def _load(self, step: Step, table: type[Table], shard: Shard) -> pl.DataFrame | pl.LazyFrame:
-        is_lazy = step.parameters[table.table_name()].annotation is pl.LazyFrame
-        rows = shard.of(self.scan(table))
-        return rows if is_lazy else rows.collect()
 
     def _settings(self, step: Step) -> dict[str, object]:
         """The step's arguments that are not tables."""

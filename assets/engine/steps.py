@@ -1,6 +1,7 @@
 """How an asset is declared: a function whose parameters name its inputs, and the tables that it returns."""
 
 import inspect
+import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -36,6 +37,10 @@ class Step:
     @property
     def inputs(self) -> list[type[Table]]:
         return [all_tables()[name] for name in self.parameters if name in all_tables()]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Travels to a cluster's worker by name."""
+        return pkgutil.resolve_name, (f"{self.compute.__module__}:{self.name}",)
 
 
 def table_asset(

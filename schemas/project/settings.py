@@ -22,3 +22,5 @@ class Settings(Section):
     """A log or accident source that has not grown for longer, though its own pace says it should have, is stale."""
     cluster: str | None = Field(default=None, min_length=1, exclude=True)
     """The address of a dask scheduler, whose workers share the project's folder."""
+    shard_rows: int = Field(default=1_000_000, gt=0, exclude=True)
+    """About how many rows of a log are worked on at a time. Fewer take less memory; results are the same."""
