@@ -41,12 +41,15 @@ class AccidentPeriods(AccidentSourceTable, Gathered, Unpublished):
     exposure: float = column("hours, times the size if there is one.", ge=0)
 
 
-class BreakdownTallies(SeverityTable, Gathered, Unpublished):
-    """One row per source, breakdown, value and severity that has an accident."""
-
+class BreakdownTable(SeverityTable):
     breakdown: str = column("`type`, or a header named in `breakdowns`.")
     value: str = optional("The column's value or band; null where it is blank.")
+    band: int = optional("The band's place among the bands, from 0; null without bands.")
     accidents: int = column("Accidents counted.", ge=0)
+
+
+class BreakdownTallies(BreakdownTable, Gathered, Unpublished):
+    """One row per source, breakdown, value and severity that has an accident."""
 
 
 class AccidentRates(SeverityTable):
@@ -83,15 +86,12 @@ class AccidentYears(SeverityTable):
     rate: float = optional("accidents / exposure.", ge=0)
     rate_lower: float = lower("the rate")
     rate_upper: float = upper("the rate")
-    status: str = column("`ok`, or `no_exposure` if the year has none, as with `exposure_hours`.")
+    status: str = column("`ok`, `no_accidents`, or `no_exposure` if the year has none, as with `exposure_hours`.")
 
 
-class AccidentBreakdowns(SeverityTable):
+class AccidentBreakdowns(BreakdownTable):
     """One row per accident source, breakdown, value and severity: accidents by type, and by the columns named."""
 
-    breakdown: str = column("`type`, or a header named in `breakdowns`.")
-    value: str = optional("The column's value or band; null where it is blank.")
-    accidents: int = column("Accidents counted.", ge=0)
     share: float = optional("Their share of the source's accidents of that severity.")
     rate: float = optional("accidents / the whole source's exposure: the value's part of the source's rate.", ge=0)
     rate_lower: float = lower("the rate")

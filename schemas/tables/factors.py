@@ -22,16 +22,18 @@ class FactorTallies(SubsystemTable, Gathered, Unpublished):
 class FactorTable(SubsystemTable):
     factor: str = column("The factor.")
     accidents: int = column("Accidents counted.", ge=0)
-    share: float = optional("Their share of all accidents tallied for the factor.")
+    share: float = optional("Their share of all accidents; null if the normal state is not tallied.")
     rate: float = optional("accidents / the source's exposure.", ge=0)
     rate_lower: float = lower("the rate")
     rate_upper: float = upper("the rate")
     status: str = column("`ok`, `no_accidents` or `no_exposure`.")
     serious: int = optional("The serious ones among the accidents; null for `factor_counts`.")
-    serious_ratio: float = optional("The share of these accidents that are serious, over that of all the others.")
+    serious_ratio: float = optional("The share of these accidents that are serious, over that in the normal state.")
     serious_ratio_lower: float = lower("serious_ratio")
     serious_ratio_upper: float = upper("serious_ratio")
-    ratio_status: str = column("`ok`, or why there is no ratio: `tallied`, `no_comparison` or `no_serious_without`.")
+    ratio_status: str = column(
+        "`ok`, or why there is none: `tallied`, `normal`, `no_comparison`, `no_serious_without`."
+    )
 
 
 class FactorRates(FactorTable):

@@ -1,0 +1,67 @@
+"""What accidents cost: the deaths, injuries and loss to expect in a year, and the F-N curve."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from ...schemas.project.accidents import FnLines
+from ...schemas.units import HOURS_PER_YEAR
+from ..fleet.frames import status
+from ..poisson import with_rate
+from .accidents import rate_status, total_exposure
+from .sums import bounds_over, with_sum_bounds
+
+
+def expected_losses(accidents: pl.DataFrame, periods: pl.DataFrame, *, confidence: float = 0.9) -> pl.DataFrame:
+    """Each source's `fatalities`, `injuries` and `loss` a year, for those of them that it reports."""
+    figures = accidents.unpivot(["fatalities", "injuries", "loss"], index=["source", "count"], variable_name="measure")
+    value, is_loss = pl.col("value").cast(pl.Float64), pl.col("measure") == "loss"
+    sums = (
+        figures.drop_nulls("value")
+        .group_by("source", "measure", maintain_order=True)
+        .agg(total=(value * pl.col("count")).sum(), squares=(value**2 * pl.col("count")).sum(), largest=value.max())
+        .join(total_exposure(periods), on="source")
+        .with_columns(next_weight=pl.when(is_loss).then("largest").otherwise(pl.col("largest").clip(1)))
+        .sort("source", "measure")
+    )
+    return with_sum_bounds(sums, "total", "squares", "next_weight", confidence).with_columns(
+        *bounds_over(pl.col("hours") / HOURS_PER_YEAR, "total", "per_year"),
+        *bounds_over(pl.when("is_per_unit").then("exposure") / HOURS_PER_YEAR, "total", "per_unit_year"),
+        status(no_exposure=pl.col("exposure") == 0, no_loss=is_loss & (pl.col("total") == 0)),
+    )
+
+
+def fn_curves(
+    accidents: pl.DataFrame, periods: pl.DataFrame, lines: Mapping[str, FnLines], *, confidence: float = 0.9
+) -> pl.DataFrame:
+    """The frequency a year of accidents with N or more deaths, for N = 1 and each toll seen, against `lines`."""
+    tolls = accidents.select("source", "fatalities", "count").drop_nulls()
+    at_one = tolls.unique("source").with_columns(fatalities=pl.lit(1, pl.Int64), count=pl.lit(0, pl.Int64))
+    limits = pl.DataFrame(
+        [{"source": source, **dict(given)} for source, given in lines.items()],
+        schema={"source": pl.String, "tolerable": float, "negligible": float, "slope": float, "per_unit": bool},
+    )
+    points = (
+        pl.concat([tolls.filter(pl.col("fatalities") > 0), at_one])
+        .group_by("source", "fatalities")
+        .agg(pl.sum("count"))
+        .join(total_exposure(periods), on="source")
+        .join(limits, on="source")
+        .sort("source", "fatalities")
+        .with_columns(
+            pl.col("tolerable", "negligible") / pl.col("fatalities") ** pl.col("slope"),
+            accidents=pl.col("count").cum_sum(reverse=True).over("source"),
+            is_per_unit="per_unit",
+            years=pl.when("per_unit").then("exposure").otherwise("hours") / HOURS_PER_YEAR,
+        )
+    )
+    frequency = pl.col("frequency")
+    zone = (
+        pl.when(frequency > pl.col("tolerable"))
+        .then(pl.lit("intolerable"))
+        .when(frequency >= pl.col("negligible"))
+        .then(pl.lit("alarp"))
+        .when(frequency > 0)
+        .then(pl.lit("negligible"))
+    )
+    return with_rate(points, "accidents", "years", confidence, name="frequency").with_columns(rate_status(), zone=zone)

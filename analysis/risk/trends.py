@@ -1,0 +1,66 @@
+"""Whether the rate of accidents is changing."""
+
+import numpy as np
+import polars as pl
+from scipy.special import ndtr
+
+from ..fleet.frames import ratio, status
+from .accidents import with_all_severities
+
+FEWEST_ACCIDENTS = 4
+
+
+def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame, *, confidence: float = 0.9) -> pl.DataFrame:
+    """Laplace's test for each source and severity that has dated accidents.
+
+    Time is measured in exposure, so a fleet that grows does not pass for one that worsens. With u the share of the
+    exposure before each of n accidents, the statistic is Σ(u − ½) / √(n / 12). Tallies say only in which year
+    their accidents fell: they stand at its middle, and 1/12 becomes (1 − Σw³) / 12, where w is each year's share.
+    """
+    share = ratio(pl.col("exposure"), pl.sum("exposure").over("source"))
+    years = periods.with_columns(share=share).with_columns(
+        before=(pl.col("share").cum_sum() - pl.col("share")).over("source"),
+        yearly_variance=(1 - (pl.col("share") ** 3).sum().over("source")) / 12,
+    )
+    is_tallied = _is_tallied().over("source")
+    part_of_year = (pl.col("occurred_at") - pl.col("started_at")).dt.total_microseconds() / 3.6e9 / pl.col("hours")
+    placed = accidents.join(years.drop_nulls("share"), on=["source", "year"], maintain_order="left").with_columns(
+        position=pl.col("before") + pl.col("share") * pl.when(is_tallied).then(0.5).otherwise(part_of_year),
+        variance=pl.when(is_tallied).then("yearly_variance").otherwise(1 / 12),
+    )
+    # An accident at either end is what set the window there, and says nothing about a trend.
+    is_at_end = ((pl.col("position") - 0.5).abs() > 0.5 - 1e-12) & pl.col("position").is_first_distinct().over("source")
+    sums = (
+        with_all_severities(placed.remove(is_at_end))
+        .group_by("source", "severity", maintain_order=True)
+        .agg(pl.sum("count"), pl.first("variance"), excess=(pl.col("count") * (pl.col("position") - 0.5)).sum())
+    )
+    tests = sums.with_columns(
+        status(few_accidents=pl.col("count") < FEWEST_ACCIDENTS, one_period=pl.col("variance") < 1e-12)
+    ).select(
+        "source",
+        "severity",
+        trend_status="status",
+        laplace=pl.when(pl.col("status") == "ok").then(
+            pl.col("excess") / (pl.col("count") * pl.col("variance")).sqrt()
+        ),
+    )
+    p_value = pl.lit(pl.Series(2 * ndtr(-np.abs(tests["laplace"].to_numpy())), nan_to_null=True))
+    direction = pl.when(pl.col("laplace") > 0).then(pl.lit("worsening")).otherwise(pl.lit("improving"))
+    verdict = pl.when(p_value < 1 - confidence).then(direction).when(p_value.is_not_null()).then(pl.lit("none"))
+    return tests.with_columns(p_value=p_value, verdict=verdict)
+
+
+def with_trends(rates: pl.DataFrame, trends: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """The rates with their tests, or the reason for having none."""
+    is_dated = pl.col("source").is_in(periods.drop_nulls("year")["source"].implode())
+    untested = pl.when(is_dated).then(pl.lit("few_accidents")).otherwise(pl.lit("no_dates"))
+    joined = rates.join(trends, on=["source", "severity"], how="left", maintain_order="left")
+    return joined.with_columns(pl.col("trend_status").fill_null(untested))
+
+
+def _is_tallied() -> pl.Expr:
+    """Whether the dates only name months or years: several accidents share one, and none are closer than a month."""
+    dates = pl.col("occurred_at").unique().sort()
+    is_monthly = (dates.diff().min() >= pl.duration(days=27)).fill_null(True)
+    return is_monthly & (pl.sum("count") > dates.len())

@@ -1,0 +1,126 @@
+"""Accident reports: rows in; accidents, the time observed and the tallies of their other columns out."""
+
+import polars as pl
+
+from ..schemas.accident_rows import SEVERITIES
+from ..schemas.errors import DataError
+from ..schemas.project.accidents import AccidentReports, SeverityRule
+from .accident_periods import local_year, observed_periods
+from .breakdowns import breakdown_tallies
+from .categories import looked_up
+from .factors import YES_OR_NO, factor_tallies
+from .reading import Reading
+from .rows import Rows
+from .window import Window
+
+_SEVERITY = pl.Enum(SEVERITIES)
+_FIGURES = ("fatalities", "injuries", "loss")
+
+
+def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataFrame, ...]:
+    """The source's rows of `accidents`, `accident_periods`, `windows`, `breakdown_tallies` and `factor_tallies`."""
+    headers = [
+        *(factor.column or name for name, factor in reports.factors.items()),
+        *(breakdown.column for breakdown in reports.breakdowns),
+    ]
+    window = Window.of(reports, reading)
+    rows = _dated(
+        _understood(reading.open(reports, extra_headers=list(dict.fromkeys(headers)))), reports, window, reading
+    )
+    _note_doubts(rows, reading)
+    accidents = _merged(rows, reports.severity).with_columns(year=local_year(pl.col("occurred_at"), reading))
+    reading.settle(rows.mark_duplicates(~pl.when(pl.col("fate") == "kept").then("accident").is_first_distinct()))
+    if accidents.is_empty():
+        reading.note("no_events", "warning", "No accident is left. Check `where`, `from` and `until`.")
+    return (
+        accidents,
+        *observed_periods(accidents, reports, window, reading),
+        breakdown_tallies(accidents, reports.breakdowns, has_type=rows.has("type"), reading=reading),
+        factor_tallies(accidents, rows.kept, reports.factors, reading),
+    )
+
+
+def _understood(rows: Rows) -> Rows:
+    """Reads the words for severity and pollution, and numbers the accidents."""
+    pollution, severity = rows.frame["pollution"], rows.frame["severity"]
+    is_amount = pl.col("pollution").str.contains(r"^[\d.,' ]*\d[\d.,' ]*([eE][-+]?\d+)?$")
+    is_above_zero = pl.col("pollution").str.contains(r"^[^eE]*[1-9]")
+    position = pl.col("position")
+    numbered = rows.checked().with_columns(position=pl.int_range(pl.len()))
+    rows = numbered.with_columns(
+        is_polluting=pl.when(is_amount).then(is_above_zero).otherwise(looked_up(pollution, YES_OR_NO) == "yes"),
+        given_severity=looked_up(severity, {name: name for name in SEVERITIES}).cast(_SEVERITY),
+        accident=pl.when(pl.col("id").is_null()).then(position).otherwise(position.min().over("id")),
+    )
+    for role, meaning, words in (
+        ("pollution", "is_polluting", "an amount, yes or no"),
+        ("severity", "given_severity", "slight, general or serious"),
+    ):
+        reason = pl.format(f"{role} is not {words} (name other words in aliases.{role}): {{}}", role)
+        rows = rows.reject(pl.col(role).is_not_null() & pl.col(meaning).is_null(), reason)
+    return rows
+
+
+def _of_accident(column: str) -> pl.Expr:
+    return pl.col(column).filter(pl.col("fate") == "kept")
+
+
+def _dated(rows: Rows, reports: AccidentReports, window: Window, reading: Reading) -> Rows:
+    """Gives all rows of an accident its earliest date, and keeps the accidents of the window that lack nothing."""
+    if not rows.has("occurred_at") and not reports.exposure_hours:
+        raise DataError(
+            f"{reading.key}: no column says when the accidents happened. Name its header as `occurred_at` in "
+            "`columns` or, for tallies, give `exposure_hours`."
+        )
+    occurred_at = pl.col("occurred_at")
+    rows = rows.with_columns(occurred_at=_of_accident("occurred_at").min().over("accident").fill_null(occurred_at))
+    rows = rows.keep(window.touches(occurred_at, occurred_at))
+    needed = {"occurred_at": not reports.exposure_hours, "severity": rows.has("severity"), "count": rows.has("count")}
+    for role in (role for role, is_needed in needed.items() if is_needed):
+        rows = rows.reject(_of_accident(role).count().over("accident") == 0, f"{role} is blank")
+    return rows
+
+
+def _merged(rows: Rows, rule: SeverityRule) -> pl.DataFrame:
+    """One row per accident. A figure is zero where it is blank, and null where the source has no such column."""
+    largest = rows.kept.group_by("accident", maintain_order=True).agg(
+        pl.first("id", "occurred_at", "file", "line"),
+        pl.max(*_FIGURES, "is_polluting", "given_severity", "count"),
+        pl.col("type", "^(?s)cell:.*$").drop_nulls().first(),
+    )
+    is_serious = (pl.col("fatalities") > 0) | (pl.col("loss") > rule.serious_loss)
+    is_general = (pl.col("injuries") > 0) | pl.col("is_polluting") | (pl.col("loss") >= rule.general_loss)
+    by_rule = pl.when(is_serious).then(pl.lit("serious")).when(is_general).then(pl.lit("general"))
+    return (
+        largest.with_columns(
+            *(pl.col(figure).fill_null(0) for figure in _FIGURES if rows.has(figure)),
+            is_polluting=pl.col("is_polluting").fill_null(False) if rows.has("pollution") else None,
+            count=pl.col("count").fill_null(1).cast(pl.Int64),
+        )
+        .with_columns(severity=pl.coalesce(pl.col("given_severity").cast(pl.String), by_rule, pl.lit("slight")))
+        .filter(pl.col("count") > 0)
+    )
+
+
+def _note_doubts(rows: Rows, reading: Reading) -> None:
+    repeats = rows.kept.filter(pl.col("id").is_null(), ~pl.col("row_hash").is_first_distinct())
+    if repeats.height:
+        reading.note(
+            "equal_rows",
+            "warning",
+            f"{repeats.height:,} of the rows, first {repeats['file'][0]} line {repeats['line'][0]}, equal an earlier "
+            "one and have no id. Each counts as an accident: if they are repeats, remove them or name an `id` column.",
+        )
+    if not any(map(rows.has, ("severity", "fatalities", "loss"))):
+        reading.note(
+            "no_severity",
+            "warning",
+            "No column gives the severity, deaths or loss, so no accident can be serious. Name one in `columns`.",
+        )
+    if rows.kept.filter(pl.col("count") > 1, pl.sum_horizontal(_FIGURES) > 0).height:
+        reading.note(
+            "figures_per_accident",
+            "warning",
+            "A row with a `count` gives its deaths, injuries and loss to each of its accidents. If they are the "
+            "row's totals, leave them out of `columns` and name a `severity` column.",
+        )
