@@ -1,26 +1,52 @@
 """The `bathtub` command."""
 
+import gc
 import pkgutil
+import signal
 import sys
+from collections.abc import Callable
+from functools import wraps
 from importlib import import_module
 
 import typer
 
 from ..schemas.errors import BathtubError
 from . import commands
+from .problems import explain
 from .terminal import printable
 
 
 def main() -> None:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    # The libraries make a million objects that last. Looking them over for garbage took a sixth of a short run.
+    gc.set_threshold(200_000)
+    # A job that a script starts in the background inherits an ignored SIGINT, which Dagster would pass to SIGTERM.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    # Rich's help pages take longer to import than the rest of the command takes to run.
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_bathtub)
     for module in pkgutil.iter_modules(commands.__path__):
-        app.command()(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
+        app.command()(_explaining(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name)))
     try:
         app()
     except BathtubError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_status)
+    finally:
+        gc.freeze()  # Spares the last collection, at exit.
+
+
+def _explaining(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def explained(**arguments: object) -> None:
+        try:
+            command(**arguments)
+        except (typer.Exit, typer.BadParameter, SystemExit, BrokenPipeError):
+            raise
+        except BaseException as error:
+            raise explain(error) from None
+
+    return explained
 
 
 def _bathtub() -> None:

@@ -1,18 +1,70 @@
 """The Dagster definitions of a project: its assets, the job that runs them all, and the nightly schedule."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
 import dagster as dg
 
+from ..assets.engine.graph import Graph
 from ..assets.engine.nodes import build_assets
-from ..assets.engine.plan import Plan
+from ..assets.engine.outputs import WAREHOUSE
+from ..assets.engine.session import Progress, Session
+from ..schemas.errors import BathtubError
+from ..schemas.project import Project
+from ..warehouse.runs import utc_now
+from .instance import tidy_run_log
+from .life_cycle import Request, life_cycle
 
 JOB = "recompute"
+SCHEDULE = "nightly"
+# The events are in Dagster's log already.
+_QUIET_CONSOLE = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def build_definitions(plan: Plan) -> dg.Definitions:
+def build_definitions(project: Project, session: Session | None = None) -> dg.Definitions:
+    """With a `session`, for a run that has begun; without one, each run that Dagster launches begins its own."""
+    job = dg.define_asset_job(JOB, description="Recomputes what is outdated, and publishes.", config=_QUIET_CONSOLE)
+    schedule = dg.ScheduleDefinition(
+        name=SCHEDULE,
+        job=job,
+        cron_schedule=project.settings.schedule,
+        execution_timezone=project.settings.timezone,
+        default_status=dg.DefaultScheduleStatus.RUNNING,
+        description="Set by `schedule` and `timezone` in the project file.",
+    )
     return dg.Definitions(
-        assets=build_assets(plan.graph),
-        jobs=[dg.define_asset_job(JOB)],
-        resources={"plan": plan},
+        assets=build_assets(session.plan.graph if session else Graph(project, utc_now())),
+        jobs=[job],
+        schedules=[schedule],
+        resources={"session": session or _session_resource(project.folder)},
         # Starting a process for each asset takes forty times as long as the work.
         executor=dg.in_process_executor,
     )
+
+
+def _session_resource(folder: Path) -> dg.ResourceDefinition:
+    @dg.resource(config_schema={"full": dg.Field(bool, default_value=False, description="Recompute everything.")})
+    def session(context: dg.InitResourceContext) -> Iterator[Session]:
+        """Holds the project's lock and the plan of the run."""
+        run, instance, log = context.run, context.instance, context.log
+        assert run and instance and log
+        request = Request(folder, run.run_id, context.resource_config["full"], publishes=_publishes(run))
+        with ExitStack() as stack:
+            # A step's failure is in Dagster's log by the time that the life cycle ends with it.
+            stack.enter_context(suppress(BathtubError))
+            try:
+                begun = stack.enter_context(life_cycle(request, Progress(log)))
+            except BathtubError as error:
+                raise dg.Failure(str(error)) from None
+            stack.enter_context(tidy_run_log(instance, run.run_id))
+            yield begun
+
+    return session
+
+
+def _publishes(run: dg.DagsterRun) -> bool:
+    if run.step_keys_to_execute is not None:
+        return WAREHOUSE.to_python_identifier() in run.step_keys_to_execute
+    is_whole = run.asset_selection is None and run.asset_check_selection is None
+    return is_whole or WAREHOUSE in (run.asset_selection or ())

@@ -1,23 +1,38 @@
 """Runs a project's job in this process."""
 
+import signal
+import threading
+import uuid
+from collections.abc import Generator
+from contextlib import contextmanager
 from pathlib import Path
 
-import dagster as dg
-
-from ..assets.engine.plan import Plan
-from ..schemas.paths import STATE_FOLDER, WAREHOUSE_FILE
-from ..schemas.project import load_project
+from ..assets.engine.session import Progress
+from ..schemas.paths import WAREHOUSE_FILE
 from .definitions import JOB, build_definitions
+from .instance import open_instance, tidy_run_log
+from .life_cycle import Request, life_cycle
 
 
-def run_project(folder: Path) -> Path:
-    project = load_project(folder)
-    home = project.folder / STATE_FOLDER / "dagster"
-    home.mkdir(parents=True, exist_ok=True)
-    (home / "dagster.yaml").write_text("telemetry: {enabled: false}\nnux: {enabled: false}\n")
-    job = build_definitions(Plan(project)).resolve_job_def(JOB)
-    with dg.DagsterInstance.from_config(str(home)) as instance:
-        job.execute_in_process(
-            instance=instance, run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-        )
-    return project.folder / WAREHOUSE_FILE
+def run_project(folder: Path, progress: Progress, *, full: bool = False, cluster: str | None = None) -> Path:
+    request = Request(folder.resolve(), str(uuid.uuid4()), full, cluster)
+    with (
+        _keeping_sigterm(),
+        life_cycle(request, progress) as session,
+        open_instance(request.folder) as instance,
+        tidy_run_log(instance, request.run_id),
+    ):
+        job = build_definitions(session.plan.project, session).resolve_job_def(JOB)
+        job.execute_in_process(instance=instance, run_id=request.run_id)
+    return request.folder / WAREHOUSE_FILE
+
+
+@contextmanager
+def _keeping_sigterm() -> Generator[None]:
+    """Dagster leaves the caller's handler of SIGTERM replaced by that of SIGINT."""
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        yield
+    finally:
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, handler)

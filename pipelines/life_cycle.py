@@ -1,0 +1,91 @@
+"""What happens around the assets of every run, whoever starts it."""
+
+from collections.abc import Generator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ..assets.engine.plan import Plan
+from ..assets.engine.session import Progress, Session
+from ..schemas.errors import BathtubError
+from ..schemas.paths import PROJECT_FILE, STATE_FOLDER
+from ..schemas.project import Project, load_project
+from ..warehouse.publishing import record_failure, record_start
+from ..warehouse.runs import Run, utc_now
+from .notifying import Notifier
+from .problems import InterruptError, explain
+
+LOCK_FILE = "run.lock"
+PATIENCE_SECONDS = 6 * 3600
+
+
+@dataclass(frozen=True)
+class Request:
+    folder: Path
+    run_id: str
+    is_full: bool = False
+    cluster: str | None = None
+    publishes: bool = True
+    """False if only some tables were selected in the UI. The warehouse's history leaves such a run out."""
+
+
+@contextmanager
+def life_cycle(request: Request, progress: Progress) -> Generator[Session]:
+    """Takes the project's lock and plans the run; afterwards records and tells how it went. Raises `BathtubError`."""
+    folder = request.folder
+    if not (folder / PROJECT_FILE).is_file() and not (folder / STATE_FOLDER).is_dir():
+        load_project(folder)  # Says that this is no project, before anything is written in it.
+    run = Run.of(folder, request.run_id, utc_now(), is_full=request.is_full)
+    notifier = Notifier.remembered(folder, progress)
+    session = None
+    with ExitStack() as held:
+        try:
+            held.enter_context(_lock(folder, progress))
+            # The files are read only now, since they may have changed during the wait.
+            project = _with_cluster(load_project(folder), request.cluster)
+            notifier = Notifier.of(project, progress)
+            run = Run.of(project, request.run_id, utc_now(), is_full=request.is_full)
+            if request.publishes:
+                record_start(folder, run)
+            plan = Plan(project)
+            plan.staging.prune(keep=() if request.is_full else plan.fingerprints.values())
+            session = Session(plan, run, progress)
+            yield session
+            if session.error or (request.publishes and session.changes is None):
+                raise session.error or InterruptError()
+        except BaseException as error:
+            cause = session.error if session and session.error else error
+            problem = explain(cause, folder)
+            if request.publishes and (session is None or session.changes is None):
+                record_failure(folder, run, str(problem))
+                notifier.failure(run, str(problem))
+            raise problem from (problem.__cause__ if problem is cause else cause)
+        finally:
+            if session and session.changes:
+                notifier.changes(run, session.changes)
+
+
+@contextmanager
+def _lock(folder: Path, progress: Progress) -> Generator[None]:
+    """The operating system holds the lock, so that of a killed run is free at once."""
+    (folder / STATE_FOLDER).mkdir(exist_ok=True)
+    lock = FileLock(folder / STATE_FOLDER / LOCK_FILE)
+    try:
+        held = lock.acquire(blocking=False)
+    except Timeout:
+        progress.note("Waiting for another run of this project to finish.")
+        try:
+            held = lock.acquire(timeout=PATIENCE_SECONDS, poll_interval=0.25)
+        except Timeout:
+            hours = PATIENCE_SECONDS / 3600
+            raise BathtubError(f"Another run has held {lock.lock_file} for {hours:g} hours. End that run.") from None
+    with held:
+        yield
+
+
+def _with_cluster(project: Project, cluster: str | None) -> Project:
+    if cluster is None:
+        return project
+    return project.model_copy(update={"settings": project.settings.model_copy(update={"cluster": cluster})})
