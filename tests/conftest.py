@@ -1,6 +1,8 @@
+import os
 import shutil
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
@@ -12,10 +14,15 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """The warehouse that `bathtub demo` builds. Tests must not change its folder."""
-    folder = tmp_path_factory.mktemp("demo")
-    done = bathtub("demo", folder)
-    assert done.returncode == 0, done.stderr
+    """The warehouse that `bathtub demo` builds, once for all workers. Tests must not change its folder."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder, printed = shared / "demo", shared / "demo.out"
+    with FileLock(shared / "demo.lock"):
+        if not printed.exists():
+            done = bathtub("demo", folder)
+            assert done.returncode == 0, done.stderr
+            printed.write_text(done.stdout)
     return Warehouse(folder)
 
 
