@@ -48,7 +48,8 @@ def _session_resource(folder: Path) -> dg.ResourceDefinition:
     def session(context: dg.InitResourceContext) -> Iterator[Session]:
         """Holds the project's lock and the plan of the run."""
         run, instance, log = context.run, context.instance, context.log
-        assert run and instance and log
+        if not (run and instance and log):
+            raise dg.Failure("A session belongs to a run.")
         request = Request(folder, run.run_id, context.resource_config["full"], publishes=_publishes(run))
         with ExitStack() as stack:
             # A step's failure is in Dagster's log by the time that the life cycle ends with it.

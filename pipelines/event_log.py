@@ -7,8 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from sqlalchemy import Connection, Engine, create_engine
+from sqlalchemy.event import listen
+
 import dagster as dg
-import sqlalchemy as sql
 
 # Dagster documents this class for dagster.yaml under this path, and exports it nowhere else.
 from dagster._core.storage.event_log import SqliteEventLogStorage
@@ -21,7 +23,7 @@ class EventLog(SqliteEventLogStorage):
     """The stock class connects, compiles its SQL and syncs to disk for every event, which takes most of a run."""
 
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
-        self._engines: dict[str, sql.Engine] = {}
+        self._engines: dict[str, Engine] = {}
         self._tables: set[str] = set()
         self._guard = threading.Lock()
         super().__init__(base_dir, inst_data)
@@ -65,8 +67,8 @@ class EventLog(SqliteEventLogStorage):
             with super().run_connection(run_id):
                 pass  # This creates the run's file and tables.
             for shard in (_INDEX, run_id):
-                engine = sql.create_engine(self.conn_string_for_shard(shard), connect_args={"timeout": _BUSY_SECONDS})
-                sql.event.listen(engine, "connect", _sync_at_checkpoints_only)
+                engine = create_engine(self.conn_string_for_shard(shard), connect_args={"timeout": _BUSY_SECONDS})
+                listen(engine, "connect", _sync_at_checkpoints_only)
                 self._engines[shard] = engine
 
     def _close(self) -> None:
@@ -74,7 +76,7 @@ class EventLog(SqliteEventLogStorage):
             self._engines.popitem()[1].dispose()
 
     @contextmanager
-    def _transaction(self, shard: str) -> Generator[sql.Connection]:
+    def _transaction(self, shard: str) -> Generator[Connection]:
         with self._engines[shard].begin() as connection:
             yield connection
 

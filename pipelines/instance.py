@@ -6,8 +6,9 @@ from collections.abc import Generator
 from contextlib import contextmanager
 from pathlib import Path
 
-import dagster as dg
 from filelock import FileLock
+
+import dagster as dg
 
 from ..schemas.paths import STATE_FOLDER
 from .event_log import EventLog

@@ -4,13 +4,13 @@ import json
 import pickle
 import socket
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from filelock import AcquireReturnProxy, FileLock, Timeout
+from filelock import FileLock, Timeout
 
 from ..schemas.errors import BathtubError, ProjectError
 from ..schemas.paths import STATE_FOLDER
@@ -40,14 +40,17 @@ def serve(folder: Path, port: int, say: Callable[[str], None]) -> None:
         _follow(project, outlines, servers, port, say)
 
 
-def _only_server(folder: Path) -> AcquireReturnProxy:
+@contextmanager
+def _only_server(folder: Path) -> Generator[None]:
     """Two daemons on one instance would both act on the schedule."""
     (folder / STATE_FOLDER).mkdir(exist_ok=True)
     lock = FileLock(folder / STATE_FOLDER / "ui.lock", blocking=False)
     try:
-        return lock.acquire()
+        held = lock.acquire()
     except Timeout:
         raise BathtubError(f"`bathtub ui` is running for {folder} already. Use that one, or stop it.") from None
+    with held:
+        yield
 
 
 def _claim(port: int) -> int:

@@ -1,11 +1,12 @@
 """What Dagster's UI shows of a table: its columns, its size, its first rows and its check."""
 
 from functools import cache
+from typing import Any
 
-import dagster as dg
 import polars as pl
 
-from ...report.text import shorten
+import dagster as dg
+
 from ...schemas.tables.base import Table
 
 CHECK = "schema"
@@ -22,7 +23,7 @@ def column_schema(table: type[Table]) -> dg.TableSchema:
     )
 
 
-def size_and_preview(rows: pl.LazyFrame) -> dict[str, object]:
+def size_and_preview(rows: pl.LazyFrame) -> dict[str, Any]:
     return {
         "dagster/row_count": rows.select(pl.len()).collect().item(),
         "preview": preview(rows.head(_PREVIEW_ROWS).collect()),
@@ -31,9 +32,11 @@ def size_and_preview(rows: pl.LazyFrame) -> dict[str, object]:
 
 def preview(rows: pl.DataFrame) -> dg.TableMetadataValue:
     """The UI shows a table's cells as plain text, so no markup in users' data can act."""
-    records = [dg.TableRecord({name: _cell(value) for name, value in row.items()}) for row in rows.iter_rows(named=True)]
+    records = [
+        dg.TableRecord({name: _cell(value) for name, value in row.items()}) for row in rows.iter_rows(named=True)
+    ]
     return dg.MetadataValue.table(records, schema=dg.TableSchema([dg.TableColumn(name) for name in rows.columns]))
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else shorten(str(value), 120)
+    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)[:120]

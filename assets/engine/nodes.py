@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-import dagster as dg
 import polars as pl
 from pandera.errors import SchemaError, SchemaErrors
 
-from ...report.text import markdown_text
+import dagster as dg
+
 from ...schemas.errors import DataError
 from ...schemas.tables import all_tables
 from ...schemas.tables.base import Gathered, Table
@@ -89,7 +89,9 @@ def _step_asset(declared: Step, assets: Shown) -> dg.AssetsDefinition:
                 raise
             for key in selected:
                 metadata = size_and_preview(session.plan.scan(assets[key], step))
-                yield dg.MaterializeResult(asset_key=key, metadata={**metadata, "is_reused": not session.computed[step]})
+                yield dg.MaterializeResult(
+                    asset_key=key, metadata={**metadata, "is_reused": not session.computed[step]}
+                )
             for key in checked:
                 yield _check(key, passed=True) if step.source is None else _rows_check(key, step, session)
 
@@ -98,7 +100,7 @@ def _step_asset(declared: Step, assets: Shown) -> dg.AssetsDefinition:
 
 def _description(step: Step, table: type[Table]) -> str:
     if step.source is not None:
-        return f"{markdown_text(step.name)}: {step.description}"
+        return step.description
     if issubclass(table, Gathered):
         return f"{step.description} Adds rows to `{table.table_name()}`.".strip()
     return table.table_description()
