@@ -1,77 +1,103 @@
 """Reads the files of one table of a source."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import polars as pl
 
-from ...schemas.errors import DataError, suggest
+from ...schemas.errors import DataError, some_of
 from ...schemas.paths import matching_files
 from ...schemas.project.files import TableFile
+from ...schemas.tables.findings import Finding
 from .cells import Cells
+from .formats import naming
+from .grid import Note
+from .parsing import FileJob, ParsedFile, parse_file
+from .settling import Settling
 
-_BLANKS = ["", "-", "null", "n/a"]
+
+class Spread(NamedTuple):
+    """How to spread the work on a source's files over workers that see the same folders."""
+
+    map: Callable[[Callable[[FileJob], ParsedFile], list[FileJob]], Iterable[ParsedFile]]
+    """Like the built-in `map`: the results come in order."""
+    scratch: Path
+    """Where the workers leave their rows, as Parquet, until they are gathered."""
 
 
-def read_files(spec: TableFile, folder: Path, *, key: str, timezone: str, extra_headers: Sequence[str] = ()) -> Cells:
+def read_files(
+    spec: TableFile,
+    folder: Path,
+    *,
+    key: str,
+    timezone: str,
+    extra_headers: Sequence[str] = (),
+    spread: Spread | None = None,
+) -> Cells:
     """The cells of the files that `spec` names. `key` is its place in the project file, for messages."""
-    files = matching_files(folder, spec.path)
-    if not files:
+    names = matching_files(folder, spec.path)
+    if not names:
         raise DataError(f"{key}.path: no file matches {spec.path}. Correct the path, which starts at {folder}.")
-    tables = [
-        pl.read_csv(folder / name, infer_schema=False).with_columns(
-            _file=pl.lit(name), _line=pl.int_range(2, pl.len() + 2)
-        )
-        for name in files
-    ]
-    text = pl.concat(tables, how="diagonal")
-    headers = text.columns[:-2]
-    roles = spec.rows.roles()
-    own = {name: (name,) for name, role in roles.items() if name in headers or role.is_required}
-    mapped = own | spec.columns
-    for header in [*(header for listed in mapped.values() for header in listed), *spec.where, *extra_headers]:
-        if header not in headers:
-            raise DataError(f"{key}: {files[0]} has no header {header!r}. {suggest(header, headers)}")
-    columns = {name: pl.lit(None, dtype) for name, dtype in spec.rows.polars_schema().items()}
-    problems = [pl.lit(None, pl.String)]
-    for name, listed in mapped.items():
-        cell = (
-            pl.coalesce(map(_cell, listed))
-            if roles[name].kind == "category"
-            else pl.concat_str(map(_cell, listed), separator="/")
-        )
-        if roles[name].kind == "timestamp":
-            columns[name] = (
-                cell.str.to_datetime(time_unit="us", strict=False)
-                .dt.replace_time_zone(timezone)
-                .dt.convert_time_zone("UTC")
-                .dt.replace_time_zone(None)
+    jobs = [FileJob(spec, folder, name, key, tuple(extra_headers)) for name in names]
+    files, rows = _parse_afar(jobs, spread) if spread and len(jobs) > 1 else _gather(map(parse_file, jobs))
+    settling = Settling(spec, files, rows, timezone)
+    del rows
+    with naming(key):
+        frame = settling.settle()
+    roles = frozenset[str]().union(*(file.roles for file in files))
+    notes = [*_file_notes(files), *_absent_roles(files, roles), *settling.notes]
+    findings = [Finding(code, "warning" if is_warning else "info", key, text) for code, is_warning, text in notes]
+    return Cells(frame, names, roles, findings, partial(_raw, {job.name: job for job in jobs}))
+
+
+def _parse_afar(jobs: list[FileJob], spread: Spread) -> tuple[list[ParsedFile], pl.DataFrame]:
+    spread.scratch.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=spread.scratch, ignore_cleanup_errors=True) as scratch:
+        placed = [replace(job, output=Path(scratch, f"{index}.parquet")) for index, job in enumerate(jobs)]
+        return _gather(spread.map(parse_file, placed))
+
+
+def _gather(parsed: Iterable[ParsedFile]) -> tuple[list[ParsedFile], pl.DataFrame]:
+    """What is known of each file, and the rows of all."""
+    files, frames = list[ParsedFile](), list[pl.DataFrame]()
+    for file in parsed:
+        rows = pl.read_parquet(file.rows.read_bytes()) if isinstance(file.rows, Path) else file.rows
+        frames.append(rows.with_columns(file=pl.lit(file.name)))
+        files.append(replace(file, rows=pl.DataFrame()))
+    return files, pl.concat(frames, how="diagonal", rechunk=False)
+
+
+def _file_notes(files: list[ParsedFile]) -> Iterator[Note]:
+    """The first note of each kind, with the other files that have one too."""
+    by_code: dict[str, dict[str, Note]] = {}
+    for file in files:
+        for note in file.notes:
+            by_code.setdefault(note.code, {}).setdefault(file.name, note)
+    for notes in by_code.values():
+        first, *others = notes
+        also = f" The like holds for {some_of(others)}." if others else ""
+        yield notes[first]._replace(message=f"{first}: {notes[first].message}{also}")
+
+
+def _absent_roles(files: list[ParsedFile], roles: frozenset[str]) -> Iterator[Note]:
+    for role in sorted(roles):
+        if lacking := [file.name for file in files if role not in file.roles]:
+            yield Note(
+                "missing_column", True, f"Other files have a `{role}` column, but it is blank for {some_of(lacking)}."
             )
-        else:
-            columns[name] = cell.cast(pl.Float64, strict=False) if roles[name].kind == "number" else cell
-        problems.append(pl.when(columns[name].is_null()).then(pl.format("{} cannot be read: {}", pl.lit(name), cell)))
-    frame = text.select(
-        *(_cell(header).alias(f"cell:{header}") for header in extra_headers),
-        **columns,
-        file="_file",
-        line="_line",
-        row_hash=pl.struct(headers).hash(),
-        is_data=pl.lit(True),
-        is_selected=pl.all_horizontal(
-            True, *(_cell(header).is_in(values).fill_null(False) for header, values in spec.where.items())
-        ),
-        problem=pl.coalesce(problems),
-    )
-    originals = text.select(file="_file", line="_line", raw=pl.concat_str(headers, separator=",", ignore_nulls=True))
-    return Cells(
-        frame,
-        files,
-        frozenset(mapped),
-        [],
-        lambda rows: rows.join(originals, on=["file", "line"], maintain_order="left")["raw"],
-    )
 
 
-def _cell(header: str) -> pl.Expr:
-    trimmed = pl.col(header).str.strip_chars()
-    return pl.when(~trimmed.str.to_lowercase().is_in(_BLANKS)).then(trimmed)
+def _raw(jobs: dict[str, FileJob], rows: pl.DataFrame) -> pl.Series:
+    """Reads the files again, so that no text is held for rows that nobody asks about."""
+    found = [pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String, "file": pl.String})]
+    for (name,), wanted in rows.select("file", "line").group_by("file"):
+        job = jobs[str(name)]
+        with naming(f"{job.key}: {job.name}"):
+            found.append(job.open().raw(wanted["line"]).with_columns(file=pl.lit(name)))
+    return rows.select("file", "line").join(pl.concat(found), on=["file", "line"], how="left", maintain_order="left")[
+        "raw"
+    ]

@@ -4,45 +4,84 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..errors import suggest
 from ..rows import SourceRows
 from .base import Section, Text, Texts, Timezone
 
 
-class TableFile(Section):
+def _known_encoding(name: str) -> str:
+    try:
+        b"\n\0\0\0".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError(f"unknown encoding {name!r}. Use a name such as utf-8, utf-16, cp1252 or gbk.") from None
+    return name
+
+
+def _one_character(separator: str) -> str:
+    separator = {"tab": "\t", "\\t": "\t"}.get(separator, separator)
+    if len(separator) != 1 or not separator.isascii() or separator.isalnum() or separator in '"\r\n\0':
+        raise ValueError(f'{separator!r} cannot part cells. Use one mark, such as ";", "|" or "\\t".')
+    return separator
+
+
+class FileForm(Section):
+    """The keys that settle what a file leaves ambiguous."""
+
+    sheet: Text | None = None
+    """The workbook's sheet; by default the one that holds the mapped columns."""
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    """The text encoding, such as `cp1252` or `gbk`. A byte-order mark overrides it."""
+    separator: Annotated[str, AfterValidator(_one_character)] | None = None
+    """The character between cells."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """Whether the day or the month comes first, or a year of two digits."""
+    timezone: Timezone | None = None
+    """The time zone of times that carry no offset; by default that of the settings."""
+    blank_values: Texts = ()
+    """Values that mean nothing, beyond the usual words."""
+    short_rows: Literal["reject", "fill"] = "reject"
+    """What becomes of a row with fewer cells than the header: `"fill"` takes its last cells to be blank."""
+
+
+class TableFile(FileForm):
     rows: ClassVar[type[SourceRows]]
 
     path: str
     """A file or a glob, relative to the project folder."""
     columns: dict[str, Texts] = {}
-    """Role → header, or a list of headers. A role left out is taken from a header of its own name."""
+    """Role → header, or a list of headers. A role left out is taken from a header of its own name; `[]` stops that."""
     where: dict[str, Texts] = {}
-    """Header → the values to keep."""
+    """Header → the values to keep; `""` keeps blanks."""
     aliases: dict[str, dict[str, Texts]] = {}
     """Role → name → the other spellings of that name."""
-    sheet: Text | None = None
-    """The workbook's sheet; by default the one that holds the mapped columns."""
-    encoding: str | None = None
-    """The text encoding, such as `cp1252` or `gbk`."""
-    separator: str | None = None
-    """The character between cells."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark."""
-    date_order: Literal["dmy", "mdy"] | None = None
-    """Whether the day or the month comes first."""
-    timezone: Timezone | None = None
-    """The time zone of times that carry no offset; by default that of the settings."""
 
     @model_validator(mode="after")
-    def _refuse_unknown_roles(self) -> Self:
+    def _check_roles(self) -> Self:
         roles = self.rows.roles()
         categories = [name for name, role in roles.items() if role.kind == "category"]
         for key, given, known in (("columns", self.columns, roles), ("aliases", self.aliases, categories)):
             for name in given:
                 if name not in known:
                     raise ValueError(f"unknown role {name!r} in {key}. {suggest(name, known)}")
+        for name, headers in self.columns.items():
+            if roles[name].is_required and not headers:
+                raise ValueError(f"columns.{name} is required. Name its header.")
+            if roles[name].kind == "timestamp" and len(headers) > 2:
+                raise ValueError(f"columns.{name} lists {len(headers)} headers. Name one, or a date and a time.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_aliases(self) -> Self:
+        for role, names in self.aliases.items():
+            owners: dict[str, str] = {}
+            for name, others in names.items():
+                for spelling in (name, *others):
+                    if (owner := owners.setdefault("".join(spelling.casefold().split()), name)) != name:
+                        raise ValueError(f"aliases.{role} gives {spelling!r} to {owner!r} and {name!r}. Keep one.")
         return self
 
     def paths(self) -> Iterator[str]:

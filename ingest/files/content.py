@@ -1,0 +1,115 @@
+"""A text file's bytes: unpacked, decoded, and with one kind of line end."""
+
+import codecs
+import gzip
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...schemas.errors import DataError
+from . import limits
+from .encodings import PATCHED_UTF8, guess_encoding, marked_encoding
+from .grid import Note
+from .headers import Wanted
+
+_FIRST_CHUNK_BYTES = 1 << 18
+_CHUNK_BYTES = 1 << 24
+_SAMPLE_BYTES = 1 << 16
+
+
+def is_gzip(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
+
+
+def unpacked(path: Path) -> Iterator[bytes]:
+    """The file's bytes in chunks. The first is small, since often no more is needed."""
+    size, total = path.stat().st_size, 0
+    try:
+        with gzip.open(path) if is_gzip(path) else path.open("rb") as file:
+            while chunk := file.read(_CHUNK_BYTES if total else _FIRST_CHUNK_BYTES):
+                total += len(chunk)
+                limits.check_unpacked(total, size)
+                yield chunk
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise DataError("it is a damaged or incomplete gzip file. Export or copy it again.") from None
+
+
+@dataclass
+class Content:
+    path: Path
+    encoding: str
+    notes: list[Note] = field(default_factory=list[Note])
+
+    @classmethod
+    def of(cls, path: Path, given: str | None, wanted: Wanted) -> "Content":
+        """Settles the encoding: by the file's mark, else as given, else from all its bytes."""
+        if certain := marked_encoding(next(unpacked(path), b"")) or given:
+            return cls(path, certain)
+        if not (sample := _not_utf8(path)):
+            return cls(path, "utf-8")
+        encoding, example = guess_encoding(sample, next(unpacked(path)), [*wanted.needed, *wanted.welcome])
+        name = "UTF-8 with some cp1252" if encoding == PATCHED_UTF8 else encoding
+        message = f"it is not UTF-8, and was read as {name}, as in {example!r}. If that is garbled, set `encoding`."
+        return cls(path, encoding, [Note("assumed_encoding", True, message)])
+
+    def blocks(self) -> Iterator[bytes]:
+        """Whole lines of UTF-8, each ended by a line feed."""
+        rest, lines = b"", 0
+        for chunk in self._as_utf8():
+            data = rest + chunk
+            # A carriage return at the end may have its line feed in the next chunk.
+            cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
+            block, rest = _plain(data[:cut]), data[cut:]
+            if len(rest) > limits.ROW_BYTES:
+                raise limits.long_row(lines + block.count(b"\n") + 1)
+            if block:
+                yield block
+                lines += block.count(b"\n")
+        if rest := rest.rstrip(b"\x1a\0"):
+            yield _plain(rest.removesuffix(b"\r") + b"\n")
+
+    def lines(self) -> Iterator[str]:
+        for block in self.blocks():
+            yield from block[:-1].decode().split("\n")
+
+    def _as_utf8(self) -> Iterator[bytes]:
+        name, _, errors = self.encoding.partition(":")
+        decoder = codecs.getincrementaldecoder(name)(errors or "strict")
+        is_utf8, lines = codecs.lookup(name).name == "utf-8", 0
+        try:
+            for index, chunk in enumerate(unpacked(self.path)):
+                if not (is_utf8 and chunk.isascii() and not decoder.getstate()[0]):
+                    chunk = decoder.decode(chunk).encode()
+                yield chunk if index else chunk.removeprefix(codecs.BOM_UTF8)
+                lines += chunk.count(b"\n")
+            yield decoder.decode(b"", final=True).encode()
+        except UnicodeError as error:
+            before = error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0
+            raise DataError(
+                f"line {lines + before + 1} is not {name} text. Set `encoding` to the file's, or save it as UTF-8."
+            ) from None
+
+
+def _plain(lines: bytes) -> bytes:
+    if b"\r" in lines:
+        lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return lines.replace(b"\0", b" ") if b"\0" in lines else lines
+
+
+def _not_utf8(path: Path) -> bytes:
+    """Lines with bytes beyond ASCII, from the first chunk that is not UTF-8; nothing if all are."""
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    chunk = b""
+    try:
+        for chunk in unpacked(path):
+            if not chunk.isascii() or decoder.getstate()[0]:
+                decoder.decode(chunk)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        start = error.object.rfind(b"\n", 0, max(0, error.start - _SAMPLE_BYTES // 2)) + 1
+        start = max(start, error.start - _SAMPLE_BYTES)
+        lines = error.object[start : error.end + 16 * _SAMPLE_BYTES].splitlines()
+        return b"\n".join(line for line in lines if not line.isascii())[: 2 * _SAMPLE_BYTES]
+    return b""

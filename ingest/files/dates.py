@@ -1,0 +1,119 @@
+"""Reads dates and times both ways: with the day first, and with the month first."""
+
+import polars as pl
+
+from .calendar_days import STYLE, read_days
+from .distinct import of_distinct, where_missing
+
+_DAY = 86_400_000_000
+_TIME = pl.Datetime("us")
+_ISO = {19: "%Y-%m-%d{}%H:%M:%S", 16: "%Y-%m-%d{}%H:%M", 10: "%Y-%m-%d"}
+_EARLIEST, _LATEST = pl.datetime(1700, 1, 1), pl.datetime(2300, 1, 1)
+
+_CLOCK_START = r"[ T_:](?:(?:上午|下午|오전|오후) ?)?\d{1,2}(?::\d\d|h\d\d| ?[AaPp]\.?[Mm])|[ T]\d{6}(?:Z|[-+]\d+)?$| \d\d?\.\d\d(?:\.\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?$"
+_CLOCK = (
+    r"^(?P<early>上午|下午|오전|오후)? ?(?P<hour>\d{1,2}?)"
+    r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs|h)?"
+    r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?$"
+)
+_HALVES = {"a": 0, "上午": 0, "오전": 0, "p": 12, "下午": 12, "오후": 12}
+# What SAP and databases write for no date, and for "not yet".
+_NO_DATE = r"^(?:0+[-./]0+[-./]0+|00000000|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$"
+
+
+def without_placeholders(cells: pl.Series) -> pl.Series:
+    suspects = cells.str.starts_with("0") | cells.str.contains("9999", literal=True)
+    return cells.set(cells.str.contains(_NO_DATE).fill_null(False), None) if suspects.any() else cells
+
+
+def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_first: bool = False) -> pl.DataFrame:
+    """Each cell's time as written, null if it has none, with the time of day from `clocks` if that is given.
+
+    `first` takes the day to come first and `second` the month. `offset` is in minutes, and `style` is a `STYLE`.
+    """
+
+    def read_any(rest: pl.Series) -> pl.DataFrame:
+        return _read_any(rest, is_year_first)
+
+    iso = _read_iso(cells)
+    known = pl.DataFrame({"first": iso, "second": iso}).with_columns(
+        offset=pl.lit(None, pl.Int16), style=pl.lit(None, STYLE)
+    )
+    times = where_missing(known, cells, iso.is_null(), read_any)
+    both = pl.col("first", "second")
+    if clocks is not None:
+        clock = of_distinct(clocks, _read_clock_cells)
+        times = times.with_columns(
+            pl.when(clocks.is_null()).then(both).otherwise(both.dt.truncate("1d") + clock["time"]),
+            pl.coalesce(clock["offset"], "offset").alias("offset"),
+        )
+    return times.with_columns(pl.when(both.is_between(_EARLIEST, _LATEST)).then(both))
+
+
+def _read_iso(cells: pl.Series) -> pl.Series:
+    """The commonest forms at the speed of Polars' own parser, if the first cell has one."""
+    first = next(iter(cells.head(1000).drop_nulls()), "")
+    if len(first) not in _ISO or first[4] != "-" or first[10:11] not in " T":
+        return pl.Series(dtype=_TIME).extend_constant(None, len(cells))
+    text = pl.col("text")
+    time = text.str.to_datetime(_ISO[len(first)].format(first[10:11]), time_unit="us", strict=False, cache=False)
+    # That parser would take 24-01-05 for the year 24.
+    return cells.to_frame("text").select(pl.when(text.str.len_bytes() == len(first)).then(time)).to_series()
+
+
+def _read_any(cells: pl.Series, is_year_first: bool) -> pl.DataFrame:
+    """Cuts each cell into a day and a time of day, since few of each are distinct."""
+    text, cut = pl.col("text"), pl.col("cut")
+    frame = cells.to_frame("text")
+    if (cells.str.len_bytes() != cells.str.len_chars()).any():
+        frame = frame.select(text.str.normalize("NFKC"))
+        cut_at = text.str.extract(f"^(.*?)(?:{_CLOCK_START})").str.len_chars()
+    else:
+        cut_at = text.str.find(_CLOCK_START)
+    parts = frame.with_columns(cut=cut_at).select(
+        day=text.str.slice(0, cut.fill_null(10_000)), clock=pl.when(cut > 0).then(text.str.slice(cut + 1))
+    )
+    days = of_distinct(parts["day"], lambda distinct: read_days(distinct, is_year_first=is_year_first))
+    clock = of_distinct(parts["clock"], _read_clocks)
+    both = pl.col("first", "second")
+    return days.with_columns(
+        pl.when(parts["clock"].is_null()).then(both).otherwise(both + clock["time"]),
+        pl.coalesce(clock["offset"], "offset").alias("offset"),
+    )
+
+
+def _read_clock_cells(cells: pl.Series) -> pl.DataFrame:
+    """A column of times may also hold a spreadsheet's fractions of a day, or whole timestamps."""
+    fraction = cells.str.extract(r"^(0(?:[.,]\d+)?|\d[.,]\d+[eE]-\d+)$").str.replace(",", ".").cast(pl.Float64)
+    # 0.30 is as likely half past midnight as 07:12.
+    is_fraction = fraction.is_not_null() & ~cells.str.contains(r"^0\.[0-5]\d$")
+    of_day = pl.duration(seconds=(fraction * 86_400).round().cast(pl.Int64), time_unit="us")
+    midnight = cells.replace("1900-01-01 00:00:00", "24:00").str.replace(r"^\d{4}-\d\d-\d\d[ T]", "")
+    return _read_clocks(midnight).with_columns(time=pl.when(is_fraction).then(of_day).otherwise("time"))
+
+
+def _read_clocks(cells: pl.Series) -> pl.DataFrame:
+    parts = cells.str.normalize("NFKC").str.to_lowercase().str.extract_groups(_CLOCK).struct.unnest()
+
+    def number(name: str) -> pl.Expr:
+        return pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
+
+    half = pl.coalesce("early", "half").replace_strict(_HALVES, default=None, return_dtype=pl.Int64)
+    # 13:00 PM is redundant but clear; 13:00 AM is not.
+    hour = (
+        pl.when(half.is_null() | ((half == 12) & number("hour").is_between(13, 23)))
+        .then(number("hour"))
+        .when(number("hour") <= 12)
+        .then(number("hour") % 12 + half)
+    )
+    fraction = pl.col("fraction").str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0)
+    time = (hour * 3600 + number("minute") * 60 + number("second")) * 1_000_000 + (fraction * 1e6).round().cast(
+        pl.Int64
+    )
+    is_clock = pl.coalesce("minute", "half").is_not_null() & (number("minute") < 60) & (number("second") <= 60)
+    east = pl.when(pl.col("sign") == "-").then(-1).otherwise(1) * (number("hours") * 60 + number("minutes"))
+    return parts.select(
+        time=pl.when(is_clock & (time <= _DAY)).then(time.cast(pl.Duration("us"))),
+        offset=pl.when(pl.coalesce("utc", "sign").is_not_null()).then(east).cast(pl.Int16),
+    )

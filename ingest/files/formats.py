@@ -1,0 +1,67 @@
+"""Opens a file by what it holds, since exports are often named for what they are not."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ...schemas.errors import DataError
+from ...schemas.project.files import FileForm
+from . import limits
+from .content import Content, is_gzip, unpacked
+from .delimited import Delimited
+from .grid import Grid
+from .headers import Wanted
+from .json_lines import JsonLines
+from .parquet import Parquet
+from .workbooks import Workbook
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_MARKS = {
+    rb"%PDF-": "a PDF document",
+    rb"SQLite format 3": "a SQLite database",
+    rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|(?s:.{257})ustar[\0 ]": "an archive other than gzip",
+}
+_OTHER_TEXTS = {
+    rb"(?i)\s*(<\?xml|<!doctype|<html|<table|MIME-Version:)": "a web page or XML, whatever its name says",
+    rb'\s*(\[\s*[{\]]|\{ *\n\s*")': "one JSON document rather than JSON Lines",
+}
+
+
+def open_grid(path: Path, form: FileForm, wanted: Wanted) -> Grid:
+    grid = _open(path, form, wanted)
+    limits.check_columns(len(grid.header.cells))
+    return grid
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Starts the message of whatever goes wrong with the file that it is about."""
+    try:
+        yield
+    except DataError as error:
+        error.args = (f"{place}: {error}",)
+        raise
+    except OSError as error:
+        raise DataError(f"{place}: it cannot be read: {error.strerror}. Close it, or check its permissions.") from None
+
+
+def _open(path: Path, form: FileForm, wanted: Wanted) -> Grid:
+    limits.check_unpacked(path.stat().st_size, path.stat().st_size)
+    head = next(unpacked(path), b"")
+    is_parquet = head.startswith(b"PAR1") and not head[4:5].isalnum()
+    if is_parquet or head.startswith(_WORKBOOK_MARKS):
+        if is_gzip(path):
+            raise DataError("it is a workbook or Parquet file inside gzip. Unpack it.")
+        return Parquet(path) if is_parquet else Workbook(path, form.sheet, wanted)
+    _refuse(head, _OTHER_MARKS)
+    content = Content.of(path, form.encoding, wanted)
+    text = next(content.blocks(), b"")
+    _refuse(text, _OTHER_TEXTS)
+    return JsonLines(content) if re.match(rb'\s*\{\s*["}]', text) else Delimited(content, form, wanted)
+
+
+def _refuse(head: bytes, formats: dict[bytes, str]) -> None:
+    for pattern, name in formats.items():
+        if re.match(pattern, head):
+            raise DataError(f"it is {name}. Save it as CSV, a workbook, Parquet or JSON Lines.")

@@ -1,0 +1,79 @@
+"""Finds the header row, and the columns that the project file names."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from .words import fold, tidy
+
+Row = Sequence[str | None]
+
+_HAS_WORD = re.compile(r"[^\W\d_]")
+
+
+class Wanted(NamedTuple):
+    """The headers that mark the header row."""
+
+    needed: tuple[str, ...] = ()
+    welcome: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Header:
+    cells: tuple[str, ...]
+    line: int = 0
+    fit: tuple[int, ...] = field(default=(), compare=False)
+    """How well the row serves as a header, for comparing rows, separators and sheets."""
+
+    @classmethod
+    def of(cls, cells: Row, line: int = 0, fit: tuple[int, ...] = ()) -> "Header":
+        return cls(tuple(tidy(cell or "") for cell in cells), line, fit)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """A name of its own for each column: `Cost (2)` for the second `Cost`, `(column 4)` for a blank."""
+        totals, seen = Counter(self.cells), Counter[str]()
+        names: list[str] = []
+        for position, cell in enumerate(self.cells, 1):
+            seen[cell] += 1
+            names.append(f"(column {position})" if not cell else f"{cell} ({seen[cell]})" if totals[cell] > 1 else cell)
+        return tuple(names)
+
+    def positions(self, name: str) -> list[int]:
+        """The columns that `name` may mean. Case and spaces count only where they tell two headers apart."""
+        exact = [position for position, cell in enumerate(self.cells) if cell and cell == tidy(name)]
+        return exact or self._folded.get(fold(name), [])
+
+    def lacks(self, wanted: Wanted) -> list[str]:
+        return [name for name in wanted.needed if not self.positions(name)]
+
+    @cached_property
+    def _folded(self) -> dict[str, list[int]]:
+        folded: dict[str, list[int]] = {}
+        for position, spellings in enumerate(zip(self.cells, self.names, strict=True)):
+            for spelling in {fold(spelling) for spelling in spellings if spelling}:
+                folded.setdefault(spelling, []).append(position)
+        return folded
+
+
+def find_header(rows: Sequence[Row], lines: Sequence[int], wanted: Wanted) -> Header | None:
+    """The first row with the most wanted headers or, failing any, the first full row of words."""
+    filled = [sum(cell is not None for cell in row) for row in rows]
+    if not any(filled):
+        return None
+    needed, welcome = set(map(fold, wanted.needed)), set(map(fold, wanted.welcome))
+    usual = Counter(count for count in reversed(filled) if count).most_common(1)[0][0]
+
+    def fit(index: int) -> tuple[int, ...]:
+        cells = {fold(cell) for cell in rows[index] if cell}
+        # `Cost (2)` is found by its `Cost`.
+        hits = sum(name in cells or re.sub(r"\(\d+\)$", "", name) in cells for name in needed)
+        is_full = filled[index] >= usual
+        are_words = 2 * sum(bool(_HAS_WORD.search(cell)) for cell in cells) > len(cells)
+        return hits, is_full and len(cells & welcome), is_full and are_words, is_full
+
+    best = max(range(len(rows)), key=fit)
+    return Header.of(rows[best], lines[best], (*fit(best)[:2], min(filled[best], usual)))

@@ -1,0 +1,44 @@
+"""Reads numbers both ways: with a decimal point, and with a decimal comma."""
+
+import polars as pl
+
+from .distinct import of_distinct, where_missing
+
+_CODES = "USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|RMB|INR|IDR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|HUF|RUB|KRW|SGD|AED|SAR"
+_CURRENCY = rf"(?:[A-Z]{{0,2}}\p{{Sc}}|{_CODES}|Rp\.?|Rs\.?|kr\.?|zł|Kč|元|円)"
+_SHAPE = (
+    rf"^(?P<before>[-+(]?) ?(?:{_CURRENCY} ?)?(?P<between>[-+(]?) ?(?P<digits>[\d.,' ]*\d[.,]?)"
+    rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>[-)]?) ?(?:{_CURRENCY})?(?P<last>\)?)$"
+)
+_SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
+
+
+def read_numbers(cells: pl.Series, stored: pl.Series | None = None) -> pl.DataFrame:
+    """`first` is each cell's value if the decimal mark is a point and `second` if it is a comma; null if it has none."""
+    plain = pl.col("text").cast(pl.Float64, strict=False)
+    both = cells.to_frame("text").select(
+        first=plain, second=pl.when(~pl.col("text").str.contains(".", literal=True)).then(plain)
+    )
+    # 1.234 may be a thousand and more, so it is looked at closely along with all that is not plain.
+    is_open = both["first"].is_null() | cells.str.contains(r"^[-+]?[1-9]\d{0,2}\.\d{3}$")
+    both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, _read_formatted))
+    if stored is not None:
+        both = both.select(pl.when(stored.is_null()).then(pl.all()).otherwise(stored))
+    return both.select(pl.when(pl.all().is_finite()).then(pl.all()))
+
+
+def _read_formatted(cells: pl.Series) -> pl.DataFrame:
+    plain = cells.str.normalize("NFKC").str.replace_many(["−", "–", "’"], ["-", "-", "'"])  # noqa: RUF001
+    parts = plain.str.extract_groups(_SHAPE).struct.unnest()
+    sign = pl.concat_str("before", "between", "after", "last").replace_strict(_SIGNS, default=None)
+    return parts.select(first=sign * _value(".", ","), second=sign * _value(",", "."))
+
+
+def _value(decimal: str, thousands: str) -> pl.Expr:
+    # India groups by twos above the thousands.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+[{thousands}]\d{{3}}"
+    digits = pl.col("digits")
+    bare = digits.str.replace_all(f"[{thousands}' ]", "").str.replace(",", ".", literal=True)
+    number = (bare + pl.col("exponent").fill_null("")).cast(pl.Float64, strict=False)
+    is_grouped_power = pl.col("exponent").is_not_null() & digits.str.contains(thousands, literal=True)
+    return pl.when(digits.str.contains(rf"^(?:\d*|{grouped})(?:[{decimal}]\d*)?$") & ~is_grouped_power).then(number)

@@ -1,0 +1,95 @@
+"""The work that needs all of a source's files at once: one form for each column, one spelling for each category."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from ...schemas.project.files import TableFile
+from .categories import unified
+from .forms import DATE_ORDER, DECIMAL, Choice, Evidence, Question, choose
+from .grid import Note
+from .parsing import ParsedFile
+from .timestamps import assumptions, clock_change_note, in_utc, is_stray_number, refuse_year_first
+
+
+@dataclass
+class Settling:
+    """Replaces the slots of `rows` with roles."""
+
+    spec: TableFile
+    files: Sequence[ParsedFile]
+    rows: pl.DataFrame
+    timezone: str
+    notes: list[Note] = field(default_factory=list[Note])
+    _first_times: pl.Series | None = None
+
+    def settle(self) -> pl.DataFrame:
+        roles, schema = self.spec.rows.roles(), self.spec.rows.polars_schema()
+        for name, role in roles.items():
+            if not any(name in file.roles for file in self.files):
+                values = pl.lit(None, schema[name])
+            elif role.kind == "timestamp":
+                values = self._times(name)
+            elif role.kind == "number":
+                values = self._numbers(name)
+            elif role.kind == "category":
+                values = unified(self.rows[name], self.spec.aliases.get(name, {}))
+            else:
+                continue
+            self.rows = self.rows.with_columns(values.alias(name)).select(pl.exclude(f"^{name}:.*$"))
+        return self.rows.select(*roles, pl.exclude(*roles))
+
+    def _numbers(self, role: str) -> pl.Expr:
+        parts = [self._chosen(slot, DECIMAL, self.spec.decimal)[0] for slot in self._slots(role)]
+        if len(parts) == 1:
+            return pl.lit(parts[0])
+        parts = [pl.lit(part.rename(str(index))) for index, part in enumerate(parts)]
+        return pl.when(pl.coalesce(parts).is_not_null()).then(pl.sum_horizontal(parts))
+
+    def _times(self, role: str) -> pl.Series:
+        (slot,) = self._slots(role)
+        times, choice = self._chosen(slot, DATE_ORDER, self.spec.date_order)
+        styles, evidence = self.rows[f"{slot}:style"], self._evidence(slot)
+        header = evidence[0].header
+        if styles.null_count() < len(styles):
+            is_stray = is_stray_number(styles, times, self.rows["file"])
+            self._flag(is_stray, f"{role} is a bare number among dates")
+            times, styles = times.set(is_stray, None), pl.select(pl.when(~is_stray).then(styles)).to_series()
+            is_open = self.spec.date_order is None
+            if is_open:
+                refuse_year_first(times, styles, header, is_day_first=choice == "first")
+            is_proven = any(one.only_first.cells or one.only_second.cells for one in self._of_kind(slot))
+            is_assumed = is_open and not is_proven and any(one.either.cells for one in evidence)
+            self.notes += assumptions(styles, header, is_order_assumed=is_assumed)
+        utc, doubtful = in_utc(times, self.rows[f"{slot}:offset"], self.timezone, self._first_times)
+        if len(doubtful):
+            file, line = self.rows.select("file", "line").row(doubtful[0])
+            self.notes.append(clock_change_note(header, self.timezone, len(doubtful), file, line, times[doubtful[0]]))
+        self._first_times = utc if self._first_times is None else self._first_times
+        return utc
+
+    def _chosen(self, slot: str, question: Question, given: str | None) -> tuple[pl.Series, Choice]:
+        choice = choose(question, given, self._evidence(slot), self._of_kind(slot))
+        chosen, other = (self.rows[f"{slot}:{name}"] for name in (choice, "second" if choice == "first" else "first"))
+        meaning = question.meanings[choice == "second"]
+        self._flag(chosen.is_null() & other.is_not_null(), f"{slot.partition(':')[0]} cannot be read with {meaning}")
+        return chosen, choice
+
+    def _flag(self, is_bad: pl.Series, reason: str) -> None:
+        if is_bad.any():
+            self.rows = self.rows.with_columns(pl.col("problem").fill_null(pl.when(is_bad).then(pl.lit(reason))))
+
+    def _slots(self, role: str) -> list[str]:
+        return sorted({slot for file in self.files for slot in file.evidence if slot.startswith(f"{role}:")})
+
+    def _evidence(self, slot: str) -> list[Evidence]:
+        return [file.evidence[slot] for file in self.files if slot in file.evidence]
+
+    def _of_kind(self, slot: str) -> list[Evidence]:
+        """The evidence of all columns of numbers, or of all columns of times."""
+        kinds = {name: role.kind for name, role in self.spec.rows.roles().items()}
+        kind = kinds[slot.partition(":")[0]]
+        return [
+            one for file in self.files for other, one in file.evidence.items() if kinds[other.partition(":")[0]] == kind
+        ]

@@ -1,0 +1,91 @@
+"""Turns a column's chosen reading into times in UTC, and says what that assumed."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Literal, cast
+
+import polars as pl
+
+from .calendar_days import PIVOT_YEAR
+from .forms import AmbiguityError
+from .grid import Note
+
+# A bare number among proper dates is more likely a stray figure than a date.
+_LEAST_SHARE_OF_NUMBERS = 0.2
+_SHORT_YEARS = ["short year", "dotted, short year"]
+
+
+def is_stray_number(styles: pl.Series, times: pl.Series, files: pl.Series) -> pl.Series:
+    is_bare = pl.col("style").is_in(["number", "year"])
+    is_rare = pl.len().over("file", "style") < _LEAST_SHARE_OF_NUMBERS * pl.col("time").count().over("file")
+    frame = pl.DataFrame({"style": styles, "time": times, "file": files})
+    has_bare = frame.select(is_bare.any()).item()
+    return frame.select((is_bare & is_rare if has_bare else is_bare).fill_null(False)).to_series()
+
+
+def refuse_year_first(times: pl.Series, styles: pl.Series, header: str, *, is_day_first: bool) -> None:
+    """24-01-15 reads as 24 January 2015 too. That shows as years which vary more than the days do."""
+    short = times.filter(styles.is_in(_SHORT_YEARS)).drop_nulls()
+    leading, trailing = (
+        (short.dt.day() if is_day_first else short.dt.month()).to_numpy(),
+        short.dt.year().to_numpy() % 100,
+    )
+    if (
+        len(short)
+        and 0 < trailing.min() <= trailing.max() <= 31
+        and trailing.max() - trailing.min() > 3 + leading.max() - leading.min()
+    ):
+        message = f"the dates under {header!r} are ambiguous: their two-digit year may come first or last."
+        raise AmbiguityError(message, "date_order", ("ymd", "dmy" if is_day_first else "mdy"))
+
+
+def assumptions(styles: pl.Series, header: str, *, is_order_assumed: bool) -> Iterator[Note]:
+    found = set(styles.drop_nulls().unique())
+    if found & set(_SHORT_YEARS):
+        years = f"{PIVOT_YEAR} to {PIVOT_YEAR + 99}"
+        yield Note("assumed_form", False, f"Two-digit years under {header!r} are read as {years}.")
+    if "year" in found:
+        yield Note("assumed_form", True, f"Bare years under {header!r} are read as 1 January.")
+    if is_order_assumed:
+        yield Note(
+            "assumed_form", False, f"Dotted dates under {header!r} are read day first; `date_order` changes that."
+        )
+
+
+def in_utc(
+    times: pl.Series, offsets: pl.Series, zone: str, not_before: pl.Series | None
+) -> tuple[pl.Series, pl.Series]:
+    """The times in UTC, and the positions of those that a change of the clocks skipped or repeated.
+
+    A repeated time is the earlier one, unless that would come before `not_before`. A skipped one is read on the
+    clock as it ran before the change.
+    """
+    doubtful = pl.Series(dtype=pl.UInt32)
+    utc = times
+    if zone != "UTC":
+        utc = _converted(times, zone, "null")
+        doubtful = (utc.is_null() & times.is_not_null() & offsets.is_null()).arg_true()
+    if len(doubtful):
+        local = times[doubtful]
+        earlier, later = _converted(local, zone, "earliest"), _converted(local, zone, "latest")
+        if not_before is not None:
+            earlier = later.zip_with((earlier < not_before[doubtful]).fill_null(False), earlier)
+        skipped = _converted(local.dt.offset_by("-25h"), zone, "earliest").dt.offset_by("25h")
+        utc = utc.scatter(doubtful, earlier.fill_null(skipped))
+    if offsets.null_count() < len(offsets):
+        utc = pl.select(pl.coalesce(times - pl.duration(minutes=pl.lit(offsets)), utc)).to_series()
+    return utc, doubtful
+
+
+def clock_change_note(header: str, zone: str, count: int, file: str, line: int, time: object) -> Note:
+    return Note(
+        "clock_change",
+        False,
+        f"{count:,} of the times under {header!r} fall in an hour that the clocks of {zone} skip or repeat, and may be "
+        f"an hour out. The first is {cast('datetime', time):%Y-%m-%d %H:%M} in {file} line {line}.",
+    )
+
+
+def _converted(times: pl.Series, zone: str, ambiguous: Literal["earliest", "latest", "null"]) -> pl.Series:
+    local = times.dt.replace_time_zone(zone, ambiguous=ambiguous, non_existent="null")
+    return local.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
