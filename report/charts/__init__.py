@@ -1,0 +1,1 @@
+"""Charts, which Vega draws as SVG, and diagrams of boxes and wires."""

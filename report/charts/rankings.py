@@ -1,0 +1,114 @@
+"""Charts with a row for each name. The name stands above its bar, where a long one has room even on a phone."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from ..layout import Figure, KeyEntry
+from ..palette import BLACK, BLUE, Colour
+from ..reading import Rows
+from ..text import fitted, shorten, width_of
+from .axes import Axis, Scale
+from .drawing import WIDTH, Spec, draw, mark
+
+_ROW_HEIGHT = 29
+
+
+class Entry(NamedTuple):
+    name: str
+    text: str
+    """The value in words, shown opposite the name."""
+    value: float | None
+    lower: float | None = None
+    upper: float | None = None
+    colour: Colour = BLUE
+    marker: float | None = None
+    """A second value on the same axis, such as the running total."""
+
+
+def bar_ranking(
+    entries: Sequence[Entry], axis: Axis, rows: Rows, caption: str = "", key: Sequence[KeyEntry] = ()
+) -> Figure | None:
+    """Bars from zero, with a stroke between the bounds where there are any."""
+    if not (scale := _scale(entries, axis)):
+        return None
+    bars = [
+        {"x": 0, "x2": at, "y": -row - 0.56, "y2": -row - 0.86, "fill": entry.colour.code}
+        for row, entry in enumerate(entries)
+        if (at := _position(entry.value, axis)) is not None
+    ]
+    marks = [mark("rect", bars), _strokes(entries, axis, scale, BLACK)]
+    return _figure(entries, axis, scale, marks, rows, caption, key)
+
+
+def interval_ranking(
+    entries: Sequence[Entry], axis: Axis, rows: Rows, caption: str = "", key: Sequence[KeyEntry] = ()
+) -> Figure | None:
+    """A dot for each estimate on a stroke between its bounds. A stroke with no bound runs to the edge."""
+    if not (scale := _scale(entries, axis)):
+        return None
+    dots = [
+        {"x": at, "y": -row - 0.71, "fill": entry.colour.code}
+        for row, entry in enumerate(entries)
+        if (at := _position(entry.value, axis)) is not None
+    ]
+    marks = [_strokes(entries, axis, scale), mark("symbol", dots, size=60)]
+    return _figure(entries, axis, scale, marks, rows, caption, key)
+
+
+def key_of(entries: Sequence[Entry], labels: Mapping[Colour, str], shape: Literal["points", "bars"]) -> list[KeyEntry]:
+    """The labels of the colours that the entries use."""
+    used = {entry.colour for entry in entries}
+    return [KeyEntry(label, colour, shape) for colour, label in labels.items() if colour in used]
+
+
+def _position(value: float | None, axis: Axis) -> float | None:
+    return at if value is not None and math.isfinite(value) and math.isfinite(at := axis.position(value)) else None
+
+
+def _scale(entries: Sequence[Entry], axis: Axis) -> Scale | None:
+    values = (value for entry in entries for value in (entry.value, entry.lower, entry.upper, entry.marker))
+    positions = [at for value in values if (at := _position(value, axis)) is not None]
+    return axis.scale(min(positions), max(positions)) if positions else None
+
+
+def _strokes(entries: Sequence[Entry], axis: Axis, scale: Scale, colour: Colour | None = None) -> Spec:
+    strokes: list[Spec] = []
+    for row, entry in enumerate(entries):
+        lower, upper = _position(entry.lower, axis), _position(entry.upper, axis)
+        if (lower, upper) != (None, None):
+            ends = {"x": scale.low if lower is None else lower, "x2": scale.high if upper is None else upper}
+            strokes.append(ends | {"y": -row - 0.71, "stroke": (colour or entry.colour).code})
+    return mark("rule", strokes, strokeWidth=1.2 if colour else 2)
+
+
+def _figure(
+    entries: Sequence[Entry],
+    axis: Axis,
+    scale: Scale,
+    marks: list[Spec],
+    rows: Rows,
+    caption: str,
+    key: Sequence[KeyEntry],
+) -> Figure:
+    names = [
+        {"x": scale.low, "y": -row - 0.44, "text": fitted(entry.name, WIDTH - 16 - width_of(entry.text, 11), 12)}
+        for row, entry in enumerate(entries)
+    ]
+    texts = [{"x": scale.high, "y": -row - 0.44, "text": entry.text} for row, entry in enumerate(entries)]
+    tracks = [{"x": scale.low, "x2": scale.high, "y": -row - 0.71} for row in range(len(entries))]
+    markers = [
+        {"x": at, "y": -row - 0.71}
+        for row, entry in enumerate(entries)
+        if (at := _position(entry.marker, axis)) is not None
+    ]
+    marks = [
+        mark("rule", tracks, stroke="#e4e8ec"),
+        *marks,
+        mark("symbol", markers, fill=BLACK.code, size=36),
+        mark("text", names),
+        mark("text", texts, align="right", fontSize=11, fill="#52606d"),
+    ]
+    lines = Scale(-len(entries) - 0.1, 0, {})
+    svg = draw(marks, scale, lines, x_title=shorten(axis.title), height=_ROW_HEIGHT * len(entries))
+    return Figure(svg, key, caption, [rows.sql])

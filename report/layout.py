@@ -1,0 +1,100 @@
+"""What the page is made of: sections hold topics, topics hold panels, and a panel holds one figure or table."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from typing import Literal, NamedTuple, ParamSpec
+
+from .palette import Colour
+from .text import shorten
+
+Arguments = ParamSpec("Arguments")
+
+
+class KeyEntry(NamedTuple):
+    label: str
+    colour: Colour
+    shape: Literal["line", "upright", "band", "points", "bars"]
+    dash: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    svg: str
+    key: Sequence[KeyEntry]
+    caption: str
+    queries: Sequence[str]
+    narrow_svg: str = ""
+    """What a phone shows in place of a drawing that is wider than its screen."""
+
+
+class Cell(NamedTuple):
+    text: str
+    detail: str = ""
+    """Smaller text below, such as the bounds."""
+    kind: Literal["words", "number", "doubt"] = "words"
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: Sequence[str]
+    lines: Sequence[tuple[Sequence[Cell], bool]]
+    """Each line's cells, and whether it stands out."""
+    caption: str
+    queries: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    content: Figure | Table | None = None
+    failure: str = ""
+    width: int = 1
+    """In thirds of a wide page."""
+    asset: str = ""
+    """The asset beside which Dagster's UI shows it too."""
+
+
+class Topic(NamedTuple):
+    """A source, population, system or model, with the sentences that sum it up."""
+
+    kind: str
+    name: str
+    sentences: Sequence[str]
+    doubts: Sequence[str]
+    panels: Sequence[Panel]
+    parts: Sequence["Topic"] = ()
+
+
+class Section(NamedTuple):
+    title: str
+    remark: str
+    topics: Sequence[Topic]
+
+
+def anchor(kind: str, name: str) -> str:
+    """The name by which a link finds a topic."""
+    return "t" + hashlib.sha256(f"{kind}/{name}".encode()).hexdigest()[:10]
+
+
+def panel(
+    title: str, *, width: int = 1, asset: str = ""
+) -> Callable[[Callable[Arguments, Figure | Table | None]], Callable[Arguments, Panel]]:
+    """Makes a function's figure or table a panel. If the function fails, the panel says so, and the page goes on."""
+
+    def decorate(build: Callable[Arguments, Figure | Table | None]) -> Callable[Arguments, Panel]:
+        @wraps(build)
+        def guarded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Panel:
+            try:
+                return Panel(title, build(*arguments, **options), width=width, asset=asset)
+            except Exception as error:
+                return Panel(title, failure=describe(error))
+
+        return guarded
+
+    return decorate
+
+
+def describe(error: Exception) -> str:
+    return shorten(f"{type(error).__name__}: {error}", 200)

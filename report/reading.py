@@ -1,0 +1,77 @@
+"""Queries whose text the page can show, and that a reader can run as they stand."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from inspect import cleandoc
+from string import Template
+from typing import Any
+
+import duckdb
+
+from .numbers import percent
+
+Row = dict[str, Any]
+
+_POPULATION = "source = $source AND level = $level AND population = $population AND mode IS NULL"
+
+
+class Rows(list[Row]):
+    """A query's answer, and the query."""
+
+    sql: str
+
+    @property
+    def first(self) -> Row | None:
+        return self[0] if self else None
+
+    def where(self, **values: object) -> list[Row]:
+        return [row for row in self if all(row[column] == value for column, value in values.items())]
+
+    def distinct(self, column: str) -> list[Any]:
+        return list(dict.fromkeys(row[column] for row in self))
+
+
+@dataclass
+class Reader:
+    connection: duckdb.DuckDBPyConnection
+
+    def query(self, sql: str, about: Row | None = None, **values: object) -> Rows:
+        """Runs `sql` with each `$name` replaced by that value, or by that column of `about`.
+
+        `$POPULATION` stands for the condition that picks out the population `about`.
+        """
+        template, known = Template(cleandoc(sql).replace("$POPULATION", _POPULATION)), (about or {}) | values
+        text = template.substitute({name: _literal(known[name]) for name in template.get_identifiers()})
+        answer = self.connection.execute(text)
+        columns = [column[0] for column in answer.description]
+        rows = Rows(dict(zip(columns, row, strict=True)) for row in answer.fetchall())
+        rows.sql = text
+        return rows
+
+    @cached_property
+    def run(self) -> Row:
+        """The run that published the results."""
+        return self.query("SELECT * FROM runs WHERE status = 'succeeded' ORDER BY run_number DESC LIMIT 1")[0]
+
+    @cached_property
+    def findings(self) -> dict[str, list[Row]]:
+        """The findings by subject, the gravest first."""
+        found: dict[str, list[Row]] = {}
+        for row in self.query("FROM findings ORDER BY severity <> 'critical', severity <> 'warning', code, message"):
+            found.setdefault(row["subject"], []).append(row)
+        return found
+
+    @property
+    def bounds(self) -> str:
+        """What to call the bounds, such as `90% bounds`."""
+        return f"{percent(self.run['confidence'])} bounds" if self.run["confidence"] else "bounds"
+
+
+def _literal(value: object) -> str:
+    if isinstance(value, str):
+        pieces = re.split("([^ -~])", value.replace("'", "''"))
+        return "'" + "".join(piece if piece.isprintable() else f"' || chr({ord(piece)}) || '" for piece in pieces) + "'"
+    if isinstance(value, float):
+        return f"'{value!r}'::DOUBLE"
+    return "NULL" if value is None else str(value)
