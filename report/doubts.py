@@ -1,0 +1,108 @@
+"""What a reader must know before trusting a figure."""
+
+from collections.abc import Iterable
+
+from .numbers import counted
+from .reading import Reader, Row
+from .text import listing, shorten
+
+_MOST_IN_FULL = 4
+# These are results, which the page states in its own words.
+_RESULTS = {"below_target", "risk_limit", "above_limit", "intolerable_risk"}
+_OF_A_POPULATION = {
+    "implausible_exposure": "implausible running hours",
+    "few_failures": "few failures",
+    "trend": "a changing failure rate",
+    "poor_fit": "a poor fit",
+}
+_OF_A_SOURCE = {
+    "fleet_wide_rate": "a whole fleet's rate, not one unit's",
+    "stale_source": "a log that has stopped growing",
+    "log_stops": "a log that stops early",
+    "log_gap": "a gap in the log",
+    "future_events": "dates in the future",
+    "future_window": "dates in the future",
+    "assumed_failures": "rows only assumed to be failures",
+    "no_register": "only the units that the log names",
+}
+_WORDING = _OF_A_POPULATION | _OF_A_SOURCE
+_STATUSES = {
+    "no_failures": "no failure has been recorded",
+    "no_exposure": "no running time has been recorded",
+    "no_accidents": "a kind of accident that it depends on has never been recorded",
+    "no_events": "an event that it depends on has never been recorded",
+    "not_hours": "a component's life is not measured in hours",
+    "too_large": "the model is too large to solve",
+    "no_interval": "no whole number of days holds the target",
+    "no_wear_out": "no wear-out is shown",
+    "no_saving": "early replacement saves nothing",
+    "no_repair_times": "repair times are missing",
+    "runaway_trend": "the trend is too steep to project",
+}
+
+
+def explained(status: str) -> str:
+    """A `status` in words."""
+    return _STATUSES.get(status, status.replace("_", " "))
+
+
+def is_result(finding: Row) -> bool:
+    return finding["code"] in _RESULTS
+
+
+def in_brief(code: str) -> str:
+    return _WORDING.get(code, code.replace("_", " "))
+
+
+def subject_of(population: Row) -> str:
+    """A population's name in `findings`."""
+    is_whole = population.get("level", population["population"]) == "all"
+    return population["source"] if is_whole else f"{population['source']}/{population['population']}"
+
+
+def in_full(reader: Reader, subject: str) -> list[str]:
+    """The messages of the findings about `subject` that bear on its figures."""
+    messages = [
+        shorten(row["message"], 600)
+        for row in reader.findings.get(subject, ())
+        if not is_result(row) and (row["severity"] != "info" or row["code"] in _WORDING)
+    ]
+    if len(messages) > _MOST_IN_FULL + 1:
+        more = counted(len(messages) - _MOST_IN_FULL, "more finding")
+        return [*messages[:_MOST_IN_FULL], f"The section Data lists {more} about it."]
+    return messages
+
+
+def of_population(reader: Reader, population: Row) -> list[str]:
+    return _phrases(reader, [subject_of(population)], _OF_A_POPULATION)
+
+
+def of_source(reader: Reader, source: str) -> list[str]:
+    return _phrases(reader, [source], _OF_A_SOURCE)
+
+
+def of_system(reader: Reader, system: str) -> list[str]:
+    """The doubts about the data behind a system's components."""
+    used = reader.query(
+        "SELECT DISTINCT source, population FROM system_nodes WHERE system = $system AND source IS NOT NULL",
+        system=system,
+    )
+    return _phrases(reader, [system, *map(subject_of, used)], _OF_A_POPULATION) + _phrases(
+        reader, used.distinct("source"), _OF_A_SOURCE
+    )
+
+
+def of_model(reader: Reader, model: Row) -> list[str]:
+    """From a row of `markov_models`."""
+    fleet_wide = [_OF_A_SOURCE["fleet_wide_rate"]] * model["is_fleet_wide"]
+    return fleet_wide + _phrases(reader, [model["model"]], _WORDING)
+
+
+def resting_on(phrases: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(phrases))
+    return f"this rests on {listing(distinct, most=len(distinct))}" if distinct else ""
+
+
+def _phrases(reader: Reader, subjects: Iterable[str], wording: dict[str, str]) -> list[str]:
+    codes = {row["code"] for subject in subjects for row in reader.findings.get(subject, ())}
+    return list(dict.fromkeys(phrase for code, phrase in wording.items() if code in codes))

@@ -1,0 +1,70 @@
+"""The headlines on what changed, and on the state of the data."""
+
+from collections.abc import Iterator
+
+from .. import doubts
+from ..layout import anchor
+from ..numbers import counted, day, last_day, percent, whole
+from ..reading import Reader
+from ..text import listing, shorten
+from .statement import MOST, Statement, the_rest
+
+
+def changes(reader: Reader) -> Iterator[Statement]:
+    before = reader.query(
+        """SELECT finished_at, run_number FROM runs WHERE status = 'succeeded' AND run_number < $run_number
+        ORDER BY run_number DESC LIMIT 1""",
+        reader.run,
+    ).first
+    if not before:
+        yield Statement("note", "", "This is the first run, so there is nothing to compare it with.")
+        return
+    rows = reader.query(
+        """SELECT subject, message, is_significant, count(*) FILTER (is_significant) OVER () AS urgent,
+          count(*) OVER () AS total
+        FROM changes WHERE run_id = $run_id ORDER BY is_significant DESC, subject, metric LIMIT $most""",
+        reader.run,
+        most=MOST,
+    )
+    significant = rows.where(is_significant=True)
+    for row in significant:
+        yield Statement("check", "", shorten(row["message"], 240))
+    yield from the_rest(significant)
+    since = f"since the run of {day(before['finished_at'])}, {before['finished_at']:%H:%M} UTC"
+    if not rows:
+        yield Statement("fine", "", f"No headline result has changed {since}.")
+    elif not significant:
+        yield Statement("fine", "", f"{counted(rows[0]['total'], 'result')} moved {since}, none of them significantly.")
+    if failed := reader.run["run_number"] - before["run_number"] - 1:
+        yield Statement("note", "", f"{counted(failed, 'run')} failed in between; the table runs says why.")
+
+
+def state(reader: Reader) -> Iterator[Statement]:
+    rows = reader.query(
+        """SELECT count(DISTINCT file) AS files, sum(rows_read) AS read, sum(rows_kept) AS kept,
+          sum(rows_rejected) AS rejected FROM source_files"""
+    )[0]
+    if not rows["files"]:
+        return
+    found = [row for each in reader.findings.values() for row in each if not doubts.is_result(row)]
+    for row in (row for row in found if row["severity"] == "critical"):
+        yield Statement(
+            "act", f"{shorten(row['subject'])}:", shorten(row["message"], 240), anchor=anchor("", "Findings")
+        )
+    rejected = f"{whole(rows['rejected'])} ({percent(rows['rejected'] / rows['read'])})" if rows["rejected"] else "none"
+    account = (
+        f"Of {counted(rows['read'], 'row')} in {counted(rows['files'], 'file')}, {whole(rows['kept'])} "
+        f"{'was' if rows['kept'] == 1 else 'were'} used and {rejected} rejected."
+    )
+    warnings = [row for row in found if row["severity"] == "warning"]
+    yield Statement("check" if warnings else "fine", "", account)
+    if warnings:
+        kinds = listing(list(dict.fromkeys(doubts.in_brief(row["code"]) for row in warnings)))
+        verb = "needs" if len(warnings) == 1 else "need"
+        yield Statement(
+            "check", counted(len(warnings), "finding"), f"{verb} checking: {kinds}.", anchor=anchor("", "Findings")
+        )
+    latest = reader.query("SELECT source, observed_until FROM windows ORDER BY observed_until, source")
+    if latest:
+        ends = [f"{shorten(row['source'], 30)} on {last_day(row['observed_until'])}" for row in latest]
+        yield Statement("note", "", f"The records end: {listing(ends, 3)}.")

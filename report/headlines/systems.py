@@ -1,0 +1,109 @@
+"""The headlines on systems, their service, and risk."""
+
+from collections.abc import Iterator
+
+from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from .. import doubts, wording
+from ..layout import anchor
+from ..numbers import counted, estimate, last_day, number, span, whole
+from ..reading import Reader, Row
+from ..text import shorten
+from .statement import MOST, Statement, Urgency, the_rest
+
+
+def targets(reader: Reader) -> Iterator[Statement]:
+    rows = reader.query(
+        """SELECT *, CASE WHEN coalesce(reliability, reliability_upper) < target THEN 'act'
+            WHEN coalesce(reliability_lower, reliability) >= target THEN 'fine' ELSE 'check' END AS urgency,
+          count(*) FILTER (urgency <> 'fine') OVER () AS urgent
+        FROM systems WHERE base IS NULL ORDER BY urgency, reliability - target, system LIMIT $most""",
+        most=MOST,
+    )
+    for row in rows:
+        is_unproven = row["urgency"] == "check" and row["reliability_lower"] is not None
+        unproven = "the bounds reach below the target" if is_unproven else ""
+        yield _of_system(reader, row["urgency"], row, wording.chance_of_success(row), unproven)
+    yield from the_rest(rows)
+
+
+def services(reader: Reader) -> Iterator[Statement]:
+    plans = reader.query(
+        """SELECT p.* FROM maintenance_plans p JOIN systems USING (system)
+        WHERE base IS NULL ORDER BY every_hours NULLS FIRST, system LIMIT $most""",
+        most=MOST,
+    )
+    for row in plans:
+        yield _of_system(reader, "note" if row["every_hours"] else "check", row, wording.service(row))
+    replacements = reader.query(
+        """SELECT system, component, age_hours FROM replacement_policies JOIN systems USING (system)
+        WHERE base IS NULL AND policy = 'replace_at_age' ORDER BY age_hours, system, component LIMIT 1"""
+    )
+    for row in replacements:
+        text = f"costs least if {shorten(row['component'])} is replaced at an age of about {span(row['age_hours'])}."
+        yield _of_system(reader, "note", row, text)
+    yield from _repairs_to_come(reader)
+    unplanned = reader.query(
+        """FROM systems ANTI JOIN maintenance_plans USING (system)
+        WHERE base IS NULL AND hours_to_target > 0 ORDER BY hours_to_target, system LIMIT $most""",
+        most=MOST,
+    )
+    for row in unplanned:
+        yield _of_system(reader, "note", row, f"has no service plan, and {wording.time_to_target(row)}")
+
+
+def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
+    rows = reader.query(
+        """SELECT f.*, observed_until, is_within_bounds
+        FROM (FROM forecasts WHERE level = 'all' AND status = 'ok') f JOIN windows USING (source)
+          LEFT JOIN (FROM backtests WHERE level = 'all') USING (source)
+        QUALIFY f.hours = min(f.hours) OVER () ORDER BY f.expected_failures DESC, source LIMIT $most""",
+        most=MOST,
+    )
+    for row in rows:
+        period = f"the {whole(row['hours'] / HOURS_PER_DAY)} days after {last_day(row['observed_until'])}"
+        text = f"should plan for {wording.expected_failures(row)} in {period}."
+        doubt = _joined(wording.forecast_doubt(row), doubts.resting_on(doubts.of_source(reader, row["source"])))
+        yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
+
+
+def limits(reader: Reader) -> Iterator[Statement]:
+    """A limit that is passed within a year needs action."""
+    tolls = reader.query(
+        """SELECT *, count(*) OVER () AS urgent FROM (
+          FROM fn_curves WHERE zone = 'intolerable'
+          QUALIFY row_number() OVER (PARTITION BY source ORDER BY frequency / tolerable DESC, fatalities) = 1)
+        ORDER BY frequency / tolerable DESC, source LIMIT $most""",
+        most=MOST,
+    )
+    for row in tolls:
+        text = (
+            f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ''} with "
+            f"{counted(row['fatalities'], 'death')} or more; the limit is {number(row['tolerable'])}."
+        )
+        doubt = doubts.resting_on(doubts.of_source(reader, row["source"]))
+        yield Statement("act", row["source"], text, doubt, anchor("Accidents", row["source"]))
+    models = reader.query(
+        """SELECT *, CASE WHEN hours_to_limit <= $year THEN 'act' WHEN hours_to_limit_lower <= $year THEN 'check'
+            WHEN status IN ('ok', 'never', 'beyond_horizon') THEN 'fine' ELSE 'check' END AS urgency,
+          count(*) FILTER (urgency <> 'fine') OVER () AS urgent
+        FROM markov_models ORDER BY urgency, hours_to_limit, model LIMIT $most""",
+        year=HOURS_PER_YEAR,
+        most=MOST,
+    )
+    for row in models:
+        doubt = doubts.resting_on(doubts.of_model(reader, row))
+        yield Statement(
+            row["urgency"], row["model"], wording.time_to_limit(row), doubt, anchor("Markov model", row["model"])
+        )
+    yield from the_rest(tolls)
+    yield from the_rest(models)
+
+
+def _of_system(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:
+    doubt = _joined(doubt, doubts.resting_on(doubts.of_system(reader, row["system"])))
+    urgency = "check" if doubt and urgency == "fine" else urgency
+    return Statement(urgency, row["system"], text, doubt, anchor("System", row["system"]))
+
+
+def _joined(*doubts: str) -> str:
+    return "; ".join(filter(None, doubts))

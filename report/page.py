@@ -1,0 +1,92 @@
+"""Writes `report.html` from the warehouse alone."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..schemas.errors import BathtubError
+from ..schemas.paths import REPORT_FILE, STATE_FOLDER
+from ..warehouse.connection import connect
+from .headlines import headlines
+from .layout import Panel, Section, Topic, anchor, describe
+from .markdown import main_charts
+from .numbers import day
+from .reading import Reader
+from .saving import replacing
+from .sections.components import components
+from .sections.data import data
+from .sections.risk import risk
+from .sections.systems import systems
+from .templating import render
+from .text import shorten
+
+_SECTIONS: dict[str, Callable[[Reader], tuple[str, Sequence[Topic]]]] = {
+    "Components": components,
+    "Systems": systems,
+    "Risk": risk,
+    "Data": data,
+}
+
+
+class Report(NamedTuple):
+    path: Path | None
+    """None if no page could be written."""
+    markdown: dict[str, str]
+    """The main charts, by the name of the asset that they show."""
+    failures: list[str]
+    """A sentence for each part that could not be drawn."""
+
+
+def write_report(folder: Path) -> Report:
+    """Writes the page of the project in `folder`. It never raises, so that a failure to draw costs nothing else."""
+    path = folder / REPORT_FILE
+    try:
+        with connect(folder) as connection:
+            html, sections, failures = _page(Reader(connection), folder.resolve().name)
+        with replacing(path, folder / STATE_FOLDER) as draft:
+            draft.write_text(html, encoding="utf-8")
+        return Report(path, main_charts(_topics(sections)), failures)
+    except Exception as error:
+        problem = str(error) if isinstance(error, BathtubError) else f"{describe(error)}."
+        return Report(None, {}, [f"The report was not written, so any {REPORT_FILE} is an earlier run's. {problem}"])
+
+
+def _page(reader: Reader, project: str) -> tuple[str, list[Section], list[str]]:
+    sections = [section for title, build in _SECTIONS.items() if (section := _section(title, build, reader)).topics]
+    topics = _topics(sections)
+    first_screen = headlines(reader)
+    failures = [each.failure for each in first_screen if each.failure] + [
+        f"{panel.title} ({shorten(topic.name)}) could not be drawn: {panel.failure}"
+        for topic in topics
+        for panel in topic.panels
+        if panel.failure
+    ]
+    finished = reader.run["finished_at"]
+    html = render(
+        "page.html",
+        project=shorten(project, 80),
+        preface=f"Results of {day(finished)}, {finished:%H:%M} UTC. Ranges such as (a to b) are {reader.bounds}.",
+        headlines=first_screen,
+        sections=sections,
+        anchors={anchor(topic.kind, topic.name) for topic in topics},
+        failures=failures,
+        colophon=f"Written by Bathtub {reader.run['version']} from run {reader.run['run_number']} of the warehouse. "
+        "Bounds show the uncertainty that comes from limited data; they do not cover wrong data or a wrong model. "
+        "A figure that was given in the project file has none.",
+    )
+    return html, sections, failures
+
+
+def _section(title: str, build: Callable[[Reader], tuple[str, Sequence[Topic]]], reader: Reader) -> Section:
+    try:
+        return Section(title, *build(reader))
+    except Exception as error:
+        return Section(title, "", [Topic("", title, [], [], [Panel("The section", failure=describe(error))])])
+
+
+def _topics(sections: Iterable[Section]) -> list[Topic]:
+    def with_parts(topics: Iterable[Topic]) -> Iterator[Topic]:
+        for topic in topics:
+            yield from (topic, *with_parts(topic.parts))
+
+    return list(with_parts(topic for section in sections for topic in section.topics))

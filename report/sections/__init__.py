@@ -1,0 +1,1 @@
+"""What the page says: each module turns queries into sentences, charts or tables."""

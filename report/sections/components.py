@@ -1,0 +1,148 @@
+"""The section on components: each source of failures, then its classes and its worst assets."""
+
+from functools import partial
+
+from .. import doubts
+from ..charts.axes import Logarithmic
+from ..charts.rankings import Entry, interval_ranking, key_of
+from ..layout import Cell, Figure, Table, Topic, panel
+from ..numbers import counted, day, last_day, percent, span, whole
+from ..palette import BLUE, ORANGE
+from ..reading import Reader, Row, Rows
+from ..tables import figures, table, top_of, words
+from ..wording import failure_record
+from . import forecasts, paretos
+from .populations import population_topic, study
+
+_MOST_SOURCES = 12
+_MOST_LISTED = 20
+_MOST_CLASSES = 8
+_MOST_ASSETS = 3
+_MOST_STUDIES = 24
+
+
+def components(reader: Reader) -> tuple[str, list[Topic]]:
+    sources = reader.query(
+        """SELECT *, count(*) OVER () AS total FROM failure_rates LEFT JOIN windows USING (source)
+        WHERE level = 'all' AND mode IS NULL ORDER BY observed_from IS NULL, failures DESC, source LIMIT $most""",
+        most=_MOST_SOURCES,
+    )
+    topics: list[Topic] = []
+    for source in sources:
+        topics.append(_source(reader, source, room=_MOST_STUDIES - sum(len(topic.parts) for topic in topics)))
+    return top_of(sources, "sources by failures", "failure_rates"), topics
+
+
+def _source(reader: Reader, source: Row, room: int) -> Topic:
+    """`room` is how many of its populations the page can still study in full."""
+    is_log = source["observed_from"] is not None
+    classes = _classes(reader, source)
+    studied, remark = _studied(reader, source, room)
+    has_classes = len(classes) > 1
+    sentences = [
+        f"Observed from {day(source['observed_from'])} to {last_day(source['observed_until'])}." if is_log else "",
+        failure_record(source, is_mixed=has_classes),
+    ]
+    panels = [_mtbf(reader, classes), _overview(reader, classes)] if has_classes else []
+    panels += paretos.of_modes(reader, source)
+    if is_log:
+        panels += paretos.of_assets(reader, source)
+    if not has_classes:
+        own = study(reader, source)
+        sentences, panels = sentences + own.sentences, own.panels + panels
+    elif is_log:
+        sentences += forecasts.outlook(reader, source)
+        panels += [forecasts.cumulative(reader, source), forecasts.per_unit(reader, source)]
+    if is_log:
+        panels.append(forecasts.backtest(reader, source))
+    cautions = doubts.in_full(reader, source["source"]) + _doubtful_classes(reader, classes)
+    parts = [population_topic(reader, each) for each in studied if has_classes or each["level"] == "asset"]
+    kind = "Failure log" if is_log else "Failure data"
+    return Topic(kind, source["source"], [*sentences, remark], cautions, panels, parts)
+
+
+def _classes(reader: Reader, source: Row) -> Rows:
+    return reader.query(
+        """SELECT r.*, mttr, mttr_lower, mttr_upper, inherent, inherent_lower, inherent_upper, count(*) OVER () AS total
+        FROM failure_rates r LEFT JOIN (FROM availability WHERE mode IS NULL) USING (source, level, population)
+        WHERE source = $source AND level = 'class' AND r.mode IS NULL
+        ORDER BY r.failures DESC, rate DESC, population LIMIT $most""",
+        source,
+        most=_MOST_LISTED,
+    )
+
+
+def _studied(reader: Reader, source: Row, room: int) -> tuple[list[Row], str]:
+    """The populations that get charts of their own, and a sentence if some classes do not."""
+    classes = reader.query(
+        """SELECT *, count(*) OVER () AS total FROM failure_rates
+        WHERE source = $source AND level = 'class' AND mode IS NULL AND failures > 0
+          AND ($source IN (SELECT source FROM windows) OR population IN (
+            SELECT population FROM life_points WHERE source = $source AND level = 'class'))
+        ORDER BY failures DESC, population LIMIT $most""",
+        source,
+        most=_MOST_CLASSES,
+    )
+    assets = reader.query(
+        """SELECT r.*, class, is_worse_than_class FROM bad_actors b JOIN failure_rates r USING (source)
+        WHERE source = $source AND level = 'asset' AND population = asset AND mode IS NULL AND rank <= $most
+          AND b.failures > 1 AND $units > 1 ORDER BY rank""",
+        source,
+        most=_MOST_ASSETS,
+    )
+    shown = min(len(classes), room)
+    is_cut = bool(classes) and shown < classes[0]["total"]
+    remark = (
+        f"Charts follow for {shown} of the {whole(classes[0]['total'])} classes that have failed, those with the most "
+        "failures; the warehouse has the figures of all."
+        if is_cut
+        else ""
+    )
+    return [*classes, *assets][:room], remark
+
+
+def _doubtful_classes(reader: Reader, classes: Rows) -> list[str]:
+    """A lone class has no table to show its doubts in."""
+    if len(classes) == 1:
+        return doubts.in_full(reader, doubts.subject_of(classes[0]))
+    implausible = sum("implausible running hours" in doubts.of_population(reader, row) for row in classes)
+    return [
+        f"The running hours of {counted(implausible, 'class', 'classes')} are implausibly long, so those classes "
+        "probably fail far more often than shown."
+    ][:implausible]
+
+
+@panel("Mean time between failures", asset="failure_rates")
+def _mtbf(reader: Reader, classes: Rows) -> Figure | None:
+    unit = classes[0]["time_unit"]
+    entries = [
+        Entry(
+            row["population"],
+            span(row["mttf"], unit) if row["failures"] else "no failure",
+            row["mttf"],
+            row["mttf_lower"],
+            row["mttf_upper"],
+            ORANGE if doubts.of_population(reader, row) else BLUE,
+        )
+        for row in sorted(classes, key=lambda row: -(row["rate"] or 0))
+    ]
+    labels = {BLUE: f"Estimate and {reader.bounds}", ORANGE: "With a caution; see the table"}
+    key = key_of(entries, labels, "points")
+    caption = f"Running time divided by failures. {top_of(classes, 'classes by failures', 'failure_rates')}"
+    return interval_ranking(entries, Logarithmic(f"Running {unit} per failure of one unit"), classes, caption, key)
+
+
+@panel("Classes", width=2)
+def _overview(reader: Reader, classes: Rows) -> Table | None:
+    time = partial(span, unit=classes[0]["time_unit"])
+    columns = {
+        "Class": words("population"),
+        "Units": figures("units", whole),
+        "Failures": figures("failures", whole),
+        "MTBF": figures("mttf", time),
+        "Mean repair": figures("mttr", span),
+        "Availability": figures("inherent", percent),
+        "Caution": lambda row: Cell("; ".join(doubts.of_population(reader, row)), kind="doubt"),
+    }
+    caption = f"Small figures are {reader.bounds}. {top_of(classes, 'classes by failures', 'failure_rates')}"
+    return table(classes, columns, caption)

@@ -1,0 +1,74 @@
+"""The table of a population's fits and tests, with the reason for the choice."""
+
+from functools import partial
+
+from ..doubts import explained
+from ..layout import Cell, Panel, Table, panel
+from ..numbers import MISSING, bounds, number, span
+from ..reading import Reader, Row
+from ..tables import figures, table
+from ..text import sentence
+
+FAMILIES = {"exponential": "exponential", "weibull": "Weibull", "lognormal": "lognormal", "normal": "normal"}
+
+_PARAMETERS = {"rate": "rate", "shape": "shape", "scale": "scale", "mu": "μ", "sigma": "σ"}
+_TESTS = {"mann": "Mann", "bartlett": "Bartlett", "lilliefors": "Lilliefors", "anderson_darling": "Anderson-Darling"}
+
+
+def fits_table(reader: Reader, selected: Row) -> Panel:
+    title = "Fits and tests of the " + ("times to failure" if selected["measure"] == "failure" else "repair times")
+    return panel(title, width=3)(_fits)(reader, selected)
+
+
+def _fits(reader: Reader, selected: Row) -> Table | None:
+    rows = reader.query(
+        """WITH tests AS (
+          SELECT family, list([test, p_value::VARCHAR] ORDER BY test) AS tests FROM fit_tests
+          WHERE $POPULATION AND measure = $measure GROUP BY family)
+        SELECT * FROM fits LEFT JOIN tests USING (family)
+        WHERE $POPULATION AND measure = $measure AND (method = 'mle' OR is_selected)
+        ORDER BY is_selected DESC, aicc NULLS LAST, family""",
+        selected,
+    )
+    time = partial(span, unit=selected["time_unit"])
+    columns = {
+        "Distribution": _name,
+        "Parameters": _parameters,
+        "Mean": figures("mean", time),
+        "10% by": figures("b10", time),
+        "AICc": figures("aicc", lambda value: MISSING if value is None else f"{value:,.1f}".replace("-", "−")),
+        "R²": figures("r_squared"),
+        "Tests": _tests,
+        "Remark": lambda row: Cell(_remark(row)),
+    }
+    caption = (
+        f"Small figures are {reader.bounds}. A lower AICc and a higher R² mean a better fit; "
+        "a test's p below 0.05 speaks against the distribution."
+    )
+    return table(rows, columns, caption, lambda row: row["is_selected"])
+
+
+def _name(fit: Row) -> Cell:
+    detail = "chosen" + (", from the count of failures" if fit["method"] == "counts" else "")
+    return Cell(fit["family"].capitalize(), detail if fit["is_selected"] else "")
+
+
+def _parameters(fit: Row) -> Cell:
+    known = [column for column in _PARAMETERS if fit[column] is not None]
+    values = ", ".join(f"{_PARAMETERS[column]}\u00a0{number(fit[column])}" for column in known)
+    return Cell(values or MISSING, "; ".join(bounds(fit, column) or "no bounds" for column in known))
+
+
+def _tests(fit: Row) -> Cell:
+    def result(test: str, p_value: float) -> str:
+        shown = "<\u00a00.001" if p_value < 0.001 else f"=\u00a0{p_value:.3f}"
+        return f"{_TESTS.get(test, test)} p\u00a0{shown}"
+
+    tests: list[list[str]] = fit["tests"] if fit["tests"] and fit["method"] == "mle" else []
+    return Cell("; ".join(result(test, float(p_value)) for test, p_value in tests) or MISSING)
+
+
+def _remark(fit: Row) -> str:
+    if fit["status"] != "ok":
+        return f"No fit: {explained(fit['status'])}."
+    return sentence(fit["reason"]) if fit["reason"] else ""

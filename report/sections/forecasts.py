@@ -1,0 +1,128 @@
+"""A log's failures over time, and those to come."""
+
+from ...schemas.units import HOURS_PER_DAY
+from ..charts.axes import Calendar, Linear
+from ..charts.plots import Chart
+from ..doubts import explained
+from ..layout import Figure, Table, panel
+from ..numbers import day, last_day, number, whole
+from ..palette import BLACK, DASHED, ORANGE, SERIES
+from ..reading import Reader, Row, Rows
+from ..tables import figures, table, top_of, words
+from ..wording import expected_failures, forecast_doubt
+
+_STEPS = 120
+_MOST_CHECKED = 6
+_MEMBERS = {"all": "", "class": " AND class = $population", "asset": " AND asset = $population"}
+_VERDICTS = {"worsening": "Failures are coming more often.", "improving": "Failures are coming less often."}
+
+
+def outlook(reader: Reader, population: Row) -> list[str]:
+    """Sentences on the trend and the forecast."""
+    row = reader.query(
+        """SELECT f.*, verdict, q_value, observed_until, is_within_bounds
+        FROM (FROM forecasts WHERE $POPULATION) f JOIN windows USING (source)
+          LEFT JOIN (FROM trends WHERE $POPULATION) USING (source)
+          LEFT JOIN (FROM backtests WHERE $POPULATION) USING (source)
+        ORDER BY abs(f.hours - 90 * 24) LIMIT 1""",
+        population,
+    ).first
+    if not row:
+        return []
+    trend = _VERDICTS.get(row["verdict"], "")
+    if trend and not row["q_value"] < 0.05:
+        trend = f"{trend[:-1]}, though among so many tested that may be chance."
+    if row["expected_failures"] is None:
+        return [trend, f"There is no forecast: {explained(row['status'])}."]
+    period = f"the {whole(row['hours'] / HOURS_PER_DAY)} days after {last_day(row['observed_until'])}"
+    doubt = f", but {doubt}" if (doubt := forecast_doubt(row)) else ""
+    return [trend, f"Expect {expected_failures(row)} in {period}{doubt}."]
+
+
+@panel("Failures so far, and the forecast", asset="forecasts")
+def cumulative(reader: Reader, population: Row) -> Figure | None:
+    window = reader.query(
+        "SELECT epoch(observed_from) AS first, epoch(observed_until) AS last FROM windows WHERE source = $source",
+        population,
+    )[0]
+    past = reader.query(
+        f"""SELECT epoch(max(started_at)) AS second, sum(count(*)) OVER (ORDER BY max(started_at)) AS failures
+        FROM outages WHERE source = $source{_MEMBERS[population["level"]]} AND is_failure AND is_counted
+        GROUP BY floor(epoch(started_at) / $step) ORDER BY second""",
+        population,
+        step=max(round((window["last"] - window["first"]) / _STEPS), 1),
+    )
+    if not past:
+        return None
+    ahead = reader.query(
+        """SELECT hours, expected_failures, expected_failures_lower, expected_failures_upper, is_extrapolated
+        FROM forecasts WHERE $POPULATION AND status = 'ok' AND NOT is_extrapolated ORDER BY hours""",
+        population,
+    )
+    total = past[-1]["failures"]
+    chart = Chart(Calendar(), Linear("Failures since the start", is_whole=True))
+    ends = {"second": window["first"], "failures": 0}, {"second": window["last"], "failures": total}
+    chart.line([ends[0], *past, ends[1]], "second", "failures", "Recorded", BLACK, is_stepped=True)
+    if ahead:
+        path = _onwards(ahead, window["last"], total)
+        chart.line(path, "second", "failures", "Forecast", ORANGE, DASHED)
+        chart.band(path, "second", "failures", reader.bounds, ORANGE, sets_scale=True)
+    return chart.figure(past, ahead, caption="A line that bends upward means that failures are coming more often.")
+
+
+def _onwards(forecasts: Rows, second: float, total: int) -> list[Row]:
+    sides = ("", "_lower", "_upper")
+    return [{"second": second} | {f"failures{side}": total for side in sides}] + [
+        {"second": second + 3600 * row["hours"]}
+        | {
+            f"failures{side}": None if (more := row[f"expected_failures{side}"]) is None else total + more
+            for side in sides
+        }
+        for row in forecasts
+    ]
+
+
+@panel("Failures per unit, by class", asset="cumulative_failures")
+def per_unit(reader: Reader, source: Row) -> Figure | None:
+    rows = reader.query(
+        """WITH classes AS (
+          SELECT population, failures, count(*) OVER () AS total FROM failure_rates
+          WHERE source = $source AND level = 'class' AND mode IS NULL AND failures > 0
+          ORDER BY failures DESC, population LIMIT $most)
+        SELECT population, axis, hours, mean_failures, mean_failures_lower, mean_failures_upper, total
+        FROM cumulative_failures JOIN classes USING (population)
+        WHERE source = $source AND level = 'class' ORDER BY failures DESC, population, hours""",
+        source,
+        most=len(SERIES) - 1,
+    )
+    chart = Chart(Linear("Running hours of one unit", is_tight=True), Linear("Mean failures of one unit so far"))
+    names = rows.distinct("population")
+    for name, (colour, dash) in zip(names, SERIES, strict=False):
+        chart.band(rows.where(population=name), "hours", "mean_failures", colour=colour)
+        chart.line(rows.where(population=name), "hours", "mean_failures", name, colour, dash)
+    top = top_of([rows.where(population=name)[0] for name in names], "classes", "cumulative_failures")
+    return chart.figure(rows, caption=f"Shading shows {reader.bounds}. {top}")
+
+
+@panel("How well the forecast has done")
+def backtest(reader: Reader, source: Row) -> Table | None:
+    rows = reader.query(
+        """SELECT population, cut_at, expected_failures, expected_failures_lower, expected_failures_upper,
+          observed_failures, if(is_within_bounds, '', 'outside the bounds') AS miss, count(*) OVER () AS total
+        FROM backtests WHERE source = $source AND level <> 'asset' AND mode IS NULL AND status = 'ok'
+        ORDER BY level, observed_failures DESC, population LIMIT $most""",
+        source,
+        most=_MOST_CHECKED,
+    )
+    if not rows:
+        return None
+    columns = {
+        "Class": words("population"),
+        "Predicted": figures("expected_failures", number),
+        "Happened": lambda row: figures("observed_failures", whole)(row)._replace(detail=row["miss"]),
+    }
+    caption = (
+        f"Failures from {day(rows[0]['cut_at'])} on, predicted from the log before that day, with {reader.bounds}. "
+        + top_of(rows, "rows", "backtests")
+    )
+    return table(rows, columns, caption, lambda row: bool(row["miss"]))

@@ -1,0 +1,116 @@
+"""The charts of a selected fit beside the lives that it was fitted to."""
+
+from ..charts.axes import Linear, Logarithmic, Probability
+from ..charts.plots import Chart
+from ..layout import Figure, Panel, panel
+from ..numbers import counted, number
+from ..palette import BLACK, SKY
+from ..reading import Reader, Row, Rows
+from .fits import FAMILIES
+
+
+def of_failures(reader: Reader, fit: Row) -> list[Panel]:
+    points, curve = _points(reader, fit), _curve(reader, fit)
+    if not points:
+        return []
+    return [
+        panel("Probability plot of times to failure", asset="fits")(_probability_plot)(reader, fit, points, curve),
+        panel("Histogram of times to failure")(_histogram)(reader, fit, curve),
+        _reliability(reader, fit, points, curve),
+        _hazard(fit, points, curve),
+    ]
+
+
+def of_repairs(reader: Reader, fit: Row) -> list[Panel]:
+    points, curve = _points(reader, fit), _curve(reader, fit)
+    return [
+        panel("Probability plot of repair times")(_probability_plot)(reader, fit, points, curve),
+        panel("Histogram of repair times")(_histogram)(reader, fit, curve),
+    ]
+
+
+def _points(reader: Reader, fit: Row) -> Rows:
+    return reader.query(
+        """SELECT time, probability, reliability FROM life_points
+        WHERE $POPULATION AND measure = $measure ORDER BY time""",
+        fit,
+    )
+
+
+def _curve(reader: Reader, fit: Row) -> Rows:
+    return reader.query(
+        """SELECT time, reliability, reliability_lower, reliability_upper, density, hazard,
+          1 - reliability AS failed, 1 - reliability_upper AS failed_lower, 1 - reliability_lower AS failed_upper
+        FROM life_curves WHERE $POPULATION AND measure = $measure ORDER BY time""",
+        fit,
+    )
+
+
+def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
+    family, is_failure = fit["family"], fit["measure"] == "failure"
+    x = Linear(_time_title(fit)) if family == "normal" else Logarithmic(_time_title(fit))
+    paper = "Weibull" if family == "exponential" else FAMILIES[family]
+    chart = Chart(x, Probability(f"Share {'failed' if is_failure else 'repaired'}, on {paper} paper", family))
+    chart.band(curve, "time", "failed", reader.bounds)
+    chart.line(curve, "time", "failed", _fit_label(fit), sets_scale=False)
+    chart.points(points, "time", "probability", "Recorded", BLACK)
+    thinned = f" {counted(len(points), 'point')} stand for {fit['failures']:,} times." if len(points) >= 100 else ""
+    return chart.figure(points, curve, caption=f"The nearer the points lie to the line, the better the fit.{thinned}")
+
+
+def _histogram(reader: Reader, fit: Row, curve: Rows) -> Figure | None:
+    bins = reader.query(
+        """SELECT time_from AS "left", time_to AS "right", 0 AS bottom, density * (time_to - time_from) AS top
+        FROM life_histograms WHERE $POPULATION AND measure = $measure AND time_to > time_from ORDER BY time_from""",
+        fit,
+    )
+    if len(bins) < 2:
+        return None
+    width = bins[0]["right"] - bins[0]["left"]
+    fitted = [{"time": row["time"], "share": row["density"] * width} for row in curve if row["density"] is not None]
+    things = "lives" if fit["measure"] == "failure" else "repairs"
+    chart = Chart(Linear(_time_title(fit)), Linear(f"Share of {things} that end in each bar", is_share=True))
+    chart.bars(bins, "Recorded", SKY)
+    chart.line(fitted, "time", "share", _fit_label(fit), sets_scale=False)
+    chart.take_in(y=max((row["share"] for row in fitted if width / 2 <= row["time"] <= bins[-1]["right"]), default=0))
+    caption = "The bars allow for the lives that have not ended in a failure." if fit["suspensions"] else ""
+    return chart.figure(bins, curve, caption=caption)
+
+
+@panel("Reliability", asset="life_curves")
+def _reliability(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
+    chart = Chart(Linear(_time_title(fit), is_tight=True), Linear("Chance of no failure so far", is_share=True))
+    chart.band(curve, "time", "reliability", reader.bounds)
+    chart.line(curve, "time", "reliability", _fit_label(fit))
+    steps = [{"time": 0, "reliability": 1}, *points]
+    chart.line(steps, "time", "reliability", "Recorded (Kaplan-Meier)", BLACK, is_stepped=True)
+    return chart.figure(curve, points, caption=_beyond_the_data(points, curve))
+
+
+@panel("Hazard")
+def _hazard(fit: Row, points: Rows, curve: Rows) -> Figure | None:
+    unit = fit["time_unit"]
+    # A hazard that is infinite at zero would flatten the rest of the curve.
+    shown = [row | {"rate": 1000 * row["hazard"]} for row in curve if row["hazard"] is not None]
+    chart = Chart(Linear(_time_title(fit), is_tight=True), Linear(f"Failures per 1,000 {unit}, among survivors"))
+    chart.line([row for row in shown if row["time"] >= shown[-1]["time"] / 100], "time", "rate", _fit_label(fit))
+    meaning = (
+        "It is level because the exponential assumes so."
+        if fit["family"] == "exponential"
+        else "Rising means wear-out; falling, early failures. It is as uncertain as the fit's parameters."
+    )
+    return chart.figure(curve, caption=f"{meaning} {_beyond_the_data(points, curve)}")
+
+
+def _beyond_the_data(points: Rows, curve: Rows) -> str:
+    if not curve or curve[-1]["time"] <= 1.5 * points[-1]["time"]:
+        return ""
+    return f"No failure was recorded beyond {number(points[-1]['time'])}; there the curve is an extrapolation."
+
+
+def _time_title(fit: Row) -> str:
+    return f"Age in running {fit['time_unit']}" if fit["measure"] == "failure" else f"Repair time in {fit['time_unit']}"
+
+
+def _fit_label(fit: Row) -> str:
+    return "Constant rate" if fit["method"] == "counts" else f"{fit['family'].capitalize()} fit"

@@ -1,0 +1,102 @@
+"""A system's block diagram, coloured by importance, and its weak points."""
+
+from bisect import bisect_right
+
+from ..charts.axes import Linear
+from ..charts.blocks import Node, block_diagram
+from ..charts.rankings import Entry, bar_ranking, key_of
+from ..charts.shapes import NARROW, WIDE
+from ..layout import Figure, KeyEntry, panel
+from ..numbers import percent, span
+from ..palette import BLUE, RED, SHADES
+from ..reading import Reader, Row, Rows
+from ..tables import top_of
+from ..text import listing
+
+_MOST_RANKED = 7
+_STEPS = (0.02, 0.1, 0.3)
+_STEP_LABELS = ("under 2%", "2 to 10%", "10 to 30%", "30% or more")
+_JOINTS = {"series": "series", "parallel": "parallel", "at_least": "parallel", "standby": "parallel"}
+_HEADINGS = {
+    "standby": "standby, in this order",
+    "network": "network",
+    "not": "fails unless this has failed",
+    "xor": "fails if exactly one has failed",
+}
+
+
+@panel("Block diagram", width=3, asset="importance")
+def diagram(reader: Reader, system: Row) -> Figure | None:
+    rows = reader.query(
+        """WITH members AS (
+          SELECT block AS node, list(member ORDER BY position) AS members FROM system_members
+          WHERE system = $system GROUP BY block),
+        weights AS (
+          SELECT component AS node, criticality FROM importance WHERE system = $system AND kind <> 'common_cause')
+        SELECT node, kind, is_top, at_least, common_cause, reliability, members, criticality
+        FROM system_nodes LEFT JOIN members USING (node) LEFT JOIN weights USING (node) WHERE system = $system""",
+        system,
+    )
+    links = reader.query(
+        "SELECT block, from_node, to_node FROM system_links WHERE system = $system ORDER BY ALL", system
+    )
+    if not rows:
+        return None
+    # The members of a standby block matter only together.
+    shared = {member: row["criticality"] for row in rows.where(kind="standby") for member in row["members"]}
+    nodes = {row["node"]: _node(row, shared.get(row["node"], row["criticality"]), links) for row in rows}
+    top = rows.where(is_top=True)[0]["node"]
+    (wide, is_whole), (narrow, is_whole_on_phone) = (block_diagram(nodes, top, width) for width in (WIDE, NARROW))
+    is_ranked = any(row["criticality"] is not None for row in rows)
+    key = [KeyEntry(label, shade, "bars") for label, shade in zip(_STEP_LABELS, SHADES, strict=True)] * is_ranked
+    caption = [
+        "The system works while a path runs through working parts; a name that appears twice is one part.",
+        f"Each figure is the best estimate of a part's chance of running {span(system['mission_hours'])}.",
+        "The darker a part, the more of the system's failures would go if it were perfect." * is_ranked,
+        "Some blocks are shown closed; the table system_members has their parts."
+        * (not is_whole or not is_whole_on_phone),
+    ]
+    return Figure(wide, key, " ".join(filter(None, caption)), [rows.sql, links.sql][: 1 + bool(links)], narrow)
+
+
+def _node(row: Row, criticality: float | None, links: Rows) -> Node:
+    members: list[str] = row["members"] or []
+    heading = f"{row['at_least']} of {len(members)} needed" if row["kind"] == "at_least" else _HEADINGS.get(row["kind"])
+    common = f"common cause {percent(row['common_cause'])}" if row["common_cause"] else ""
+    own = links.where(block=row["node"])
+    notes = {member: _place(member, own) for member in members} if own else {}
+    detail = ["block"] * bool(members) + [percent(row["reliability"])] * (row["reliability"] is not None)
+    return Node(
+        row["node"],
+        ", ".join(detail),
+        SHADES[bisect_right(_STEPS, criticality or 0)],
+        members,
+        _JOINTS.get(row["kind"], "loose"),
+        ", ".join(filter(None, [heading, common])),
+        notes,
+    )
+
+
+def _place(member: str, links: list[Row]) -> str:
+    before = listing([link["from_node"] for link in links if link["to_node"] == member])
+    is_last = any((link["from_node"], link["to_node"]) == (member, "out") for link in links)
+    return f"from {before or 'nowhere'}" + ("; to out" if is_last else "")
+
+
+@panel("What matters most")
+def importance(reader: Reader, system: Row) -> Figure | None:
+    rows = reader.query(
+        """SELECT component, criticality, is_single_point, count(*) OVER () AS total FROM importance
+        WHERE system = $system AND criticality > 0 ORDER BY criticality DESC, component LIMIT $most""",
+        system,
+        most=_MOST_RANKED,
+    )
+    entries = [
+        Entry(row["component"], percent(row["criticality"]), row["criticality"], colour=colour)
+        for row in rows
+        for colour in [RED if row["is_single_point"] else BLUE]
+    ]
+    labels = {RED: "Stops the system on its own", BLUE: "Has a backup"}
+    axis = Linear("Share of the system's failures that go if it is perfect", is_share=True)
+    caption = f"Best estimates; close ones may change places. {top_of(rows, 'parts', 'importance')}"
+    return bar_ranking(entries, axis, rows, caption, key_of(entries, labels, "bars"))

@@ -1,0 +1,142 @@
+"""The section on systems: each one's reliability, weak points and service, with its what-ifs beside it."""
+
+from .. import doubts
+from ..layout import Cell, Figure, Table, Topic, panel
+from ..numbers import bounds, counted, estimate, percent, span
+from ..palette import BLACK, DOTTED, GREY, SERIES
+from ..reading import Reader, Row, Rows
+from ..tables import figures, table, top_of, words
+from ..text import sentence, shorten
+from ..wording import chance_of_success, time_to_target
+from . import maintenance, structure
+
+_MOST_SYSTEMS = 12
+
+
+def systems(reader: Reader) -> tuple[str, list[Topic]]:
+    rows = reader.query(
+        """SELECT *, count(*) OVER () AS total FROM systems WHERE base IS NULL
+        ORDER BY reliability - target NULLS FIRST, system LIMIT $most""",
+        most=_MOST_SYSTEMS,
+    )
+    return top_of(rows, "systems by shortfall", "systems"), [_system(reader, row) for row in rows]
+
+
+def _system(reader: Reader, system: Row) -> Topic:
+    name = system["system"]
+    sentences = [
+        sentence(shorten(system["description"], 400)) if system["description"] else "",
+        f"It {chance_of_success(system)}",
+        f"Its grade is {system['grade']}." if system["grade"] else "",
+        f"It {falls}" if (falls := time_to_target(system)) else "",
+        f"Its mean time to failure is {estimate(system, 'mttf', span)}." if system["mttf"] is not None else "",
+        _availability(system),
+        *maintenance.in_words(reader, system),
+    ]
+    cautions = doubts.in_full(reader, name)
+    if inherited := doubts.resting_on(doubts.of_system(reader, name)):
+        cautions.insert(0, f"{sentence(inherited)} The section Components says which parts are concerned.")
+    family = _with_what_ifs(reader, system)
+    panels = [structure.diagram(reader, system), _reliability(reader, system), structure.importance(reader, system)]
+    panels += [maintenance.curves(reader, system), _working(reader, system)]
+    if len(family) > 1:
+        panels += [_what_if_curves(reader, family), _what_ifs(reader, family)]
+    panels += [maintenance.replacements(reader, system), maintenance.spares(reader, system)]
+    return Topic("System", name, sentences, cautions, panels)
+
+
+def _availability(system: Row) -> str:
+    if system["availability"] is None:
+        return ""
+    about = "about " if system["availability_status"] == "approximate" else ""
+    return (
+        f"With repairs it is available {about}{estimate(system, 'availability', percent)} of the time, and down "
+        f"{about}{estimate(system, 'downtime_per_year', span)} a year."
+    )
+
+
+def _curve(reader: Reader, system: Row) -> Rows:
+    return reader.query(
+        """SELECT hours, reliability, reliability_lower, reliability_upper FROM system_reliability
+        WHERE system = $system AND is_top ORDER BY hours""",
+        system,
+    )
+
+
+@panel("Reliability without service", asset="system_reliability")
+def _reliability(reader: Reader, system: Row) -> Figure | None:
+    curve = _curve(reader, system)
+    shown = maintenance.near_mission(curve, system)
+    if not any(row["reliability"] is not None or bounds(row, "reliability") for row in shown):
+        return None
+    chart = maintenance.reliability_chart()
+    chart.band(shown, "hours", "reliability", reader.bounds, sets_scale=True)
+    chart.line(shown, "hours", "reliability", "Reliability")
+    chart.level(system["target"], f"Target, {percent(system['target'])}")
+    chart.moment(system["mission_hours"], f"Mission, {span(system['mission_hours'])}", GREY, DOTTED)
+    plan = reader.query("SELECT every_hours FROM maintenance_plans WHERE system = $system", system).first
+    if plan and plan["every_hours"] and plan["every_hours"] <= shown[-1]["hours"]:
+        chart.moment(plan["every_hours"], f"Service interval, {span(plan['every_hours'])}", BLACK)
+    if system["hours_to_target"] and system["hours_to_target"] <= shown[-1]["hours"]:
+        chart.points([system], "hours_to_target", "target", f"At target, {span(system['hours_to_target'])}", BLACK)
+    return chart.figure(curve)
+
+
+@panel("How many units work")
+def _working(reader: Reader, system: Row) -> Table | None:
+    rows = reader.query(
+        """SELECT working, probability FROM working_shares s
+        JOIN system_nodes n ON n.system = s.system AND node = block AND is_top
+        WHERE s.system = $system AND hours = $mission_hours AND (
+          SELECT count(*) FROM system_members WHERE system = $system AND block = node) <= 10
+        ORDER BY working DESC""",
+        system,
+    )
+    columns = {"Exactly": lambda row: Cell(counted(row["working"], "unit")), "Chance": figures("probability", percent)}
+    return table(rows, columns, f"Best estimates at {span(system['mission_hours'])}, without repair.")
+
+
+def _with_what_ifs(reader: Reader, system: Row) -> Rows:
+    return reader.query(
+        """WITH RECURSIVE family AS (
+          SELECT $system AS system UNION SELECT s.system FROM systems s JOIN family f ON s.base = f.system)
+        SELECT *, count(*) OVER () AS total FROM systems JOIN family USING (system)
+        ORDER BY base IS NOT NULL, system LIMIT $most""",
+        system,
+        most=len(SERIES),
+    )
+
+
+@panel("What-ifs", asset="systems")
+def _what_if_curves(reader: Reader, family: Rows) -> Figure | None:
+    chart = maintenance.reliability_chart()
+    curves = [_curve(reader, system) for system in family]
+    for system, curve, (colour, dash) in zip(family, curves, SERIES, strict=False):
+        shown = maintenance.near_mission(curve, family[0])
+        chart.band(shown, "hours", "reliability", colour=colour)
+        chart.line(shown, "hours", "reliability", system["system"], colour, dash)
+    chart.level(family[0]["target"], f"Target, {percent(family[0]['target'])}")
+    return chart.figure(*curves, caption=f"Without service. Shading shows {reader.bounds}.")
+
+
+@panel("What-ifs side by side", width=2)
+def _what_ifs(reader: Reader, family: Rows) -> Table | None:
+    has_one_mission = len(family.distinct("mission_hours")) == 1
+    columns = {
+        "System": words("system", "description", longest=160),
+        "Mission": lambda row: Cell("" if has_one_mission else span(row["mission_hours"]), kind="number"),
+        "Reliability": figures("reliability", percent),
+        "Time to target": figures("hours_to_target", span),
+        "MTTF": figures("mttf", span),
+        "Caution": lambda row: Cell(_caution(reader, row), kind="doubt"),
+    }
+    caption = (
+        f"Reliability is that at {span(family[0]['mission_hours']) if has_one_mission else 'the mission'}. "
+        f"Small figures are {reader.bounds}. {top_of(family, 'systems', 'systems')}"
+    )
+    return table(family, columns, caption, lambda row: row["base"] is None)
+
+
+def _caution(reader: Reader, system: Row) -> str:
+    missing = [doubts.explained(system["status"])] * (system["reliability"] is None)
+    return "; ".join(missing + doubts.of_system(reader, system["system"]))

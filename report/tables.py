@@ -1,0 +1,41 @@
+"""Tables of a query's rows."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from .layout import Cell, Table
+from .numbers import MISSING, Formatter, bounds, number, whole
+from .reading import Row, Rows
+from .text import shorten
+
+Column = Callable[[Row], Cell]
+
+
+def table(
+    rows: Rows, columns: Mapping[str, Column], caption: str = "", stands_out: Callable[[Row], bool] = lambda _: False
+) -> Table | None:
+    """A table of `rows`, without the columns that are empty throughout."""
+    cells = {header: [cell(row) for row in rows] for header, cell in columns.items()}
+    filled = {header: each for header, each in cells.items() if any(map(_says_something, each))}
+    lines = list(zip(zip(*filled.values(), strict=True), map(stands_out, rows), strict=False))
+    return Table(list(filled), lines, caption, [rows.sql]) if lines else None
+
+
+def words(column: str, detail: str = "", longest: int = 80) -> Column:
+    """A column of text, with another below it."""
+    return lambda row: Cell(shorten(row[column] or MISSING, longest), shorten(row.get(detail) or "", longest))
+
+
+def figures(column: str, form: Formatter = number) -> Column:
+    """A column of numbers, with their bounds if the row has them."""
+    return lambda row: Cell(form(row[column]), bounds(row, column, form), "number")
+
+
+def top_of(rows: Sequence[Row], things: str, table_name: str) -> str:
+    """Says that `rows` are only the first of as many as their column `total` counts, if they are."""
+    if not rows or rows[0]["total"] <= len(rows):
+        return ""
+    return f"Shown: the top {len(rows)} of {whole(rows[0]['total'])} {things}. The table {table_name} has them all."
+
+
+def _says_something(cell: Cell) -> bool:
+    return bool(cell.detail) or cell.text not in (MISSING, "")

@@ -1,0 +1,80 @@
+"""Sentences that both the first screen and a section need."""
+
+from functools import partial
+
+from .doubts import explained
+from .numbers import bounds, calendar_span, counted, estimate, number, percent, span
+from .reading import Row
+from .text import shorten
+
+
+def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
+    """From a row of `failure_rates`. `is_mixed` says that the units are of several classes."""
+    time = partial(span, unit=rates["time_unit"])
+    if not rates["exposure"]:
+        return f"{counted(rates['failures'], 'failure')}, but no running time to set against them."
+    units = f" on {counted(rates['units'], 'unit')}" if rates["units"] else ""
+    record = f"{counted(rates['failures'], 'failure')}{units} in {time(rates['exposure'])} of running"
+    if not rates["failures"]:
+        return f"{record}, so the mean time between failures is {bounds(rates, 'mttf', time)}."
+    return f"{record}: one per {estimate(rates, 'mttf', time)}{', all classes taken together' if is_mixed else ''}."
+
+
+def chance_of_success(system: Row) -> str:
+    """From a row of `systems`; it follows the system's name."""
+    share = partial(percent, apart_from=system["target"])
+    chance, target = estimate(system, "reliability", share), percent(system["target"])
+    mission = f"running {span(system['mission_hours'])} without a failure or a service"
+    if system["reliability"] is not None:
+        return f"has a {chance} chance of {mission}; the target is {target}."
+    if bounds(system, "reliability"):
+        return f"has a chance of {chance} of {mission}; the target is {target}."
+    return f"has no result: {explained(system['status'])}."
+
+
+def time_to_target(system: Row) -> str:
+    if system["hours_to_target"] is None:
+        return ""
+    if system["hours_to_target"] == 0:
+        return "is under its target from the start."
+    return f"falls to its target {estimate(system, 'hours_to_target', span)} after it is new."
+
+
+def service(plan: Row) -> str:
+    """From a row of `maintenance_plans`; it follows the system's name."""
+    if plan["every_hours"] is None:
+        return f"has no service interval: {explained(plan['status'])}."
+    parts = shorten(plan["components"] or "its critical parts", 90)
+    return f"is due every {calendar_span(plan['every_hours'])}: renew {parts}."
+
+
+def time_to_limit(model: Row) -> str:
+    """From a row of `markov_models`; it follows the model's name."""
+    limit = f"the {percent(model['tolerable'])} limit on the chance of “{shorten(model['worst_state'], 30)}”"
+    if model["hours_to_limit"] is not None:
+        return f"passes {limit} after {estimate(model, 'hours_to_limit', span)}."
+    if model["status"] in ("never", "beyond_horizon"):
+        stays = f"stays under {limit}" + (" for as long as was computed" if model["status"] != "never" else "")
+        earliest = model["hours_to_limit_lower"]
+        return f"{stays}." if earliest is None else f"{stays}, but within the bounds may pass it at {span(earliest)}."
+    known = bounds(model, "hours_to_limit", span)
+    reason = explained(model["status"])
+    return f"passes {limit} after {known}, if ever: {reason}." if known else f"has no time to {limit}: {reason}."
+
+
+def expected_failures(forecast: Row) -> str:
+    """From a row of `forecasts`, such as `12.4 (7 to 19) failures`."""
+    between = bounds(forecast, "expected_failures")
+    expected = forecast["expected_failures"]
+    return f"{number(expected, 2 if expected < 100 else 3)}{f' ({between})' if between else ''} failures"
+
+
+def forecast_doubt(forecast: Row) -> str:
+    """From a row of `forecasts` with its backtest's `is_within_bounds`."""
+    if forecast["is_extrapolated"]:
+        return "this looks further ahead than the log looks back"
+    return "such a forecast missed when tried on the log's own past" if forecast["is_within_bounds"] is False else ""
+
+
+def kind_of(population: Row) -> str:
+    return f"{population['level'].capitalize()} in {shorten(population['source'])}"
