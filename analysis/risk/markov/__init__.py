@@ -1,0 +1,1 @@
+"""Markov models: how they are described, solved and tabulated."""

@@ -1,0 +1,115 @@
+"""When probabilities first reach their thresholds.
+
+They are scanned on a grid that ends only when no crossing can follow. Between its points, a polynomial through the
+eight nearest gives the time, and shows a peak that passes a threshold and falls back unseen.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..roots import Floats, bisect
+from .chains import MOST_DOUBLINGS, Chains
+from .products import Variants
+
+_NODES = 8
+_ROUNDING = 1e-13
+
+
+def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough: bool = False) -> Floats:
+    """By variant, start, state and threshold: infinite for never, and NaN if the horizon ends before that is sure.
+
+    For a discrete chain the times lie between steps; see `in_whole_steps`. Rough ones keep about five digits.
+    """
+    limits = np.array(thresholds)
+    margin = np.abs(variants.long_run[..., None] - limits).min()
+    horizon = variants.settling_time(max(margin, 1e-11))
+    times = _grid(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough)
+    curves = np.moveaxis(variants.at(times), 1, 3)
+    falls = np.broadcast_to(variants.starts[:, None] == np.arange(variants.size), curves.shape[:3])
+    furthest = np.where(falls, curves.min(axis=3), curves.max(axis=3))
+    signs = np.where(falls, -1.0, 1.0)
+    found = np.full((*falls.shape, len(limits)), np.inf)
+    for place, limit in enumerate(thresholds):
+        is_near = signs * (furthest - limit) > -0.2 * min(limit, 1 - limit)
+        gaps = signs[is_near, None] * (curves[is_near] / limit - 1) + _ROUNDING
+        found[is_near, place] = _first_roots(times, gaps, variants.step or 0.0)
+    return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)
+
+
+def in_whole_steps(times: Floats, step: float | None) -> Floats:
+    return np.maximum(np.ceil(times / step * (1 - _ROUNDING)), 1) * step if step else times
+
+
+def _grid(variants: Variants, smallest: float, horizon: float, is_rough: bool) -> Floats:
+    """Evenly spaced from zero, then twice as wide in each doubling. Such times take few leaps."""
+    chains = [variants] if isinstance(variants, Chains) else variants.parts
+    # The passage through n states in a row is a peak whose width is 1 / √n of its time.
+    points = _power_of_two(max(8 if is_rough else 32, 2 * max(chain.size for chain in chains) ** 0.5))
+    if variants.step:
+        # A chain that seldom stays put swings from step to step, so every step counts until that has died down.
+        staying = max(1 - max(chain.fastest for chain in chains) * variants.step, 1e-9)
+        unit, even = variants.step, max(points, _power_of_two(min(32 / staying, 2**9 if is_rough else 2**13)))
+    else:
+        # No probability moves by as much as the smallest threshold before this.
+        unit, even = _power_of_two(smallest / variants.fastest) / 2 / points, points
+    last = horizon if horizon < np.inf else 2.0**MOST_DOUBLINGS / variants.fastest
+    doublings = np.arange(max(1, np.ceil(np.log2(last / (unit * even))) + 1))
+    later = np.outer(even * 2**doublings, 1 + np.arange(points) / points).ravel()
+    return unit * np.concatenate([np.arange(even), later])
+
+
+def _power_of_two(least: float) -> float:
+    return float(2 ** np.ceil(np.log2(least)))
+
+
+def _first_roots(times: Floats, gaps: Floats, step: float) -> Floats:
+    """When each row of `gaps`, which starts below zero, first reaches zero."""
+    rows, first = np.arange(len(gaps)), (gaps >= 0).argmax(axis=1)
+    # A probability that only tends to its threshold gets there by rounding alone.
+    only_tends = (gaps[rows, first - 1] > -1e-10) & (np.abs(gaps[:, -1]) < 1e-11)
+    crosses = (first > 0) & ~only_tends
+    roots = np.full(len(gaps), np.inf)
+    rows, ends = rows[crosses], first[crosses]
+    gap_at = _polynomials(times, gaps, rows, ends)
+    roots[rows] = bisect(lambda time: gap_at(time) >= 0, times[ends - 1], times[ends])
+    np.minimum.at(roots, *_roots_at_peaks(times, gaps, step))
+    return roots
+
+
+def _roots_at_peaks(times: Floats, gaps: Floats, step: float) -> tuple[NDArray[np.intp], Floats]:
+    """The rows and times of the crossings that begin and end between two points of the grid."""
+    before, here, after = gaps[:, :-2], gaps[:, 1:-1], gaps[:, 2:]
+    rows, peaks = np.nonzero((here > before) & (here >= after) & (here < 0) & (before < -1e-10))
+    peaks += 1
+    could_reach = 3 * gaps[rows, peaks] - gaps[rows, peaks - 1] - gaps[rows, peaks + 1] >= 0
+    is_open = could_reach & (times[peaks + 1] - times[peaks - 1] > 2.5 * step)
+    rows, peaks = rows[is_open], peaks[is_open]
+    if not len(rows):
+        return rows, np.empty(0)
+    gap_at, low, high = _polynomials(times, gaps, rows, peaks), times[peaks - 1], times[peaks + 1]
+    nudge = (high - low) * 1e-6
+    top = bisect(lambda time: gap_at(time + nudge) < gap_at(time - nudge), low, high, halvings=24)
+    top = np.round(top / step) * step if step else top
+    reaches = gap_at(top) >= 0
+    return rows[reaches], bisect(lambda time: gap_at(time) >= 0, low, top)[reaches]
+
+
+def _polynomials(
+    times: Floats, gaps: Floats, rows: NDArray[np.intp], around: NDArray[np.intp]
+) -> Callable[[Floats], Floats]:
+    """For each of `rows`, Newton's polynomial through the points around one place."""
+    places = np.clip(around - _NODES // 2, 0, len(times) - _NODES) + np.arange(_NODES)[:, None]
+    scale = times[around]
+    nodes, differences = times[places] / scale, gaps[rows, places]
+    for order in range(1, _NODES):
+        differences[order:] = np.diff(differences[order - 1 :], axis=0) / (nodes[order:] - nodes[:-order])
+
+    def value(time: Floats) -> Floats:
+        total, offsets = differences[-1], time / scale - nodes
+        for order in reversed(range(_NODES - 1)):
+            total = total * offsets[order] + differences[order]
+        return total
+
+    return value

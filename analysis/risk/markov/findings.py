@@ -1,0 +1,37 @@
+"""What the reader of a Markov model's results must be told."""
+
+from collections.abc import Iterator, Sequence
+
+from ....schemas.errors import some_of
+from ....schemas.tables.findings import Finding
+from .sourcing import Basis
+
+
+def of_rates(model: str, bases: Sequence[Basis]) -> Iterator[Finding]:
+    if sources := list(dict.fromkeys(basis.source for basis in bases if basis.is_fleet_wide)):
+        yield Finding(
+            "fleet_wide_rate",
+            "warning",
+            model,
+            f"Its rates are counts over calendar time in {some_of(sources)}, so its times hold for the whole fleet, "
+            "not for one ship, plant or voyage. For those of one unit, use accident reports with an `exposure` table.",
+        )
+    for basis in bases:
+        if basis.count is None:
+            message = f"{basis.source!r} has no hours to count the {basis.name} in, so the model has no results."
+            yield Finding("no_exposure", "warning", model, f"{message} Check the source, or give a `rate`.")
+        elif not basis.events:
+            yield Finding(
+                basis.status,
+                "warning",
+                model,
+                f"{basis.source!r} has no {basis.name}, so that rate is known only by its upper bound. Results that "
+                "rest on it alone have a status in place of a number, and the others take it as zero: use their bounds.",
+            )
+
+
+def of_size(model: str, has_bounds: bool, has_sensitivities: bool) -> Iterator[Finding]:
+    lacking = [name for name, has in (("bounds", has_bounds), ("sensitivities", has_sensitivities)) if not has]
+    if lacking:
+        message = f"The model is too large for {' and '.join(lacking)}. List fewer `starts`, or pool like states."
+        yield Finding("large_model", "info" if has_bounds else "warning", model, message)

@@ -1,0 +1,160 @@
+"""The results of a Markov model, as frames."""
+
+from collections.abc import Sequence
+from functools import cached_property, reduce
+
+import numpy as np
+import polars as pl
+
+from ....schemas.chain_rules import position_of
+from ...poisson import tail_of
+from ..grids import round_times
+from ..roots import Floats
+from .chains import Chains
+from .crossings import crossing_times, in_whole_steps
+from .elimination import mean_hours_to
+from .frames import estimates, labelled, statuses
+from .models import CombinedModel, Count, Model
+from .products import Products, Variants
+from .solver import Solver
+
+MOST_JOINT_STATES_FOR_MEANS = 1_000
+_NUDGE = 1e-4
+
+
+class MarkovSolution:
+    """A model's results, each with bounds at `confidence` from the counts behind its rates.
+
+    Where only a count of zero decides a result, it is null with the status `no_events`, and keeps its bounds.
+
+    >>> from bathtub.analysis.risk import MarkovChain, Transition
+    >>> pump = MarkovChain(["up", "down"], [Transition("up", "down", 0.001), Transition("down", "up", 0.099)])
+    >>> MarkovSolution(pump).steady_states()["probability"].round(4).to_list()
+    [0.99, 0.01, 0.99, 0.01]
+    """
+
+    def __init__(self, model: Model, confidence: float = 0.9) -> None:
+        self.model = model
+        self._solver = Solver(model, tail_of(confidence))
+        self._starts_and_states = {"start": model.starts, "state": model.states}
+        self._crossed: dict[tuple[float, ...], Floats] = {}
+
+    @property
+    def has_bounds(self) -> bool:
+        """False if the model is too large for them. With given rates only, the bounds equal the estimates."""
+        return self._solver.has_bounds
+
+    def probabilities(self, times: Sequence[float] | Floats) -> pl.DataFrame:
+        """The probability of each state from each start at each time. A discrete chain is at its last whole step."""
+        hours = np.asarray(times, dtype=np.float64).reshape(-1)
+        if not (len(hours) and ((hours >= 0) & (hours < np.inf)).all()):
+            raise ValueError("times: give at least one, and each finite and not negative.")
+        found = self._solver.bounded_over(hours)
+        hoped = self._solver.hopeful.at(hours)[0] if self._solver.has_zero_count else found[0]
+        is_unfounded = (found[0] == 0) & (hoped > 0)
+        columns = estimates("probability", found, is_unfounded) | statuses(no_events=is_unfounded)
+        by_time_last = {name: np.moveaxis(values, 0, 2) for name, values in columns.items()}
+        return labelled({**self._starts_and_states, "hours": hours}, by_time_last)
+
+    def curve_times(self, earliest: float = np.inf, latest: float = 0.0) -> Floats:
+        """Round times from the first change, or `earliest`, until the probabilities have settled, or `latest`."""
+        first = min(0.001 / self._solver.estimate.fastest, earliest)
+        times = round_times(first, max(self._solver.last_change(), latest, 100 * first))
+        return np.unique(np.append(in_whole_steps(times, self.model.step_hours), 0.0))
+
+    def crossings(self, thresholds: Sequence[float]) -> pl.DataFrame:
+        """When each state's probability first rises or, for the start state, falls to each threshold."""
+        limits = _checked(thresholds)
+        hours = self._crossing_times(limits)
+        found = self._solver.bounded(lambda variants: crossing_times(variants, limits, is_rough=True), hours)
+        is_unfounded = np.zeros(hours.shape, dtype=np.bool_)
+        if self._solver.has_zero_count:
+            could_cross = np.isfinite(crossing_times(self._solver.hopeful, limits, is_rough=True)[0])
+            is_unfounded = ~np.isfinite(hours) & (could_cross | self._solver.is_only_hoped_for()[..., None])
+        columns = estimates("hours", [in_whole_steps(times, self.model.step_hours) for times in found])
+        reasons = statuses(no_events=is_unfounded, never=np.isinf(hours), beyond_horizon=np.isnan(hours))
+        return labelled({**self._starts_and_states, "threshold": limits}, columns | reasons)
+
+    def sensitivities(self, thresholds: Sequence[float]) -> pl.DataFrame | None:
+        """The elasticity d ln(time) / d ln(rate) of each crossing to each rate; None if the model is too large.
+
+        `transition` counts from 1 through the model's transitions, which for a combined model are those of its parts.
+        """
+        limits, size = _checked(thresholds), len(self.model.transitions)
+        if not self._solver.can_afford(8 * size):
+            return None
+        crosses = np.isfinite(self._crossing_times(limits))
+        nudges = np.exp(_NUDGE * np.vstack([np.eye(size), -np.eye(size)]))
+        times = self._solver.each(
+            lambda varied: crossing_times(varied, limits)[:, crosses], self._solver.rates * nudges
+        )
+        with np.errstate(invalid="ignore", divide="ignore"):
+            elasticities = np.round(np.log(times[:size] / times[size:]) / (2 * _NUDGE), 7) + 0.0
+        crossed = labelled({**self._starts_and_states, "threshold": limits}, {}).filter(crosses.ravel())
+        rows = crossed.join(
+            pl.DataFrame({"transition": np.arange(1, size + 1)}), how="cross", maintain_order="left_right"
+        )
+        return rows.hstack(labelled({}, {"elasticity": elasticities.T}))
+
+    def steady_states(self) -> pl.DataFrame:
+        """The long-run share of time in each state, from each start."""
+        shares = self._solver.estimate.long_run[0]
+        barely = self._solver.barely.long_run[0] if self._solver.has_zero_count else shares
+        is_unfounded = np.abs(barely - shares) > 1e-3 * np.maximum(barely, shares)
+        found = self._solver.bounded(lambda variants: variants.long_run, shares)
+        columns = estimates("probability", np.minimum(found, 1), is_unfounded) | statuses(no_events=is_unfounded)
+        return labelled(self._starts_and_states, columns)
+
+    @cached_property
+    def absorbing_states(self) -> list[str]:
+        """The states that no transition leaves. A combined model has none: its states are levels."""
+        left = {link.from_state for link in self.model.transitions if isinstance(link.rate, Count) or link.estimate}
+        return [] if isinstance(self.model, CombinedModel) else [name for name in self.model.states if name not in left]
+
+    def mean_times(self, goals: Sequence[str]) -> pl.DataFrame:
+        """The mean `hours` from each state to the first entry into any of `goals`; if combined, from its start."""
+        places = [position_of(goal, self.model.states, "goals") for goal in goals]
+        estimate = self._solver.estimate
+        states = self.model.states if isinstance(estimate, Chains) else self.model.starts
+        levels = np.arange(estimate.size) if isinstance(estimate, Chains) else estimate.levels.ravel()
+        if isinstance(estimate, Products) and len(levels) > MOST_JOINT_STATES_FOR_MEANS:
+            unknown = np.full((3, 1), np.nan)
+            return labelled({"state": states}, estimates("hours", unknown) | statuses(too_large=np.isnan(unknown[0])))
+
+        def mean_hours(variants: Variants) -> Floats:
+            return mean_hours_to(np.isin(levels, places), variants.matrices())[:, : len(states)]
+
+        hours = mean_hours(estimate)[0]
+        hoped = mean_hours(self._solver.hopeful)[0] if self._solver.has_zero_count else hours
+        found = self._solver.bounded(
+            mean_hours, hours, joint_states=len(levels) if isinstance(estimate, Products) else 0
+        )
+        reasons = statuses(no_events=np.isinf(hours) & np.isfinite(hoped), not_certain=np.isinf(hours))
+        return labelled({"state": states}, estimates("hours", found) | reasons)
+
+    def joint_states(self, hours: float) -> pl.DataFrame:
+        """Every joint state of a combined model, with its risk level and its probability at one time."""
+        estimate = self._solver.estimate
+        if not isinstance(estimate, Products):
+            raise ValueError("Only a combined model has joint states.")
+        places = np.indices(estimate.levels.shape).reshape(len(estimate.parts), -1)
+        names = (pl.Series(part.states).gather(place) for part, place in zip(self.model.parts, places, strict=True))
+        chances = (part.at(np.array([hours], dtype=np.float64)).ravel() for part in estimate.parts)
+        return pl.select(
+            joint_state=pl.concat_str([pl.Series(place) for place in places], separator=","),
+            part_states=pl.concat_str(list(names), separator=","),
+            level=pl.Series(self.model.states).gather(estimate.levels.ravel()),
+            hours=pl.lit(hours, pl.Float64),
+            probability=pl.Series(reduce(np.multiply.outer, chances).ravel()),
+        )
+
+    def _crossing_times(self, limits: tuple[float, ...]) -> Floats:
+        if limits not in self._crossed:
+            self._crossed[limits] = crossing_times(self._solver.estimate, limits)[0]
+        return self._crossed[limits]
+
+
+def _checked(thresholds: Sequence[float]) -> tuple[float, ...]:
+    if not (len(thresholds) and all(0 < threshold < 1 for threshold in thresholds)):
+        raise ValueError("thresholds: give at least one, and each above 0 and below 1.")
+    return tuple(sorted(set(map(float, thresholds))))

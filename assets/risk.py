@@ -1,0 +1,21 @@
+"""Markov models of risk."""
+
+import polars as pl
+
+from ..analysis.risk.markov.sourcing import CountedRates
+from ..analysis.risk.markov.studies import TABLES, markov_tables
+from ..schemas.project.markov import MarkovModel, with_default_models
+from ..schemas.project.settings import Settings
+from .engine.steps import table_asset
+
+
+@table_asset(*TABLES, group="risk")
+def markov_models(
+    accident_rates: pl.DataFrame,
+    subsystem_rates: pl.DataFrame,
+    exposures: pl.LazyFrame,
+    markov: dict[str, MarkovModel],
+    settings: Settings,
+) -> tuple[pl.DataFrame, ...]:
+    models = with_default_models(markov, accident_rates["source"].unique(maintain_order=True))
+    return tuple(markov_tables(models, CountedRates(accident_rates, subsystem_rates, exposures), settings.confidence))
