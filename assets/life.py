@@ -1,30 +1,107 @@
 """Life distributions of every population."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from ..analysis.life import LifeStudy
+from ..analysis.life import LifeStudy, findings
 from ..schemas.project.failures import FailureCounts, FailureSource
 from ..schemas.project.settings import Settings
-from ..schemas.tables.fits import Fits
+from ..schemas.tables.base import Table
+from ..schemas.tables.findings import Findings
+from ..schemas.tables.fits import Fits, FitTests
+from ..schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSummaries, ReliableLives, ResidualLives
 from .engine.steps import table_asset
 
-KEY = ("source", "level", "population", "time_unit")
+KEY = ("source", "level", "population")
+TABLES = (Fits, FitTests, LifeSummaries, LifeHistograms, LifePoints, LifeCurves, ReliableLives, ResidualLives)
+DRAWN_ASSETS = 10
+DRAWN_POINTS = 200
+
+Parts = Iterator[tuple[type[Table], pl.DataFrame]]
+_is_pooled = pl.col("level") != "asset"
 
 
-@table_asset(Fits, group="life", split="level")
+@table_asset(*TABLES, Findings, group="life", split="level")
 def fits(
     lifetimes: pl.LazyFrame,
     failure_rates: pl.DataFrame,
+    exposures: pl.DataFrame,
+    bad_actors: pl.DataFrame,
     failure_sources: Mapping[str, FailureSource],
     settings: Settings,
-) -> pl.DataFrame:
+) -> tuple[pl.DataFrame, ...]:
     rules = {name: spec.select_by for name, spec in failure_sources.items() if not isinstance(spec, FailureCounts)}
     rule = pl.col("source").replace_strict(rules, default="aicc", return_dtype=pl.String)
-    parts = []
-    for measure, counts in {"failure": failure_rates.filter(pl.col("mode").is_null()), "repair": None}.items():
-        lives = lifetimes.filter(measure=measure).select(*KEY, "time", "time_upper", "entry", "count", "is_censored")
-        study = LifeStudy(lives.collect(), by=KEY, confidence=settings.confidence, select_by=rule, counts=counts)
-        parts.append(study.fits().with_columns(measure=pl.lit(measure)))
-    return pl.concat(parts)
+    rates, mode_rates = failure_rates.filter(pl.col("mode").is_null()), failure_rates.drop_nulls("mode")
+    worst = bad_actors.filter(pl.col("rank") <= DRAWN_ASSETS)
+    drawn = pl.concat([exposures.filter(_is_pooled).select(KEY), worst.select(KEY)]).unique()
+
+    def study_of(measure: str, *more: str, counts: pl.DataFrame | None = None) -> LifeStudy:
+        lives = lifetimes.filter(measure=measure).select(
+            *KEY, "time_unit", "time", "time_upper", "entry", "count", "is_censored", *more
+        )
+        by = (*KEY, "time_unit")
+        return LifeStudy(lives.collect(), by=by, confidence=settings.confidence, select_by=rule, counts=counts)
+
+    def of_failures() -> Parts:
+        study = study_of("failure", *(["mode"] if len(mode_rates) else []), counts=rates)
+        yield from _overall(study, drawn)
+        yield ResidualLives, study.residual_lives(_in_service(exposures))
+        if len(mode_rates):
+            yield from _of_modes(study.by_mode(mode_rates))
+
+    def of_repairs() -> Parts:
+        yield from _overall(study_of("repair"), drawn)
+
+    found: dict[type[Table], list[pl.DataFrame]] = {table: [table.from_rows()] for table in TABLES}
+    for measure, parts in {"failure": of_failures(), "repair": of_repairs()}.items():
+        for table, rows in parts:
+            found[table].append(rows.with_columns(measure=pl.lit(measure)))
+    tables = {table: pl.concat(parts, how="diagonal_relaxed") for table, parts in found.items()}
+    counted = [name for name in failure_sources if name not in rules]
+    return *tables.values(), _doubts(tables, rates.filter(_is_pooled), exposures, counted)
+
+
+def _overall(study: LifeStudy, drawn: pl.DataFrame) -> Parts:
+    # A fleet may have a million assets that never failed, of which `failure_rates` says all there is to say.
+    yield Fits, study.fits().filter(_is_pooled | (pl.col("failures") > 0))
+    yield FitTests, study.tests()
+    shown = study.only(drawn)
+    yield LifeSummaries, shown.summaries()
+    yield LifeHistograms, shown.histograms()
+    yield from _drawings(shown)
+
+
+def _of_modes(study: LifeStudy) -> Parts:
+    rows = study.fits()
+    yield Fits, rows
+    yield from _drawings(study.only(rows.filter("is_selected", method="mle").select(*KEY, "mode")))
+
+
+def _drawings(study: LifeStudy) -> Parts:
+    yield LifePoints, study.points(DRAWN_POINTS)
+    yield LifeCurves, study.curves()
+    yield ReliableLives, study.reliable_lives()
+
+
+def _in_service(exposures: pl.DataFrame) -> pl.DataFrame:
+    """The named assets in service whose class, or source if they have none, is among these populations."""
+    pool = pl.when(pl.col("class").is_null()).then(pl.lit("all")).otherwise(pl.lit("class"))
+    return exposures.drop_nulls("asset").with_columns(fit_level=pool).filter("is_in_service", level=pl.col("fit_level"))
+
+
+def _doubts(
+    tables: Mapping[type[Table], pl.DataFrame], rates: pl.DataFrame, exposures: pl.DataFrame, counted: list[str]
+) -> pl.DataFrame:
+    fitted, tests, points = (
+        tables[t].filter(_is_pooled, pl.col("mode").is_null()) for t in (Fits, FitTests, LifePoints)
+    )
+    mixed = exposures.filter(pl.col("class").n_unique().over("source") > 1)["source"].unique().to_list()
+    return pl.concat(
+        [
+            findings.few_failures(fitted, rates, counted),
+            findings.poor_fits(fitted, tests, points, mixed),
+            findings.unrepresentative_lives(fitted, rates),
+        ]
+    )

@@ -58,9 +58,17 @@ class Fitting:
             if len(own := populations[self.choice.candidate[populations] == place]):
                 yield self.candidates[name], own
 
-    def rows(self) -> Iterator[pl.DataFrame]:
+    def log_reliability(self, time: Floats, populations: Ints) -> Floats:
+        """By the selected fit, at one time for each of `populations`; NaN where there is none."""
+        found = np.full(len(time), np.nan)
+        for fit, own in self.selected(populations):
+            rows = np.isin(populations, own)
+            found[rows] = fit.family.log_reliability(time[rows], fit.location[own], fit.spread[own])
+        return found
+
+    def rows(self, populations: Ints) -> Iterator[pl.DataFrame]:
         """The rows of `fits`. A population with only a count has no others."""
-        watched = np.flatnonzero((self.sample.runs.lengths > 0) | np.isnan(self.counts[0]))
+        watched = populations[((self.sample.runs.lengths > 0) | np.isnan(self.counts[0]))[populations]]
         for name, family in FAMILIES.items():
             line = self.lines[name]
             both = {"r_squared": line.r_squared[watched]}
@@ -76,12 +84,12 @@ class Fitting:
                 **_sizes(self.sample, watched),
                 **fit_columns(Fit(family, line.location, line.spread), watched),
             )
-        yield self._counted_rows()
+        yield self._counted_rows(populations)
 
     @quietly
-    def _counted_rows(self) -> pl.DataFrame:
+    def _counted_rows(self, populations: Ints) -> pl.DataFrame:
         is_wanted = np.isin(self.choice.candidate, [NONE, CANDIDATES.index(COUNTS)])
-        counted = np.flatnonzero(is_wanted & ~np.isnan(self.counts[0]))
+        counted = populations[(is_wanted & ~np.isnan(self.counts[0]))[populations]]
         failures, exposure = self.counts[:, counted]
         status = np.select([failures == 0, exposure == 0], [Status.NO_FAILURES, Status.NO_EXPOSURE], Status.OK)
         none = np.where(status == Status.OK, 0.0, np.nan)

@@ -1,7 +1,6 @@
 """From a caller's frame or arrays to a checked sample, and from arrays back to frames."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,37 +38,51 @@ class Populations(NamedTuple):
     rows: Ints
     """The caller's row behind each row of the sample."""
 
-    def including(self, others: pl.DataFrame) -> "Populations":
-        """With an empty population for each key that only `others` has."""
-        names = self.keys.columns
-        if not names:
-            return self
-        own = self.keys.with_columns(_rows=self.sample.runs.lengths)
-        more = others.select(names).join(own, on=names, how="anti", nulls_equal=True).with_columns(_rows=0)
-        both = pl.concat([own, more], how="vertical_relaxed").sort(names)
-        return Populations(
-            both.drop("_rows"), replace(self.sample, runs=Runs.of_lengths(both["_rows"].to_numpy())), self.rows
-        )
 
-    def counted(self, counts: pl.DataFrame | None) -> Floats:
-        """The `failures` and `exposure` that `counts` has for each population, or NaN."""
-        if counts is None:
-            return np.full((2, len(self.keys)), np.nan)
-        if names := self.keys.columns:
-            counts = self.keys.join(counts, on=names, how="left", nulls_equal=True, maintain_order="left")
-        if len(counts) != len(self.keys):
-            raise ValueError("counts must have one row for each population.")
-        return counts.select(pl.col("failures", "exposure").cast(pl.Float64)).to_numpy().T
+def as_frame(lives: Lives) -> pl.DataFrame:
+    if isinstance(lives, pl.DataFrame):
+        return lives
+    try:
+        columns = {name: values if isinstance(values, list) else np.asarray(values) for name, values in lives.items()}
+        return pl.DataFrame(columns, strict=False)
+    except pl.exceptions.ShapeError as error:
+        raise ValueError(f"The lifetimes' arrays must be of one length: {error}") from None
 
 
-def read_lives(lives: Lives, by: By, *, in_order: bool = True) -> Populations:
+def numbers_of(values: ArrayLike, name: str, least: float, limit: float, wanted: str) -> Floats:
+    """A caller's numbers, which must lie from `least` up to but not including `limit`."""
+    numbers = np.asarray(values, dtype=float).ravel()
+    if len(wrong := numbers[~((numbers >= least) & (numbers < limit))]):
+        raise ValueError(f"{name} must be finite and {wanted}, not {wrong[0]:g}.")
+    return numbers
+
+
+def with_counts(keys: pl.DataFrame, runs: Runs, counts: pl.DataFrame | None) -> tuple[pl.DataFrame, Runs, Floats]:
+    """Adds an empty population for each key that only `counts` has, and gives all their failures and exposures."""
+    if counts is None:
+        return keys, runs, np.full((2, runs.size), np.nan)
+    names = keys.columns
+    if missing := [name for name in (*names, "failures", "exposure") if name not in counts.columns]:
+        raise ValueError(f"The counts have no column {missing[0]!r}. Their columns are {counts.columns}.")
+    counted = counts.select(*names, _failures="failures", _exposure="exposure").cast(dict(keys.schema))
+    if counted.select(names).is_duplicated().any() if names else len(counted) != 1:
+        raise ValueError("The counts must have one row for each group.")
+    numbers_of(counted.select("_failures", "_exposure").to_numpy(), "A count or exposure", 0, np.inf, "at least 0")
+    if names:
+        own = keys.with_columns(_rows=runs.lengths)
+        counted = own.join(counted, on=names, how="full", nulls_equal=True, coalesce=True).sort(names)
+        if len(counted) > len(keys):
+            keys, runs = counted.select(names), Runs.of_lengths(counted["_rows"].fill_null(0).to_numpy())
+    return keys, runs, counted.select("_failures", "_exposure").cast(pl.Float64).to_numpy().T
+
+
+def read_lives(frame: pl.DataFrame, by: By, *, in_order: bool = True) -> Populations:
     """Checks and groups lifetimes. `in_order` sorts each population by time, which only ranks need."""
-    frame = lives if isinstance(lives, pl.DataFrame) else pl.DataFrame({k: np.asarray(v) for k, v in lives.items()})
     names = [by] if isinstance(by, str) else list(by)
     if missing := [name for name in ("time", *names) if name not in frame.columns]:
         raise ValueError(f"The lifetimes have no column {missing[0]!r}. Their columns are {frame.columns}.")
     columns = _checked_columns(frame)
-    keys, runs, rows = _group(frame, names)
+    keys, runs, rows = group_rows(frame, names)
     given = Sample(runs, *columns)
     # A unit that was watched for no time tells nothing, and at time 0 it has no logarithm.
     is_telling = (given.is_failure | (given.time > given.entry)) & (given.weight > 0)
@@ -109,7 +122,7 @@ def _array(column: pl.Series, default: float | bool) -> NDArray[Any]:
     return np.broadcast_to(default, len(column)) if is_constant else column.fill_null(default).to_numpy()
 
 
-def _group(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Runs, Ints]:
+def group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Runs, Ints]:
     varying = [name for name in names if not frame[name].eq_missing(frame[name].head(1)).all()] if len(frame) else []
     if not varying:
         keys = frame.select(names).head(1) if names else pl.DataFrame(height=1)
@@ -128,7 +141,7 @@ def frame_of(populations: Ints, **columns: Any) -> pl.DataFrame:
     return pl.DataFrame(arrays | finite, nan_to_null=True).with_columns(**scalars)
 
 
-def keyed(table: type[Table], keys: pl.DataFrame, *parts: pl.DataFrame) -> pl.DataFrame:
+def keyed(table: type[Table], keys: pl.DataFrame, parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """The results in `parts`, with their populations' keys first and then the columns of `table` that are no key."""
     given = {*MeasureTable.polars_schema(), "time_unit"}
     schema = {name: dtype for name, dtype in table.polars_schema().items() if name not in given}

@@ -8,7 +8,8 @@ import numpy as np
 from .runs import Flags, Ints
 from .standard import Floats
 
-BLOCK_POPULATIONS = 8_000
+# Populations are taken in blocks of about this many rows, which bounds the memory however often they repeat.
+BLOCK_WORK = 500_000
 
 
 class Problem(Protocol):
@@ -33,9 +34,10 @@ def iterate(
     A state is a column of numbers. `advance` gives the next states, and which of them are final.
     """
     last, has_finished = start.copy(), np.zeros(len(populations), dtype=bool)
-    is_whole = len(populations) <= BLOCK_POPULATIONS and np.array_equal(populations, np.arange(len(problem.work)))
-    for first in range(0, len(populations), BLOCK_POPULATIONS):
-        live = np.arange(first, min(first + BLOCK_POPULATIONS, len(populations)))
+    work = problem.work
+    cuts = np.flatnonzero(np.diff(np.cumsum(work[populations]) // BLOCK_WORK)) + 1
+    for live in np.split(np.arange(len(populations)), cuts) if len(populations) else []:
+        is_whole = np.array_equal(populations[live], np.arange(len(work)))
         part, state = problem if is_whole else problem.take(populations[live]), start[:, live]
         for _ in range(limit):
             state, is_final = advance(part, state)
@@ -44,7 +46,6 @@ def iterate(
             going = np.flatnonzero(~has_finished[live])
             if not len(going):
                 break
-            work = part.work
-            if work[going].sum() < 0.6 * work.sum():
+            if (costs := part.work)[going].sum() < 0.6 * costs.sum():
                 part, state, live = part.take(going), state[:, going], live[going]
     return last, has_finished

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .families import Family, quietly
 from .runs import Flags, Ints, Runs, pick
@@ -23,8 +25,13 @@ class Sample:
     is_failure: Flags
 
     def select(self, runs: Runs, rows: Ints) -> "Sample":
-        columns = (self.time, self.upper, self.entry, self.weight, self.is_failure)
-        return Sample(runs, *(pick(column, rows) for column in columns))
+        return Sample(runs, *(pick(column, rows) for column in self._columns))
+
+    def followed_by(self, other: "Sample") -> "Sample":
+        """Each population's rows, and then its rows in `other`."""
+        places = other.runs.repeat(self.runs.edges[1:])
+        columns = (np.insert(own, places, more) for own, more in zip(self._columns, other._columns, strict=True))
+        return Sample(Runs(self.runs.edges + other.runs.edges), *columns)
 
     def where(self, flags: Flags) -> "Sample":
         """Every population, with only these rows."""
@@ -51,6 +58,10 @@ class Sample:
             return self
         time = np.where(self.upper > 0, (self.time + self.upper) / 2, self.time)
         return replace(self, time=time, upper=np.zeros_like(time))
+
+    @property
+    def _columns(self) -> tuple[NDArray[Any], ...]:
+        return self.time, self.upper, self.entry, self.weight, self.is_failure
 
     def axis(self, family: Family) -> Floats:
         return self.log_time if family.is_logarithmic else self.time
@@ -93,6 +104,11 @@ class Sample:
     def is_plain(self) -> Flags:
         """Which populations have neither an interval nor truncation."""
         return (self.intervals.runs.lengths == 0) & (self.truncated.runs.lengths == 0)
+
+    @property
+    def is_complete(self) -> Flags:
+        """Which populations have only exact failures, watched from new."""
+        return self.is_plain & (self.suspended.runs.lengths == 0)
 
     @cached_property
     def longest(self) -> Floats:

@@ -27,7 +27,7 @@ class Reason(StrEnum):
     R_SQUARED = "Its probability plot has the highest R²."
     NO_PLOT = "It has the lowest AICc; these lifetimes give no probability plot to take R² from."
     FEW = f"Fewer than {FEWEST_FAILURES} times are known, too few to choose a family, so a constant rate is assumed."
-    NO_LIFETIMES = "No age at failure is known, so a constant rate is assumed."
+    NO_LIFETIMES = "It has a count of failures but no fit to their ages, so a constant rate is assumed."
     NO_MAXIMUM = "No family can be fitted to the lifetimes, so a constant rate is assumed."
     BARRED_FEW = f"Barred: fewer than {FEWEST_FAILURES} times are known."
     BARRED_NEGATIVE = f"Barred: it puts more than {MOST_NEGATIVE_LIVES:.0%} of the times below zero."

@@ -44,6 +44,14 @@ class Steps:
         return Steps(runs, self.time[rows], self.failures[rows], self.at_risk[rows], self.units[populations])
 
     @cached_property
+    def surviving_before(self) -> Floats:
+        """The Kaplan-Meier estimate just before each time."""
+        is_last = self.failures == self.at_risk
+        drop = np.log1p(-np.where(is_last, 0.0, self.failures / self.at_risk))
+        has_run_out = self.runs.running_sum(is_last.astype(float)) > is_last
+        return np.where(has_run_out, 0.0, np.exp(self.runs.running_sum(drop) - drop))
+
+    @cached_property
     def _ranks_left(self) -> Floats:
         """n + 1 less Johnson's adjusted rank of each time's last failure. A failure takes 1 / (at risk + 1) of it."""
         shares = np.exp(self.runs.running_sum(np.log1p(-self.failures / (self.at_risk + 1))))

@@ -1,25 +1,37 @@
 """The library's two ways in: one family's fit, and the whole study."""
 
-from functools import cached_property
-from typing import Literal, get_args
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+from typing import Literal, Self, get_args
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
-from ...schemas.tables.fits import Fits
+from ...schemas.tables.base import Table
+from ...schemas.tables.fits import Fits, FitTests
+from ...schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSummaries, ReliableLives
 from ..poisson import tail_of
+from . import curves, describing, goodness
 from .bounds import with_bounds
+from .competing import split_by_mode
 from .families import FAMILIES
 from .fitting import Fitting, maximum_rows
-from .frames import By, Lives, keyed, read_lives
+from .frames import POPULATION, By, Lives, as_frame, keyed, numbers_of, read_lives, with_counts
 from .maximum import maximize
+from .points import points
+from .residual import residual_lives
+from .runs import Ints
+from .sample import Sample
+from .standard import Floats
 from .steps import Steps, units_at_risk
 
 SelectBy = Literal["aicc", "r_squared"]
 
 
 def fit_lives(lives: Lives, family: str = "weibull", *, by: By = (), confidence: float | None = 0.9) -> pl.DataFrame:
-    """One family's maximum-likelihood fit to each group of lifetimes, with the columns of `fits`.
+    """One family's maximum-likelihood fit to each group of lifetimes, with the columns of the table `fits`.
 
     `lives` is a frame, or arrays by name. It has `time`, and may have `is_censored` (a suspension), `time_upper` (a
     failure between the two times), `entry` (left truncation) and `count`. With `confidence=None` there are standard
@@ -30,13 +42,23 @@ def fit_lives(lives: Lives, family: str = "weibull", *, by: By = (), confidence:
     """
     if family not in FAMILIES:
         raise ValueError(f"There is no family {family!r}. Use one of {', '.join(FAMILIES)}.")
-    keys, sample, _ = read_lives(lives, by, in_order=False)
+    keys, sample, _ = read_lives(as_frame(lives), by, in_order=False)
     maximum = maximize(FAMILIES[family], sample)
     rows = maximum_rows(maximum, with_bounds(maximum, confidence), np.arange(len(keys)))
-    return keyed(Fits, keys, rows).drop("is_selected", "reason", "r_squared")
+    return keyed(Fits, keys, [rows]).drop("is_selected", "reason", "r_squared")
 
 
 class LifeStudy:
+    """The whole procedure for each group of lifetimes. Each method gives the columns of one table, after `by`.
+
+    `lives` is as for `fit_lives`. `select_by` may be an expression over `by`. `counts` has the `failures` and
+    `exposure` of groups, whose constant rate is selected where lifetimes are too few or absent.
+
+    >>> study = LifeStudy({"time": [63, 198, 329, 413, 643, 733, 1100, 1282]})
+    >>> study.fits().filter("is_selected")["family"].item()
+    'exponential'
+    """
+
     def __init__(
         self,
         lives: Lives,
@@ -47,21 +69,94 @@ class LifeStudy:
         counts: pl.DataFrame | None = None,
     ) -> None:
         tail_of(confidence)
-        self._populations = read_lives(lives, by)
-        if counts is not None:
-            self._populations = self._populations.including(counts)
-        self._confidence, self._counts = confidence, counts
-        self._select_by = select_by if isinstance(select_by, pl.Expr) else pl.lit(select_by)
+        frame = as_frame(lives)
+        keys, sample, rows = read_lives(frame, by)
+        self._confidence, self._select_by = confidence, select_by
+        self._modes = (frame["mode"], rows) if "mode" in frame.columns and "mode" not in keys.columns else None
+        self._at_risk = units_at_risk(sample)
+        self._pose(keys, sample, self._at_risk[sample.is_exact], counts)
+
+    def by_mode(self, counts: pl.DataFrame | None = None) -> Self:
+        """The study of each group's 50 most frequent failure modes, with its other failures as suspensions."""
+        if self._modes is None:
+            raise ValueError("by_mode needs lifetimes with a `mode` column that is not part of `by`.")
+        sample, (modes, rows) = self._fitting.sample, self._modes
+        found, split, failed = split_by_mode(sample, modes.gather(rows))
+        keys = found.select(*(key.gather(found[POPULATION]) for key in self._keys), "mode")
+        study = copy(self)
+        study._modes = None
+        study._pose(keys, split, self._at_risk[failed[sample.is_exact[failed]]], counts)
+        return study
+
+    def only(self, groups: pl.DataFrame) -> Self:
+        """The same study, giving rows for only the groups that match a row of `groups` in all its columns."""
+        study = copy(self)
+        matching = self._keys.with_row_index(POPULATION).join(groups, on=groups.columns, how="semi", nulls_equal=True)
+        study._shown = np.intersect1d(self._shown, matching[POPULATION].to_numpy())
+        return study
 
     def fits(self) -> pl.DataFrame:
-        return keyed(Fits, self._populations.keys, *self._fitting.rows())
+        """Every family by maximum likelihood and by rank regression, with one fit marked `is_selected`."""
+        return self._table(Fits, self._fitting.rows(self._shown))
 
-    @cached_property
-    def _fitting(self) -> Fitting:
-        keys, sample, _ = self._populations
-        rules = keys.with_columns(_rule=self._select_by)["_rule"]
+    def tests(self) -> pl.DataFrame:
+        """Mann's, Bartlett's, Lilliefors' and the Anderson-Darling tests, each where it is valid."""
+        return self._table(FitTests, goodness.tests(self._fitting, self._shown))
+
+    def summaries(self) -> pl.DataFrame:
+        """The moments and percentiles of the failure times."""
+        return self._table(
+            LifeSummaries, [describing.summaries(self._fitting.sample, self._fitting.steps, self._ranked)]
+        )
+
+    def histograms(self) -> pl.DataFrame:
+        """The failure times in ⌊1 + 3.3 log₁₀ n⌋ bins."""
+        return self._table(LifeHistograms, [describing.histograms(self._fitting.steps, self._ranked)])
+
+    def points(self, most: int | None = None) -> pl.DataFrame:
+        """Plotting positions, Kaplan-Meier, density and hazard at each failure time, or at up to `most` of them."""
+        if most is not None and most < 2:
+            raise ValueError(f"most must be at least 2, not {most}.")
+        return self._table(LifePoints, [points(self._fitting, self._ranked, most)])
+
+    def curves(self, times: ArrayLike | None = None) -> pl.DataFrame:
+        """The selected fit's reliability, density, hazard and mean residual life, at `times` or on a grid."""
+        given = None if times is None else numbers_of(times, "times", 0, np.inf, "at least 0")
+        sample = self._fitting.sample
+        parts = (
+            curves.curves(fit, *(curves.grid(fit, sample, own) if given is None else _crossed(own, given)))
+            for fit, own in self._fitting.selected(self._shown)
+        )
+        return self._table(LifeCurves, parts)
+
+    def reliable_lives(self, reliabilities: ArrayLike = (0.99, 0.95, 0.9, 0.75, 0.5, 0.1)) -> pl.DataFrame:
+        """The ages that these shares survive, by the selected fit."""
+        shares = numbers_of(reliabilities, "reliabilities", np.finfo(float).tiny, 1, "between 0 and 1")
+        parts = (curves.reliable_lives(fit, *_crossed(own, shares)) for fit, own in self._fitting.selected(self._shown))
+        return self._table(ReliableLives, parts)
+
+    def residual_lives(self, units: pl.DataFrame) -> pl.DataFrame:
+        """Adds the hazard and mean residual life to `units`, which has the columns of `by` and each unit's `age`."""
+        return residual_lives(self._fitting, self._keys, units)
+
+    def _pose(self, keys: pl.DataFrame, sample: Sample, at_risk: Floats, counts: pl.DataFrame | None) -> None:
+        self._keys, runs, counted = with_counts(keys, sample.runs, counts)
+        sample = sample if runs is sample.runs else replace(sample, runs=runs)
+        rule = self._select_by if isinstance(self._select_by, pl.Expr) else pl.lit(self._select_by)
+        rules = self._keys.with_columns(_rule=rule)["_rule"]
         if unknown := set(rules.unique()) - set(get_args(SelectBy)):
             raise ValueError(f'select_by must be "aicc" or "r_squared", not {unknown.pop()!r}.')
-        steps = Steps.of(sample, units_at_risk(sample)[sample.is_exact])
-        counts = self._populations.counted(self._counts)
-        return Fitting(sample, steps, counts, (rules == "r_squared").to_numpy(), self._confidence)
+        by_plot = (rules == "r_squared").to_numpy()
+        self._fitting = Fitting(sample, Steps.of(sample, at_risk), counted, by_plot, self._confidence)
+        self._shown: Ints = np.arange(runs.size)
+
+    @property
+    def _ranked(self) -> Ints:
+        return self._shown[self._fitting.steps.runs.lengths[self._shown] > 0]
+
+    def _table(self, table: type[Table], parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
+        return keyed(table, self._keys, parts)
+
+
+def _crossed(populations: Ints, values: Floats) -> tuple[Ints, Floats]:
+    return np.repeat(populations, len(values)), np.tile(values, len(populations))

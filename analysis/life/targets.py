@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .families import Family
+from .likelihood import moved
 from .standard import Floats
 
 
@@ -43,3 +44,15 @@ def margin(family: Family, location: Floats, spread: Floats, y: Floats) -> Gradi
     """−z at a point of the family's axis, which rises with the reliability there."""
     z = (y - location) / spread
     return Gradient(-z, 1.0, 1.0, -z)
+
+
+def log_residual_life(family: Family, location: Floats, spread: Floats, age: Floats) -> Gradient:
+    """ln of the mean time left at an age. Its slopes are central differences."""
+    step = np.full_like(location, 1e-3)
+
+    def at(a: Floats | float, b: float) -> Floats:
+        return np.log(family.mean_residual_life(age, *moved(location, spread, a * step, b * step)))
+
+    value, unit = at(0, 0), (at(1, 0) - at(-1, 0)) / (2 * step)
+    b = (at(0, 1) - at(0, -1)) / (2 * step * unit)
+    return Gradient(value, unit, 1.0, b, (2 * value - at(-b, 1) - at(b, -1)) / (unit * step**2))

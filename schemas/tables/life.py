@@ -1,4 +1,4 @@
-"""What a life study shows beside its fits. Only `residual_lives` has rows for single assets."""
+"""What a life study shows beside its fits. Of single assets, only the worst of each source have curves."""
 
 from .base import column, lower, optional, upper
 from .events import ClassTable
@@ -6,7 +6,7 @@ from .fits import MeasureTable
 
 
 class LifeSummaries(MeasureTable):
-    """One row per source or class, and measure: descriptive statistics of the exactly known times."""
+    """One row per source, class or worst asset, and measure: descriptive statistics of the exactly known times."""
 
     status: str = column("`ok`, or `partial_sample` if censoring or truncation keeps the figures from describing life.")
     failures: int = column("Failures, or finished repairs, at a known time.", ge=1)
@@ -24,7 +24,7 @@ class LifeSummaries(MeasureTable):
 
 
 class LifeHistograms(MeasureTable):
-    """One row per source or class, measure and bin: the exactly known times in ⌊1 + 3.3 log₁₀ n⌋ equal bins."""
+    """One row per source, class or worst asset, measure and bin: the exactly known times in ⌊1 + 3.3 log₁₀ n⌋ equal bins."""
 
     time_from: float = column("The bin's start, which it includes.")
     time_to: float = column("Its end, which only the last bin includes.")
@@ -33,21 +33,25 @@ class LifeHistograms(MeasureTable):
 
 
 class LifePoints(MeasureTable):
-    """One row per source, class or mode, measure and failure time, thinned to at most 200: what the data alone say."""
+    """One row per source, class, mode or worst asset, measure and failure time, up to 200: what the data say."""
 
     time: float = column("The age at failure.")
     at_risk: int = column("Units under observation just before it.", ge=1)
     failures: int = column("Units that failed at it.", ge=1)
     probability: float = column("The probability plot's position, (rank − 0.3) / (n + 0.4), with adjusted ranks.")
-    reliability: float = column("The Kaplan-Meier estimate just after the time.")
+    from_age: float = column(
+        "The youngest entry. If above 0, `probability` takes the share failed by then from the fit."
+    )
+    reliability: float = optional("Kaplan-Meier just after the time, given survival to from_age; null after it is 0.")
     reliability_lower: float = lower("that estimate")
     reliability_upper: float = upper("that estimate")
     density: float = optional("The rise of `probability` to the next row, per unit of time; null in the last row.")
     hazard: float = optional("density / (1 − probability).")
+    is_off_fit: bool = column("Whether the selected fit misses Kaplan-Meier here by more than chance, and materially.")
 
 
 class LifeCurves(MeasureTable):
-    """One row per source, class or mode, measure and time on a grid: the selected fit."""
+    """One row per source, class, mode or worst asset, measure and time on a grid: the selected fit."""
 
     family: str = column("The selected family.")
     time: float = column("The age. The grid serves a linear and a logarithmic axis alike.", ge=0)
@@ -60,7 +64,7 @@ class LifeCurves(MeasureTable):
 
 
 class ReliableLives(MeasureTable):
-    """One row per source, class or mode, measure and reliability: the age that this share survives."""
+    """One row per source, class, mode or worst asset, measure and reliability: the age that this share survives."""
 
     family: str = column("The selected family.")
     reliability: float = column("0.99, 0.95, 0.9, 0.75, 0.5 or 0.1.")
@@ -75,8 +79,8 @@ class ResidualLives(ClassTable):
     asset: str = column("The asset's identifier.")
     status: str = column("`ok`, `age_unknown` or `no_fit`.")
     age: float = optional("Running hours since it was new, last failed or was renewed.")
-    fit_level: str = optional("Whose selected fit is used: the `asset`'s own, its `class`'s, or that of `all`.")
-    family: str = optional("That fit's family.")
+    fit_level: str = column("Whose selected fit is used: its `class`'s or, if it has no class, that of `all`.")
+    family: str = optional("That fit's family. An exponential needs no age.")
     hazard: float = optional("Its failure rate at this age.")
     mean_residual_life: float = optional("The mean running hours to its next failure.")
     mean_residual_life_lower: float = lower("that mean, not on the single life")

@@ -1,0 +1,88 @@
+"""What an analyst would point out about the fits of whole sources and classes."""
+
+import polars as pl
+
+from ...schemas.tables.findings import Findings
+from .selection import COUNTS, FEWEST_FAILURES
+
+KEY = ("source", "level", "population")
+REJECTING_P = 0.01
+DISAGREEING_RATIO = 2
+
+_subject = pl.when(level="all").then("source").otherwise(pl.format("{}/{}", "source", "population"))
+
+
+def _findings(rows: pl.DataFrame, code: str, is_warning: pl.Expr, message: pl.Expr) -> pl.DataFrame:
+    severity = pl.when(is_warning).then(pl.lit("warning")).otherwise(pl.lit("info"))
+    found = rows.with_columns(code=pl.lit(code), severity=severity, subject=_subject, message=message)
+    return found.select(Findings.polars_schema().names())
+
+
+def _with_constant_rates(fits: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+    """Each counted rate, beside the exponential's fit to the lifetimes."""
+    fitted = fits.filter(measure="failure", family="exponential", method="mle")
+    return rates.join(fitted, on=KEY, how="left", suffix="_of_lives", maintain_order="left")
+
+
+def few_failures(fits: pl.DataFrame, rates: pl.DataFrame, counted_sources: list[str]) -> pl.DataFrame:
+    """`counted_sources` are those that give only counts, from which nobody expects a shape."""
+    failures, known = pl.col("failures"), pl.col("failures_of_lives").fill_null(0)
+    is_count = pl.col("source").is_in(counted_sources)
+    few = _with_constant_rates(fits, rates).filter(pl.when(is_count).then(failures).otherwise(known) < FEWEST_FAILURES)
+    message = (
+        pl.when(failures == 0)
+        .then(pl.lit("No failure was seen, so there is no fit. Plan with the upper bound on the rate."))
+        .when(failures < FEWEST_FAILURES)
+        .then(
+            pl.format(
+                "Only {} seen: too few to tell wear-out from chance, so a constant rate is assumed. Plan with its "
+                "bounds, or pool it with similar equipment.",
+                pl.when(failures == 1).then(pl.lit("1 failure was")).otherwise(pl.format("{} failures were", failures)),
+            )
+        )
+        .otherwise(
+            pl.format(
+                "The age at failure is known for only {} of {} failures, so a constant rate is assumed. If the "
+                "assets' ages at the start are known, set age_at_start.",
+                known,
+                failures,
+            )
+        )
+    )
+    return _findings(few, "few_failures", ~is_count, message)
+
+
+def poor_fits(fits: pl.DataFrame, tests: pl.DataFrame, points: pl.DataFrame, mixed_sources: list[str]) -> pl.DataFrame:
+    """`mixed_sources` have several classes, whose pooled lives are not expected to follow one family."""
+    key = (*KEY, "measure")
+    selected = fits.filter("is_selected", pl.col("method") != COUNTS, pl.col("failures") >= FEWEST_FAILURES)
+    off = points.filter("is_off_fit").select(key)
+    # In a large sample a test rejects for a flaw too small to matter; there only the size of the gap counts.
+    rejected = selected.filter(pl.col("failures") <= 100).join(
+        tests.filter(pl.col("p_value") < REJECTING_P, test="anderson_darling"), on=(*key, "family"), how="semi"
+    )
+    poor = selected.join(pl.concat([off, rejected.select(key)]), on=key, how="semi", maintain_order="left")
+    message = pl.format(
+        "The selected {} fit does not follow the {} times, so its reliable lives and bounds may mislead. Compare it "
+        "with life_points; mixed failure modes, unlike assets or a trend are the usual causes.",
+        pl.col("family").replace("weibull", "Weibull"),
+        "measure",
+    )
+    is_mixture = (pl.col("level") == "all") & pl.col("source").is_in(mixed_sources)
+    return _findings(poor, "poor_fit", (pl.col("measure") == "failure") & ~is_mixture, message)
+
+
+def unrepresentative_lives(fits: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+    """Where ages are unknown, only assets that have failed give lifetimes, and those may be the weak ones."""
+    ratio = pl.col("rate_of_lives") / pl.col("rate")
+    skewed = _with_constant_rates(fits, rates).filter(
+        pl.col("failures_of_lives") >= FEWEST_FAILURES,
+        ratio > DISAGREEING_RATIO,
+        pl.col("rate_lower_of_lives") > pl.col("rate_upper"),
+    )
+    message = pl.format(
+        "The lifetimes of known age end in failure {} times as often as the whole population fails. The fit describes "
+        "assets that have failed before, not a typical one: for that, use failure_rates, or set age_at_start.",
+        ratio.round(1),
+    )
+    return _findings(skewed, "unrepresentative_lives", pl.lit(True), message)
