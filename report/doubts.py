@@ -1,5 +1,6 @@
 """What a reader must know before trusting a figure."""
 
+import re
 from collections.abc import Iterable
 
 from .numbers import counted
@@ -50,6 +51,11 @@ def is_result(finding: Row) -> bool:
     return finding["code"] in _RESULTS
 
 
+def message_of(finding: Row, longest: int = 600) -> str:
+    """Its message without the backticks around the names of tables and keys."""
+    return shorten(re.sub(r"`([a-z_ ]+)`", r"\1", finding["message"]), longest)
+
+
 def in_brief(code: str) -> str:
     return _WORDING.get(code, code.replace("_", " "))
 
@@ -63,7 +69,7 @@ def subject_of(population: Row) -> str:
 def in_full(reader: Reader, subject: str) -> list[str]:
     """The messages of the findings about `subject` that bear on its figures."""
     messages = [
-        shorten(row["message"], 600)
+        message_of(row)
         for row in reader.findings.get(subject, ())
         if not is_result(row) and (row["severity"] != "info" or row["code"] in _WORDING)
     ]

@@ -79,7 +79,10 @@ def bounds(row: Mapping[str, Any], column: str, form: Formatter = number) -> str
         return ""
     if upper is None or upper == math.inf:
         return "" if lower is None else f"at least {form(lower)}"
-    return f"at most {form(upper)}" if lower is None else f"{form(lower)} to {form(upper)}"
+    if lower is None:
+        return f"at most {form(upper)}"
+    without_unit = form(lower).partition("\u00a0")[0]
+    return f"{without_unit} to {form(upper)}"
 
 
 def estimate(row: Mapping[str, Any], column: str, form: Formatter = number) -> str:

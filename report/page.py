@@ -65,7 +65,8 @@ def _page(reader: Reader, project: str) -> tuple[str, list[Section], list[str]]:
     html = render(
         "page.html",
         project=shorten(project, 80),
-        preface=f"Results of {day(finished)}, {finished:%H:%M} UTC. Ranges such as (a to b) are {reader.bounds}.",
+        preface=f"Results of {day(finished)}, {finished:%H:%M} UTC. Ranges in brackets are {reader.bounds}. "
+        "MTBF is the mean running time between the failures of one unit.",
         headlines=first_screen,
         sections=sections,
         anchors={anchor(topic.kind, topic.name) for topic in topics},

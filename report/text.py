@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import count
 
-_JOINERS = "\u200c\u200d"  # Persian and Indic scripts are spelled with them.
+_KEPT = "\n\u00a0\u200c\u200d"  # Persian and Indic scripts are spelled with the two joiners.
 
 
 def legible(text: str) -> str:
@@ -13,13 +13,13 @@ def legible(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(
-        each if each.isprintable() or each in _JOINERS + "\n" else " " if each.isspace() else "\ufffd" for each in text
+        each if each.isprintable() or each in _KEPT else " " if each.isspace() else "\ufffd" for each in text
     )
 
 
 def shorten(text: str, width: int = 60) -> str:
     """`text` on one line of about `width` letters. The middle goes, as identifiers differ at either end."""
-    line = " ".join(legible(text).split())
+    line = re.sub("[ \n]+", " ", legible(text)).strip(" ")
     wide = sum(unicodedata.east_asian_width(each) in "WF" for each in line)
     room = width * len(line) // (len(line) + wide) if line else 0
     if len(line) <= room:

@@ -16,8 +16,8 @@ def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
     units = f" on {counted(rates['units'], 'unit')}" if rates["units"] else ""
     record = f"{counted(rates['failures'], 'failure')}{units} in {time(rates['exposure'])} of running"
     if not rates["failures"]:
-        return f"{record}, so the mean time between failures is {bounds(rates, 'mttf', time)}."
-    return f"{record}: one per {estimate(rates, 'mttf', time)}{', all classes taken together' if is_mixed else ''}."
+        return f"{record}, so the MTBF is {bounds(rates, 'mttf', time)}."
+    return f"{record}, an MTBF of {estimate(rates, 'mttf', time)}{' over all classes' if is_mixed else ''}."
 
 
 def chance_of_success(system: Row) -> str:

@@ -63,10 +63,8 @@ def _write_table(sheet: Worksheet, relation: duckdb.DuckDBPyRelation, bold: Form
     """Returns how many cells had their text cut."""
     _write_header(sheet, relation.columns, bold, narrowest=19)
     line = cut = 0
-    while rows := relation.fetchmany(10_000):
-        for row in rows:
-            line += 1
-            cut += _write_row(sheet, line, row)
+    for line, row in enumerate(relation.iter_rows(), start=1):
+        cut += _write_row(sheet, line, row)
     sheet.autofilter(0, 0, line, len(relation.columns) - 1)
     return cut
 

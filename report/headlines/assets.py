@@ -69,7 +69,7 @@ def _bad_actors(reader: Reader) -> list[Statement]:
         most=MOST,
     )
     texts = (
-        f"{_whose(row)}fails {estimate(row, 'yearly')} times a year, against {number(row['usual'])} for its like."
+        f"{_whose(row)}is put at {estimate(row, 'yearly')} failures a year, against {number(row['usual'])} for its peers."
         for row in rows
     )
     return [*(_about(reader, row, text) for row, text in zip(rows, texts, strict=True)), *the_rest(rows)]

@@ -49,14 +49,14 @@ def state(reader: Reader) -> Iterator[Statement]:
     found = [row for each in reader.findings.values() for row in each if not doubts.is_result(row)]
     for row in (row for row in found if row["severity"] == "critical"):
         yield Statement(
-            "act", f"{shorten(row['subject'])}:", shorten(row["message"], 240), anchor=anchor("", "Findings")
+            "act", f"{shorten(row['subject'])}:", doubts.message_of(row, 240), anchor=anchor("", "Findings")
         )
     rejected = f"{whole(rows['rejected'])} ({percent(rows['rejected'] / rows['read'])})" if rows["rejected"] else "none"
     account = (
         f"Of {counted(rows['read'], 'row')} in {counted(rows['files'], 'file')}, {whole(rows['kept'])} "
         f"{'was' if rows['kept'] == 1 else 'were'} used and {rejected} rejected."
     )
-    warnings = [row for row in found if row["severity"] == "warning"]
+    warnings = [row for row in found if row["severity"] == "warning" and row["code"] != "trend"]
     yield Statement("check" if warnings else "fine", "", account)
     if warnings:
         kinds = listing(list(dict.fromkeys(doubts.in_brief(row["code"]) for row in warnings)))

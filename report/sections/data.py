@@ -1,5 +1,6 @@
 """The section on the data: what became of every row, the findings, and what changed since the last run."""
 
+from ..doubts import message_of
 from ..layout import Cell, Table, Topic, panel
 from ..numbers import whole
 from ..reading import Reader
@@ -74,7 +75,7 @@ def _findings(reader: Reader) -> Table | None:
     columns = {
         "About": words("subject", "code"),
         "Weight": lambda row: Cell(_SEVERITIES[row["severity"]]),
-        "Finding": words("message", longest=600),
+        "Finding": lambda row: Cell(message_of(row)),
     }
     return table(rows, columns, top_of(rows, "findings", "findings"), lambda row: row["severity"] == "critical")
 
