@@ -68,6 +68,8 @@ class Rows:
         """Applies `where`, then rejects the rows that cannot be read or that fail their pandera model."""
         rows = self.keep(pl.col("is_selected")).reject(pl.col("problem").is_not_null(), pl.col("problem"))
         for name, role in self.model.roles().items():
+            if role.kind == "number" and self.has(name):
+                rows = rows.reject(~pl.col(name).is_finite(), f"{name} is no finite number")
             if role.is_whole and self.has(name):
                 is_broken = (pl.col(name) % 1 != 0) | (pl.col(name).abs() > 2**53)
                 rows = rows.reject(is_broken, pl.format("{} is not a whole number: {}", pl.lit(name), name))

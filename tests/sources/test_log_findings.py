@@ -1,0 +1,79 @@
+"""What a careful analyst would notice in a log, and that a sound log raises none of it."""
+
+from datetime import date, datetime, timedelta
+
+import pytest
+
+from support import Results
+
+NOW = datetime(2025, 1, 1)
+REGISTER = "asset,class,installed_at\nP-1,pump,2020-01-01\nP-2,pump,2020-01-01\n"
+
+
+def sound_rows(days=range(0, 364, 3)):
+    dates = (date(2024, 1, 1) + timedelta(days=day) for day in days)
+    return "".join(f"P-{1 + day.day % 2},{day} 08:00,{day} 12:00,seal leak\n" for day in dates)
+
+
+def findings(tmp_path, rows, keys="until = 2024-12-31", register=REGISTER):
+    toml = f'[failure_logs.plant]\npath = "log.csv"\nregister = {{ path = "register.csv" }}\n{keys}'
+    files = {"log.csv": "asset,started_at,ended_at,mode\n" + rows, "register.csv": register}
+    found = Results(tmp_path, toml, files, now=NOW).of_groups("findings", "sources", "data")
+    return dict(found.select("code", "message").iter_rows())
+
+
+def test_a_sound_log_raises_nothing(tmp_path):
+    assert findings(tmp_path, sound_rows()) == {}
+
+
+@pytest.mark.parametrize(
+    ("row", "code", "words"),
+    [
+        ("P-1,2024-05-01 13:00,2024-05-01 14:00,seal leek", "similar_spellings", "'seal leak' and 'seal leek'"),
+        ("P-1,2024-05-01 13:00,2024-05-01 14:00,seal-leak", "similar_spellings", "aliases.mode"),
+        ("P-9,2024-05-01 13:00,2024-05-01 14:00,", "unregistered_assets", "'P-9'"),
+        ("P01,2024-05-01 13:00,2024-05-01 14:00,", "similar_spellings", "'P-1' and 'P01'"),
+        ("P-1,2024-05-01 13:00,2024-09-01 14:00,", "long_outages", "log.csv line 124"),
+        ("P-1,2024-05-01 13:00,2024-05-01 13:00,", "instant_repairs", "log.csv line 124"),
+    ],
+)
+def test_a_doubtful_row(tmp_path, row, code, words):
+    assert words in findings(tmp_path, f"{sound_rows()}{row}\n")[code]
+
+
+def test_an_event_before_installation(tmp_path):
+    register = REGISTER.replace("P-2,pump,2020-01-01", "P-2,pump,2024-01-05")
+    assert (
+        "1, the first at log.csv line 2"
+        in findings(tmp_path, sound_rows(), register=register)["events_outside_service"]
+    )
+
+
+def test_an_asset_that_the_register_lists_twice(tmp_path):
+    assert "'P-1'" in findings(tmp_path, sound_rows(), register=REGISTER + "P-1,fan,2020-01-01\n")["repeated_assets"]
+
+
+def test_an_event_in_the_future(tmp_path):
+    assert "2042-05-01" in findings(tmp_path, sound_rows() + "P-1,2042-05-01 13:00,,\n", keys="")["future_events"]
+
+
+def test_a_window_that_ends_in_the_future(tmp_path):
+    assert "future_window" in findings(tmp_path, sound_rows(), "until = 2025-01-10")
+
+
+def test_a_log_that_stops(tmp_path):
+    assert "2024-06-29" in findings(tmp_path, sound_rows(range(0, 181, 3)))["log_stops"]
+
+
+def test_a_log_with_a_gap(tmp_path):
+    rows = sound_rows([*range(0, 91, 3), *range(180, 364, 3)])
+    assert "from 2024-03-31 to 2024-06-29" in findings(tmp_path, rows)["log_gap"]
+
+
+def test_a_sparse_log_has_no_gaps(tmp_path):
+    assert findings(tmp_path, sound_rows([0, 40, 200, 230])) == {}
+
+
+def test_an_open_outage_with_later_rows(tmp_path):
+    rows = sound_rows() + "P-1,2024-12-01 13:00,,\n"
+    assert "line 124" in findings(tmp_path, rows, 'until = 2024-12-31\nblank_end = "open"')["overtaken_open_outages"]
