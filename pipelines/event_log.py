@@ -7,13 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Engine, create_engine
-from sqlalchemy.event import listen
-
 import dagster as dg
 
 # Dagster documents this class for dagster.yaml under this path, and exports it nowhere else.
 from dagster._core.storage.event_log import SqliteEventLogStorage
+from sqlalchemy import Connection, Engine, create_engine
+from sqlalchemy.event import listen
 
 _INDEX = "index"
 _BUSY_SECONDS = 30

@@ -6,9 +6,8 @@ from collections.abc import Generator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock
-
 import dagster as dg
+from filelock import FileLock
 
 from ..schemas.paths import STATE_FOLDER
 from .event_log import EventLog
