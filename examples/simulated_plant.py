@@ -6,11 +6,11 @@ It draws from the standard library's generator, whose stream does not change wit
 import csv
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import count
 from pathlib import Path
 from random import Random
-from typing import NamedTuple
 
 SEED = 2021
 START, END = datetime(2021, 1, 1), datetime(2026, 1, 1)
@@ -30,7 +30,8 @@ NIGHT_SHARES = {"slight": 0.25, "general": 0.3, "serious": 0.65}
 Row = tuple[object, ...]
 
 
-class Kind(NamedTuple):
+@dataclass(frozen=True)
+class Kind:
     tags: Sequence[str]
     life: Callable[[Random, str, float], float]
     """The running hours to the next failure, from the asset's tag and its running hours so far."""
@@ -52,14 +53,18 @@ def _ageing_life(random: Random, _: str, age: float) -> float:
 KINDS = {
     "pump": Kind(
         _tags("P", 101, 12),
-        lambda random, *_: random.weibullvariate(PUMP_SCALE, PUMP_SHAPE),
+        lambda random, _tag, _age: random.weibullvariate(PUMP_SCALE, PUMP_SHAPE),
         {"seal leak": 0.5, "bearing": 0.3, "impeller": 0.2},
         service_every=4380,
         replace_at=6500,
     ),
-    "motor": Kind(_tags("M", 201, 12), lambda random, *_: random.expovariate(MOTOR_RATE), {"winding": 1, "bearing": 2}),
+    "motor": Kind(
+        _tags("M", 201, 12), lambda random, _tag, _age: random.expovariate(MOTOR_RATE), {"winding": 1, "bearing": 2}
+    ),
     "valve": Kind(
-        _tags("V", 301, 30), lambda random, *_: random.lognormvariate(VALVE_MU, VALVE_SIGMA), {"stuck": 3, "passing": 2}
+        _tags("V", 301, 30),
+        lambda random, _tag, _age: random.lognormvariate(VALVE_MU, VALVE_SIGMA),
+        {"stuck": 3, "passing": 2},
     ),
     "fan": Kind(
         _tags("F", 401, 8),

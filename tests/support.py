@@ -7,11 +7,14 @@ from pathlib import Path
 from textwrap import dedent
 
 import duckdb
+import polars as pl
+import polars.selectors as cs
 import pytest
+from polars.testing import assert_frame_equal
 
 from bathtub.assets.engine.plan import Plan
 from bathtub.schemas.project import load_project
-from bathtub.schemas.tables import all_tables
+from bathtub.schemas.tables import all_tables, published_tables
 
 BATHTUB = str(Path(sys.executable).with_name("bathtub"))
 
@@ -38,6 +41,25 @@ def write_project(folder, toml, files=None):
     return folder
 
 
+def with_settings(folder, lines):
+    """Adds to the `[settings]` of a project file."""
+    path = folder / "bathtub.toml"
+    path.write_text(path.read_text().replace("[settings]", f"[settings]\n{lines}"))
+    return folder
+
+
+def assert_same_tables(actual, expected):
+    """Of two `Results` or `Warehouse`s. Sums may be taken in another order, and so differ in their last digits."""
+    for name in (table.table_name() for table in published_tables()):
+        left, right = (
+            frame.sort(~cs.float(), cs.float().round_sig_figs(9)) for frame in (actual[name], expected[name])
+        )
+        try:
+            assert_frame_equal(left, right, rel_tol=1e-9, abs_tol=0)
+        except AssertionError as error:
+            raise AssertionError(f"{name} differs") from error
+
+
 class Results:
     """A project's tables, computed on demand by the assets' own functions but without Dagster or publishing."""
 
@@ -51,6 +73,13 @@ class Results:
         self._stage(self.plan.graph.producers(table))
         return self.plan.scan(table).collect()
 
+    def of_groups(self, name, *groups):
+        """The rows that the steps of these groups add to a table."""
+        table = all_tables()[name]
+        steps = [step for step in self.plan.graph.producers(table) if step.group in groups]
+        self._stage(steps)
+        return pl.concat(self.plan.scan(table, step).collect() for step in steps)
+
     def _stage(self, steps):
         for step in steps:
             if not self.plan.is_staged(step):
@@ -63,6 +92,10 @@ class Warehouse:
 
     def __init__(self, folder):
         self.folder = Path(folder)
+
+    def __getitem__(self, name):
+        with duckdb.connect(self.folder / "warehouse.duckdb", read_only=True) as connection:
+            return pl.DataFrame(connection.sql(f"from {name}"))
 
     def rows(self, query, *parameters):
         with duckdb.connect(self.folder / "warehouse.duckdb", read_only=True) as connection:

@@ -25,6 +25,7 @@ def connected(address: str, shared: Path) -> Generator[Callable[..., list[Any]]]
     """A `map` that runs on the cluster at `address`, whose workers must see the folder `shared`."""
     try:
         import distributed
+        from distributed.comm import CommClosedError
     except ImportError:
         raise BathtubError("A cluster needs Bathtub's extra `cluster`. Install it, or run without one.") from None
     # Dask logs tracebacks of what is reported below in one sentence.
@@ -42,7 +43,7 @@ def connected(address: str, shared: Path) -> Generator[Callable[..., list[Any]]]
             f"Workers of the cluster at {address} died on one shard again and again. "
             "Give them more memory, or lower settings.shard_rows."
         ) from None
-    except (CancelledError, distributed.comm.CommClosedError):
+    except (CancelledError, CommClosedError):
         raise BathtubError(f"The cluster at {address} was lost. Start it and run again, or run without it.") from None
     finally:
         client.close()

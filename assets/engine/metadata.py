@@ -3,9 +3,8 @@
 from functools import cache
 from typing import Any
 
-import polars as pl
-
 import dagster as dg
+import polars as pl
 
 from ...schemas.tables.base import Table
 

@@ -8,10 +8,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import dagster as dg
 import polars as pl
 from pandera.errors import SchemaError, SchemaErrors
-
-import dagster as dg
 
 from ...schemas.errors import DataError
 from ...schemas.tables import all_tables

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, Literal, get_args
 
 import pandera.polars as pa
@@ -34,6 +35,7 @@ class Model(pa.DataFrameModel):
     """Named, typed and described columns."""
 
     @classmethod
+    @cache
     def polars_schema(cls) -> pl.Schema:
         return pl.Schema({name: spec.dtype.type for name, spec in cls.to_schema().columns.items()})
 
