@@ -25,7 +25,7 @@ _USUAL_WORDS = {
     "gb18030": "[A-Za-z一-鿿]+",
     "cp932": "[A-Za-z一-鿿々ぁ-ヿ]+",
     "cp950": "[A-Za-z一-鿿]+",
-    "cp1253": "[Ά-Ω]?[ά-ώ]+|[Ά-Ω]+",  # noqa: RUF001
+    "cp1253": "[Ά-Ω]?[ά-ώ]+|[Ά-Ω]+",
 }
 # The large sets decode almost any bytes, so their rare characters count against them.
 _COMMON_PART = {"gb18030": "gb2312", "cp949": "iso2022_kr", "cp932": "shift_jis", "cp950": "big5"}
