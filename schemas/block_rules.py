@@ -37,6 +37,8 @@ def check_names(uses: Uses, components: Collection[str]) -> None:
     for name, members in uses.items():
         if name in components:
             raise ValueError(f"{name!r} is both a component and a block. Rename one of them.")
+        if not members:
+            raise ValueError(f"the block {name!r} is empty. List its members.")
         for member in members:
             if member not in components and member not in uses:
                 raise ValueError(

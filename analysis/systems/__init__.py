@@ -1,1 +1,58 @@
-"""System reliability and the maintenance decisions that follow from it."""
+"""Exact system reliability, and the maintenance decisions that follow from it.
+
+>>> pump = life("weibull", shape=2, scale=1000)
+>>> station = SystemModel(
+...     {"P-1": pump, "P-2": pump, "valve": life("exponential", rate=1e-4)},
+...     {"pumps": Parallel(["P-1", "P-2"]), "station": Series(["pumps", "valve"])},
+... )
+>>> float(station.reliability(500).round(4))
+0.9047
+"""
+
+from .availability import SteadyState, steady_state
+from .blocks import AtLeast, Network, Not, Parallel, Series, Standby, Xor
+from .cut_sets import CutSet, MinimalCutSets, minimal_cut_sets
+from .diagram import TooLargeError
+from .estimates import counted_rate, fitted_life
+from .fault_trees import from_fault_tree
+from .importance import importance
+from .lives import Fixed, life
+from .maintenance import Serviced, service_interval, serviced
+from .model import SystemModel
+from .replacement import Replacement, best_replacement
+from .shares import working_shares
+from .spares import Stock, stock_for
+from .uncertainty import Bounds, Draws
+
+__all__ = [
+    "AtLeast",
+    "Bounds",
+    "CutSet",
+    "Draws",
+    "Fixed",
+    "MinimalCutSets",
+    "Network",
+    "Not",
+    "Parallel",
+    "Replacement",
+    "Series",
+    "Serviced",
+    "Standby",
+    "SteadyState",
+    "Stock",
+    "SystemModel",
+    "TooLargeError",
+    "Xor",
+    "best_replacement",
+    "counted_rate",
+    "fitted_life",
+    "from_fault_tree",
+    "importance",
+    "life",
+    "minimal_cut_sets",
+    "service_interval",
+    "serviced",
+    "steady_state",
+    "stock_for",
+    "working_shares",
+]

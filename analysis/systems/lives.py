@@ -1,0 +1,151 @@
+"""Lives, each given by ln R(t), from which both R and 1 − R follow at full relative precision.
+
+A life may stand for many draws of its parameters. These run along the last axis of every result.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...schemas.errors import suggest
+from ..life.families import FAMILIES, Family, Numbers, quietly
+from ..life.standard import Floats
+
+
+class Life(ABC):
+    """The time until something fails."""
+
+    @abstractmethod
+    def log_reliability(self, hours: Floats) -> Floats:
+        """ln R, for hours of the shape (times, 1) or (times, draws)."""
+
+    @property
+    @abstractmethod
+    def draws(self) -> int:
+        """How many sets of parameters it stands for."""
+
+    def reliability(self, hours: ArrayLike) -> Floats:
+        """R at each of `hours`, with one more axis if there are several draws."""
+        return np.exp(self._at(hours))
+
+    def unreliability(self, hours: ArrayLike) -> Floats:
+        """1 − R, at full relative precision however small."""
+        return np.abs(np.expm1(self._at(hours)))
+
+    def _at(self, hours: ArrayLike) -> Floats:
+        values = self.log_reliability(as_column(hours))
+        return values.reshape(np.shape(hours) + ((self.draws,) if self.draws > 1 else ()))
+
+
+def as_column(hours: ArrayLike) -> Floats:
+    column = np.asarray(hours, dtype=float).reshape(-1, 1)
+    if not (column >= 0).all():
+        raise ValueError("hours must be numbers of 0 or more.")
+    return column
+
+
+@quietly
+def log_of_chances(works: Floats, fails: Floats) -> Floats:
+    """ln R, from whichever of R and 1 − R is the smaller and so the more precise."""
+    return np.where(fails < 0.5, np.log1p(-fails), np.log(works))
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution(Life):
+    """A life of one of the four families. `life` makes one from named parameters."""
+
+    family: Family
+    location: Numbers
+    spread: Numbers
+
+    @property
+    def draws(self) -> int:
+        return 1 if isinstance(self.location, float) else np.size(self.location)
+
+    def log_reliability(self, hours: Floats) -> Floats:
+        return self.family.log_reliability(hours, self.location, self.spread)
+
+    def mean(self) -> Floats:
+        return self.family.mean(self.location, self.spread)
+
+
+def life(family: str, **parameters: float) -> Distribution:
+    """A life in hours: `exponential` (rate), `weibull` (shape, scale), `lognormal` or `normal` (mu, sigma).
+
+    >>> float(life("weibull", shape=2, scale=1000).reliability(500).round(6))
+    0.778801
+    """
+    if family not in FAMILIES:
+        raise ValueError(f"unknown family {family!r}. {suggest(family, FAMILIES)}")
+    chosen = FAMILIES[family]
+    if set(parameters) != set(chosen.parameters):
+        raise ValueError(f"the {family} family takes {' and '.join(chosen.parameters)}.")
+    for name, value in parameters.items():
+        if not (np.isfinite(value) and (value > 0 or name == "mu" or (name, value) == ("rate", 0))):
+            raise ValueError(f"{name} must be a positive number, not {value}.")
+    location, spread = chosen.from_named(parameters)
+    return Distribution(chosen, float(location), float(spread))
+
+
+@dataclass(frozen=True, eq=False)
+class Fixed(Life):
+    """A probability of failure that does not change with time."""
+
+    probability: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.probability <= 1:
+            raise ValueError(f"a probability must lie between 0 and 1, not {self.probability}.")
+
+    @property
+    def draws(self) -> int:
+        return 1
+
+    @quietly
+    def log_reliability(self, hours: Floats) -> Floats:
+        return np.full(hours.shape, np.log1p(-self.probability))
+
+
+@dataclass(frozen=True, eq=False)
+class Share(Life):
+    """The life under a share of some trains' failure rate: the geometric mean of their cumulative hazards.
+
+    A train is a series of lives. With one train of one life, this is R to the power of `share`.
+    """
+
+    share: float
+    trains: Sequence[Sequence[Life]]
+
+    @property
+    def draws(self) -> int:
+        return max(part.draws for train in self.trains for part in train)
+
+    @quietly
+    def log_reliability(self, hours: Floats) -> Floats:
+        hazards = [sum(-part.log_reliability(hours) for part in train) for train in self.trains]
+        return -shared_rate(self.share, hazards)
+
+
+@quietly
+def shared_rate(share: float, rates: Sequence[Numbers]) -> Floats:
+    """That share of the geometric mean. A factor of 0 prevails over an infinite one."""
+    mean = np.exp(np.log(np.broadcast_arrays(*rates)).mean(axis=0))
+    return np.nan_to_num(share * mean, nan=0.0, posinf=np.inf)
+
+
+def log_reliabilities(lives: Sequence[Life], hours: Floats, draws: int) -> Floats:
+    """ln R by life, time and draw. Plain lives of one family are computed together."""
+    values = np.empty((len(lives), len(hours), draws))
+    plain: dict[Family, dict[int, tuple[Numbers, Numbers]]] = {}
+    for row, one in enumerate(lives):
+        if isinstance(one, Distribution) and one.draws == 1:
+            plain.setdefault(one.family, {})[row] = (one.location, one.spread)
+        else:
+            values[row] = one.log_reliability(hours)
+    for family, rows in plain.items():
+        location, spread = np.array(list(rows.values())).T.reshape(2, -1, 1, 1)
+        values[list(rows)] = family.log_reliability(hours, location, spread)
+    return values

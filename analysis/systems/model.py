@@ -1,0 +1,145 @@
+"""A system: components with lives, and the blocks that join them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...schemas.block_rules import NODE_LIMIT, find_top
+from ...schemas.errors import suggest
+from ..life.standard import Floats
+from .blocks import Block
+from .curves import hours_at, mean_life
+from .diagram import FAILS, WORKS
+from .layout import Layout, label
+from .lives import Fixed, Life, Share, as_column, log_of_chances, log_reliabilities
+from .standby import ColdStandby
+from .structure import Structure
+
+_CHUNK = 400_000
+"""Nodes × times × draws that are evaluated together: enough to keep NumPy busy, few enough to stay in the cache."""
+
+
+class SystemModel(Life):
+    """An exact model of a system that is not repaired. `top` defaults to the one block that no other block uses.
+
+    A bad model raises `ValueError`. One that passes `node_limit` raises `TooLargeError` when it is first evaluated.
+    """
+
+    def __init__(
+        self,
+        components: Mapping[str, Life],
+        blocks: Mapping[str, Block],
+        *,
+        top: str | None = None,
+        node_limit: int = NODE_LIMIT,
+    ) -> None:
+        self.blocks = blocks
+        self.layout = Layout.of(components, blocks, node_limit)
+        self.components = components
+        self.top = self._known(top or find_top({name: block.members for name, block in blocks.items()}))
+        self._derive_lives()
+
+    def part(self, node: str) -> Self:
+        """One block or component, as a system of its own."""
+        return self._at_item(self._known(node))
+
+    def with_components(self, lives: Mapping[str, Life]) -> Self:
+        """The same system with other lives for some components. Nothing is compiled again."""
+        other = copy(self)
+        other.components = {**self.components, **{self._known(name): life for name, life in lives.items()}}
+        other._derive_lives()
+        return other
+
+    @property
+    def structure(self) -> Structure:
+        return self.layout.structure(self.top)
+
+    @property
+    def draws(self) -> int:
+        return self._draws
+
+    @property
+    def is_timeless(self) -> bool:
+        return all(isinstance(self.lives[item], Fixed) for item in self.structure.items)
+
+    def log_reliability(self, hours: Floats) -> Floats:
+        tops = np.concatenate([nodes[self.structure.top].copy() for nodes in self._chunks(hours)], axis=1)
+        return log_of_chances(tops[WORKS], tops[FAILS])
+
+    def chances(self, hours: float) -> Floats:
+        """The chances of working and of failing at one time, by row of the structure."""
+        return next(self._chunks(as_column(hours)))[:, :, 0, 0]
+
+    def curves(self, hours: ArrayLike) -> dict[str, tuple[Floats, Floats]]:
+        """R and 1 − R of every component and block. A member of a standby block is shown as if it ran from time 0."""
+        nodes = np.concatenate(list(self._chunks(as_column(hours))), axis=2)
+        logs = log_of_chances(nodes[:, WORKS], nodes[:, FAILS]).reshape(len(nodes), *np.shape(hours))
+        curves: dict[str, tuple[Floats, Floats]] = {}
+        for name, log in zip(self.structure.names, logs, strict=True):
+            if name == label(name):
+                curves[name] = (np.exp(log), np.abs(np.expm1(log)))
+            for member in self.layout.standbys[name].members if name in self.layout.standbys else ():
+                curves |= self.part(member).curves(hours)
+        return curves
+
+    def birnbaum(self, hours: ArrayLike) -> dict[str, Floats]:
+        """∂R / ∂Rᵢ at each of `hours`, for each component, standby block and common cause."""
+        slopes = np.concatenate([self.structure.birnbaum(nodes) for nodes in self._chunks(as_column(hours))], axis=1)
+        return dict(zip(map(label, self.structure.items), slopes.reshape(len(slopes), *np.shape(hours)), strict=True))
+
+    def mttf(self) -> Floats:
+        """∫ R dt: the mean hours to the first failure. It is infinite if the system may never fail."""
+        self._require_coherent()
+        return mean_life(self, 1e-7 if self.draws == 1 else 1e-2).squeeze()
+
+    def hours_to(self, reliability: float) -> Floats:
+        """When R falls to `reliability`: 0 if it starts no higher, and infinite if it stays above."""
+        self._require_coherent()
+        if not 0 < reliability < 1:
+            raise ValueError(f"the reliability must lie between 0 and 1, not {reliability}.")
+        return hours_at(self, -np.log([reliability]), 26 if self.draws == 1 else 14).squeeze()
+
+    def _require_coherent(self) -> None:
+        if not self.structure.is_coherent:
+            raise ValueError("a system with Not or Xor can mend itself, so it has no time to first failure here.")
+
+    def _known(self, node: str) -> str:
+        if node not in self.components and node not in self.blocks:
+            raise ValueError(f"unknown component or block {node!r}. {suggest(node, [*self.components, *self.blocks])}")
+        return node
+
+    def _at_item(self, item: str) -> Self:
+        other = copy(self)
+        other.top = item
+        return other
+
+    def _derive_lives(self) -> None:
+        """The life of each independent item."""
+        self._draws = max(life.draws for life in self.components.values())
+        self.lives: dict[str, Life] = dict(self.components)
+        for cause in self.layout.causes:
+            self.lives[cause.item] = Share(cause.share, [[self.components[c] for c in train] for train in cause.trains])
+            self.lives |= {item: Share(1 - cause.share, [[self.components[c]]]) for c, item in cause.items.items()}
+        for item, standby in self.layout.standbys.items():
+            self.lives[item] = ColdStandby([self._at_item(member) for member in standby.members], standby.switch)
+
+    def _chunks(self, hours: Floats) -> Iterator[Floats]:
+        """The chances by node, state, time and draw, for some of `hours` at a time."""
+        structure = self.structure
+        lives, rows = _distinct([self.lives[item] for item in structure.items])
+        draws = max(self.draws, hours.shape[1])
+        # A diagram costs a few NumPy calls per input however few the times, so take no fewer than memory allows.
+        step = max(_CHUNK // (structure.size * draws), min(32, 20 * _CHUNK // (structure.size * draws)) // draws, 1)
+        for start in range(0, max(len(hours), 1), step):
+            logs = log_reliabilities(lives, hours[start : start + step], draws)
+            yield structure.chances(np.stack([np.exp(logs), -np.expm1(logs)], axis=1)[rows])
+
+
+def _distinct(lives: Sequence[Life]) -> tuple[list[Life], list[int]]:
+    """Components of one population have one life, which is computed once."""
+    places: dict[Life, int] = {}
+    rows = [places.setdefault(life, len(places)) for life in lives]
+    return list(places), rows
