@@ -18,7 +18,15 @@ _CONTAINERS = ("define-fault-tree", "model-data")
 _DEFINITIONS = ("define-gate", "define-basic-event", "define-parameter")
 _REFERENCES = ("gate", "basic-event", "event")
 _OPERATORS = ("and", "or", "atleast", "not", "xor")
-_UNITS = {"float": 1, "int": 1, "hours": 1, "hours-1": 1, "years": HOURS_PER_YEAR, "years-1": 1 / HOURS_PER_YEAR, "fit": 1e-9}
+_UNITS = {
+    "float": 1,
+    "int": 1,
+    "hours": 1,
+    "hours-1": 1,
+    "years": HOURS_PER_YEAR,
+    "years-1": 1 / HOURS_PER_YEAR,
+    "fit": 1e-9,
+}
 _SUPPORTED = "Bathtub reads and, or, atleast, not and xor gates over basic events with a float or an exponential."
 
 

@@ -50,7 +50,9 @@ def minimal_cut_sets(system: SystemModel, hours: float, listed: int = 100) -> Mi
 def _cuts(structure: Structure) -> list[Solved]:
     """Each module, with the diagram of its minimal cut sets. That of a vote is its own."""
     solver = structure.solver()
-    return [one if one.is_voting else one._replace(diagram=solver.minimal_cuts(one.diagram)) for one in structure.modules]
+    return [
+        one if one.is_voting else one._replace(diagram=solver.minimal_cuts(one.diagram)) for one in structure.modules
+    ]
 
 
 def _count(structure: Structure) -> int:

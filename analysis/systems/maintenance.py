@@ -77,7 +77,7 @@ def serviced(system: SystemModel, renewed: Collection[str], every_hours: float) 
 
 
 def _whole_parts(system: SystemModel, renewed: list[str]) -> list[str]:
-    layout, blocks = system.layout, {name: block.members for name, block in system.blocks.items()}
+    layout, blocks = system.layout, system.uses
     listed = set(reached(renewed, blocks))
     new = {item for item in system.structure.items if label(item) in listed}
     new |= {cause.item for cause in layout.causes if listed >= set(cause.items)}

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
+from itertools import chain
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...schemas.block_rules import NODE_LIMIT, find_top
+from ...schemas.block_rules import NODE_LIMIT, find_top, reached
 from ...schemas.errors import suggest
 from ..life.standard import Floats
 from .blocks import Block
@@ -37,9 +38,10 @@ class SystemModel(Life):
         node_limit: int = NODE_LIMIT,
     ) -> None:
         self.blocks = blocks
+        self.uses = {name: block.members for name, block in blocks.items()}
         self.layout = Layout.of(components, blocks, node_limit)
         self.components = components
-        self.top = self._known(top or find_top({name: block.members for name, block in blocks.items()}))
+        self.top = self._known(top or find_top(self.uses))
         self._derive_lives()
 
     def part(self, node: str) -> Self:
@@ -53,13 +55,19 @@ class SystemModel(Life):
         other._derive_lives()
         return other
 
+    def components_under(self, node: str) -> list[str]:
+        """The components whose lives bear on a node: its own, and all that share a common cause with one of them."""
+        names = dict.fromkeys(name for name in reached([node], self.uses) if name in self.components)
+        struck = (cause.items for cause in self.layout.causes if not names.keys().isdisjoint(cause.items))
+        return list(dict.fromkeys(chain(names, *struck)))
+
     @property
     def structure(self) -> Structure:
         return self.layout.structure(self.top)
 
     @property
     def draws(self) -> int:
-        return self._draws
+        return max(self.lives[item].draws for item in self.structure.items)
 
     @property
     def is_timeless(self) -> bool:
@@ -118,7 +126,6 @@ class SystemModel(Life):
 
     def _derive_lives(self) -> None:
         """The life of each independent item."""
-        self._draws = max(life.draws for life in self.components.values())
         self.lives: dict[str, Life] = dict(self.components)
         for cause in self.layout.causes:
             self.lives[cause.item] = Share(cause.share, [[self.components[c] for c in train] for train in cause.trains])

@@ -80,7 +80,9 @@ def _one_after_another(first: Life, rest: Life, switch: float) -> Life:
             (later * mass).sum(axis=(1, 2)).clip(0) + at_once * later[:, 0, 0]
             for later in chances(rest, (1 - ages).clip(0) * hours[:, None])
         )
-        return log_of_chances(works[:, -1, -1] + switch * then_works, (1 - switch) * fails[:, -1, -1] + switch * then_fails)
+        return log_of_chances(
+            works[:, -1, -1] + switch * then_works, (1 - switch) * fails[:, -1, -1] + switch * then_fails
+        )
 
     def in_chunks(hours: Floats) -> Floats:
         return np.concatenate([convolved(some) for some in np.array_split(hours, 1 + hours.size // 1000) if len(some)])
@@ -101,7 +103,9 @@ class Tabulated(Life):
     """By degree, panel and draw."""
 
     @classmethod
-    def of(cls, log_reliability: Callable[[Floats], Floats], start: Floats, end: Floats, tolerance: float) -> "Tabulated":
+    def of(
+        cls, log_reliability: Callable[[Floats], Floats], start: Floats, end: Floats, tolerance: float
+    ) -> "Tabulated":
         """Halves each panel until its last coefficients are negligible."""
         lows, width = np.arange(4) / 4, 1 / 4
         settled: dict[float, Floats] = {}

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...schemas.block_rules import reached
 from ..life.families import quietly
 from ..life.standard import Floats
 from ..poisson import tail_of
@@ -29,10 +28,7 @@ class Draws:
 
     def __init__(self, system: SystemModel, hours: float, confidence: float = 0.9, count: int = 1000) -> None:
         self._tail, self._count = tail_of(confidence), count
-        uses = {name: block.members for name, block in system.blocks.items()}
-        names = [name for name in reached([system.top], uses) if name in system.components]
-        # A common cause ties a component to the others that it strikes.
-        names += [name for cause in system.layout.causes if set(names) & set(cause.items) for name in cause.items]
+        names = system.components_under(system.top)
         estimates = {name: life for name in names if isinstance(life := system.components[name], Estimate)}
         distinct = list(dict.fromkeys(estimates.values()))
         if len({estimate.name for estimate in distinct}) < len(distinct):

@@ -22,6 +22,10 @@ class MaintenancePlans(ServicedTable):
     components: str = optional("What each service renews, joined with `, `.")
     is_interval_given: bool = column("Whether the user gave the interval; if not, it follows from the target.")
     is_list_given: bool = column("Whether the user listed the components; if not, they are the critical ones.")
+    is_mission_exact: bool = optional(
+        "False if a serviced part backs up one that is not: it is then taken to stay failed, so the mission "
+        "reliability errs on the low side."
+    )
     status: str = column("`ok`; `no_interval` if no whole number of days holds the target; or the system's `status`.")
 
 

@@ -1,0 +1,33 @@
+"""Systems, and the maintenance decisions that follow from them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from ..analysis.systems.study import TABLES, study_systems
+from ..ingest.open_psa import read_fault_tree
+from ..schemas.project.settings import Settings
+from ..schemas.project.systems import System
+from .engine.steps import table_asset
+
+
+@table_asset(*TABLES, group="systems")
+def systems(
+    system_models: Mapping[str, System],
+    failure_rates: pl.LazyFrame,
+    fits: pl.LazyFrame,
+    folder: Path,
+    settings: Settings,
+) -> tuple[pl.DataFrame, ...]:
+    """Solves each system exactly, from its components' selected fits."""
+    trees = {
+        name: read_fault_tree(folder, keys.open_psa, keys.top)
+        for name, keys in system_models.items()
+        if keys.open_psa is not None
+    }
+    named = [reference for keys in system_models.values() for reference in keys.references()]
+    of_sources = pl.col("source").is_in([reference.source for reference in named]) & pl.col("mode").is_null()
+    of_populations = pl.col("population").is_in(["all", *(reference.population for reference in named)])
+    rates, chosen = failure_rates.filter(of_sources), fits.filter(of_sources & of_populations)
+    return study_systems(system_models, trees, rates.collect(), chosen.collect(), settings.confidence)
