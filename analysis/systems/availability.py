@@ -53,7 +53,8 @@ def steady_state(system: SystemModel, repair_hours: Mapping[str, Numbers]) -> St
     items = {name: _repaired(rate, repair_hours[name]) for name, rate in rates.items()}
     for cause in system.layout.causes:
         rate = shared_rate(cause.share, [sum(rates[name] for name in train) for train in cause.trains])
-        items[cause.item] = _repaired(rate, np.max(np.broadcast_arrays(*map(repair_hours.get, cause.items)), axis=0))
+        slowest = np.max(np.broadcast_arrays(*(repair_hours[name] for name in cause.items)), axis=0)
+        items[cause.item] = _repaired(rate, slowest)
         items |= {item: _repaired((1 - cause.share) * rates[c], repair_hours[c]) for c, item in cause.items.items()}
     return _of_node(system, system.top, items)
 
@@ -76,12 +77,13 @@ def _of_node(system: SystemModel, node: str, items: dict[str, SteadyState]) -> S
 
 
 def _of_standby(members: Sequence[SteadyState], switch: float) -> SteadyState:
-    """A state is the member that runs, if any, and the failed ones. A stopped block starts with the next repair's end."""
+    """A state is the member that runs, if any, and the failed ones. The next repair restarts a stopped block."""
     if len(members) > STANDBY_LIMIT:
         raise TooLargeError(f"a standby block has {len(members)} members, and the limit is {STANDBY_LIMIT}")
     numbers = range(len(members))
     sets = [frozenset(np.flatnonzero(bits).tolist()) for bits in product((0, 1), repeat=len(members))]
     running = [(member, failed) for failed in sets for member in numbers if member not in failed]
+    states: dict[tuple[int | None, frozenset[int]], int]
     states = {state: row for row, state in enumerate([*running, *((None, failed) for failed in sets[1:])])}
     # With no failures at all, a chain would fall apart.
     failing = [np.maximum(one.failures_per_hour / one.availability, 1e-100) for one in members]

@@ -4,7 +4,6 @@ from array import array
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import reduce
-from operator import and_, or_, xor
 from typing import TypeVar
 
 import numpy as np
@@ -33,7 +32,7 @@ class Solver:
         self._managers: dict[type, BDDManager | ZBDDManager] = {}
 
     def diagram(self, inputs: Sequence[str], gates: Mapping[str, Gate]) -> Diagram:
-        """The diagram of `gates`, each of which comes after its members. Its roots are theirs, the last gate's first."""
+        """The diagram of `gates`, which each come after their members. It has a root for each, the last one first."""
         with self._manager(BDDManager) as manager:
             works = {name: manager.var(position) for position, name in enumerate(inputs)}
             for name, gate in gates.items():
@@ -91,9 +90,9 @@ def _function(gate: Gate, works: Mapping[str, BDDFunction], manager: BDDManager)
     members = [works[name] for name in reversed(gate.members)]
     match gate:
         case Series():
-            return reduce(and_, members)
+            return reduce(BDDFunction.__and__, members)
         case Parallel():
-            return reduce(or_, members)
+            return reduce(BDDFunction.__or__, members)
         case AtLeast(needed=needed):
             return _at_least(members, needed, manager)[needed]
         case Exactly(working=working):
@@ -102,7 +101,7 @@ def _function(gate: Gate, works: Mapping[str, BDDFunction], manager: BDDManager)
         case Not():
             return ~members[0]
         case Xor():
-            return ~reduce(xor, (~member for member in members))
+            return ~reduce(BDDFunction.__xor__, (~member for member in members))
         case Network():
             return _connected(gate, works, manager)
 
@@ -123,8 +122,8 @@ def _connected(network: Network, works: Mapping[str, BDDFunction], manager: BDDM
     while before != leads_out:
         before = dict(leads_out)
         for name in reversed(members):
-            leads_out[name] = works[name] & reduce(or_, (leads_out[end] for end in following[name]))
-    return reduce(or_, (leads_out[end] for end in following[ENTRY]))
+            leads_out[name] = works[name] & reduce(BDDFunction.__or__, (leads_out[end] for end in following[name]))
+    return reduce(BDDFunction.__or__, (leads_out[end] for end in following[ENTRY]))
 
 
 def _under_root(diagram: Diagram) -> Generator[tuple[int, list[tuple[int, int, int]]]]:
@@ -144,7 +143,8 @@ def _flatten(
     roots: Sequence[Function], inputs: int, works: Function, fails: Function, *, is_true_working: bool = True
 ) -> Diagram:
     """Walks down layer by layer, so that only the nodes not yet visited are held as Python objects."""
-    waiting: list[dict[Function, int]] = [{} for _ in range(inputs)] + [{works: WORKS, fails: FAILS}]
+    waiting: list[dict[Function, int]] = [{} for _ in range(inputs)]
+    waiting.append({works: WORKS, fails: FAILS})
     asks = array("q", [inputs, inputs])
 
     def number(function: Function) -> int:

@@ -100,10 +100,10 @@ def _by_probability(structure: Structure, fails: Floats) -> Iterator[list[int]]:
                 items += () if row in modules else (row,)
                 continue
             diagram, inputs = modules[row][:2]
-            asked, high, low = int(inputs[diagram.asks[node]]), diagram.if_works[node], diagram.if_fails[node]
+            asked, high, low = map(int, (inputs[diagram.asks[node]], diagram.if_works[node], diagram.if_fails[node]))
             (best, places), (other, turn) = sorted([
-                (int(costs[asked]) + least[row][low], failing(asked, ((row, int(low)), *places))),
-                (least[row][high], ((row, int(high)), *places)),
+                (int(costs[asked]) + least[row][low], failing(asked, ((row, low), *places))),
+                (least[row][high], ((row, high), *places)),
             ])  # fmt: skip
             if other < _NEVER:
                 heapq.heappush(aside, (cost + other - best, next(ties), items, turn))

@@ -101,7 +101,7 @@ def voting_size(needed: int, inputs: int) -> int:
 
 @lru_cache(maxsize=256)
 def voting(needed: int, inputs: int) -> Diagram:
-    """The recurrence for `needed` out of `inputs`: a node for each count of working and failed inputs that is undecided."""
+    """The recurrence for `needed` out of `inputs`: a node for each undecided count of working and failed inputs."""
     fatal = inputs - needed + 1
     working, failed = np.indices((needed, fatal)).reshape(2, -1)
     order = np.argsort(-(working + failed), kind="stable")

@@ -23,7 +23,7 @@ class Estimate(Distribution):
     failures: float
 
     def _strata(self, count: int, stream: int) -> np.ndarray:
-        """A Latin hypercube's column: each of `count` equally likely strata once, in an order of this estimate's own."""
+        """A Latin hypercube's column: each of `count` equally likely strata once, in this estimate's own order."""
         return np.random.default_rng([crc32(self.name.encode()), len(self.name), stream]).permutation(count)
 
     @abstractmethod
@@ -33,7 +33,8 @@ class Estimate(Distribution):
 
 @lru_cache(maxsize=1024)
 def _gamma_strata(shape: float, count: int) -> Floats:
-    return special.gammaincinv(shape, (np.arange(count) + 0.5) / count) if shape > 0 else np.zeros(count)
+    middles = (np.arange(count) + 0.5) / count
+    return np.asarray(special.gammaincinv(shape, middles) if shape > 0 else np.zeros(count), dtype=float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """A system: components with lives, and the blocks that join them."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from itertools import chain
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...schemas.block_rules import NODE_LIMIT, find_top, reached
 from ...schemas.errors import suggest
 from ..life.standard import Floats
-from .blocks import Block
+from .blocks import Block, Series
 from .curves import hours_at, mean_life
 from .diagram import FAILS, WORKS
 from .layout import Layout, label
@@ -74,6 +75,13 @@ class SystemModel(Life):
         return all(isinstance(self.lives[item], Fixed) for item in self.structure.items)
 
     def log_reliability(self, hours: Floats) -> Floats:
+        gate = self.layout.gates.get(self.top)
+        if gate is None:
+            return self.lives[self.top].log_reliability(hours)
+        if self.draws > 1 and isinstance(gate, Series) and self.structure.modules[-1].is_voting:
+            # Sampling spends its time here, and the logarithms of an independent series just add.
+            members = Counter(self._at_item(m) if m in self.layout.gates else self.lives[m] for m in gate.members)
+            return np.asarray(sum(count * member.log_reliability(hours) for member, count in members.items()))
         tops = np.concatenate([nodes[self.structure.top].copy() for nodes in self._chunks(hours)], axis=1)
         return log_of_chances(tops[WORKS], tops[FAILS])
 

@@ -134,6 +134,6 @@ class Tabulated(Life):
         position = 2 * (inside - self.edges[panel]) / np.diff(self.edges)[panel] - 1
         within = chebyshev.chebval(position, self.coefficients[:, panel, np.arange(self.draws)], tensor=False)
         rises = 2 * self.coefficients[1::2, [0, -1]].sum(axis=0) / np.diff(self.edges)[[0, -1], None]
-        beyond = (shares - inside) * np.where(shares < 0, rises[0], rises[1]).clip(0)
+        beyond: Floats = (shares - inside) * np.where(shares < 0, rises[0], rises[1]).clip(0)
         hazards = np.exp(within + beyond)
         return np.where(hazards > 1e10 * _LEAST_HAZARD, -hazards, 0.0)

@@ -101,7 +101,7 @@ class Case:
     def given_hours(self) -> Floats:
         return np.unique([*self.keys.times, self.keys.mission])
 
-    def hours_with(self, grids: Iterable[Floats]) -> Floats:
+    def hours_with(self, grids: Iterable[Iterable[float]]) -> Floats:
         """The given times, and rounded points of the grids."""
         points = np.array([float(f"{point:.7g}") for grid in grids for point in grid])
         is_apart = ~np.isclose(points[:, None], self.given_hours, rtol=1e-6, atol=0).any(axis=1)

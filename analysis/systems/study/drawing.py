@@ -1,13 +1,14 @@
 """A system's structure as rows, from which its block diagram can be drawn."""
 
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 from ....schemas.block_rules import reached
 from ..blocks import AtLeast, Block, Network, Redundant, Standby, Voting
 from ..lives import Distribution
 from .case import Case, finite
 
-Row = dict[str, object]
+Row = dict[str, Any]
 
 
 def node_rows(case: Case, reliabilities: Mapping[str, float | None], renewed: Collection[str]) -> Iterator[Row]:

@@ -43,8 +43,8 @@ def _curve_hours(case: Case) -> Floats:
     if case.model.is_timeless:
         return case.given_hours
     mission, to_target = case.keys.mission, case.hours_to_target or 0
-    end = max(case.given_hours[-1], 1.25 * to_target)
-    early = np.linspace(0, 2 * to_target if 10 * to_target < mission else 0, 11)
+    end = max(float(case.given_hours[-1]), 1.25 * to_target)
+    early = np.linspace(0.0, 2.0 * to_target, 11) if 10 * to_target < mission else ()
     return case.hours_with([early, np.linspace(0, mission, 41), np.linspace(mission, end, 21)])
 
 
