@@ -7,6 +7,7 @@ import dagster as dg
 import polars as pl
 
 from ...schemas.tables.base import Table
+from ...warehouse.tables import sql_types
 
 CHECK = "schema"
 _PREVIEW_ROWS = 5
@@ -14,12 +15,8 @@ _PREVIEW_ROWS = 5
 
 @cache
 def column_schema(table: type[Table]) -> dg.TableSchema:
-    return dg.TableSchema(
-        [
-            dg.TableColumn(name, type(spec.dtype.type).__name__, spec.description)
-            for name, spec in table.to_schema().columns.items()
-        ]
-    )
+    descriptions = table.column_descriptions()
+    return dg.TableSchema([dg.TableColumn(name, kind, descriptions[name]) for name, kind in sql_types(table).items()])
 
 
 def size_and_preview(rows: pl.LazyFrame) -> dict[str, Any]:

@@ -1,0 +1,62 @@
+import shutil
+import subprocess
+
+import pytest
+
+from bathtub import pipelines
+
+from support import BATHTUB, write_project
+
+PROJECT = """
+    [life_data.bearings]
+    path = "bearings.csv"
+
+    [accident_reports.site]
+    path = "accidents.csv"
+    exposure_hours = 8760
+"""
+FILES = {
+    "bearings.csv": "time,population\n" + "".join(f"{hours},<b>ball</b> *1*\n" for hours in (2500, 3600, 4000, 4800)),
+    "accidents.csv": "count,injuries\n3,0\n1,2\n",
+}
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A small project that has never run."""
+    return write_project(tmp_path / "project", PROJECT, FILES)
+
+
+@pytest.fixture(scope="session")
+def _published(tmp_path_factory):
+    folder = write_project(tmp_path_factory.mktemp("published"), PROJECT, FILES)
+    pipelines.run(folder)
+    return folder
+
+
+@pytest.fixture
+def published(_published, tmp_path):
+    """The same project, moved to another folder after one run."""
+    return shutil.copytree(_published, tmp_path / "plant #1 (Süd)")
+
+
+@pytest.fixture
+def start():
+    """Starts the command in the background, and reads its standard error up to a line that holds `until`."""
+    started = []
+
+    def begin(*arguments, until, **options):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(process := subprocess.Popen([BATHTUB, *map(str, arguments)], **pipes, **options))
+        seen = []
+        while not seen or until not in seen[-1]:
+            seen.append(process.stderr.readline())
+            assert seen[-1], "".join(seen)
+        return process
+
+    yield begin
+    for process in started:
+        process.kill()
+        process.wait()
+        process.stdout.close()
+        process.stderr.close()

@@ -1,0 +1,99 @@
+"""Runs as Dagster's UI launches them: of any assets, from definitions that may be older than the project file."""
+
+import dagster as dg
+import pytest
+
+from bathtub import pipelines
+from bathtub.pipelines.definitions import JOB, build_definitions
+from bathtub.pipelines.instance import open_instance
+from bathtub.schemas.project import load_project
+
+from support import Warehouse, write_project
+
+
+def launch(project, *assets, **options):
+    job = build_definitions(project).resolve_job_def(JOB)
+    selection = [dg.AssetKey.from_user_string(asset) for asset in assets] or None
+    with open_instance(project.folder) as instance:
+        return job.execute_in_process(instance=instance, asset_selection=selection, raise_on_error=False, **options)
+
+
+def metadata(result):
+    events = result.get_asset_materialization_events()
+    return {event.asset_key.to_user_string(): event.materialization.metadata for event in events}
+
+
+def checks(result):
+    return {check.asset_key.to_user_string(): check for check in result.get_asset_check_evaluations()}
+
+
+def test_rebuilding_some_assets_never_publishes_a_mix(published):
+    project = load_project(published)
+    before = (published / "warehouse.duckdb").read_bytes()
+    (published / "bearings.csv").write_text("time\n100\n300\n")
+    rates = launch(project, "failure_rates")
+    assert list(metadata(rates)) == ["failure_rates"]
+    assert (published / "warehouse.duckdb").read_bytes() == before
+
+    (published / "bearings.csv").write_text("time\n100\n300\n800\n")
+    assert launch(project, "accident_rates", "warehouse").success
+    assert Warehouse(published).row(
+        """select (select sum(rows_kept) from source_files where source = 'bearings'),
+                  (select sum(time) from lifetimes),
+                  (select exposure from failure_rates where level = 'all'),
+                  (select mean from fits where level = 'all' and family = 'exponential' and method = 'mle'),
+                  (select count(*) from runs)"""
+    ) == (3, 1200, 1200, pytest.approx(400), 2)
+
+
+def test_a_run_follows_the_project_file_as_it_is_now(published):
+    earlier = load_project(published)
+    write_project(published, '[life_data.seals]\npath = "seals.csv"', {"seals.csv": "time\n10\n20\n"})
+    assert launch(earlier).success
+    assert Warehouse(published).rows("select source from source_files") == [("seals",)]
+
+
+def test_a_broken_project_file_fails_the_run_with_its_message(published):
+    earlier = load_project(published)
+    write_project(published, "[settings]\nconfidence = 90")
+    assert not launch(earlier).success
+    assert "settings.confidence" in Warehouse(published).value("select error from runs where status = 'failed'")
+    with open_instance(published) as instance:
+        assert "settings.confidence" in str(instance.all_logs(instance.get_run_ids()[0]))
+
+
+def test_a_refused_source_fails_its_check_and_publishes_nothing(published):
+    (published / "bearings.csv").write_text("time\n-1\n100\n")
+    (published / "accidents.csv").write_text("count\n9\n")
+    result = launch(load_project(published))
+    check = checks(result)["sources/bearings"]
+    assert (check.passed, check.severity) == (False, dg.AssetCheckSeverity.ERROR)
+    assert "line 2" in check.metadata["problem"].value
+    assert "accident_rates" in metadata(result)
+    assert "warehouse" not in metadata(result)
+    assert Warehouse(published).value("select accidents from accident_rates where severity = 'all'") == 4
+    assert "line 2" in Warehouse(published).value("select error from runs where status = 'failed'")
+
+
+def test_every_table_shows_its_rows_and_its_check(published):
+    with (published / "bearings.csv").open("a") as file:
+        file.write("".join(f"{hours},roller\n" for hours in range(-1, 300, 10)))
+    result = launch(load_project(published), run_config={"resources": {"session": {"config": {"full": True}}}})
+    shown = metadata(result)
+    tables = shown.keys() - {"warehouse", "report"}
+    assert tables == checks(result).keys()
+    assert all({"dagster/row_count", "preview"} <= shown[table].keys() for table in tables)
+    assert shown["fits"]["dagster/row_count"].value == Warehouse(published).value("select count(*) from fits")
+    assert not shown["sources/site"]["is_reused"].value
+    assert "<b>ball</b> *1*" in [record.data["population"] for record in shown["failure_rates"]["preview"].records]
+
+    (warning,) = [check for check in checks(result).values() if not check.passed]
+    assert (warning.asset_key.path, warning.severity) == (["sources", "bearings"], dg.AssetCheckSeverity.WARN)
+    assert (warning.metadata["rows_read"].value, warning.metadata["rows_rejected"].value) == (35, 1)
+
+
+def test_a_source_may_have_any_name(tmp_path):
+    names = ["a-b", "a_b", "a b", "泵", "阀", "class", "context", "warehouse", "1/2"]
+    toml = "".join(f'[life_data."{name}"]\npath = "times.csv"\n' for name in names)
+    pipelines.run(write_project(tmp_path, toml, {"times.csv": "time\n10\n20\n"}))
+    assert {source for (source,) in Warehouse(tmp_path).rows("select source from failure_rates")} == set(names)
