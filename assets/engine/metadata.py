@@ -6,7 +6,8 @@ from typing import Any
 import dagster as dg
 import polars as pl
 
-from ...schemas.tables.base import Table
+from ...report.text import shorten
+from ...schemas.tables.base import Table, Unpublished
 from ...warehouse.tables import sql_types
 
 CHECK = "schema"
@@ -15,8 +16,9 @@ _PREVIEW_ROWS = 5
 
 @cache
 def column_schema(table: type[Table]) -> dg.TableSchema:
-    descriptions = table.column_descriptions()
-    return dg.TableSchema([dg.TableColumn(name, kind, descriptions[name]) for name, kind in sql_types(table).items()])
+    types = table.polars_schema() if issubclass(table, Unpublished) else sql_types(table)
+    descriptions = table.column_descriptions().items()
+    return dg.TableSchema([dg.TableColumn(name, str(types[name]), description) for name, description in descriptions])
 
 
 def size_and_preview(rows: pl.LazyFrame) -> dict[str, Any]:
@@ -35,4 +37,4 @@ def preview(rows: pl.DataFrame) -> dg.TableMetadataValue:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)[:120]
+    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else shorten(str(value), 120)

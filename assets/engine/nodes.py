@@ -12,6 +12,7 @@ import dagster as dg
 import polars as pl
 from pandera.errors import SchemaError, SchemaErrors
 
+from ...report.text import markdown_text
 from ...schemas.errors import DataError
 from ...schemas.tables import all_tables
 from ...schemas.tables.base import Gathered, Table
@@ -99,7 +100,7 @@ def _step_asset(declared: Step, assets: Shown) -> dg.AssetsDefinition:
 
 def _description(step: Step, table: type[Table]) -> str:
     if step.source is not None:
-        return step.description
+        return f"{markdown_text(step.name)}. {step.description}"
     if issubclass(table, Gathered):
         return f"{step.description} Adds rows to `{table.table_name()}`.".strip()
     return table.table_description()

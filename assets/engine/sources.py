@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from ...ingest.reading import Reading
+from ...report.text import markdown_text
 from ...schemas.project import Project
 from ...schemas.project.files import TableFile
 from ...schemas.tables.base import Table
@@ -44,7 +45,7 @@ class SourceKind:
             return (*(frame.with_columns(source=pl.lit(name)) for frame in frames), Findings.of(reading.findings))
 
         tables = (*self.tables, SourceFiles, RejectedRows, Findings)
-        description = f"{inspect.getdoc(self.read)} Read from `{source.path}`."
+        description = f"{inspect.getdoc(self.read)} Read from {markdown_text(source.path)}."
         return Step(f"{self.kind}.{name}", "sources", description, compute, tables, source=name, given=given)
 
 

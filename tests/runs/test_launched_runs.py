@@ -81,7 +81,8 @@ def test_every_table_shows_its_rows_and_its_check(published):
     result = launch(load_project(published), run_config={"resources": {"session": {"config": {"full": True}}}})
     shown = metadata(result)
     tables = shown.keys() - {"warehouse", "report"}
-    assert tables == checks(result).keys()
+    assert checks(result).keys() == {*tables, "report"}
+    assert "![" in shown["report"]["fits"].value
     assert all({"dagster/row_count", "preview"} <= shown[table].keys() for table in tables)
     assert shown["fits"]["dagster/row_count"].value == Warehouse(published).value("select count(*) from fits")
     assert not shown["sources/site"]["is_reused"].value

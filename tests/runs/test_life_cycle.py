@@ -60,7 +60,7 @@ def test_full_computes_everything_and_shows_progress_on_standard_error(published
     assert done.returncode == 0
     for step in Plan(load_project(published)).fingerprints:
         assert f"] {step.name}\n" in done.stderr
-    assert "warehouse.duckdb" in done.stdout
+    assert "bearings" in done.stdout
     assert Warehouse(published).value("select arg_max(is_full, run_number) from runs")
 
 
@@ -91,6 +91,16 @@ def test_an_unforeseen_error_is_worded_and_its_traceback_saved(project, monkeypa
     with pytest.raises(BathtubError, match=r"(?s)ZeroDivisionError.*last_error\.txt"):
         pipelines.run(project)
     assert "1 / 0" in (project / ".bathtub" / "last_error.txt").read_text()
+
+
+def test_a_failure_to_draw_is_a_warning(published, caplog):
+    (published / "report.html").unlink()
+    (published / "report.html").mkdir()
+    add_failure(published)
+    pipelines.run(published)
+    assert "The report was not written" in caplog.text
+    assert statuses(published) == ["succeeded", "succeeded"]
+    assert Warehouse(published).value(FAILURES) == 5
 
 
 def test_a_run_leaves_the_callers_signal_handlers(published):
