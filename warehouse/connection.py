@@ -37,18 +37,18 @@ def connect(folder: Path | str = ".") -> Connection:
     return attach(path, "READ_ONLY")
 
 
-def attach(path: Path, options: str) -> Connection:
+def attach(path: Path, options: str, *, shown_as: Path | None = None) -> Connection:
     """A connection that uses the file, once it is known not to be of a newer format."""
     # `duckdb.connect(path)` would join any older connection of this process, and so miss a run since then.
     connection = duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
     try:
         connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
         connection.execute(f"ATTACH {literal(path.resolve())} AS warehouse (TYPE duckdb, {options}); USE warehouse")
-        refuse_newer_format(connection, path)
+        refuse_newer_format(connection, shown_as or path)
     except BaseException as error:
         connection.close()
         if isinstance(error, duckdb.Error):
-            raise _explain(error, path) from None
+            raise _explain(error, shown_as or path) from None
         raise
     return connection
 

@@ -17,11 +17,12 @@ MIGRATIONS = [
     CREATE TABLE _bathtub.format AS SELECT 0 AS version;
     COMMENT ON TABLE _bathtub.format IS 'One row: the version of this file''s layout.';
     COMMENT ON COLUMN _bathtub.format.version IS 'A release of Bathtub refuses a version above its own.';
-    CREATE TABLE _bathtub.objects (name VARCHAR, kind VARCHAR, columns VARCHAR[]);
+    CREATE TABLE _bathtub.objects (name VARCHAR, kind VARCHAR, comment VARCHAR, columns VARCHAR[]);
     COMMENT ON TABLE _bathtub.objects IS 'One row per table, view or macro that Bathtub made. Runs keep all others.';
     COMMENT ON COLUMN _bathtub.objects.name IS 'Its name in the main schema.';
-    COMMENT ON COLUMN _bathtub.objects.kind IS '`table`, `history`, `view` or `macro`.';
-    COMMENT ON COLUMN _bathtub.objects.columns IS 'The columns that a table was made with.';
+    COMMENT ON COLUMN _bathtub.objects.kind IS '`table`, `view` or `macro`.';
+    COMMENT ON COLUMN _bathtub.objects.comment IS 'The comment that it was made with.';
+    COMMENT ON COLUMN _bathtub.objects.columns IS 'The columns that it was made with.';
     """,
 ]
 

@@ -1,0 +1,75 @@
+{#- A template: under an alias one macro cannot call another, so what they share is written into each. -#}
+
+{#- Mills' ratio (1 − Φ(a)) / φ(a) for a ≥ 0: by its series near zero, and by Laplace's continued fraction beyond. -#}
+{% macro mills(a) -%}
+    CASE WHEN {{ a }} < 2.5
+        THEN sqrt(pi() / 2) * exp({{ a }} * {{ a }} / 2) - {{ a }} * list_reduce(
+            range(30, 0, -1)::DOUBLE[], lambda _sum, _k: 1 + _sum * {{ a }} * {{ a }} / (2 * _k + 1), 1::DOUBLE)
+        ELSE 1 / list_reduce(range(60, 0, -1)::DOUBLE[], lambda _rest, _k: {{ a }} + _k / _rest, {{ a }})
+    END
+{%- endmacro %}
+
+{#- The selected fit, beside the argument. Names start with _ so that they hide none of the caller's columns. -#}
+{% macro fit(argument) -%}
+    SELECT _fit[3] AS _family, _fit[4]::DOUBLE AS _location, _fit[5]::DOUBLE AS _spread, ({{ argument }})::DOUBLE AS _x
+    FROM (SELECT string_split(unnest(string_split({{ selected_fits }}, ';')), ',') AS _fit)
+    WHERE _fit[1] = url_encode(source::VARCHAR) AND _fit[2] = url_encode(population::VARCHAR)
+{%- endmacro %}
+
+{#- The fit at an age: the standardized age z, and for the normal families φ(z) and Mills' ratio at |z|. -#}
+{% macro at_age() -%}
+    SELECT *, exp(-_a * _a / 2) / sqrt(2 * pi()) AS _density, {{ mills('_a') }} AS _mills
+    FROM (
+        SELECT *, (CASE WHEN _family = 'normal' THEN _x WHEN _x > 0 THEN ln(_x) END - _location) / _spread AS _z,
+            abs(_z) AS _a
+        FROM ({{ fit('hours') }})
+    )
+{%- endmacro %}
+
+CREATE MACRO reliability(source, population, hours) AS (
+    SELECT CASE
+        WHEN _x < 0 OR isnan(_x) THEN NULL
+        WHEN _x = 0 THEN 1
+        WHEN _family IN ('exponential', 'weibull') THEN exp(-exp(_z))
+        WHEN _z >= 0 THEN _density * _mills
+        ELSE 1 - _density * _mills
+    END
+    FROM ({{ at_age() }})
+);
+COMMENT ON MACRO reliability IS
+    'The chance that a unit of the population runs this long without failing, by its selected fit; null without one.';
+
+CREATE MACRO hazard(source, population, hours) AS (
+    SELECT CASE
+        WHEN _x < 0 OR NOT isfinite(_x) THEN NULL
+        WHEN _family IN ('exponential', 'weibull')
+            THEN pow(_x / exp(_location), 1 / _spread - 1) / (_spread * exp(_location))
+        WHEN _family = 'lognormal' AND _x = 0 THEN 0
+        ELSE if(_z >= 0, 1 / _mills, _density / (1 - _density * _mills)) / _spread / if(_family = 'normal', 1, _x)
+    END
+    FROM ({{ at_age() }})
+);
+COMMENT ON MACRO hazard IS
+    'The failure rate of the population''s units that have reached this age, by its selected fit; null without one.';
+
+CREATE MACRO reliable_life(source, population, reliability) AS (
+    SELECT CASE
+        WHEN _x = 1 THEN 0
+        WHEN _x = 0 THEN 'inf'::DOUBLE
+        WHEN _tail IS NULL THEN NULL
+        WHEN _family IN ('exponential', 'weibull') THEN exp(_location + _spread * ln(-ln(_x)))
+        WHEN _family = 'lognormal' THEN exp(_location + _spread * _z)
+        ELSE greatest(_location + _spread * _z, 0)
+    END
+    FROM (
+        {# Newton's method on ln(1 − Φ), which is concave, so that it closes in on the quantile from above. -#}
+        SELECT *, sign(0.5 - _x) * list_reduce(
+            range(7)::DOUBLE[],
+            lambda _a, _step: list_transform([{{ mills('_a') }}],
+                lambda _mills: _a + _mills * (ln(_mills / sqrt(2 * pi())) - _a * _a / 2 - _tail))[1],
+            sqrt(-2 * _tail)) AS _z
+        FROM (SELECT *, CASE WHEN _x > 0 AND _x < 1 THEN ln(least(_x, 1 - _x)) END AS _tail FROM ({{ fit('reliability') }}))
+    )
+);
+COMMENT ON MACRO reliable_life IS
+    'The age that this share of the population''s units reach without failing, by its selected fit; null without one.';
