@@ -56,7 +56,9 @@ class Objects:
 
     def is_taken(self, name: str, kind: str) -> bool:
         """Whether a user's object has the name that one of our views or macros would."""
-        return any(entry.name.lower() == name and (entry.kind == "macro") == (kind == "macro") for entry in self._theirs)
+        return any(
+            entry.name.lower() == name and (entry.kind == "macro") == (kind == "macro") for entry in self._theirs
+        )
 
     def record(self) -> None:
         """Notes as ours everything that was not found to be a user's."""
@@ -92,7 +94,9 @@ class Objects:
         name = next(free for number in count(1) if (free := f"{entry.name}_saved_{number}").lower() not in taken)
         self._connection.execute(f"ALTER {entry.kind} {identifier(entry.name)} RENAME TO {identifier(name)}")
         self._theirs[self._theirs.index(entry)] = entry._replace(name=name)
-        self.note(entry.name, f"You made or altered this {entry.kind}, but Bathtub needs its name. Yours is now {name}.")
+        self.note(
+            entry.name, f"You made or altered this {entry.kind}, but Bathtub needs its name. Yours is now {name}."
+        )
 
     def _entries(self, query: str) -> list[Entry]:
         return [Entry(*row) for row in self._connection.execute(query).fetchall()]
