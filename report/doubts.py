@@ -10,23 +10,26 @@ from .text import listing, shorten
 _MOST_IN_FULL = 4
 # These are results, which the page states in its own words.
 _RESULTS = {"below_target", "risk_limit", "above_limit", "intolerable_risk"}
-_OF_A_POPULATION = {
+_OF_A_RATE = {
     "implausible_exposure": "implausible running hours",
     "few_failures": "few failures",
     "trend": "a changing failure rate",
+}
+_OF_A_FIT = _OF_A_RATE | {
     "poor_fit": "a poor fit",
+    "unrepresentative_lives": "lifetimes that are not typical",
 }
 _OF_A_SOURCE = {
-    "fleet_wide_rate": "a whole fleet's rate, not one unit's",
+    "fleet_wide_rate": "the rates of a whole fleet",
     "stale_source": "a log that has stopped growing",
     "log_stops": "a log that stops early",
     "log_gap": "a gap in the log",
     "future_events": "dates in the future",
     "future_window": "dates in the future",
     "assumed_failures": "rows only assumed to be failures",
-    "no_register": "only the units that the log names",
+    "no_register": "a log without a register of units",
 }
-_WORDING = _OF_A_POPULATION | _OF_A_SOURCE
+_WORDING = _OF_A_FIT | _OF_A_SOURCE
 _STATUSES = {
     "no_failures": "no failure has been recorded",
     "no_exposure": "no running time has been recorded",
@@ -66,12 +69,12 @@ def subject_of(population: Row) -> str:
     return population["source"] if is_whole else f"{population['source']}/{population['population']}"
 
 
-def in_full(reader: Reader, subject: str) -> list[str]:
+def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False) -> list[str]:
     """The messages of the findings about `subject` that bear on its figures."""
     messages = [
         message_of(row)
         for row in reader.findings.get(subject, ())
-        if not is_result(row) and (row["severity"] != "info" or row["code"] in _WORDING)
+        if _is_doubt(row) or (with_minor_misfits and row["code"] == "poor_fit")
     ]
     if len(messages) > _MOST_IN_FULL + 1:
         more = counted(len(messages) - _MOST_IN_FULL, "more finding")
@@ -80,7 +83,7 @@ def in_full(reader: Reader, subject: str) -> list[str]:
 
 
 def of_population(reader: Reader, population: Row) -> list[str]:
-    return _phrases(reader, [subject_of(population)], _OF_A_POPULATION)
+    return _phrases(reader, [subject_of(population)], _OF_A_RATE)
 
 
 def of_source(reader: Reader, source: str) -> list[str]:
@@ -93,9 +96,18 @@ def of_system(reader: Reader, system: str) -> list[str]:
         "SELECT DISTINCT source, population FROM system_nodes WHERE system = $system AND source IS NOT NULL",
         system=system,
     )
-    return _phrases(reader, [system, *map(subject_of, used)], _OF_A_POPULATION) + _phrases(
+    return _phrases(reader, [system, *map(subject_of, used)], _OF_A_FIT) + _phrases(
         reader, used.distinct("source"), _OF_A_SOURCE
     )
+
+
+def of_trend(reader: Reader, source: str) -> str:
+    """Why a trend in a log may not be one."""
+    row = reader.query(
+        "SELECT sum(units) > 1 AND count(installed_at) = 0 AS is_undated FROM assets WHERE source = $source",
+        source=source,
+    )[0]
+    return "without installation dates, units added later look like a trend" if row["is_undated"] else ""
 
 
 def of_model(reader: Reader, model: Row) -> list[str]:
@@ -109,6 +121,12 @@ def resting_on(phrases: Iterable[str]) -> str:
     return f"this rests on {listing(distinct, most=len(distinct))}" if distinct else ""
 
 
+def _is_doubt(finding: Row) -> bool:
+    """A `poor_fit` that is only for information concerns repair times, or a whole source that has classes."""
+    is_noted = finding["code"] in _WORDING and finding["code"] != "poor_fit"
+    return not is_result(finding) and (finding["severity"] != "info" or is_noted)
+
+
 def _phrases(reader: Reader, subjects: Iterable[str], wording: dict[str, str]) -> list[str]:
-    codes = {row["code"] for subject in subjects for row in reader.findings.get(subject, ())}
+    codes = {row["code"] for subject in subjects for row in reader.findings.get(subject, ()) if _is_doubt(row)}
     return list(dict.fromkeys(phrase for code, phrase in wording.items() if code in codes))

@@ -15,6 +15,7 @@ ORANGE = Colour("orange", "#e69f00")
 PURPLE = Colour("purple", "#cc79a7")
 SKY = Colour("light blue", "#56b4e9")
 BLACK = Colour("black", "#1d2733")
+MUTED = Colour("dark grey", "#52606d")
 GREY = Colour("grey", "#7b8794")
 
 SOLID: tuple[int, ...] = ()

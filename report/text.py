@@ -35,12 +35,12 @@ def fitted(text: str, pixels: float, size: float) -> str:
 
 
 def width_of(line: str, size: float) -> float:
-    """At least the width of `line` in Arial, bold or not."""
+    """The width of `line` in Arial, erring on the wide side."""
 
     def share(letter: str) -> float:
         if letter in "MWmw%@…" or ord(letter) > 0x2300:
             return 1.0
-        return 0.35 if letter in " \u00a0.,:;!'()-/fijltI" else 0.74 if letter.isupper() else 0.58
+        return 0.32 if letter in " \u00a0.,:;!'()-/fijltI" else 0.74 if letter.isupper() else 0.57
 
     return size * sum(map(share, line))
 

@@ -13,7 +13,7 @@ def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
     time = partial(span, unit=rates["time_unit"])
     if not rates["exposure"]:
         return f"{counted(rates['failures'], 'failure')}, but no running time to set against them."
-    units = f" on {counted(rates['units'], 'unit')}" if rates["units"] else ""
+    units = f" on {counted(rates['units'], 'unit')}" if rates["units"] not in (None, 0, rates["failures"]) else ""
     record = f"{counted(rates['failures'], 'failure')}{units} in {time(rates['exposure'])} of running"
     if not rates["failures"]:
         return f"{record}, so the MTBF is {bounds(rates, 'mttf', time)}."

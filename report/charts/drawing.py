@@ -3,41 +3,43 @@
 import hashlib
 import json
 import re
+from itertools import count, pairwise
 from typing import Any
 
 import vl_convert
 
-from ..palette import BLACK
+from ..palette import BLACK, MUTED
+from ..text import fitted, width_of
 from .axes import Scale
 
 Spec = dict[str, Any]
 
 WIDTH = 350
-_FONT = "Arial, Helvetica, 'Liberation Sans', sans-serif"
-_MUTED = "#52606d"
-_LETTER_WIDTH = 6.4
+_FONTS = "Arial, Helvetica, 'Liberation Sans', sans-serif"
+# vl-convert carries this font, which is as wide as Arial.
+_MEASURED = "Liberation Sans"
+_SIZE = 11
+# Measuring text is most of Vega's time, so labels are fitted here and its own limits are off.
 _CONFIG = {
     "aria": False,
-    "text": {"font": _FONT, "fontSize": 12, "fill": BLACK.code},
+    "text": {"font": _MEASURED, "fontSize": 12, "fill": BLACK.code},
     "axis": {
-        "labelFont": _FONT,
-        "labelFontSize": 11,
-        "labelColor": _MUTED,
+        "labelFont": _MEASURED,
+        "labelFontSize": _SIZE,
+        "labelColor": MUTED.code,
         "labelPadding": 5,
-        "titleFont": _FONT,
-        "titleFontSize": 11,
+        "labelLimit": 0,
+        "titleFont": _MEASURED,
+        "titleFontSize": _SIZE,
         "titleFontWeight": "normal",
-        "titleColor": _MUTED,
-        "titleLimit": WIDTH - 20,
+        "titleColor": MUTED.code,
         "gridColor": "#e4e8ec",
         "domainColor": "#9aa5b1",
         "grid": True,
         "ticks": False,
     },
 }
-_UNNEEDED = re.compile(
-    r' (?:class|pointer-events|aria-[a-z]+|role|xmlns:xlink|version|font-family)="[^"]*"| opacity="1"'
-)
+_UNNEEDED = re.compile(r' (?:class|pointer-events|aria-\w+|role|xmlns:xlink|version|font-family)="[^"]*"| opacity="1"')
 _EMPTY_PATH = re.compile(r'<path d="(?:M0,0h0v0h0Z)?"[^>]*/>')
 
 
@@ -51,20 +53,28 @@ def mark(kind: str, values: list[Spec], *, is_clipped: bool = False, **channels:
     return {"type": kind, "clip": is_clipped, "values": values, "encode": {"enter": encoded}}
 
 
+def margins(x: Scale, least_left: float = 4) -> tuple[int, int]:
+    """The room that the outermost labels of the horizontal axis need on the left and on the right."""
+    reach = [(_along(x, at), width_of(label, _SIZE) / 2) for at, label in x.labels.items()]
+    left = max([least_left, *(half - share * WIDTH / 2 for share, half in reach)])
+    right = max([4, *(half - (1 - share) * WIDTH / 2 for share, half in reach)])
+    return round(left + 1), round(right + 1)
+
+
 def draw(marks: list[Spec], x: Scale, y: Scale, *, x_title: str, y_title: str = "", height: int = 180) -> str:
     """An SVG of `marks`. Without a title, the vertical axis is left out."""
-    left = round(8 + _LETTER_WIDTH * max(map(len, y.labels.values()), default=0)) if y_title else 4
-    padding = {"left": left, "right": 6, "top": 26 if y_title else 2, "bottom": 38}
-    axes = [_axis("x", x, x_title) | {"orient": "bottom", "labelFlush": True, "titlePadding": 6}]
+    left, right = margins(x, 5 + max((width_of(label, _SIZE) for label in y.labels.values()), default=0))
+    width = WIDTH - left - right
+    axes = [_axis("x", _thinned(x, width), x_title) | {"orient": "bottom", "titlePadding": 6}]
     if y_title:
         upright = {"titleAngle": 0, "titleAlign": "left", "titleX": 1 - left, "titleY": -13}
         axes.append(_axis("y", y, y_title) | {"orient": "left", "domain": False} | upright)
     else:
-        axes[0]["grid"] = False
+        axes[0] |= {"grid": False, "ticks": True, "tickSize": 3, "tickColor": "#9aa5b1", "labelPadding": 3}
     spec = {
-        "width": WIDTH - left - padding["right"],
+        "width": width,
         "height": height,
-        "padding": padding,
+        "padding": {"left": left, "right": right, "top": 26 if y_title else 2, "bottom": 38},
         "autosize": "none",
         "background": "white",
         "config": _CONFIG,
@@ -76,6 +86,20 @@ def draw(marks: list[Spec], x: Scale, y: Scale, *, x_title: str, y_title: str = 
     return _compact(vl_convert.vega_to_svg(spec, allowed_base_urls=[]))
 
 
+def _along(scale: Scale, at: float) -> float:
+    return (at - scale.low) / (scale.high - scale.low)
+
+
+def _thinned(x: Scale, width: float) -> Scale:
+    """The scale with every label, every second or every third, whichever first keeps them apart."""
+    choices = (list(x.labels.items())[::stride] for stride in count(1))
+
+    def are_apart(first: tuple[float, str], second: tuple[float, str]) -> bool:
+        return width * (_along(x, second[0]) - _along(x, first[0])) > width_of(first[1] + second[1], _SIZE) / 2 + 4
+
+    return x._replace(labels=dict(next(each for each in choices if all(are_apart(*two) for two in pairwise(each)))))
+
+
 def _scale(name: str, scale: Scale, extent: str) -> Spec:
     return {"name": name, "type": "linear", "domain": [scale.low, scale.high], "range": extent, "zero": False}
 
@@ -84,10 +108,8 @@ def _axis(name: str, scale: Scale, title: str) -> Spec:
     label = f"{json.dumps(list(scale.labels.values()))}[indexof({json.dumps(list(scale.labels))}, datum.value)]"
     return {
         "scale": name,
-        "title": title,
+        "title": fitted(title, WIDTH - 10, _SIZE),
         "values": list(scale.labels),
-        "labelOverlap": "greedy",
-        "labelSeparation": 6 if name == "x" else 1,
         "encode": {"labels": {"update": {"text": {"signal": label}}}},
     }
 
@@ -100,4 +122,4 @@ def _compact(svg: str) -> str:
         short = re.sub(r"(?<=\d\.\d\d)\d+(?![\de])", "", _UNNEEDED.sub("", match[0]))
         return re.sub(r"(?<=[#\"])clip(?=\d)", prefix, short)
 
-    return _EMPTY_PATH.sub("", re.sub(r"<[^>]*>", tag, svg)).replace("<svg", f'<svg font-family="{_FONT}"', 1)
+    return _EMPTY_PATH.sub("", re.sub(r"<[^>]*>", tag, svg)).replace("<svg", f'<svg font-family="{_FONTS}"', 1)

@@ -8,7 +8,6 @@ from typing import Any
 from ..layout import Figure, KeyEntry
 from ..palette import BLUE, DASHED, RED, SOLID, Colour
 from ..reading import Row, Rows
-from ..text import shorten
 from .axes import Axis, Scale
 from .drawing import Spec, draw, mark
 
@@ -53,7 +52,7 @@ class Chart:
 
     def points(self, rows: Iterable[Row], x: str, y: str, label: str = "", colour: Colour = BLUE) -> None:
         values = self._place(rows, x=x, y=y)
-        style = {"fill": colour.code, "size": 14 if len(values) > 40 else 40, "stroke": "white", "strokeWidth": 0.4}
+        style = {"fill": colour.code, "size": 12 if len(values) > 40 else 36}
         self._add("symbol", values, style, KeyEntry(label, colour, "points"))
 
     def whiskers(self, rows: Iterable[Row], x: str, y: str, label: str = "", colour: Colour = BLUE) -> None:
@@ -87,7 +86,7 @@ class Chart:
             return None
         x, y = (axis.scale(min(self._extents[name]), max(self._extents[name])) for name, axis in self._axes().items())
         marks = [_to_mark(kind, values, style, x, y) for kind, values, style in self._layers]
-        svg = draw(marks, x, y, x_title=shorten(self.x.title), y_title=shorten(self.y.title))
+        svg = draw(marks, x, y, x_title=self.x.title, y_title=self.y.title)
         return Figure(svg, self._key, caption.strip(), [rows.sql for rows in queries])
 
     def _axes(self) -> dict[str, Axis]:

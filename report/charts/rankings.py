@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ..layout import Figure, KeyEntry
-from ..palette import BLACK, BLUE, Colour
+from ..palette import BLACK, BLUE, MUTED, Colour
 from ..reading import Rows
-from ..text import fitted, shorten, width_of
+from ..text import fitted, width_of
 from .axes import Axis, Scale
-from .drawing import WIDTH, Spec, draw, mark
+from .drawing import WIDTH, Spec, draw, margins, mark
 
 _ROW_HEIGHT = 32
 
@@ -91,8 +91,9 @@ def _figure(
     caption: str,
     key: Sequence[KeyEntry],
 ) -> Figure:
+    room = WIDTH - sum(margins(scale)) - 8
     names = [
-        {"x": scale.low, "y": -row - 0.42, "text": fitted(entry.name, WIDTH - 16 - width_of(entry.text, 11), 12)}
+        {"x": scale.low, "y": -row - 0.42, "text": fitted(entry.name, room - width_of(entry.text, 11), 12)}
         for row, entry in enumerate(entries)
     ]
     texts = [{"x": scale.high, "y": -row - 0.42, "text": entry.text} for row, entry in enumerate(entries)]
@@ -107,8 +108,8 @@ def _figure(
         *marks,
         mark("symbol", markers, fill=BLACK.code, size=36),
         mark("text", names),
-        mark("text", texts, align="right", fontSize=11, fill="#52606d"),
+        mark("text", texts, align="right", fontSize=11, fill=MUTED.code),
     ]
     lines = Scale(-len(entries) - 0.1, 0, {})
-    svg = draw(marks, scale, lines, x_title=shorten(axis.title), height=_ROW_HEIGHT * len(entries))
+    svg = draw(marks, scale, lines, x_title=axis.title, height=_ROW_HEIGHT * len(entries))
     return Figure(svg, key, caption, [rows.sql])

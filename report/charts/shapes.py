@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ..palette import BLACK, Colour
+from ..palette import BLACK, MUTED, Colour
 from ..templating import render
 from ..text import fitted
 
@@ -33,7 +33,7 @@ class Label:
     y: float
     text: str
     size: int = 11
-    colour: str = "#52606d"
+    colour: str = MUTED.code
     align: str = "middle"
     is_bold: bool = False
 

@@ -1,6 +1,7 @@
 """What needs attention: the page's first screen, and the summary after a run."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..layout import describe
@@ -39,7 +40,10 @@ def _headline(reader: Reader, title: str, state: Callable[[Reader], Iterator[Sta
     except Exception as error:
         failure = f"The headline “{title}” could not be written: {describe(error)}"
         return Headline(title, "check", [Statement("check", "", failure)], failure)
-    shown = ranked[:MOST]
+    shown = ranked[:1] + [
+        each._replace(doubt="as above") if each.doubt and each.doubt == before.doubt else each
+        for before, each in pairwise(ranked[:MOST])
+    ]
     if more := sum(each.stands_for for each in ranked[MOST:] if each.urgency in ("act", "check")):
         shown.append(Statement("note", "", f"And {more:,} more that {'needs' if more == 1 else 'need'} attention."))
     return Headline(title, ranked[0].urgency if ranked else "note", shown)

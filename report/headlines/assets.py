@@ -56,7 +56,9 @@ def _trend(reader: Reader, row: Row) -> Statement:
             f": expect {wording.expected_failures(outlook)} in {number(outlook['hours'] / 24)} days, against "
             f"{number(outlook['at_past_rate'], 2)} at its past average"
         )
-    return _about(reader, row, f"{text}.")
+    statement = _about(reader, row, f"{text}.")
+    doubt = doubts.of_trend(reader, row["source"])
+    return statement._replace(urgency="check", doubt=doubt) if doubt else statement
 
 
 def _bad_actors(reader: Reader) -> list[Statement]:

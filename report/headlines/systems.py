@@ -67,7 +67,7 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
 
 
 def limits(reader: Reader) -> Iterator[Statement]:
-    """A limit that is passed within a year needs action."""
+    """A limit that is passed within a year needs action. The parts of a combined model speak through it."""
     tolls = reader.query(
         """SELECT *, count(*) OVER () AS urgent FROM (
           FROM fn_curves WHERE zone = 'intolerable'
@@ -86,7 +86,8 @@ def limits(reader: Reader) -> Iterator[Statement]:
         """SELECT *, CASE WHEN hours_to_limit <= $year THEN 'act' WHEN hours_to_limit_lower <= $year THEN 'check'
             WHEN status IN ('ok', 'never', 'beyond_horizon') THEN 'fine' ELSE 'check' END AS urgency,
           count(*) FILTER (urgency <> 'fine') OVER () AS urgent
-        FROM markov_models ORDER BY urgency, hours_to_limit, model LIMIT $most""",
+        FROM markov_models m WHERE NOT EXISTS (FROM markov_models WHERE list_contains(string_split(parts, ','), m.model))
+        ORDER BY urgency, hours_to_limit, model LIMIT $most""",
         year=HOURS_PER_YEAR,
         most=MOST,
     )

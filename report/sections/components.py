@@ -23,8 +23,9 @@ _MOST_STUDIES = 24
 
 def components(reader: Reader) -> tuple[str, list[Topic]]:
     sources = reader.query(
-        """SELECT *, count(*) OVER () AS total FROM failure_rates LEFT JOIN windows USING (source)
-        WHERE level = 'all' AND mode IS NULL ORDER BY observed_from IS NULL, failures DESC, source LIMIT $most""",
+        """SELECT *, observed_from IS NOT NULL AS is_log, count(*) OVER () AS total
+        FROM failure_rates LEFT JOIN windows USING (source)
+        WHERE level = 'all' AND mode IS NULL ORDER BY is_log DESC, failures DESC, source LIMIT $most""",
         most=_MOST_SOURCES,
     )
     topics: list[Topic] = []
@@ -35,7 +36,7 @@ def components(reader: Reader) -> tuple[str, list[Topic]]:
 
 def _source(reader: Reader, source: Row, room: int) -> Topic:
     """`room` is how many of its populations the page can still study in full."""
-    is_log = source["observed_from"] is not None
+    is_log = source["is_log"]
     classes = _classes(reader, source)
     studied, remark = _studied(reader, source, room)
     has_classes = len(classes) > 1
@@ -55,7 +56,7 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         panels += [forecasts.cumulative(reader, source), forecasts.per_unit(reader, source)]
     if is_log:
         panels.append(forecasts.backtest(reader, source))
-    cautions = doubts.in_full(reader, source["source"]) + _doubtful_classes(reader, classes)
+    cautions = doubts.in_full(reader, source["source"], with_minor_misfits=not (is_log or has_classes)) + _doubtful_classes(reader, classes)
     parts = [population_topic(reader, each) for each in studied if has_classes or each["level"] == "asset"]
     kind = "Failure log" if is_log else "Failure data"
     return Topic(kind, source["source"], [*sentences, remark], cautions, panels, parts)
@@ -75,16 +76,17 @@ def _classes(reader: Reader, source: Row) -> Rows:
 def _studied(reader: Reader, source: Row, room: int) -> tuple[list[Row], str]:
     """The populations that get charts of their own, and a sentence if some classes do not."""
     classes = reader.query(
-        """SELECT *, count(*) OVER () AS total FROM failure_rates
+        """SELECT *, $is_log AS is_log, count(*) OVER () AS total FROM failure_rates
         WHERE source = $source AND level = 'class' AND mode IS NULL AND failures > 0
-          AND ($source IN (SELECT source FROM windows) OR population IN (
+          AND (is_log OR population IN (
             SELECT population FROM life_points WHERE source = $source AND level = 'class'))
         ORDER BY failures DESC, population LIMIT $most""",
         source,
         most=_MOST_CLASSES,
     )
     assets = reader.query(
-        """SELECT r.*, class, is_worse_than_class FROM bad_actors b JOIN failure_rates r USING (source)
+        """SELECT r.*, true AS is_log, class, is_worse_than_class
+        FROM bad_actors b JOIN failure_rates r USING (source)
         WHERE source = $source AND level = 'asset' AND population = asset AND mode IS NULL AND rank <= $most
           AND b.failures > 1 AND $units > 1 ORDER BY rank""",
         source,

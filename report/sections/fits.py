@@ -37,7 +37,7 @@ def _fits(reader: Reader, selected: Row) -> Table | None:
         "Mean": figures("mean", time),
         "10% by": figures("b10", time),
         "AICc": figures("aicc", lambda value: MISSING if value is None else f"{value:,.1f}".replace("-", "−")),
-        "R²": figures("r_squared"),
+        "R²": figures("r_squared", lambda value: MISSING if value is None else f"{value:.3f}".replace("-", "−")),
         "Tests": _tests,
         "Remark": lambda row: Cell(_remark(row)),
     }
@@ -65,7 +65,7 @@ def _tests(fit: Row) -> Cell:
         return f"{_TESTS.get(test, test)} p\u00a0{shown}"
 
     tests: list[list[str]] = fit["tests"] if fit["tests"] and fit["method"] == "mle" else []
-    return Cell("; ".join(result(test, float(p_value)) for test, p_value in tests) or MISSING)
+    return Cell("\n".join(result(test, float(p_value)) for test, p_value in tests) or MISSING)
 
 
 def _remark(fit: Row) -> str:

@@ -3,7 +3,7 @@
 from ...schemas.units import HOURS_PER_DAY
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
-from ..doubts import explained
+from ..doubts import explained, of_trend
 from ..layout import Figure, Table, panel
 from ..numbers import day, last_day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
@@ -32,6 +32,8 @@ def outlook(reader: Reader, population: Row) -> list[str]:
     trend = _VERDICTS.get(row["verdict"], "")
     if trend and not row["q_value"] < 0.05:
         trend = f"{trend[:-1]}, though among so many tested that may be chance."
+    elif row["verdict"] == "worsening" and (doubt := of_trend(reader, population["source"])):
+        trend = f"{trend[:-1]}; but {doubt}, which would spoil the forecast too."
     if row["expected_failures"] is None:
         return [trend, f"There is no forecast: {explained(row['status'])}."]
     period = f"the {whole(row['hours'] / HOURS_PER_DAY)} days after {last_day(row['observed_until'])}"

@@ -3,15 +3,15 @@
 from ..charts.axes import Linear, Logarithmic, Probability
 from ..charts.plots import Chart
 from ..layout import Figure, Panel, panel
-from ..numbers import counted, number
-from ..palette import BLACK, SKY
+from ..numbers import counted
+from ..palette import BLACK, DOTTED, GREY, SKY
 from ..reading import Reader, Row, Rows
 from .fits import FAMILIES
 
 
 def of_failures(reader: Reader, fit: Row) -> list[Panel]:
     points, curve = _points(reader, fit), _curve(reader, fit)
-    if not points:
+    if not curve:
         return []
     return [
         panel("Probability plot of times to failure", asset="fits")(_probability_plot)(reader, fit, points, curve),
@@ -47,6 +47,8 @@ def _curve(reader: Reader, fit: Row) -> Rows:
 
 
 def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
+    if not points:
+        return None
     family, is_failure = fit["family"], fit["measure"] == "failure"
     x = Linear(_time_title(fit)) if family == "normal" else Logarithmic(_time_title(fit))
     paper = "Weibull" if family == "exponential" else FAMILIES[family]
@@ -54,7 +56,7 @@ def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Fi
     chart.band(curve, "time", "failed", reader.bounds)
     chart.line(curve, "time", "failed", _fit_label(fit), sets_scale=False)
     chart.points(points, "time", "probability", "Recorded", BLACK)
-    thinned = f" {counted(len(points), 'point')} stand for {fit['failures']:,} times." if len(points) >= 100 else ""
+    thinned = f" {counted(len(points), 'point')} stand for {fit['failures']:,} times." if fit["failures"] > len(points) >= 100 else ""
     return chart.figure(points, curve, caption=f"The nearer the points lie to the line, the better the fit.{thinned}")
 
 
@@ -83,8 +85,9 @@ def _reliability(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure 
     chart.band(curve, "time", "reliability", reader.bounds)
     chart.line(curve, "time", "reliability", _fit_label(fit))
     steps = [{"time": 0, "reliability": 1}, *points]
-    chart.line(steps, "time", "reliability", "Recorded (Kaplan-Meier)", BLACK, is_stepped=True)
-    return chart.figure(curve, points, caption=_beyond_the_data(points, curve))
+    chart.line(steps if points else [], "time", "reliability", "Recorded", BLACK, is_stepped=True)
+    _mark_last_failure(chart, points, curve)
+    return chart.figure(curve, points)
 
 
 @panel("Hazard")
@@ -99,13 +102,13 @@ def _hazard(fit: Row, points: Rows, curve: Rows) -> Figure | None:
         if fit["family"] == "exponential"
         else "Rising means wear-out; falling, early failures. It is as uncertain as the fit's parameters."
     )
-    return chart.figure(curve, caption=f"{meaning} {_beyond_the_data(points, curve)}")
+    _mark_last_failure(chart, points, curve)
+    return chart.figure(curve, caption=meaning)
 
 
-def _beyond_the_data(points: Rows, curve: Rows) -> str:
-    if not curve or curve[-1]["time"] <= 1.5 * points[-1]["time"]:
-        return ""
-    return f"No failure was recorded beyond {number(points[-1]['time'])}; there the curve is an extrapolation."
+def _mark_last_failure(chart: Chart, points: Rows, curve: Rows) -> None:
+    if points and curve[-1]["time"] > 1.2 * points[-1]["time"]:
+        chart.moment(points[-1]["time"], "Oldest failure; beyond it, extrapolated", GREY, DOTTED)
 
 
 def _time_title(fit: Row) -> str:

@@ -10,7 +10,7 @@ from ..numbers import bounds, counted, number, percent, span
 from ..palette import BLACK, RED, SERIES, SOLID
 from ..reading import Reader, Row
 from ..tables import figures, table, top_of, words
-from ..text import shorten
+from ..text import listing, shorten
 from ..wording import time_to_limit
 
 _MOST_TRANSITIONS = 20
@@ -22,13 +22,17 @@ def model_topic(reader: Reader, model: Row) -> Topic:
     """From a row of `markov_models`."""
     is_combined = model["kind"] == "combined"
     sentences = [
-        f"It combines {shorten(model['parts'], 120)} into {counted(model['states'], 'state')}." if is_combined else "",
+        f"It combines {_parts(model)} into {counted(model['states'], 'state')}." if is_combined else "",
         f"Starting in “{shorten(model['start'], 30)}”, it {time_to_limit(model)}",
         f"It moves in steps of {span(model['step_hours'])}." if model["step_hours"] else "",
     ]
     panels = [_probabilities(reader, model), _worst_state(reader, model), _crossings(reader, model)]
     panels += [_joint_states(reader, model)] if is_combined else [_diagram(reader, model), _transitions(reader, model)]
     return Topic("Markov model", model["model"], sentences, doubts.in_full(reader, model["model"]), panels)
+
+
+def _parts(model: Row) -> str:
+    return listing([part.strip() for part in model["parts"].split(",")], most=12)
 
 
 @panel("Chance of each state", asset="markov_probabilities")
@@ -70,8 +74,8 @@ def _worst_state(reader: Reader, model: Row) -> Figure | None:
     state = shorten(model["worst_state"], 30)
     chart = Chart(Logarithmic("Hours from the start"), Logarithmic(f"Chance of “{state}”", is_share=True))
     chart.band(shown, "hours", "probability", reader.bounds, RED)
-    chart.line(shown, "hours", "probability", state, RED)
-    chart.level(model["tolerable"], f"Tolerable limit, {percent(model['tolerable'])}", BLACK)
+    chart.line(shown, "hours", "probability", colour=RED)
+    chart.level(model["tolerable"], f"Limit, {percent(model['tolerable'])}", BLACK)
     chart.points(crossings, "hours", "threshold", "Crossings", BLACK)
     return chart.figure(curve, crossings)
 
@@ -160,7 +164,7 @@ def _joint_states(reader: Reader, model: Row) -> Figure | None:
         if (members := rows.where(level=level))
     }
     caption = (
-        f"Each tile gives the states of {shorten(model['parts'], 120)}, 0 being a part's first state, and the best "
+        f"Each tile gives the states of {_parts(model)}, 0 being a part's first state, and the best "
         f"estimate of its chance at {span(rows[0]['hours'])}. {top_of(rows, 'joint states', 'markov_joint_states')}"
     )
     return Figure(tile_groups(groups, WIDE), [], caption, [rows.sql], tile_groups(groups, NARROW))

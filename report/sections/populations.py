@@ -33,7 +33,7 @@ class Study(NamedTuple):
 def population_topic(reader: Reader, population: Row) -> Topic:
     """From a row of `failure_rates`."""
     own = study(reader, population)
-    cautions = doubts.in_full(reader, doubts.subject_of(population))
+    cautions = doubts.in_full(reader, doubts.subject_of(population), with_minor_misfits=not population["is_log"])
     if inherited := doubts.resting_on(doubts.of_source(reader, population["source"])):
         cautions.append(sentence(inherited))
     sentences = [
@@ -52,7 +52,7 @@ def _standing(asset: Row) -> str:
 
 def study(reader: Reader, population: Row) -> Study:
     fits = reader.query(
-        """SELECT *, source IN (SELECT source FROM windows) AS is_log FROM fits
+        """FROM fits
         WHERE $POPULATION AND status = 'ok' AND (is_selected OR family = 'weibull' AND method = 'mle')""",
         population,
     )
@@ -61,7 +61,7 @@ def study(reader: Reader, population: Row) -> Study:
         return Study([], [])
     weibull = next(iter(fits.where(family="weibull", measure="failure")), None)
     sentences, panels = _life_in_words(life, weibull), life_charts.of_failures(reader, life)
-    if life["is_log"]:
+    if population["is_log"]:
         sentences += forecasts.outlook(reader, population)
         panels += [forecasts.cumulative(reader, population), _availability(reader, population)]
         return Study(sentences, [*panels, fits_table(reader, life)])
