@@ -9,6 +9,8 @@ from .accident_periods import local_year, observed_periods
 from .breakdowns import breakdown_tallies
 from .categories import looked_up
 from .factors import YES_OR_NO, factor_tallies
+from .files.numbers import read_numbers
+from .files.words import excerpt
 from .reading import Reading
 from .rows import Rows
 from .window import Window
@@ -24,9 +26,8 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
         *(breakdown.column for breakdown in reports.breakdowns),
     ]
     window = Window.of(reports, reading)
-    rows = _dated(
-        _understood(reading.open(reports, extra_headers=list(dict.fromkeys(headers)))), reports, window, reading
-    )
+    rows = reading.open(reports, extra_headers=list(dict.fromkeys(headers))).keep(pl.col("is_selected"))
+    rows = _complete(_understood(_dated(rows, window).checked()), reports, reading)
     _note_doubts(rows, reading)
     accidents = _merged(rows, reports.severity).with_columns(year=local_year(pl.col("occurred_at"), reading))
     reading.settle(rows.mark_duplicates(~pl.when(pl.col("fate") == "kept").then("accident").is_first_distinct()))
@@ -35,46 +36,51 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
     return (
         accidents,
         *observed_periods(accidents, reports, window, reading),
-        breakdown_tallies(accidents, reports.breakdowns, has_type=rows.has("type"), reading=reading),
+        breakdown_tallies(accidents, reports, reading, has_type=rows.has("type")),
         factor_tallies(accidents, rows.kept, reports.factors, reading),
     )
-
-
-def _understood(rows: Rows) -> Rows:
-    """Reads the words for severity and pollution, and numbers the accidents."""
-    pollution, severity = rows.frame["pollution"], rows.frame["severity"]
-    is_amount = pl.col("pollution").str.contains(r"^[\d.,' ]*\d[\d.,' ]*([eE][-+]?\d+)?$")
-    is_above_zero = pl.col("pollution").str.contains(r"^[^eE]*[1-9]")
-    position = pl.col("position")
-    numbered = rows.checked().with_columns(position=pl.int_range(pl.len()))
-    rows = numbered.with_columns(
-        is_polluting=pl.when(is_amount).then(is_above_zero).otherwise(looked_up(pollution, YES_OR_NO) == "yes"),
-        given_severity=looked_up(severity, {name: name for name in SEVERITIES}).cast(_SEVERITY),
-        accident=pl.when(pl.col("id").is_null()).then(position).otherwise(position.min().over("id")),
-    )
-    for role, meaning, words in (
-        ("pollution", "is_polluting", "an amount, yes or no"),
-        ("severity", "given_severity", "slight, general or serious"),
-    ):
-        reason = pl.format(f"{role} is not {words} (name other words in aliases.{role}): {{}}", role)
-        rows = rows.reject(pl.col(role).is_not_null() & pl.col(meaning).is_null(), reason)
-    return rows
 
 
 def _of_accident(column: str) -> pl.Expr:
     return pl.col(column).filter(pl.col("fate") == "kept")
 
 
-def _dated(rows: Rows, reports: AccidentReports, window: Window, reading: Reading) -> Rows:
-    """Gives all rows of an accident its earliest date, and keeps the accidents of the window that lack nothing."""
+def _dated(rows: Rows, window: Window) -> Rows:
+    """Numbers the accidents, gives all rows of each its earliest date, and keeps those of the window."""
+    position, occurred_at = pl.col("position"), pl.col("occurred_at")
+    return (
+        rows.with_columns(position=pl.int_range(pl.len()))
+        .with_columns(accident=pl.when(pl.col("id").is_null()).then(position).otherwise(position.min().over("id")))
+        .with_columns(occurred_at=_of_accident("occurred_at").min().over("accident"))
+        .keep(window.touches(occurred_at, occurred_at))
+    )
+
+
+def _understood(rows: Rows) -> Rows:
+    """Reads the words for severity and pollution, and rejects the rows that have others."""
+    pollution, severity = rows.frame["pollution"], rows.frame["severity"]
+    # Whether an amount is above zero does not depend on its decimal mark.
+    amount = pl.coalesce(read_numbers(pollution))
+    rows = rows.with_columns(
+        is_polluting=pl.when(amount >= 0).then(amount > 0).otherwise(looked_up(pollution, YES_OR_NO) == "yes"),
+        given_severity=looked_up(severity, {name: name for name in SEVERITIES}).cast(_SEVERITY),
+    )
+    for role, meaning, words in (
+        ("pollution", "is_polluting", "an amount, yes or no"),
+        ("severity", "given_severity", "slight, general or serious"),
+    ):
+        reason = pl.format(f"{role} is not {words} (name other words in aliases.{role}): {{}}", excerpt(pl.col(role)))
+        rows = rows.reject(pl.col(role).is_not_null() & pl.col(meaning).is_null(), reason)
+    return rows
+
+
+def _complete(rows: Rows, reports: AccidentReports, reading: Reading) -> Rows:
+    """Rejects the accidents of which no row gives what each must have."""
     if not rows.has("occurred_at") and not reports.exposure_hours:
         raise DataError(
             f"{reading.key}: no column says when the accidents happened. Name its header as `occurred_at` in "
             "`columns` or, for tallies, give `exposure_hours`."
         )
-    occurred_at = pl.col("occurred_at")
-    rows = rows.with_columns(occurred_at=_of_accident("occurred_at").min().over("accident").fill_null(occurred_at))
-    rows = rows.keep(window.touches(occurred_at, occurred_at))
     needed = {"occurred_at": not reports.exposure_hours, "severity": rows.has("severity"), "count": rows.has("count")}
     for role in (role for role, is_needed in needed.items() if is_needed):
         rows = rows.reject(_of_accident(role).count().over("accident") == 0, f"{role} is blank")

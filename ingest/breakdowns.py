@@ -1,26 +1,28 @@
 """Tallies accidents by their type, and by the other columns that the user names."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 
 import polars as pl
 
-from ..schemas.project.accidents import Breakdown
+from ..schemas.project.accidents import AccidentReports, Breakdown
 from ..schemas.tables.accidents import BreakdownTallies
-from .categories import respelled
+from .files.categories import unified
+from .files.formats import naming
+from .files.forms import DECIMAL, Evidence, Tally, choose
+from .files.numbers import read_numbers
 from .reading import Reading
 
 
 def breakdown_tallies(
-    accidents: pl.DataFrame, breakdowns: Sequence[Breakdown], *, has_type: bool, reading: Reading
+    accidents: pl.DataFrame, reports: AccidentReports, reading: Reading, *, has_type: bool
 ) -> pl.DataFrame:
     """An accident of several rows counts once, under the first value that they give."""
     values = {"type": accidents.select(value="type")} if has_type else {}
-    for breakdown in breakdowns:
-        cells = accidents[f"cell:{breakdown.column}"]
-        values[breakdown.column] = (
-            _banded(cells, breakdown, reading) if breakdown.bands else in_one_spelling(cells).to_frame("value")
-        )
+    for breakdown in reports.breakdowns:
+        if breakdown.bands:
+            values[breakdown.column] = _banded(_numbers(accidents, breakdown.column, reports, reading), breakdown)
+        else:
+            values[breakdown.column] = unified(accidents[f"cell:{breakdown.column}"], {}).to_frame("value")
     tallies = (
         value.with_columns(accidents["severity"], accidents["count"], breakdown=pl.lit(name))
         .group_by(pl.exclude("count"), maintain_order=True)
@@ -30,21 +32,26 @@ def breakdown_tallies(
     return pl.concat([BreakdownTallies.from_rows(), *tallies], how="diagonal_relaxed")
 
 
-def in_one_spelling(cells: pl.Series) -> pl.Series:
-    """Values that differ only in case or spaces all take the commonest spelling."""
-    counts = cells.drop_nulls().rename("value").value_counts().sort("count", "value")
-    return respelled(cells, counts["value"])
-
-
-def _banded(cells: pl.Series, breakdown: Breakdown, reading: Reading) -> pl.DataFrame:
-    numbers = cells.cast(pl.Float64, strict=False).fill_nan(None)
+def _numbers(accidents: pl.DataFrame, header: str, reports: AccidentReports, reading: Reading) -> pl.Series:
+    cells = accidents[f"cell:{header}"]
+    both = read_numbers(cells)
+    first, second = both["first"], both["second"]
+    kinds = (first.is_not_null() & second.is_null(), first.is_null() & second.is_not_null(), first != second)
+    only_first, only_second, either = (Tally.of(kind, cells, accidents["line"]) for kind in kinds)
+    evidence = Evidence(reports.path, header, only_first, only_second, either, favours_first=False)
+    with naming(reading.key):
+        numbers = both[choose(DECIMAL, reports.decimal, [evidence], [])]
     if (unread := cells.filter(numbers.is_null()).drop_nulls()).len():
         reading.note(
             "unread_breakdown",
             "warning",
-            f"{unread.len():,} of the values of {breakdown.column!r}, such as {unread[0]!r}, are no numbers. They "
-            "are in no band, like the blank ones.",
+            f"{unread.len():,} of the values of {header!r}, such as {unread[0]!r}, are no numbers. They are in no "
+            "band, like the blank ones.",
         )
+    return numbers
+
+
+def _banded(numbers: pl.Series, breakdown: Breakdown) -> pl.DataFrame:
     edges = sorted(set(breakdown.bands))
     shown = [f"{edge:,.12g}" for edge in edges]
     names = [f"under {shown[0]}", *(f"{low} to under {high}" for low, high in pairwise(shown)), f"{shown[-1]} or more"]

@@ -7,13 +7,13 @@ import polars as pl
 from ..schemas.errors import DataError, ProjectError, some_of
 from ..schemas.project.accidents import Factor, FactorCounts
 from ..schemas.tables.factors import FactorTallies
-from .breakdowns import in_one_spelling
 from .categories import fold, looked_up
+from .files.categories import unified
 from .reading import Reading
 
 YES_OR_NO = {
     **dict.fromkeys(("yes", "y", "true", "t", "x", "1"), "yes"),
-    **dict.fromkeys(("no", "n", "false", "f", "none", "nil", "0"), "no"),
+    **dict.fromkeys(("no", "n", "false", "f", "0"), "no"),
 }
 MOST_VALUES = 200
 _STATE_NUMBERS = {spelling: str(state) for state in range(21) for spelling in (f"{state}", f"{state}.0")}
@@ -108,6 +108,6 @@ def _inferred(name: str, cells: pl.Series, reading: Reading) -> Iterator[Meaning
             f"{reading.key}.factors.{name}: the column has {values.len():,} different values, more than the limit of "
             f"{MOST_VALUES}. List those that matter in `states`."
         )
-    spelled = pl.DataFrame({"value": cells, "label": in_one_spelling(cells)}).unique().sort("value")
+    spelled = pl.DataFrame({"value": cells, "label": unified(cells, {})}).unique().sort("value")
     for value, label in spelled.filter(looked_up(spelled["value"], YES_OR_NO).ne_missing("no")).iter_rows():
         yield (value, f"{name}: {label}", 1, label)

@@ -33,9 +33,7 @@ class Chains:
 
     @cached_property
     def exits(self) -> Floats:
-        exits = np.zeros((len(self.rates), self.size))
-        np.add.at(exits, (slice(None), self.origins), self.rates)
-        return exits
+        return self._summed(self.origins, self.size)
 
     @cached_property
     def fastest(self) -> float:
@@ -49,24 +47,23 @@ class Chains:
         first[np.arange(len(first)), self.starts] = 1
         if self._is_near(times.max(initial=0)):
             return self._mixed(first, units)
-        leaps, rest = np.divmod(units, 1)
-        found = self._mixed(first, rest)
+        leaps, rests = np.divmod(units, 1)
+        distinct, places = np.unique(rests, return_inverse=True)
+        found = self._mixed(first, distinct).take(places, axis=1)
         leap, is_settled = self._mixed(np.eye(self.size), np.ones(1))[:, 0], False
         while True:
-            is_due = leaps > 0 if is_settled else leaps % 2 == 1
-            due = found[:, is_due]
-            found[:, is_due] = (due.reshape(len(due), -1, self.size) @ leap).reshape(due.shape)
+            due = np.flatnonzero(leaps if is_settled else leaps % 2)
+            rows = found.take(due, axis=1)
+            found[:, due] = (rows.reshape(len(rows), -1, self.size) @ leap).reshape(rows.shape)
             leaps //= 2
             if is_settled or not leaps.any():
-                return _normalised(found)
+                return np.minimum(found, 1, out=found)
             shorter, leap = leap, _normalised(leap @ leap)
             is_settled = bool((np.abs(leap - shorter) <= 1e-14 * leap).all())
 
     def matrices(self) -> Floats:
         """The rates by variant, origin and target."""
-        matrices = np.zeros((len(self.rates), self.size, self.size))
-        np.add.at(matrices, (slice(None), self.origins, self.targets), self.rates)
-        return matrices
+        return self._summed(self.origins * self.size + self.targets, self.size**2).reshape(-1, self.size, self.size)
 
     @cached_property
     def long_run(self) -> Floats:
@@ -78,17 +75,24 @@ class Chains:
 
         The total variation distance from the long run never grows, so it need only be seen to be that small once.
         """
-        doublings = 4
-        while True:
-            doublings = doublings + 2 if self._is_near(self._unit * 2 ** (doublings + 2)) else MOST_DOUBLINGS
+        near = (doublings for doublings in range(6, 40, 2) if self._is_near(self._unit * 2**doublings))
+        # Leaps are not kept from one try to the next, so a large chain makes them only once.
+        for doublings in (*near, *([12, 30] if self.size < 200 else []), MOST_DOUBLINGS):
             times = self._unit * 2.0 ** np.arange(doublings + 1)
             distances = np.abs(self.at(times) - self.long_run[:, None]).sum(axis=3).max(axis=(0, 2)) / 2
-            if distances.min() < distance or doublings >= MOST_DOUBLINGS:
-                return float(times[distances < distance].min(initial=np.inf))
+            if distances.min() < distance:
+                return float(times[distances < distance].min())
+        return np.inf
 
     def work(self, horizon: float) -> float:
         """About how many nanoseconds one variant takes to reach `horizon`."""
         return min(self._works(horizon, 1e-2)) + 10 * self.size**2
+
+    def _summed(self, places: NDArray[np.intp], size: int) -> Floats:
+        """Each variant's rates, added up in the places given."""
+        everywhere = places + size * np.arange(len(self.rates))[:, None]
+        sums = np.bincount(everywhere.ravel(), self.rates.ravel(), size * len(self.rates))
+        return sums.astype(np.float64, copy=False).reshape(-1, size)
 
     def _is_near(self, horizon: float) -> bool:
         """Whether jumping all the way is less work than leaping."""
@@ -139,7 +143,7 @@ class Chains:
                 current = self._jump @ current
             current[current < _NEGLIGIBLE] = 0
             used, weights = self._weights(jumps, units)
-            found[used] += weights @ terms
+            found[slice(None) if used.all() else used] += weights @ terms
         shaped = found.reshape(len(units), len(self.rates), self.size, len(first))
         return _normalised(np.ascontiguousarray(shaped.transpose(1, 0, 3, 2)))
 

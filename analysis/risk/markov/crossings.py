@@ -28,11 +28,11 @@ def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough:
     times = _grid(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough)
     curves = np.moveaxis(variants.at(times), 1, 3)
     falls = np.broadcast_to(variants.starts[:, None] == np.arange(variants.size), curves.shape[:3])
-    furthest = np.where(falls, curves.min(axis=3), curves.max(axis=3))
+    furthest: Floats = np.where(falls, curves.min(axis=3), curves.max(axis=3))
     signs = np.where(falls, -1.0, 1.0)
     found = np.full((*falls.shape, len(limits)), np.inf)
     for place, limit in enumerate(thresholds):
-        is_near = signs * (furthest - limit) > -0.2 * min(limit, 1 - limit)
+        is_near: NDArray[np.bool_] = signs * (furthest - limit) > -0.2 * min(limit, 1 - limit)
         gaps = signs[is_near, None] * (curves[is_near] / limit - 1) + _ROUNDING
         found[is_near, place] = _first_roots(times, gaps, variants.step or 0.0)
     return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)

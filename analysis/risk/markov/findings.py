@@ -17,7 +17,7 @@ def of_rates(model: str, bases: Sequence[Basis]) -> Iterator[Finding]:
             "not for one ship, plant or voyage. For those of one unit, use accident reports with an `exposure` table.",
         )
     for basis in bases:
-        if basis.count is None:
+        if basis.rate is None:
             message = f"{basis.source!r} has no hours to count the {basis.name} in, so the model has no results."
             yield Finding("no_exposure", "warning", model, f"{message} Check the source, or give a `rate`.")
         elif not basis.events:
@@ -26,7 +26,7 @@ def of_rates(model: str, bases: Sequence[Basis]) -> Iterator[Finding]:
                 "warning",
                 model,
                 f"{basis.source!r} has no {basis.name}, so that rate is known only by its upper bound. Results that "
-                "rest on it alone have a status in place of a number, and the others take it as zero: use their bounds.",
+                "rest on it alone have a status in place of a number, and the rest take it as zero: use their bounds.",
             )
 
 

@@ -106,7 +106,7 @@ class CombinedModel:
 
     @property
     def starts(self) -> Sequence[str]:
-        return (self.states[self.joint_levels().flat[0]],)
+        return (self.states[int(self.joint_levels().flat[0])],)
 
     def joint_levels(self) -> NDArray[np.intp]:
         """The position in `states` of each joint state's level, with an axis for each part."""

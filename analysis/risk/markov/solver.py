@@ -46,7 +46,8 @@ class Solver:
     def is_only_hoped_for(self) -> NDArray[np.bool_]:
         """By start and state: whether it takes a count of zero to get there."""
         unit = self.estimate.step or 1 / self.hopeful.fastest
-        times = unit * np.unique(np.geomspace(1, 4 * max(len(part.states) for part in self._model.parts), 40).round())
+        most_jumps = 4 * max(len(part.states) for part in self._model.parts)
+        times = np.unique(np.geomspace(1, most_jumps, 40).round()).astype(np.float64) * unit
         return self.hopeful.at(times)[0].any(axis=0) & ~self.estimate.at(times)[0].any(axis=0)
 
     @cached_property

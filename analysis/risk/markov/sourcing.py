@@ -12,19 +12,19 @@ from .models import Count
 
 
 class Basis(NamedTuple):
-    """What a rate was counted from. Without exposure there is no `count`."""
+    """What a rate was counted from. Without exposure there is no `rate`."""
 
     source: str
     name: str
     events: int
     exposure: float
-    count: Count | None
+    rate: Count | None
     is_of_accidents: bool
     is_fleet_wide: bool
 
     @property
     def status(self) -> str:
-        if self.count is None:
+        if self.rate is None:
             return "no_exposure"
         return "ok" if self.events else "no_accidents" if self.is_of_accidents else "no_events"
 
@@ -89,7 +89,7 @@ class CountedRates:
         row = find_population(totals.collect(), source, population, key=f"{key}.population")
         if events == "failures" and row["time_unit"] != "hours":
             raise ProjectError(
-                f"{key}.source: {source!r} counts in {row['time_unit']}, and a Markov model runs in hours. Give a `rate`."
+                f"{key}.source: {source!r} counts in {row['time_unit']}, not in hours. Give a `rate` per hour."
             )
         count = Count(row[events], row[hours]) if row[hours] else None
         return Basis(source, f"{events} of {population}", row[events], row[hours], count, False, False)

@@ -21,7 +21,7 @@ from .models import CombinedModel, MarkovChain, Model, Transition
 from .solution import MarkovSolution
 from .sourcing import Basis, CountedRates
 
-TABLES = (
+TABLES: tuple[type[Table], ...] = (
     tables.MarkovModels,
     tables.MarkovStates,
     tables.MarkovTransitions,
@@ -52,7 +52,7 @@ class _Link(NamedTuple):
 
     @property
     def transition(self) -> Transition:
-        rate = self.basis.count if self.basis else self.spec.rate
+        rate = self.basis.rate if self.basis else self.spec.rate
         return Transition(self.spec.from_, self.spec.to, rate or 0.0, self.spec.multiplier)
 
 
@@ -100,7 +100,7 @@ class _Study:
         yield Findings, Findings.of(findings.of_rates(self.name, self.bases))
         if not self.spec.parts:
             yield tables.MarkovTransitions, self._transitions(confidence)
-        if any(basis.count is None for basis in self.bases):
+        if any(basis.rate is None for basis in self.bases):
             yield tables.MarkovModels, self._headline(pl.DataFrame({"status": ["no_exposure"]}))
             yield (
                 tables.MarkovStates,
@@ -134,7 +134,7 @@ class _Study:
         crossing = crossings.filter(start=self.start, state=self.worst, threshold=self.spec.tolerable)
         names = {f"hours{side}": f"hours_to_limit{side}" for side in ("", "_lower", "_upper")}
         if self.start == self.worst:
-            crossing = pl.select(status=pl.lit("ok"), **dict.fromkeys(names, 0.0))
+            crossing = pl.DataFrame([{"status": "ok", **dict.fromkeys(names, 0.0)}])
         return crossing.select("status", *names).rename(names)
 
     def _headline(self, limit: pl.DataFrame) -> pl.DataFrame:
