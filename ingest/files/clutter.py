@@ -30,7 +30,7 @@ def clutter_in(piece: Piece, header: Header, *, is_dated: pl.Series, is_complete
     every, first = pl.all(), pl.coalesce(pl.all())
     filled = pl.sum_horizontal(every.is_not_null())
     is_label = every.str.contains(_TOTALS_LABEL).fill_null(False)
-    # A full row with "Total" in it may be data, as a degree of damage is. Totals are few, and say so first or come last.
+    # A full row with "Total" in it may be data, as a degree of damage is. Totals are few, and lead or come last.
     leads = first.str.contains(_TOTALS_LABEL)
     is_last = pl.int_range(pl.len()) == (filled > 0).arg_true().last()
     is_total = (leads & (leads.sum() <= max(1, _MOST_TOTALS * piece.cells.height))) | (

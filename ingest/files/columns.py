@@ -51,10 +51,6 @@ class Columns:
             twins,
         )
 
-    @property
-    def used(self) -> list[str]:
-        return sorted({*(column for columns in self.roles.values() for column in columns), *self.extra.values()})
-
     def check_twins(self, piece: Piece) -> None:
         for first, *others in self.twins:
             for other in others:

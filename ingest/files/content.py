@@ -7,13 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from ...schemas.errors import DataError
 from . import limits
 from .encodings import PATCHED_UTF8, guess_encoding, marked_encoding
 from .grid import Note
 from .headers import Wanted
 
-_FIRST_CHUNK_BYTES = 1 << 18
+_FIRST_CHUNK_BYTES = 1 << 16
 _CHUNK_BYTES = 1 << 24
 _SAMPLE_BYTES = 1 << 16
 
@@ -58,15 +60,15 @@ class Content:
         """Whole lines of UTF-8, each ended by a line feed."""
         rest, lines = b"", 0
         for chunk in self._as_utf8():
-            data = rest + chunk
             # A carriage return at the end may have its line feed in the next chunk.
-            cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-            block, rest = _plain(data[:cut]), data[cut:]
-            if len(rest) > limits.ROW_BYTES:
-                raise limits.long_row(lines + block.count(b"\n") + 1)
-            if block:
+            cut = max(last := chunk.rfind(b"\n"), chunk.rfind(b"\r", last + 1, -1)) + 1
+            if cut:
+                block, rest = _plain(b"".join([rest, memoryview(chunk)[:cut]])), b""
                 yield block
-                lines += block.count(b"\n")
+                lines += _line_feeds(block)
+            rest += chunk[cut:]
+            if len(rest) > limits.ROW_BYTES:
+                raise limits.long_row(lines + 1)
         if rest := rest.rstrip(b"\x1a\0"):
             yield _plain(rest.removesuffix(b"\r") + b"\n")
 
@@ -83,13 +85,17 @@ class Content:
                 if not (is_utf8 and chunk.isascii() and not decoder.getstate()[0]):
                     chunk = decoder.decode(chunk).encode()
                 yield chunk if index else chunk.removeprefix(codecs.BOM_UTF8)
-                lines += chunk.count(b"\n")
+                lines += _line_feeds(chunk)
             yield decoder.decode(b"", final=True).encode()
         except UnicodeError as error:
             before = error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0
             raise DataError(
                 f"line {lines + before + 1} is not {name} text. Set `encoding` to the file's, or save it as UTF-8."
             ) from None
+
+
+def _line_feeds(text: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
 def _plain(lines: bytes) -> bytes:
@@ -101,7 +107,6 @@ def _plain(lines: bytes) -> bytes:
 def _not_utf8(path: Path) -> bytes:
     """Lines with bytes beyond ASCII, from the first chunk that is not UTF-8; nothing if all are."""
     decoder = codecs.getincrementaldecoder("utf-8")()
-    chunk = b""
     try:
         for chunk in unpacked(path):
             if not chunk.isascii() or decoder.getstate()[0]:

@@ -10,7 +10,13 @@ _TIME = pl.Datetime("us")
 _ISO = {19: "%Y-%m-%d{}%H:%M:%S", 16: "%Y-%m-%d{}%H:%M", 10: "%Y-%m-%d"}
 _EARLIEST, _LATEST = pl.datetime(1700, 1, 1), pl.datetime(2300, 1, 1)
 
-_CLOCK_START = r"[ T_:](?:(?:上午|下午|오전|오후) ?)?\d{1,2}(?::\d\d|h\d\d| ?[AaPp]\.?[Mm])|[ T]\d{6}(?:Z|[-+]\d+)?$| \d\d?\.\d\d(?:\.\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?$"
+_CLOCK_START = "|".join(
+    [
+        r"[ T_:](?:(?:上午|下午|오전|오후) ?)?\d{1,2}(?::\d\d|h\d\d| ?[AaPp]\.?[Mm]\b)",
+        r"[ T]\d{6}(?:Z|[-+]\d+)?$",
+        r" \d\d?\.\d\d(?:\.\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?$",
+    ]
+)
 _CLOCK = (
     r"^(?P<early>上午|下午|오전|오후)? ?(?P<hour>\d{1,2}?)"
     r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?"
@@ -22,9 +28,8 @@ _HALVES = {"a": 0, "上午": 0, "오전": 0, "p": 12, "下午": 12, "오후": 12
 _NO_DATE = r"^(?:0+[-./]0+[-./]0+|00000000|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$"
 
 
-def without_placeholders(cells: pl.Series) -> pl.Series:
-    suspects = cells.str.starts_with("0") | cells.str.contains("9999", literal=True)
-    return cells.set(cells.str.contains(_NO_DATE).fill_null(False), None) if suspects.any() else cells
+def is_placeholder(cells: pl.Expr) -> pl.Expr:
+    return cells.str.contains(_NO_DATE)
 
 
 def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_first: bool = False) -> pl.DataFrame:
@@ -48,7 +53,9 @@ def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_fir
             pl.when(clocks.is_null()).then(both).otherwise(both.dt.truncate("1d") + clock["time"]),
             pl.coalesce(clock["offset"], "offset").alias("offset"),
         )
-    return times.with_columns(pl.when(both.is_between(_EARLIEST, _LATEST)).then(both))
+    is_plausible = both.is_between(_EARLIEST, _LATEST)
+    is_all_plausible = times.select(pl.all_horizontal(is_plausible.all())).item()
+    return times if is_all_plausible else times.with_columns(pl.when(is_plausible).then(both))
 
 
 def _read_iso(cells: pl.Series) -> pl.Series:

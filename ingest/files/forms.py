@@ -41,8 +41,8 @@ class Tally(NamedTuple):
 
     @classmethod
     def of(cls, is_such: pl.Series, cells: pl.Series, lines: pl.Series) -> "Tally":
-        found = is_such.arg_true()
-        return cls(len(found), lines[found[0]], cells[found[0]]) if len(found) else cls()
+        first = is_such.arg_max() if is_such.any() else None
+        return cls() if first is None else cls(int(is_such.sum()), lines[first], cells[first])
 
     def plus(self, later: "Tally") -> "Tally":
         return self._replace(cells=self.cells + later.cells) if self.cells else later

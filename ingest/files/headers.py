@@ -11,6 +11,8 @@ from .words import fold, tidy
 
 Row = Sequence[str | None]
 
+_FULL = 0.7
+_LONGEST_HEADER = 1_000
 _HAS_WORD = re.compile(r"[^\W\d_]")
 
 
@@ -64,16 +66,17 @@ def find_header(rows: Sequence[Row], lines: Sequence[int], wanted: Wanted) -> He
     filled = [sum(cell is not None for cell in row) for row in rows]
     if not any(filled):
         return None
-    needed, welcome = set(map(fold, wanted.needed)), set(map(fold, wanted.welcome))
+    # `Cost (2)` is found by its `Cost`.
+    needed = {name: re.sub(r"\(\d+\)$", "", name) for name in map(fold, wanted.needed)}
+    welcome = set(map(fold, wanted.welcome))
     usual = Counter(count for count in reversed(filled) if count).most_common(1)[0][0]
 
     def fit(index: int) -> tuple[int, ...]:
-        cells = {fold(cell) for cell in rows[index] if cell}
-        # `Cost (2)` is found by its `Cost`.
-        hits = sum(name in cells or re.sub(r"\(\d+\)$", "", name) in cells for name in needed)
-        is_full = filled[index] >= usual
+        cells = {fold(cell[:_LONGEST_HEADER]) for cell in rows[index] if cell}
+        hits = sum(name in cells or bare in cells for name, bare in needed.items())
+        is_full = filled[index] >= _FULL * max(filled)
         are_words = 2 * sum(bool(_HAS_WORD.search(cell)) for cell in cells) > len(cells)
-        return hits, is_full and len(cells & welcome), is_full and are_words, is_full
+        return hits, len(cells & welcome), is_full and are_words, is_full
 
     best = max(range(len(rows)), key=fit)
-    return Header.of(rows[best], lines[best], (*fit(best)[:2], min(filled[best], usual)))
+    return Header.of(rows[best], lines[best], (*fit(best)[:3], min(filled[best], usual)))

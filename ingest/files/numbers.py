@@ -14,13 +14,12 @@ _SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
 
 
 def read_numbers(cells: pl.Series, stored: pl.Series | None = None) -> pl.DataFrame:
-    """`first` is each cell's value if the decimal mark is a point and `second` if it is a comma; null if it has none."""
-    plain = pl.col("text").cast(pl.Float64, strict=False)
-    both = cells.to_frame("text").select(
-        first=plain, second=pl.when(~pl.col("text").str.contains(".", literal=True)).then(plain)
-    )
+    """Each cell's value, or null: `first` if the decimal mark is a point, and `second` if it is a comma."""
+    plain = cells.cast(pl.Float64, strict=False)
+    has_point = cells.str.contains(".", literal=True)
+    both = plain.to_frame("first").with_columns(second=pl.when(~has_point).then("first"))
     # 1.234 may be a thousand and more, so it is looked at closely along with all that is not plain.
-    is_open = both["first"].is_null() | cells.str.contains(r"^[-+]?[1-9]\d{0,2}\.\d{3}$")
+    is_open = plain.is_null() | (cells.str.slice(-4, 1) == ".")
     both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, _read_formatted))
     if stored is not None:
         both = both.select(pl.when(stored.is_null()).then(pl.all()).otherwise(stored))

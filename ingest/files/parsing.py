@@ -1,22 +1,24 @@
 """The work on one file, which needs no other file and so can run on another machine."""
 
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from operator import and_, or_
 from pathlib import Path
 
 import polars as pl
 
 from ...schemas.project.files import TableFile
 from . import limits
+from ...schemas.rows import Role
 from .clutter import clutter_in
 from .columns import Columns, wanted_by
-from .dates import read_times, without_placeholders
 from .distinct import of_distinct
 from .formats import naming, open_grid
-from .forms import Evidence, Tally
+from .forms import Evidence
 from .grid import Grid, Note, Piece
-from .numbers import read_numbers
+from .headers import Header
+from .slots import Slot
 from .words import excerpt, fold, meaningful
 
 _SHOWN_LINES = 5
@@ -67,56 +69,32 @@ class _Parser:
     skipped_lines: list[pl.Series] = field(default_factory=list[pl.Series])
     blank_rows: int = 0
 
+    @cached_property
+    def roles(self) -> dict[str, Role]:
+        return {name: role for name, role in self.job.spec.rows.roles().items() if name in self.columns.roles}
+
     def parse(self, piece: Piece) -> pl.DataFrame:
         _check_cell_lengths(piece)
         self.columns.check_twins(piece)
-        cells = piece.cells.select(meaningful(pl.col(self.columns.used), self.job.spec.blank_values))
-        roles = self.job.spec.rows.roles()
-        values: dict[str, pl.Series] = {}
-        slots: dict[str, tuple[str, pl.Series, pl.DataFrame]] = {}
-        for role, columns in self.columns.roles.items():
-            if roles[role].kind == "timestamp":
-                slots[f"{role}:0"] = (columns[0], *self._times(cells, columns))
-            elif roles[role].kind == "number":
-                for index, column in enumerate(columns):
-                    stored = (
-                        piece.stored_numbers.get_column(column, default=None)
-                        if piece.stored_numbers is not None
-                        else None
-                    )
-                    slots[f"{role}:{index}"] = column, cells[column], read_numbers(cells[column], stored)
-            else:
-                combine = (
-                    pl.coalesce(columns) if roles[role].kind == "category" else pl.concat_str(columns, separator="/")
-                )
-                values[role] = cells[columns[0]] if len(columns) == 1 else cells.select(combine).to_series()
-
-        is_read = {
-            slot: both["first"].is_not_null() | both["second"].is_not_null() for slot, (_, _, both) in slots.items()
-        }
-        is_data = self._is_data(piece, {**{role: text.is_not_null() for role, text in values.items()}, **is_read})
-        is_selected = self._is_selected(piece)
-        problem = (
-            pl.Series(dtype=pl.String).extend_constant(None, cells.height) if piece.problems is None else piece.problems
-        )
-        is_sound = is_data & problem.is_null()
-        for slot, (column, text, both) in slots.items():
-            self._weigh(slot, column, text, both, piece.lines, is_sound, is_selected)
-            values |= {f"{slot}:{reading.name}": reading for reading in both}
-            if (is_unreadable := text.is_not_null() & ~is_read[slot] & problem.is_null()).any():
-                reason = pl.format("{} cannot be read: {}", pl.lit(slot.partition(":")[0]), excerpt(pl.lit(text)))
-                problem = pl.select(pl.when(is_unreadable).then(reason).otherwise(problem)).to_series()
-        return pl.DataFrame(
-            {
-                **values,
-                **{f"cell:{name}": cells[column] for name, column in self.columns.extra.items()},
-                "line": piece.lines,
-                "row_hash": _row_hashes(piece.cells, self.grid.header.names),
-                "is_data": is_data,
-                # In a shifted row, `where` would look at the wrong cell.
-                "is_selected": is_selected if piece.problems is None else is_selected | piece.problems.is_not_null(),
-                "problem": problem,
-            }
+        texts, slots = self._texts(piece), self._slots(piece)
+        is_data, is_selected = self._is_data(piece, texts, slots), self._is_selected(piece)
+        problem = pl.lit(None, pl.String) if piece.problems is None else pl.lit(piece.problems)
+        is_sound = is_data if piece.problems is None else is_data & piece.problems.is_null()
+        for name, slot in slots.items():
+            header = self.grid.header.names[int(slot.column)]
+            found = Evidence(self.job.name, header, *slot.tallies(piece.lines, is_sound, is_selected))
+            self.evidence[name] = self.evidence[name].plus(found) if name in self.evidence else found
+            if slot.is_unreadable.any():
+                cell = excerpt(pl.when(slot.is_unreadable).then(slot.text))
+                problem = pl.coalesce(problem, pl.format("{} cannot be read: {}", pl.lit(slot.role), cell))
+        return piece.lines.to_frame("line").with_columns(
+            *texts,
+            *(reading.alias(f"{name}:{reading.name}") for name, slot in slots.items() for reading in slot.readings),
+            row_hash=_row_hashes(piece.cells, self.grid.header),
+            is_data=is_data,
+            # In a shifted row, `where` would look at the wrong cell.
+            is_selected=is_selected if piece.problems is None else is_selected | piece.problems.is_not_null(),
+            problem=problem,
         )
 
     def notes(self) -> list[Note]:
@@ -126,35 +104,49 @@ class _Parser:
         listed = ", ".join(map(str, lines.head(_SHOWN_LINES))) + (", …" if len(lines) > _SHOWN_LINES else "")
         return [Note("skipped_rows", False, f"rows that look like totals or remarks are left out: line {listed}.")]
 
-    def _times(self, cells: pl.DataFrame, columns: list[str]) -> tuple[pl.Series, pl.DataFrame]:
-        """The text of a timestamp's one or two cells, and its readings."""
-        days, is_year_first = without_placeholders(cells[columns[0]]), self.job.spec.date_order == "ymd"
-        if len(columns) == 1:
-            return days, read_times(days, is_year_first=is_year_first)
-        clocks = cells[columns[1]]
-        # Where there is no date, SAP still writes a time of zero.
-        is_blank = days.is_null() & ~clocks.str.contains(
-            r"^(?:1899-12-31 )?(?:[0:.]+|12:00(?::00)? AM)$"
-        ).not_().fill_null(False)
-        text = pl.select(pl.when(~is_blank).then(pl.concat_str(days, clocks, separator=" ", ignore_nulls=True)))
-        return text.to_series(), read_times(days, clocks, is_year_first=is_year_first)
+    def _texts(self, piece: Piece) -> pl.DataFrame:
+        """The identifiers, the categories and the extra cells."""
 
-    def _is_data(self, piece: Piece, has_value: Mapping[str, pl.Series]) -> pl.Series:
-        roles, height = self.job.spec.rows.roles(), piece.cells.height
+        def cell(column: str) -> pl.Expr:
+            return meaningful(pl.col(column), self.job.spec.blank_values)
 
-        def has_any(*names: str) -> pl.Series:
-            flags = [flag for slot, flag in has_value.items() if slot.partition(":")[0] in names]
-            return pl.select(pl.any_horizontal(pl.repeat(False, height), *flags)).to_series()
+        texts = {f"cell:{name}": cell(column) for name, column in self.columns.extra.items()}
+        for name, role in self.roles.items():
+            parts = [cell(column) for column in self.columns.roles[name]]
+            if role.kind == "identifier" and len(parts) > 1:
+                texts[name] = pl.concat_str(parts, separator="/")
+            elif role.kind in ("identifier", "category"):
+                texts[name] = pl.coalesce(parts)
+        return piece.cells.select(**texts)
 
-        is_dated = has_any(*(name for name, role in roles.items() if role.kind == "timestamp"))
+    def _slots(self, piece: Piece) -> dict[str, Slot]:
+        slots, spec, favours_point = dict[str, Slot](), self.job.spec, self.grid.favours_decimal_point
+        for name, role in self.roles.items():
+            if role.kind == "timestamp":
+                slots[f"{name}:0"] = Slot.of_times(name, piece, self.columns.roles[name], spec)
+            elif role.kind == "number":
+                for index, column in enumerate(self.columns.roles[name]):
+                    slots[f"{name}:{index}"] = Slot.of_numbers(name, piece, column, spec, favours_point=favours_point)
+        return slots
+
+    def _is_data(self, piece: Piece, texts: pl.DataFrame, slots: Mapping[str, Slot]) -> pl.Series:
+        values = [(text.name, text.is_not_null()) for text in texts] + [
+            (one.role, one.has_value) for one in slots.values()
+        ]
+        nothing = pl.repeat(False, piece.cells.height, eager=True)
+
+        def has_any(names: list[str]) -> pl.Series:
+            return reduce(or_, (has_value for name, has_value in values if name in names), nothing)
+
+        times, numbers = (
+            [name for name, role in self.roles.items() if role.kind == kind] for kind in ("timestamp", "number")
+        )
         # Where no role is required, a row is complete with a date or, if there are none, with a number.
-        mapped = {
-            kind: [name for name in self.columns.roles if roles[name].kind == kind] for kind in ("timestamp", "number")
-        }
-        needed = [has_any(name) for name, role in roles.items() if role.is_required]
-        needed = needed or [has_any(*(mapped["timestamp"] or mapped["number"] or self.columns.roles))]
-        is_complete = pl.select(pl.all_horizontal(needed)).to_series()
-        kinds = clutter_in(piece, self.grid.header, is_dated=is_dated, is_complete=is_complete)
+        needed = [[name] for name, role in self.roles.items() if role.is_required] or [
+            times or numbers or [*self.roles]
+        ]
+        is_complete = reduce(and_, map(has_any, needed))
+        kinds = clutter_in(piece, self.grid.header, is_dated=has_any(times), is_complete=is_complete)
         self.skipped_lines.append(piece.lines.filter(kinds.is_in(["totals", "remark"])))
         self.blank_rows += int((kinds == "blank").sum())
         if self.blank_rows > limits.BLANK_ROWS:
@@ -166,34 +158,6 @@ class _Parser:
         for column, values in self.columns.where:
             is_selected &= _is_among(piece.cells[column], values)
         return is_selected
-
-    def _weigh(
-        self,
-        slot: str,
-        column: str,
-        text: pl.Series,
-        both: pl.DataFrame,
-        lines: pl.Series,
-        is_sound: pl.Series,
-        is_selected: pl.Series,
-    ) -> None:
-        first, second = both["first"], both["second"]
-        is_open = is_sound & is_selected & (first != second).fill_null(False)
-        if "style" in both.columns:
-            is_usual = both["style"].is_in(["dotted", "dotted, short year"]).fill_null(False)
-        elif self.grid.favours_decimal_point and is_open.any():
-            is_usual = text.str.contains(".", literal=True)
-        else:
-            is_usual = ~is_open
-        found = Evidence(
-            self.job.name,
-            self.grid.header.names[int(column)],
-            Tally.of(is_sound & first.is_not_null() & second.is_null(), text, lines),
-            Tally.of(is_sound & first.is_null() & second.is_not_null(), text, lines),
-            Tally.of(is_open, text, lines),
-            not (is_open & ~is_usual).any(),
-        )
-        self.evidence[slot] = self.evidence[slot].plus(found) if slot in self.evidence else found
 
 
 def _is_among(cells: pl.Series, values: tuple[str, ...]) -> pl.Series:
@@ -208,18 +172,23 @@ def _is_among(cells: pl.Series, values: tuple[str, ...]) -> pl.Series:
 
 
 def _check_cell_lengths(piece: Piece) -> None:
-    is_long = piece.cells.select(pl.any_horizontal(pl.all().str.len_bytes() > limits.CELL_BYTES)).to_series()
-    if is_long.any():
+    lengths = pl.all().str.len_bytes()
+    if any(piece.cells.select(lengths.max() > limits.CELL_BYTES).row(0)):
+        is_long = piece.cells.select(pl.any_horizontal(lengths > limits.CELL_BYTES)).to_series()
         raise limits.long_cell(piece.lines.filter(is_long)[0])
 
 
-def _row_hashes(cells: pl.DataFrame, names: tuple[str, ...]) -> pl.Series:
-    """128 bits from each cell and its header's name, so that the order of the columns does not matter."""
+def _row_hashes(cells: pl.DataFrame, header: Header) -> pl.Series:
+    """128 bits from the cells in the order of their headers' names, since files may differ in their own."""
+    named = sorted((fold(name), str(position)) for position, name in enumerate(header.cells) if name)
+    ordered = cells[[column for _, column in named] or cells.columns]
+    # A separator at the end of each line makes an unnamed, blank column that other files lack.
+    unnamed = [cells[:, position] for position, name in enumerate(header.cells) if named and not name]
 
-    def half(salt: int) -> pl.Series:
-        total = pl.zeros(cells.height, pl.UInt64, eager=True)
-        for column, name in zip(cells, names, strict=True):
-            total ^= column.hash(salt << 32 | zlib.crc32(fold(name).encode()))
-        return total.cast(pl.UInt128)
+    def half(seed: int) -> pl.Series:
+        hashes = ordered.hash_rows(seed)
+        for index, column in enumerate(unnamed, 1):
+            hashes = hashes.zip_with(column.is_null(), hashes ^ column.hash(seed + 2 * index))
+        return hashes.cast(pl.UInt128)
 
     return half(1) * pl.Series([1 << 64], dtype=pl.UInt128) + half(2)

@@ -9,9 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from . import limits
+from .bits import Integers, count_before, neighbours, packed
 from .words import trimmed
-
-Integers = NDArray[np.intp]
 
 _QUOTE, _LINE_FEED, _SPACE = b'"\n '
 # Stands for a quote that is part of the text. The content has no zero bytes of its own.
@@ -24,6 +23,8 @@ class Records:
     mended: bytes
     """The same length, and quoted as the standard says."""
     separator: str
+    is_padded: bool
+    """Whether any cell may start or end with a space."""
     starts: Integers
     ends: Integers
     lines: Integers
@@ -46,7 +47,8 @@ class Records:
         cells = pl.col(*schema)
         if self.mended is not self.original:
             cells = cells.str.replace_all("\0", '"', literal=True).str.replace(r'^="([^"]*)"$', "$1")
-        return parsed.select(trimmed(cells)).collect()
+        cells = trimmed(cells) if self.is_padded else pl.when(cells != "").then(cells)
+        return parsed.select(cells).collect(engine="in-memory").rechunk()
 
     def texts(self) -> list[str]:
         return [self.original[start:end].decode() for start, end in zip(self.starts, self.ends, strict=True)]
@@ -72,16 +74,22 @@ def _records(data: bytes, separator: str, first_line: int, *, is_last: bool) -> 
     if not _is_standard(data, quotes, separator) or (is_last and len(quotes) % 2):
         mended = _mend(data, separator, is_last=is_last)
         quotes = _where(mended, _QUOTE)
-    breaks, marks = _where(data, _LINE_FEED), _where(data, ord(separator))
+    array = np.frombuffer(mended, np.uint8)
+    is_break = array == _LINE_FEED
+    breaks, marks = np.flatnonzero(is_break), packed(array == ord(separator))
+    borders = marks | packed(is_break) | (packed(array == _QUOTE) if len(quotes) else np.uint64(0))
+    # As signed numbers, the bytes of every kind of space are at most 32.
+    spaces = packed(array.view(np.int8) <= _SPACE) & ~borders
+    is_padded = bool(spaces[0] & 1 or (spaces & neighbours(borders)).any())
+
     quotes_before = np.searchsorted(quotes, breaks)
     closing = np.flatnonzero(quotes_before % 2 == 0)
     ends = breaks[closing]
-    marks_before = np.searchsorted(marks, quotes[: len(quotes) // 2 * 2])
+    marks_before = count_before(marks, quotes[: len(quotes) // 2 * 2])
     quoted_marks = np.concatenate([[0], np.cumsum(marks_before[1::2] - marks_before[::2])])
-    free_marks = np.searchsorted(marks, ends) - quoted_marks[quotes_before[closing] // 2]
+    widths = np.diff(count_before(marks, ends) - quoted_marks[quotes_before[closing] // 2], prepend=0) + 1
     starts, lines = np.concatenate([[0], ends + 1])[:-1], np.concatenate([[0], closing + 1])
-    widths = np.diff(free_marks, prepend=0) + 1
-    return Records(data, mended, separator, starts, ends, first_line + lines[:-1], widths), int(lines[-1])
+    return Records(data, mended, separator, is_padded, starts, ends, first_line + lines[:-1], widths), int(lines[-1])
 
 
 def _where(data: bytes, byte: int) -> Integers:

@@ -1,18 +1,19 @@
 """When two texts are one, and which texts mean nothing."""
 
 import unicodedata
+from collections.abc import Sequence
 
 import polars as pl
 
 _NOTHING = r"- -- --- – — . ? null (null) <null> \N n/a n.a. na <NA> #N/A #NV NaN NaT none (none) nil (blank) (empty)"
-_BLANKS = sorted({form for word in _NOTHING.split() for form in (word, word.lower(), word.upper(), word.title())})
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _SHOWN_CHARACTERS = 60
 
 
 def fold(text: str) -> str:
     """`text` without its case, its spaces and the differences that cannot be seen."""
-    return "".join(unicodedata.normalize("NFKC", text).translate(_INVISIBLE).casefold().split())
+    plain = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
+    return "".join(plain.casefold().split())
 
 
 def tidy(text: str) -> str:
@@ -26,10 +27,15 @@ def trimmed(cells: pl.Expr) -> pl.Expr:
     return pl.when(bare != "").then(bare)
 
 
-def meaningful(cells: pl.Expr, more_blanks: tuple[str, ...] = ()) -> pl.Expr:
+def meaningful(cells: pl.Expr, more_blanks: Sequence[str] = ()) -> pl.Expr:
     """Trimmed cells, null where they hold a word for nothing."""
-    own = [form for word in more_blanks for form in (word, word.lower(), word.upper(), word.title())]
-    return pl.when(~cells.is_in([*_BLANKS, *own])).then(cells)
+    return unless_among(cells, [*_NOTHING.split(), *more_blanks])
+
+
+def unless_among(cells: pl.Expr, words: Sequence[str]) -> pl.Expr:
+    # Listing the usual cases is far quicker than changing the case of every cell.
+    forms = sorted({form for word in words for form in (word, word.lower(), word.upper(), word.title())})
+    return pl.when(~cells.is_in(forms)).then(cells) if forms else cells
 
 
 def excerpt(cells: pl.Expr) -> pl.Expr:
