@@ -1,47 +1,48 @@
-"""What a reader must know before trusting a figure."""
+"""What a reader must know before trusting a figure: in full from `findings`, or in a few words."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 from .numbers import counted
 from .reading import Reader, Row
-from .text import listing, shorten
+from .text import shorten
 
 _MOST_IN_FULL = 4
-# These are results, which the page states in its own words.
-_RESULTS = {"below_target", "risk_limit", "above_limit", "intolerable_risk"}
+# A system may have the name of a source, so only the code tells whose a finding is.
+_ABOUT_A_SYSTEM = {"below_target", "no_bounds", "no_interval", "no_wear_out", "too_large", "unused_component"}
+_RESULTS = {"below_target", "intolerable_frequency", "no_wear_out", "trend"}
 _OF_A_RATE = {
     "implausible_exposure": "implausible running hours",
     "few_failures": "few failures",
     "trend": "a changing failure rate",
 }
-_OF_A_FIT = _OF_A_RATE | {
-    "poor_fit": "a poor fit",
-    "unrepresentative_lives": "lifetimes that are not typical",
-}
+_OF_A_FIT = _OF_A_RATE | {"poor_fit": "a poor fit", "unrepresentative_lives": "lifetimes that are not typical"}
 _OF_A_SOURCE = {
-    "fleet_wide_rate": "the rates of a whole fleet",
     "stale_source": "a log that has stopped growing",
     "log_stops": "a log that stops early",
     "log_gap": "a gap in the log",
     "future_events": "dates in the future",
     "future_window": "dates in the future",
     "assumed_failures": "rows only assumed to be failures",
-    "no_register": "a log without a register of units",
+    "no_register": "no register of units",
 }
-_WORDING = _OF_A_FIT | _OF_A_SOURCE
+_OF_A_MODEL = {
+    "fleet_wide_rate": "rates of a whole fleet, not of one unit",
+    "no_bounds": "uncertain, but without bounds",
+}
+_WORDING = _OF_A_FIT | _OF_A_SOURCE | _OF_A_MODEL
 _STATUSES = {
     "no_failures": "no failure has been recorded",
     "no_exposure": "no running time has been recorded",
-    "no_accidents": "a kind of accident that it depends on has never been recorded",
-    "no_events": "an event that it depends on has never been recorded",
+    "no_accidents": "a kind of accident that it needs was never recorded",
+    "no_events": "an event that it needs was never recorded",
     "not_hours": "a component's life is not measured in hours",
     "too_large": "the model is too large to solve",
     "no_interval": "no whole number of days holds the target",
     "no_wear_out": "no wear-out is shown",
     "no_saving": "early replacement saves nothing",
-    "no_repair_times": "repair times are missing",
     "runaway_trend": "the trend is too steep to project",
+    "none_in_service": "no unit is still in service",
 }
 
 
@@ -51,12 +52,12 @@ def explained(status: str) -> str:
 
 
 def is_result(finding: Row) -> bool:
+    """Whether it is about the plant, not about the data."""
     return finding["code"] in _RESULTS
 
 
 def message_of(finding: Row, longest: int = 600) -> str:
-    """Its message without the backticks around the names of tables and keys."""
-    return shorten(re.sub(r"`([a-z_ ]+)`", r"\1", finding["message"]), longest)
+    return shorten(re.sub(r"`([\w. ]+)`", r"“\1”", finding["message"]), longest)
 
 
 def in_brief(code: str) -> str:
@@ -69,21 +70,33 @@ def subject_of(population: Row) -> str:
     return population["source"] if is_whole else f"{population['source']}/{population['population']}"
 
 
-def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False) -> list[str]:
-    """The messages of the findings about `subject` that bear on its figures."""
-    messages = [
-        message_of(row)
+def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False, is_system: bool = False) -> list[str]:
+    """The messages of the findings about `subject` that bear on its figures, those that bear most first."""
+    found = [
+        row
         for row in reader.findings.get(subject, ())
-        if _is_doubt(row) or (with_minor_misfits and row["code"] == "poor_fit")
+        if row["code"] != "below_target"
+        and (_is_doubt(row) or (with_minor_misfits and row["code"] == "poor_fit"))
+        and (subject not in reader.names_of_two_things or (row["code"] in _ABOUT_A_SYSTEM) == is_system)
     ]
+    found.sort(key=lambda row: (row["severity"] != "critical", row["code"] not in _WORDING))
+    messages = [message_of(row) for row in found]
     if len(messages) > _MOST_IN_FULL + 1:
         more = counted(len(messages) - _MOST_IN_FULL, "more finding")
-        return [*messages[:_MOST_IN_FULL], f"The section Data lists {more} about it."]
+        return [*messages[:_MOST_IN_FULL], f"The table findings has {more} about it."]
     return messages
 
 
 def of_population(reader: Reader, population: Row) -> list[str]:
-    return _phrases(reader, [subject_of(population)], _OF_A_RATE)
+    """The doubts about its rate."""
+    return _of_populations(reader, [population], _OF_A_RATE)
+
+
+def of_whole(reader: Reader, source: Row) -> list[str]:
+    """The doubts about the rate of a whole source, which one class's implausible hours spoil too."""
+    classes = (subject for subject in reader.findings if subject.startswith(f"{source['source']}/"))
+    spoiled = _phrases(reader, classes, {"implausible_exposure": _OF_A_RATE["implausible_exposure"]})
+    return spoiled + of_population(reader, source)
 
 
 def of_source(reader: Reader, source: str) -> list[str]:
@@ -91,42 +104,51 @@ def of_source(reader: Reader, source: str) -> list[str]:
 
 
 def of_system(reader: Reader, system: str) -> list[str]:
-    """The doubts about the data behind a system's components."""
+    """The doubts about the data behind its components."""
     used = reader.query(
         "SELECT DISTINCT source, population FROM system_nodes WHERE system = $system AND source IS NOT NULL",
         system=system,
     )
-    return _phrases(reader, [system, *map(subject_of, used)], _OF_A_FIT) + _phrases(
-        reader, used.distinct("source"), _OF_A_SOURCE
-    )
+    own = _phrases(reader, [system], _OF_A_MODEL)
+    return own + _of_populations(reader, used, _OF_A_FIT) + _phrases(reader, used.distinct("source"), _OF_A_SOURCE)
 
 
-def of_trend(reader: Reader, source: str) -> str:
+def of_model(reader: Reader, model: Row) -> list[str]:
+    """The doubts about a Markov model and the sources of its rates."""
+    used = reader.query("SELECT DISTINCT source FROM markov_transitions WHERE model = $model", model)
+    return _phrases(reader, [model["model"]], _OF_A_MODEL) + _phrases(reader, used.distinct("source"), _OF_A_SOURCE)
+
+
+def of_trend(reader: Reader, source: str) -> list[str]:
     """Why a trend in a log may not be one."""
     row = reader.query(
         "SELECT sum(units) > 1 AND count(installed_at) = 0 AS is_undated FROM assets WHERE source = $source",
         source=source,
     )[0]
-    return "without installation dates, units added later look like a trend" if row["is_undated"] else ""
+    return ["without installation dates, units added later look like a trend"] if row["is_undated"] else []
 
 
-def of_model(reader: Reader, model: Row) -> list[str]:
-    """From a row of `markov_models`."""
-    fleet_wide = [_OF_A_SOURCE["fleet_wide_rate"]] * model["is_fleet_wide"]
-    return fleet_wide + _phrases(reader, [model["model"]], _WORDING)
+def joined(phrases: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(filter(None, phrases)))
 
 
-def resting_on(phrases: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(phrases))
-    return f"this rests on {listing(distinct, most=len(distinct))}" if distinct else ""
+def inherited(phrases: Iterable[str]) -> list[str]:
+    """A sentence for the doubts that a topic takes over from its data, if there are any."""
+    return [f"Behind these figures: {text}."] if (text := joined(phrases)) else []
 
 
 def _is_doubt(finding: Row) -> bool:
     """A `poor_fit` that is only for information concerns repair times, or a whole source that has classes."""
-    is_noted = finding["code"] in _WORDING and finding["code"] != "poor_fit"
-    return not is_result(finding) and (finding["severity"] != "info" or is_noted)
+    return finding["severity"] != "info" or (finding["code"] in _WORDING and finding["code"] != "poor_fit")
 
 
-def _phrases(reader: Reader, subjects: Iterable[str], wording: dict[str, str]) -> list[str]:
+def _of_populations(reader: Reader, populations: Sequence[Row], wording: Mapping[str, str]) -> list[str]:
+    # `findings` names only the clearest trends.
+    is_changing = any((row["source"], row["population"]) in reader.changing for row in populations)
+    phrases = _phrases(reader, map(subject_of, populations), wording) + [wording["trend"]] * is_changing
+    return list(dict.fromkeys(phrases))
+
+
+def _phrases(reader: Reader, subjects: Iterable[str], wording: Mapping[str, str]) -> list[str]:
     codes = {row["code"] for subject in subjects for row in reader.findings.get(subject, ()) if _is_doubt(row)}
     return list(dict.fromkeys(phrase for code, phrase in wording.items() if code in codes))

@@ -65,11 +65,11 @@ def unit_symbol(unit: str) -> str:
 
 
 def calendar_span(hours: float) -> str:
-    """Hours, and the days or years that they come to."""
+    """Days or years, and the hours that they come to."""
     if hours < 3 * HOURS_PER_DAY or math.isinf(hours):
         return span(hours)
     length, unit = (HOURS_PER_DAY, "days") if hours < 2 * HOURS_PER_YEAR else (HOURS_PER_YEAR, "years")
-    return f"{span(hours)} or {span(hours / length, unit)}"
+    return f"{span(hours / length, unit)} ({span(hours)})"
 
 
 def bounds(row: Mapping[str, Any], column: str, form: Formatter = number) -> str:

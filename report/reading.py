@@ -13,6 +13,9 @@ from .numbers import percent
 
 Row = dict[str, Any]
 
+CLEAR = 0.05
+"""The q-value below which a trend is not put down to chance."""
+
 _POPULATION = "source = $source AND level = $level AND population = $population AND mode IS NULL"
 
 
@@ -61,6 +64,21 @@ class Reader:
         for row in self.query("FROM findings ORDER BY severity <> 'critical', severity <> 'warning', code, message"):
             found.setdefault(row["subject"], []).append(row)
         return found
+
+    @cached_property
+    def changing(self) -> set[tuple[str, str]]:
+        """The source and name of each population whose trend stands out from chance."""
+        rows = self.query("SELECT source, population FROM trends WHERE verdict <> 'none' AND q_value < $q", q=CLEAR)
+        return {(row["source"], row["population"]) for row in rows}
+
+    @cached_property
+    def names_of_two_things(self) -> set[str]:
+        """The names that a system shares with a source or a Markov model."""
+        rows = self.query(
+            """SELECT system FROM systems
+            WHERE system IN (SELECT source FROM source_files UNION SELECT model FROM markov_models)"""
+        )
+        return set(rows.distinct("system"))
 
     @property
     def bounds(self) -> str:

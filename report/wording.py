@@ -1,11 +1,12 @@
 """Sentences that both the first screen and a section need."""
 
 from functools import partial
+from typing import Literal
 
 from .doubts import explained
 from .numbers import bounds, calendar_span, counted, estimate, number, percent, span
 from .reading import Row
-from .text import shorten
+from .text import listing, shorten
 
 
 def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
@@ -20,32 +21,42 @@ def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
     return f"{record}, an MTBF of {estimate(rates, 'mttf', time)}{' over all classes' if is_mixed else ''}."
 
 
+def standing(system: Row) -> Literal["under", "unsure", "meets"]:
+    """Where a row of `systems` stands against its target. With no failure seen, it has only bounds."""
+    value, lower, upper = (system[f"reliability{side}"] for side in ("", "_lower", "_upper"))
+    best, least = upper if value is None else value, value if lower is None else lower
+    if best is not None and best < system["target"]:
+        return "under"
+    return "meets" if least is not None and least >= system["target"] else "unsure"
+
+
 def chance_of_success(system: Row) -> str:
     """From a row of `systems`; it follows the system's name."""
-    share = partial(percent, apart_from=system["target"])
-    chance, target = estimate(system, "reliability", share), percent(system["target"])
-    mission = f"running {span(system['mission_hours'])} without a failure or a service"
-    if system["reliability"] is not None:
-        return f"has a {chance} chance of {mission}; the target is {target}."
-    if bounds(system, "reliability"):
-        return f"has a chance of {chance} of {mission}; the target is {target}."
-    return f"has no result: {explained(system['status'])}."
+    if system["reliability"] is None and not bounds(system, "reliability"):
+        return f"has no result: {explained(system['status'])}."
+    verdict = {"under": "is under", "unsure": "may be under", "meets": "meets"}[standing(system)]
+    chance = estimate(system, "reliability", partial(percent, apart_from=system["target"]))
+    return (
+        f"{verdict} its {percent(system['target'])} target: its chance of running {span(system['mission_hours'])} "
+        f"from new without a failure is {chance}."
+    )
 
 
 def time_to_target(system: Row) -> str:
+    """From a row of `systems`; it follows the system's name, and has no full stop."""
     if system["hours_to_target"] is None:
         return ""
     if system["hours_to_target"] == 0:
-        return "is under its target from the start."
-    return f"falls to its target {estimate(system, 'hours_to_target', span)} after it is new."
+        return "is under its target from the start"
+    return f"falls to its target after {estimate(system, 'hours_to_target', span)}"
 
 
 def service(plan: Row) -> str:
-    """From a row of `maintenance_plans`; it follows the system's name."""
+    """From a row of `maintenance_plans`."""
     if plan["every_hours"] is None:
-        return f"has no service interval: {explained(plan['status'])}."
-    parts = shorten(plan["components"] or "its critical parts", 90)
-    return f"is due every {calendar_span(plan['every_hours'])}: renew {parts}."
+        return f"its plan has no interval, as {explained(plan['status'])}."
+    parts = listing(plan["components"].split(", "), most=5) if plan["components"] else "its critical parts"
+    return f"its plan renews {parts} every {calendar_span(plan['every_hours'])}."
 
 
 def time_to_limit(model: Row) -> str:
@@ -73,7 +84,7 @@ def forecast_doubt(forecast: Row) -> str:
     """From a row of `forecasts` with its backtest's `is_within_bounds`."""
     if forecast["is_extrapolated"]:
         return "this looks further ahead than the log looks back"
-    return "such a forecast missed when tried on the log's own past" if forecast["is_within_bounds"] is False else ""
+    return "a trial forecast on the log's own past missed" if forecast["is_within_bounds"] is False else ""
 
 
 def kind_of(population: Row) -> str:

@@ -11,7 +11,7 @@ from ..text import fitted, width_of
 from .axes import Axis, Scale
 from .drawing import WIDTH, Spec, draw, margins, mark
 
-_ROW_HEIGHT = 32
+_ROW_HEIGHT = 34
 
 
 class Entry(NamedTuple):
@@ -33,7 +33,7 @@ def bar_ranking(
     if not (scale := _scale(entries, axis)):
         return None
     bars = [
-        {"x": 0, "x2": at, "y": -row - 0.58, "y2": -row - 0.86, "fill": entry.colour.code}
+        {"x": 0, "x2": at, "y": -row - 0.58, "y2": -row - 0.82, "fill": entry.colour.code}
         for row, entry in enumerate(entries)
         if (at := _position(entry.value, axis)) is not None
     ]
@@ -48,7 +48,7 @@ def interval_ranking(
     if not (scale := _scale(entries, axis)):
         return None
     dots = [
-        {"x": at, "y": -row - 0.72, "fill": entry.colour.code}
+        {"x": at, "y": -row - 0.7, "fill": entry.colour.code}
         for row, entry in enumerate(entries)
         if (at := _position(entry.value, axis)) is not None
     ]
@@ -78,7 +78,7 @@ def _strokes(entries: Sequence[Entry], axis: Axis, scale: Scale, colour: Colour 
         lower, upper = _position(entry.lower, axis), _position(entry.upper, axis)
         if (lower, upper) != (None, None):
             ends = {"x": scale.low if lower is None else lower, "x2": scale.high if upper is None else upper}
-            strokes.append(ends | {"y": -row - 0.72, "stroke": (colour or entry.colour).code})
+            strokes.append(ends | {"y": -row - 0.7, "stroke": (colour or entry.colour).code})
     return mark("rule", strokes, strokeWidth=1.2 if colour else 2)
 
 
@@ -93,13 +93,13 @@ def _figure(
 ) -> Figure:
     room = WIDTH - sum(margins(scale)) - 8
     names = [
-        {"x": scale.low, "y": -row - 0.42, "text": fitted(entry.name, room - width_of(entry.text, 11), 12)}
+        {"x": scale.low, "y": -row - 0.44, "text": fitted(entry.name, room - width_of(entry.text, 11), 12)}
         for row, entry in enumerate(entries)
     ]
-    texts = [{"x": scale.high, "y": -row - 0.42, "text": entry.text} for row, entry in enumerate(entries)]
-    tracks = [{"x": scale.low, "x2": scale.high, "y": -row - 0.72} for row in range(len(entries))]
+    texts = [{"x": scale.high, "y": -row - 0.44, "text": entry.text} for row, entry in enumerate(entries)]
+    tracks = [{"x": scale.low, "x2": scale.high, "y": -row - 0.7} for row in range(len(entries))]
     markers = [
-        {"x": at, "y": -row - 0.72}
+        {"x": at, "y": -row - 0.7}
         for row, entry in enumerate(entries)
         if (at := _position(entry.marker, axis)) is not None
     ]

@@ -40,10 +40,15 @@ def _headline(reader: Reader, title: str, state: Callable[[Reader], Iterator[Sta
     except Exception as error:
         failure = f"The headline “{title}” could not be written: {describe(error)}"
         return Headline(title, "check", [Statement("check", "", failure)], failure)
-    shown = ranked[:1] + [
+    said = [each for each in ranked if each.text][:MOST]
+    shown = said[:1] + [
         each._replace(doubt="as above") if each.doubt and each.doubt == before.doubt else each
-        for before, each in pairwise(ranked[:MOST])
+        for before, each in pairwise(said)
     ]
-    if more := sum(each.stands_for for each in ranked[MOST:] if each.urgency in ("act", "check")):
-        shown.append(Statement("note", "", f"And {more:,} more that {'needs' if more == 1 else 'need'} attention."))
+    if more := _urgent(ranked) - _urgent(said):
+        shown.append(Statement("note", "", f"{more:,} more {'point needs' if more == 1 else 'points need'} attention."))
     return Headline(title, ranked[0].urgency if ranked else "note", shown)
+
+
+def _urgent(statements: list[Statement]) -> int:
+    return sum(each.stands_for for each in statements if each.urgency in ("act", "check"))

@@ -1,20 +1,23 @@
-"""The headline on assets: those that get worse, and those that are worse than their like."""
+"""The headline on assets: those that get worse, and those that are worse than their peers."""
 
 from collections.abc import Iterator
 
-from ...schemas.units import HOURS_PER_YEAR
+from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from .. import doubts, wording
 from ..layout import anchor
 from ..numbers import estimate, number
-from ..reading import Reader, Row
+from ..reading import CLEAR, Reader, Row, Rows
 from ..text import shorten
-from .statement import MOST, Statement, the_rest
+from .statement import MOST, Statement, Urgency, the_rest
 
 
 def assets(reader: Reader) -> Iterator[Statement]:
-    worsening, actors = _worsening(reader), _bad_actors(reader)
-    # One of each kind comes first, so that neither crowds out the other.
-    yield from (*worsening[:1], *actors[:1], *worsening[1:], *actors[1:])
+    # Neither kind may crowd out the other.
+    worsening = _worsening(reader, MOST - 1)
+    actors = _bad_actors(reader, MOST - max(len(worsening), 1))
+    yield from (_trend(reader, row) for row in worsening)
+    yield from (_actor(reader, row) for row in actors)
+    yield from (*the_rest(worsening), *the_rest(actors))
     if not worsening and reader.query("SELECT 1 FROM trends WHERE p_value IS NOT NULL LIMIT 1"):
         yield Statement("fine", "", "No class or asset is clearly failing more often than it used to.")
     sources = reader.query(
@@ -25,64 +28,64 @@ def assets(reader: Reader) -> Iterator[Statement]:
     )
     for row in sources:
         text = f"had {wording.failure_record(row, is_mixed=row['is_mixed'])}"
-        doubt = doubts.resting_on(doubts.of_population(reader, row) + doubts.of_source(reader, row["source"]))
+        doubt = doubts.joined(doubts.of_whole(reader, row) + doubts.of_source(reader, row["source"]))
         kind = "Failure log" if row["is_log"] else "Failure data"
         yield Statement("note", row["source"], text, doubt, anchor(kind, row["source"]))
 
 
-def _worsening(reader: Reader) -> list[Statement]:
-    rows = reader.query(
+def _worsening(reader: Reader, most: int) -> Rows:
+    """A source of one class, or a class of one asset, counts once."""
+    return reader.query(
         """WITH clear AS (
-          FROM trends WHERE verdict = 'worsening' AND q_value < 0.05
+          FROM trends WHERE verdict = 'worsening' AND q_value < $clear
           QUALIFY row_number() OVER (
             PARTITION BY source, failures, round(laplace, 9) ORDER BY level <> 'asset', level DESC, population) = 1)
         SELECT source, level, population, count(*) OVER () AS urgent FROM clear
         ORDER BY level <> 'class', level <> 'asset', adjusted_p_value, source, population LIMIT $most""",
-        most=MOST,
+        clear=CLEAR,
+        most=most,
     )
-    return [*(_trend(reader, row) for row in rows), *the_rest(rows)]
 
 
 def _trend(reader: Reader, row: Row) -> Statement:
     outlook = reader.query(
-        """SELECT f.*, rate * f.hours * f.units AS at_past_rate
+        """SELECT f.*, rate * f.hours * f.units AS at_past_rate, is_within_bounds
         FROM (FROM forecasts WHERE $POPULATION AND status = 'ok' AND NOT is_extrapolated) f
-          JOIN (FROM failure_rates WHERE $POPULATION) USING (source) ORDER BY f.hours DESC LIMIT 1""",
+          JOIN (FROM failure_rates WHERE $POPULATION) USING (source)
+          LEFT JOIN (FROM backtests WHERE $POPULATION) USING (source)
+        ORDER BY f.hours DESC LIMIT 1""",
         row,
     ).first
-    text = f"{_whose(row)}is failing more and more often"
+    text, cautions = "is failing more and more often", doubts.of_trend(reader, row["source"])
+    urgency = "check" if cautions else "act"
     if outlook:
         text += (
-            f": expect {wording.expected_failures(outlook)} in {number(outlook['hours'] / 24)} days, against "
-            f"{number(outlook['at_past_rate'], 2)} at its past average"
+            f": expect {wording.expected_failures(outlook)} in {number(outlook['hours'] / HOURS_PER_DAY)} days, "
+            f"against {number(outlook['at_past_rate'], 2)} at its past average"
         )
-    statement = _about(reader, row, f"{text}.")
-    doubt = doubts.of_trend(reader, row["source"])
-    return statement._replace(urgency="check", doubt=doubt) if doubt else statement
+        cautions.append(wording.forecast_doubt(outlook))
+    return _about(reader, urgency, row, f"{text}.", cautions)
 
 
-def _bad_actors(reader: Reader) -> list[Statement]:
-    rows = reader.query(
+def _bad_actors(reader: Reader, most: int) -> Rows:
+    return reader.query(
         """SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
           $year * shrunk_rate AS yearly, $year * shrunk_rate_lower AS yearly_lower,
           $year * shrunk_rate_upper AS yearly_upper, count(*) OVER () AS urgent
         FROM bad_actors WHERE is_worse_than_class ORDER BY rank, source, asset LIMIT $most""",
         year=HOURS_PER_YEAR,
-        most=MOST,
+        most=most,
     )
-    texts = (
-        f"{_whose(row)}is put at {estimate(row, 'yearly')} failures a year, against {number(row['usual'])} for its peers."
-        for row in rows
-    )
-    return [*(_about(reader, row, text) for row, text in zip(rows, texts, strict=True)), *the_rest(rows)]
 
 
-def _whose(row: Row) -> str:
-    return "" if row["level"] == "all" else f"({row['level']} in {shorten(row['source'], 30)}) "
+def _actor(reader: Reader, row: Row) -> Statement:
+    text = f"fails about {estimate(row, 'yearly')} times a year, against {number(row['usual'])} for its peers."
+    return _about(reader, "act", row, text, [])
 
 
-def _about(reader: Reader, row: Row, text: str) -> Statement:
-    doubt = doubts.resting_on(doubts.of_source(reader, row["source"]))
+def _about(reader: Reader, urgency: Urgency, row: Row, text: str, cautions: list[str]) -> Statement:
+    doubt = doubts.joined(cautions + doubts.of_source(reader, row["source"]))
     if row["level"] == "all":
-        return Statement("act", row["source"], text, doubt, anchor("Failure log", row["source"]))
-    return Statement("act", row["population"], text, doubt, anchor(wording.kind_of(row), row["population"]))
+        return Statement(urgency, row["source"], text, doubt, anchor("Failure log", row["source"]))
+    text = f"({row['level']} in {shorten(row['source'], 30)}) {text}"
+    return Statement(urgency, row["population"], text, doubt, anchor(wording.kind_of(row), row["population"]))

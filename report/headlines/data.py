@@ -56,15 +56,18 @@ def state(reader: Reader) -> Iterator[Statement]:
         f"Of {counted(rows['read'], 'row')} in {counted(rows['files'], 'file')}, {whole(rows['kept'])} "
         f"{'was' if rows['kept'] == 1 else 'were'} used and {rejected} rejected."
     )
-    warnings = [row for row in found if row["severity"] == "warning" and row["code"] != "trend"]
+    warnings = [row for row in found if row["severity"] == "warning"]
     yield Statement("check" if warnings else "fine", "", account)
     if warnings:
-        kinds = listing(list(dict.fromkeys(doubts.in_brief(row["code"]) for row in warnings)))
+        kinds = doubts.joined(doubts.in_brief(row["code"]) for row in warnings)
         verb = "needs" if len(warnings) == 1 else "need"
         yield Statement(
-            "check", counted(len(warnings), "finding"), f"{verb} checking: {kinds}.", anchor=anchor("", "Findings")
+            "check",
+            counted(len(warnings), "finding"),
+            f"{verb} checking: {shorten(kinds, 200)}.",
+            anchor=anchor("", "Findings"),
         )
     latest = reader.query("SELECT source, observed_until FROM windows ORDER BY observed_until, source")
     if latest:
         ends = [f"{shorten(row['source'], 30)} on {last_day(row['observed_until'])}" for row in latest]
-        yield Statement("note", "", f"The records end: {listing(ends, 3)}.")
+        yield Statement("note", "", f"The records end for {listing(ends, 3)}.")

@@ -20,20 +20,22 @@ def targets(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in rows:
-        is_unproven = row["urgency"] == "check" and row["reliability_lower"] is not None
-        unproven = "the bounds reach below the target" if is_unproven else ""
-        yield _of_system(reader, row["urgency"], row, wording.chance_of_success(row), unproven)
+        yield _of_system(reader, row["urgency"], row, wording.chance_of_success(row))
     yield from the_rest(rows)
 
 
 def services(reader: Reader) -> Iterator[Statement]:
     plans = reader.query(
-        """SELECT p.* FROM maintenance_plans p JOIN systems USING (system)
+        """SELECT p.*, hours_to_target, hours_to_target_lower, hours_to_target_upper,
+          every_hours < hours AND mission_reliability <= p.reliability + 1e-9 * (1 - p.reliability) AS is_idle
+        FROM maintenance_plans p JOIN systems USING (system)
         WHERE base IS NULL ORDER BY every_hours NULLS FIRST, system LIMIT $most""",
         most=MOST,
     )
     for row in plans:
-        yield _of_system(reader, "note" if row["every_hours"] else "check", row, wording.service(row))
+        text = f"{wording.time_to_target(row) or 'is serviced'}; {wording.service(row)}"
+        doubt = "with no wear-out shown, the service may prevent no failure" if row["is_idle"] else ""
+        yield _of_system(reader, "note" if row["every_hours"] else "check", row, text, doubt)
     replacements = reader.query(
         """SELECT system, component, age_hours FROM replacement_policies JOIN systems USING (system)
         WHERE base IS NULL AND policy = 'replace_at_age' ORDER BY age_hours, system, component LIMIT 1"""
@@ -48,7 +50,7 @@ def services(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in unplanned:
-        yield _of_system(reader, "note", row, f"has no service plan, and {wording.time_to_target(row)}")
+        yield _of_system(reader, "note", row, f"has no service plan, and {wording.time_to_target(row)}.")
 
 
 def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
@@ -62,7 +64,7 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
     for row in rows:
         period = f"the {whole(row['hours'] / HOURS_PER_DAY)} days after {last_day(row['observed_until'])}"
         text = f"should plan for {wording.expected_failures(row)} in {period}."
-        doubt = _joined(wording.forecast_doubt(row), doubts.resting_on(doubts.of_source(reader, row["source"])))
+        doubt = doubts.joined([wording.forecast_doubt(row), *doubts.of_source(reader, row["source"])])
         yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
 
 
@@ -80,19 +82,22 @@ def limits(reader: Reader) -> Iterator[Statement]:
             f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ''} with "
             f"{counted(row['fatalities'], 'death')} or more; the limit is {number(row['tolerable'])}."
         )
-        doubt = doubts.resting_on(doubts.of_source(reader, row["source"]))
-        yield Statement("act", row["source"], text, doubt, anchor("Accidents", row["source"]))
+        few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < 5 else ""
+        doubt = doubts.joined([few, *doubts.of_source(reader, row["source"])])
+        urgency = "act" if row["frequency_lower"] > row["tolerable"] else "check"
+        yield Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"]))
     models = reader.query(
         """SELECT *, CASE WHEN hours_to_limit <= $year THEN 'act' WHEN hours_to_limit_lower <= $year THEN 'check'
             WHEN status IN ('ok', 'never', 'beyond_horizon') THEN 'fine' ELSE 'check' END AS urgency,
           count(*) FILTER (urgency <> 'fine') OVER () AS urgent
-        FROM markov_models m WHERE NOT EXISTS (FROM markov_models WHERE list_contains(string_split(parts, ','), m.model))
+        FROM markov_models m
+        WHERE NOT EXISTS (FROM markov_models WHERE list_contains(string_split(parts, ','), m.model))
         ORDER BY urgency, hours_to_limit, model LIMIT $most""",
         year=HOURS_PER_YEAR,
         most=MOST,
     )
     for row in models:
-        doubt = doubts.resting_on(doubts.of_model(reader, row))
+        doubt = doubts.joined(doubts.of_model(reader, row))
         yield Statement(
             row["urgency"], row["model"], wording.time_to_limit(row), doubt, anchor("Markov model", row["model"])
         )
@@ -101,10 +106,6 @@ def limits(reader: Reader) -> Iterator[Statement]:
 
 
 def _of_system(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:
-    doubt = _joined(doubt, doubts.resting_on(doubts.of_system(reader, row["system"])))
+    doubt = doubts.joined([doubt, *doubts.of_system(reader, row["system"])])
     urgency = "check" if doubt and urgency == "fine" else urgency
     return Statement(urgency, row["system"], text, doubt, anchor("System", row["system"]))
-
-
-def _joined(*doubts: str) -> str:
-    return "; ".join(filter(None, doubts))

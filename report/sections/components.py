@@ -6,10 +6,11 @@ from .. import doubts
 from ..charts.axes import Logarithmic
 from ..charts.rankings import Entry, interval_ranking, key_of
 from ..layout import Cell, Figure, Table, Topic, panel
-from ..numbers import counted, day, last_day, percent, span, whole
+from ..numbers import day, last_day, percent, span, whole
 from ..palette import BLUE, ORANGE
 from ..reading import Reader, Row, Rows
 from ..tables import figures, table, top_of, words
+from ..text import listing
 from ..wording import failure_record
 from . import forecasts, paretos
 from .populations import population_topic, study
@@ -56,7 +57,9 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         panels += [forecasts.cumulative(reader, source), forecasts.per_unit(reader, source)]
     if is_log:
         panels.append(forecasts.backtest(reader, source))
-    cautions = doubts.in_full(reader, source["source"], with_minor_misfits=not (is_log or has_classes)) + _doubtful_classes(reader, classes)
+    cautions = doubts.in_full(
+        reader, source["source"], with_minor_misfits=not (is_log or has_classes)
+    ) + _doubtful_classes(reader, classes)
     parts = [population_topic(reader, each) for each in studied if has_classes or each["level"] == "asset"]
     kind = "Failure log" if is_log else "Failure data"
     return Topic(kind, source["source"], [*sentences, remark], cautions, panels, parts)
@@ -107,11 +110,9 @@ def _doubtful_classes(reader: Reader, classes: Rows) -> list[str]:
     """A lone class has no table to show its doubts in."""
     if len(classes) == 1:
         return doubts.in_full(reader, doubts.subject_of(classes[0]))
-    implausible = sum("implausible running hours" in doubts.of_population(reader, row) for row in classes)
-    return [
-        f"The running hours of {counted(implausible, 'class', 'classes')} are implausibly long, so those classes "
-        "probably fail far more often than shown."
-    ][:implausible]
+    phrase = doubts.in_brief("implausible_exposure")
+    names = listing([row["population"] for row in classes if phrase in doubts.of_population(reader, row)])
+    return [f"The running hours of {names} are implausibly long, so their MTBF is probably too high."] * bool(names)
 
 
 @panel("Mean time between failures", asset="failure_rates")

@@ -64,4 +64,5 @@ def _subsystems(reader: Reader, source: Row) -> Figure | None:
         chart.band(curve, "hours", "risk", colour=colour)
         chart.line(curve, "hours", "risk", name, colour, dash)
     top = top_of([{"total": len(names)}] * len(SERIES), "subsystems", "subsystem_reliability")
-    return chart.figure(rows, caption=f"Shading shows {reader.bounds}. {top}")
+    whose = "one unit of exposure" if source["is_per_unit"] else "the whole source, not for one unit"
+    return chart.figure(rows, caption=f"This holds for {whose}. Shading shows {reader.bounds}. {top}")

@@ -3,11 +3,11 @@
 from ...schemas.units import HOURS_PER_DAY
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
-from ..doubts import explained, of_trend
+from ..doubts import explained, joined, of_trend
 from ..layout import Figure, Table, panel
 from ..numbers import day, last_day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
-from ..reading import Reader, Row, Rows
+from ..reading import CLEAR, Reader, Row, Rows
 from ..tables import figures, table, top_of, words
 from ..wording import expected_failures, forecast_doubt
 
@@ -30,9 +30,9 @@ def outlook(reader: Reader, population: Row) -> list[str]:
     if not row:
         return []
     trend = _VERDICTS.get(row["verdict"], "")
-    if trend and not row["q_value"] < 0.05:
+    if trend and not row["q_value"] < CLEAR:
         trend = f"{trend[:-1]}, though among so many tested that may be chance."
-    elif row["verdict"] == "worsening" and (doubt := of_trend(reader, population["source"])):
+    elif row["verdict"] == "worsening" and (doubt := joined(of_trend(reader, population["source"]))):
         trend = f"{trend[:-1]}; but {doubt}, which would spoil the forecast too."
     if row["expected_failures"] is None:
         return [trend, f"There is no forecast: {explained(row['status'])}."]

@@ -56,7 +56,11 @@ def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Fi
     chart.band(curve, "time", "failed", reader.bounds)
     chart.line(curve, "time", "failed", _fit_label(fit), sets_scale=False)
     chart.points(points, "time", "probability", "Recorded", BLACK)
-    thinned = f" {counted(len(points), 'point')} stand for {fit['failures']:,} times." if fit["failures"] > len(points) >= 100 else ""
+    thinned = (
+        f" {counted(len(points), 'point')} stand for {fit['failures']:,} times."
+        if fit["failures"] > len(points) >= 100
+        else ""
+    )
     return chart.figure(points, curve, caption=f"The nearer the points lie to the line, the better the fit.{thinned}")
 
 

@@ -8,10 +8,10 @@ from ..numbers import bounds, estimate, percent, span, whole
 from ..palette import BLACK, BLUE, DOTTED, ORANGE, SOLID
 from ..reading import Reader, Row, Rows
 from ..tables import figures, table, top_of, words
+from ..text import sentence
 from ..wording import service
 
-_MOST = 10
-_MISSIONS_SHOWN = 2
+_MOST = 7
 
 
 def reliability_chart() -> Chart:
@@ -23,7 +23,7 @@ def reliability_chart() -> Chart:
 def near_mission(curve: Rows, system: Row) -> list[Row]:
     """The part of a curve that shows the mission and, unless that is far off, the fall to the target."""
     mission = system["mission_hours"]
-    end = max(_MISSIONS_SHOWN * mission, min(1.2 * (system["hours_to_target"] or 0), 10 * mission))
+    end = max(mission, min(1.2 * (system["hours_to_target"] or 0), 10 * mission))
     return [row for row in curve if row["hours"] <= end]
 
 
@@ -32,9 +32,9 @@ def in_words(reader: Reader, system: Row) -> list[str]:
     if not plan:
         return []
     if plan["cycle_reliability"] is None:
-        return [f"It {service(plan)}"]
+        return [sentence(service(plan))]
     return [
-        f"It {service(plan)}",
+        sentence(service(plan)),
         f"With that service, at {span(plan['hours'])} its cycle reliability is "
         f"{estimate(plan, 'cycle_reliability', percent)}, and its chance of no failure since new is "
         f"{estimate(plan, 'mission_reliability', percent)}.",
@@ -53,7 +53,7 @@ def curves(reader: Reader, system: Row) -> Figure | None:
         return None
     chart = reliability_chart()
     chart.band(rows, "hours", "cycle_reliability", colour=ORANGE)
-    chart.band(rows, "hours", "mission_reliability", colour=BLUE)
+    chart.band(rows, "hours", "mission_reliability", colour=BLUE, sets_scale=True)
     chart.line(rows, "hours", "cycle_reliability", "With service: cycle", ORANGE, SOLID)
     chart.line(rows, "hours", "mission_reliability", "With service: mission", BLUE, SOLID)
     chart.line(rows, "hours", "reliability", "No service", BLACK, DOTTED)

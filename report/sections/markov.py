@@ -21,9 +21,14 @@ _MOST_JOINT_STATES = 27
 def model_topic(reader: Reader, model: Row) -> Topic:
     """From a row of `markov_models`."""
     is_combined = model["kind"] == "combined"
+    is_per_unit = reader.query(
+        "SELECT 1 FROM markov_transitions JOIN accident_rates USING (source) WHERE model = $model AND is_per_unit",
+        model,
+    )
     sentences = [
         f"It combines {_parts(model)} into {counted(model['states'], 'state')}." if is_combined else "",
         f"Starting in “{shorten(model['start'], 30)}”, it {time_to_limit(model)}",
+        "Its rates are those of one unit of exposure." if is_per_unit else "",
         f"It moves in steps of {span(model['step_hours'])}." if model["step_hours"] else "",
     ]
     panels = [_probabilities(reader, model), _worst_state(reader, model), _crossings(reader, model)]

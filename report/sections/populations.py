@@ -8,7 +8,7 @@ from ..layout import Cell, Panel, Table, Topic, panel
 from ..numbers import estimate, percent, span
 from ..reading import Reader, Row
 from ..tables import figures, table
-from ..text import sentence, shorten
+from ..text import shorten
 from ..wording import failure_record, kind_of
 from . import forecasts, life_charts
 from .fits import FAMILIES, fits_table
@@ -34,8 +34,7 @@ def population_topic(reader: Reader, population: Row) -> Topic:
     """From a row of `failure_rates`."""
     own = study(reader, population)
     cautions = doubts.in_full(reader, doubts.subject_of(population), with_minor_misfits=not population["is_log"])
-    if inherited := doubts.resting_on(doubts.of_source(reader, population["source"])):
-        cautions.append(sentence(inherited))
+    cautions += doubts.inherited(doubts.of_source(reader, population["source"]))
     sentences = [
         _standing(population) if population["level"] == "asset" else "",
         failure_record(population),

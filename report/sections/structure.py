@@ -1,12 +1,13 @@
 """A system's block diagram, coloured by importance, and its weak points."""
 
 from bisect import bisect_right
+from dataclasses import replace
 
 from ..charts.axes import Linear
 from ..charts.blocks import Node, block_diagram
 from ..charts.rankings import Entry, bar_ranking, key_of
 from ..charts.shapes import NARROW, WIDE
-from ..layout import Figure, KeyEntry, panel
+from ..layout import Figure, KeyEntry, Panel, panel
 from ..numbers import percent, span
 from ..palette import BLUE, RED, SHADES
 from ..reading import Reader, Row, Rows
@@ -25,8 +26,13 @@ _HEADINGS = {
 }
 
 
-@panel("Block diagram", width=3, asset="importance")
-def diagram(reader: Reader, system: Row) -> Figure | None:
+def diagram(reader: Reader, system: Row) -> Panel:
+    drawn = _diagram(reader, system)
+    return replace(drawn, width=3) if isinstance(drawn.content, Figure) and drawn.content.narrow_svg else drawn
+
+
+@panel("Block diagram", asset="importance")
+def _diagram(reader: Reader, system: Row) -> Figure | None:
     rows = reader.query(
         """WITH members AS (
           SELECT block AS node, list(member ORDER BY position) AS members FROM system_members
@@ -49,14 +55,15 @@ def diagram(reader: Reader, system: Row) -> Figure | None:
     (wide, is_whole), (narrow, is_whole_on_phone) = (block_diagram(nodes, top, width) for width in (WIDE, NARROW))
     is_ranked = any(row["criticality"] is not None for row in rows)
     key = [KeyEntry(label, shade, "bars") for label, shade in zip(_STEP_LABELS, SHADES, strict=True)] * is_ranked
+    members: list[str] = [member for row in rows if row["members"] for member in row["members"]]
     caption = [
-        "The system works while a path runs through working parts; a name that appears twice is one part.",
-        f"Each figure is the best estimate of a part's chance of running {span(system['mission_hours'])}.",
-        "The darker a part, the more of the system's failures would go if it were perfect." * is_ranked,
-        "Some blocks are shown closed; the table system_members has their parts."
-        * (not is_whole or not is_whole_on_phone),
+        "Colours give the share of the system's failures that would go if the part were perfect." * is_ranked,
+        f"Figures are best estimates of each part's chance of running {span(system['mission_hours'])}.",
+        "A name that appears twice is one part." * (len(members) > len(set(members))),
+        "" if is_whole and is_whole_on_phone else "Not every part is drawn; the table system_members has them all.",
     ]
-    return Figure(wide, key, " ".join(filter(None, caption)), [rows.sql, links.sql][: 1 + bool(links)], narrow)
+    queries = [each.sql for each in (rows, links) if each]
+    return Figure(wide, key, " ".join(filter(None, caption)), queries, narrow if narrow != wide else "")
 
 
 def _node(row: Row, criticality: float | None, links: Rows) -> Node:

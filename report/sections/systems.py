@@ -28,14 +28,12 @@ def _system(reader: Reader, system: Row) -> Topic:
         sentence(shorten(system["description"], 400)) if system["description"] else "",
         f"It {chance_of_success(system)}",
         f"Its grade is {system['grade']}." if system["grade"] else "",
-        f"It {falls}" if (falls := time_to_target(system)) else "",
+        f"Without service it {falls}." if (falls := time_to_target(system)) else "",
         f"Its mean time to failure is {estimate(system, 'mttf', span)}." if system["mttf"] is not None else "",
         _availability(system),
         *maintenance.in_words(reader, system),
     ]
-    cautions = doubts.in_full(reader, name)
-    if inherited := doubts.resting_on(doubts.of_system(reader, name)):
-        cautions.insert(0, f"{sentence(inherited)} The section Components says which parts are concerned.")
+    cautions = doubts.inherited(doubts.of_system(reader, name)) + doubts.in_full(reader, name, is_system=True)
     family = _with_what_ifs(reader, system)
     panels = [structure.diagram(reader, system), _reliability(reader, system), structure.importance(reader, system)]
     panels += [maintenance.curves(reader, system), _working(reader, system)]
@@ -139,4 +137,4 @@ def _what_ifs(reader: Reader, family: Rows) -> Table | None:
 
 def _caution(reader: Reader, system: Row) -> str:
     missing = [doubts.explained(system["status"])] * (system["reliability"] is None)
-    return "; ".join(missing + doubts.of_system(reader, system["system"]))
+    return doubts.joined(missing + doubts.of_system(reader, system["system"]))
