@@ -8,6 +8,7 @@ from ..analysis.fleet.exposures import log_exposures, log_mode_counts, with_pres
 from ..analysis.fleet.lifetimes import log_lifetimes, running_stretches
 from ..analysis.fleet.outages import merge_outages
 from ..ingest.doubts import doubts_about_logs, doubts_about_the_future
+from ..ingest.silences import silences
 from ..ingest.spellings import similar_spellings
 from ..schemas.tables.events import Exposures, Lifetimes, ModeCounts, Outages
 from ..schemas.tables.findings import Findings
@@ -33,7 +34,11 @@ def data_review(
 ) -> pl.DataFrame:
     """Looks for gaps, implausible outages and near-duplicate spellings."""
     return Findings.of(
-        [*doubts_about_logs(failure_events, outages, assets, windows), *similar_spellings(exposures, mode_counts)]
+        [
+            *doubts_about_logs(failure_events, outages, assets),
+            *silences(failure_events, assets, windows),
+            *similar_spellings(exposures, mode_counts),
+        ]
     )
 
 

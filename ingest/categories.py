@@ -4,13 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
+from .files.words import fold
 from .rows import Rows
 
 UNCLASSIFIED = "unclassified"
-
-
-def fold(text: str) -> str:
-    return "".join(text.casefold().split())
 
 
 def looked_up(values: pl.Series, meanings: Mapping[str, str]) -> pl.Series:

@@ -1,10 +1,8 @@
 """What a careful analyst would notice about the times in a log."""
 
-import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-import numpy as np
 import polars as pl
 
 from ..schemas.tables.findings import Finding
@@ -12,14 +10,9 @@ from ..schemas.units import HOURS_PER_DAY
 
 _LONG_OUTAGE_DAYS = 30
 _LONG_OUTAGE_MEDIANS = 10
-# Holidays and shutdowns make shorter silences common.
-_SHORTEST_GAP_DAYS = 21
-_CHANCE_OF_A_GAP = 0.001
 
 
-def doubts_about_logs(
-    events: pl.LazyFrame, outages: pl.LazyFrame, assets: pl.DataFrame, windows: pl.DataFrame
-) -> Iterator[Finding]:
+def doubts_about_logs(events: pl.LazyFrame, outages: pl.LazyFrame, assets: pl.DataFrame) -> Iterator[Finding]:
     length = (pl.col("ended_at") - pl.col("started_at")).dt.total_seconds() / 3600
     stops = outages.select(
         "source",
@@ -57,10 +50,6 @@ def doubts_about_logs(
         "Outages with no end that have later rows on the same asset",
         'With blank_end = "open" the asset counts as down ever since, and those later failures are not counted.',
     )
-    days = events.select("source", day=pl.col("started_at").dt.truncate("1d")).unique().collect()
-    for (source,), logged in sorted(days.partition_by("source", as_dict=True).items()):
-        window = windows.row(by_predicate=pl.col("source") == source, named=True)
-        yield from _silences(str(source), logged["day"], window["observed_from"], window["observed_until"])
 
 
 def doubts_about_the_future(windows: pl.DataFrame, now: datetime) -> Iterator[Finding]:
@@ -98,23 +87,3 @@ def _overtaken(events: pl.LazyFrame) -> pl.LazyFrame:
     theirs = events.join(still_open, on=["source", "asset"], how="semi")
     latest = theirs.group_by("source", "asset").agg(latest=pl.max("started_at"))
     return still_open.join(latest, on=["source", "asset"]).filter(pl.col("latest") > pl.col("started_at"))
-
-
-def _silences(source: str, days: pl.Series, start: datetime, end: datetime) -> Iterator[Finding]:
-    """A silence is a gap if, at the pace of the rest of the log, one so long has a chance of under 0.1%."""
-    marks = pl.concat([pl.Series([start]), days.clip(start, end).sort(), pl.Series([end])])
-    gaps = marks.diff().drop_nulls().dt.total_seconds().to_numpy() / 86_400
-    others = len(gaps) - 1
-    # The chance that any of n random gaps takes a share s of the whole is at most n (1 − s)^(n − 1).
-    share = -math.expm1(math.log(_CHANCE_OF_A_GAP / len(gaps)) / others)
-    is_long = gaps > max(_SHORTEST_GAP_DAYS, share * gaps.sum())
-    effect = "If the export is incomplete the rates are too low"
-    if is_long[-1]:
-        stop = f"{marks[-2]:%Y-%m-%d}, {gaps[-1]:,.0f} days before its window ends"
-        yield Finding("log_stops", "warning", source, f"The log stops on {stop}. {effect}: set `until`.")
-    if is_long[:-1].any():
-        longest = int(np.argmax(gaps[:-1]))
-        span = f"{gaps[longest]:,.0f} days from {marks[longest]:%Y-%m-%d} to {marks[longest + 1]:%Y-%m-%d}"
-        yield Finding(
-            "log_gap", "warning", source, f"The log has no row in the {span}. {effect}: add them, or set `from`."
-        )

@@ -7,8 +7,9 @@ import polars as pl
 from ..schemas.errors import DataError, ProjectError, some_of
 from ..schemas.project.accidents import Factor, FactorCounts
 from ..schemas.tables.factors import FactorTallies
-from .categories import fold, looked_up
+from .categories import looked_up
 from .files.categories import unified
+from .files.words import fold
 from .reading import Reading
 
 YES_OR_NO = {

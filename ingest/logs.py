@@ -64,7 +64,7 @@ def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
         if log.types:
             raise ProjectError(f"{reading.key}: `types` needs a column. Name its header as `type` in `columns`.")
         return rows.with_columns(type=pl.lit("failure"))
-    found = rows.kept_values("type")
+    found = rows.sound_values("type")
     if not log.types:
         raise ProjectError(
             f"{reading.key}.types is missing. The `type` column holds {some_of(found.drop_nulls().sort(), 30)}: "
@@ -74,8 +74,9 @@ def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
     if unlisted := found.filter(looked_up(found, meanings).is_null()).fill_null("(blank)").sort().to_list():
         reading.note("unlisted_types", "info", f"Rows of the types {some_of(unlisted, 10)} are left out.")
     typed = rows.with_columns(type=looked_up(rows.frame["type"], meanings))
-    # A row that cannot be read may have lost its type too, and must be rejected rather than filtered.
-    return typed.keep(pl.col("type").is_not_null() | (rows.frame["type"].is_null() & pl.col("problem").is_not_null()))
+    # A type that only damaged rows have is a shifted cell, so those rows are rejected rather than filtered.
+    is_shifted = pl.col("problem").is_not_null() & ~rows.frame["type"].is_in(found.implode(), nulls_equal=True)
+    return typed.keep(pl.col("type").is_not_null() | is_shifted)
 
 
 def _with_ends(rows: Rows, log: FailureLog, reading: Reading) -> Rows:

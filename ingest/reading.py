@@ -11,7 +11,7 @@ from ..schemas.errors import DataError
 from ..schemas.paths import sha256_of
 from ..schemas.project.files import TableFile
 from ..schemas.tables.findings import Finding, Severity
-from .files.reader import read_files
+from .files.reader import Spread, read_files
 from .rows import FATES, Rows
 
 _SHOWN_REJECTIONS = 5
@@ -26,6 +26,7 @@ class Reading:
     max_rejected: float
     clock: datetime | None
     """The time in UTC, given only to a source that asks for it."""
+    spread: Spread | None = None
     findings: list[Finding] = field(default_factory=list[Finding])
     _files: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
     _rejected: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
@@ -38,8 +39,9 @@ class Reading:
     def open(self, spec: TableFile, *, part: str = "data", extra_headers: Sequence[str] = ()) -> Rows:
         """The rows of the source's own files or, with `part`, of the side table under that key."""
         key = self.key if part == "data" else f"{self.key}.{part}"
+        timezone = spec.timezone or self.timezone
         cells = read_files(
-            spec, self.folder, key=key, timezone=spec.timezone or self.timezone, extra_headers=extra_headers
+            spec, self.folder, key=key, timezone=timezone, extra_headers=extra_headers, spread=self.spread
         )
         self.findings += [finding._replace(subject=self.name) for finding in cells.findings]
         return Rows.of(cells, spec.rows)

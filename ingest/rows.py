@@ -31,9 +31,9 @@ class Rows:
     def kept(self) -> pl.DataFrame:
         return self.frame.filter(_IS_KEPT)
 
-    def kept_values(self, role: str) -> pl.Series:
-        """The distinct values of a role in the rows kept so far."""
-        return self.frame.select(pl.col(role).filter(_IS_KEPT).unique()).to_series()
+    def sound_values(self, role: str) -> pl.Series:
+        """The distinct values of a role in the rows that are kept so far and can be read."""
+        return self.frame.select(pl.col(role).filter(_IS_KEPT, pl.col("problem").is_null()).unique()).to_series()
 
     def has(self, role: str) -> bool:
         return role in self.cells.roles

@@ -6,7 +6,8 @@ import polars as pl
 
 from ..schemas.errors import DataError
 from ..schemas.project.failures import LifeData
-from .categories import fold, looked_up
+from .categories import looked_up
+from .files.words import fold
 
 _FAILED = "f fail fails failed failure failures event dead death died broke broken breakdown fault observed uncensored"
 _SUSPENDED = (

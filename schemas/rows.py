@@ -49,7 +49,7 @@ class SourceRows(Model):
                 spec.metadata["whole"],
                 spec.description,
             )
-            for name, spec in cls.to_schema().columns.items()
+            for name, spec in cls._columns().items()
         }
 
 

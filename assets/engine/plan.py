@@ -11,6 +11,7 @@ from pathlib import Path
 
 import polars as pl
 
+from ...ingest.files.reader import Spread
 from ...schemas.errors import BathtubError, DataError
 from ...schemas.paths import STATE_FOLDER
 from ...schemas.project import Project
@@ -44,12 +45,14 @@ class Plan:
         shards = shards_for(step.split, starmap(scan_parts, inputs.items()), settings.shard_rows)
         with (
             self.staging.writing(self.fingerprints[step]) as folder,
-            connected(settings.cluster, folder) if settings.cluster else nullcontext(map) as spread,
+            connected(settings.cluster, folder) if settings.cluster else nullcontext() as afar,
         ):
             arguments = self._settings(step)
+            if afar and step.source:
+                # The workers parse a source's files, but its rows are judged together, here.
+                arguments["spread"], afar = Spread(afar, folder), None
             tasks = [Task(step, shard, inputs, arguments, folder, part) for part, shard in enumerate(shards)]
-            # A source's rows are judged together, here.
-            list((map if step.source else spread)(Task.run, tasks))
+            list((afar or map)(Task.run, tasks))
             if self._fingerprint(step) != self.fingerprints[step]:
                 raise DataError(f"{step.name}: a file changed while it was read. Run again when the export is done.")
 

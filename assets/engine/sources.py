@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from ...ingest.files.reader import Spread
 from ...ingest.reading import Reading
 from ...report.text import markdown_text
 from ...schemas.project import Project
@@ -34,12 +35,18 @@ class SourceKind:
             "timezone": source.timezone or settings.timezone,
             "max_rejected": settings.max_rejected,
             "clock": now if source.follows_clock() else None,
+            "spread": None,
         }
 
         def compute(
-            source: TableFile, folder: Path, timezone: str, max_rejected: float, clock: datetime | None
+            source: TableFile,
+            folder: Path,
+            timezone: str,
+            max_rejected: float,
+            clock: datetime | None,
+            spread: Spread | None,
         ) -> Frames:
-            reading = Reading(self.kind, name, folder, timezone, max_rejected, clock)
+            reading = Reading(self.kind, name, folder, timezone, max_rejected, clock, spread)
             result = self.read(source, reading)
             frames = (*((result,) if isinstance(result, pl.DataFrame) else result), *reading.account())
             return (*(frame.with_columns(source=pl.lit(name)) for frame in frames), Findings.of(reading.findings))

@@ -36,12 +36,17 @@ class Model(pa.DataFrameModel):
 
     @classmethod
     @cache
+    def _columns(cls) -> dict[str, Any]:
+        return cls.to_schema().columns
+
+    @classmethod
+    @cache
     def polars_schema(cls) -> pl.Schema:
-        return pl.Schema({name: spec.dtype.type for name, spec in cls.to_schema().columns.items()})
+        return pl.Schema({name: spec.dtype.type for name, spec in cls._columns().items()})
 
     @classmethod
     def column_descriptions(cls) -> dict[str, str]:
-        return {name: spec.description for name, spec in cls.to_schema().columns.items()}
+        return {name: spec.description for name, spec in cls._columns().items()}
 
 
 class Table(Model):
@@ -65,7 +70,14 @@ class Table(Model):
         """This table's columns of `frame`, validated. Columns that it lacks, and NaN, become null."""
         shaped = pl.concat([cls.from_rows(), frame], how="diagonal_relaxed").select(cls.polars_schema().names())
         typed = shaped.cast(cls.polars_schema()).fill_nan(None)
-        cls.validate(typed)
+        # pandera takes milliseconds a column, so it is spared those that the cast has settled.
+        doubtful = {
+            name: spec
+            for name, spec in cls._columns().items()
+            if (spec.checks and typed.height) or (not spec.nullable and typed[name].has_nulls())
+        }
+        if doubtful:
+            pa.DataFrameSchema(doubtful, name=cls.table_name()).validate(typed.select(*doubtful))
         return typed
 
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -94,6 +95,15 @@ def test_a_worker_killed_in_the_middle_of_a_shard_costs_nothing(cluster, example
     assert_same_tables(Results(with_settings(example, f'cluster = "{cluster.address}"')), demo)
     killer.join()
     assert sorted(str(worker.poll()) for worker in workers.values()) == [str(-signal.SIGKILL), "None"]
+
+
+def test_the_workers_read_the_files_of_a_glob(cluster, tmp_path):
+    cluster.hire("one")
+    toml = '[settings]\n[failure_logs.plant]\npath = "*.csv"'
+    files = {"a.csv": "asset,started_at\nA,01/02/2024\n", "b.csv": "started_at;asset\n13/02/2024;B\n"}
+    afar = Results(with_settings(write_project(tmp_path, toml, files), f'cluster = "{cluster.address}"'))
+    assert afar["failure_events"]["started_at"].to_list() == [datetime(2024, 2, 1), datetime(2024, 2, 13)]
+    assert cluster.tasks_done() == [2]
 
 
 def test_a_cluster_with_no_worker_is_an_error(cluster, tmp_path, monkeypatch):

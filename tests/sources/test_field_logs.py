@@ -51,6 +51,7 @@ def test_the_excavators(tmp_path):
     results = Results(tmp_path, toml)
     assert results["failure_rates"].filter(population="D").select("failures", "exposure").row(0) == (734, 43_824)
     assert results["source_files"]["rows_duplicate"].item() == 358
+    assert results["rejected_rows"]["line"].to_list() == [3454]
 
 
 def test_kitcheners_cast_iron_mains(tmp_path):

@@ -77,3 +77,18 @@ def test_a_sparse_log_has_no_gaps(tmp_path):
 def test_an_open_outage_with_later_rows(tmp_path):
     rows = sound_rows() + "P-1,2024-12-01 13:00,,\n"
     assert "line 124" in findings(tmp_path, rows, 'until = 2024-12-31\nblank_end = "open"')["overtaken_open_outages"]
+
+
+@pytest.mark.parametrize(
+    ("days", "dates", "codes"),
+    [
+        (range(200, 364, 2), ",", ["class_starts_late"]),
+        (range(0, 160, 2), ",", ["class_ends_early"]),
+        (range(200, 364, 2), "2024-07-15,", []),
+        (range(0, 160, 2), ",2024-06-10", []),
+        ([250, 300], ",", []),
+    ],
+)
+def test_a_class_that_is_silent_at_one_end_of_its_watch(tmp_path, days, dates, codes):
+    register = f"asset,class,installed_at,retired_at\nP-1,pump,,\nP-2,pump,,\nF-1,fan,{dates}\nF-2,fan,{dates}\n"
+    assert list(findings(tmp_path, sound_rows() + sound_rows(days).replace("P-", "F-"), register=register)) == codes

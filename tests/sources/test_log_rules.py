@@ -71,6 +71,19 @@ def test_unlisted_types_are_filtered_out(tmp_path):
     assert account(results) == (4, 2, 0, 2, 0)
 
 
+def test_a_shifted_row_is_rejected_but_a_damaged_row_of_an_unlisted_type_is_filtered(tmp_path):
+    rows = """
+        asset,started_at,type,cost
+        A,2024-01-02,PM01,1
+        A,2024-01-03,PM99,1
+        A,2024-01-04,PM99,free
+        A,2024-01-05,t go,PM01
+        """
+    results = log(tmp_path, rows, TYPES + "[settings]\nmax_rejected = 0.5")
+    assert account(results) == (4, 1, 0, 2, 1)
+    assert results["rejected_rows"]["line"].to_list() == [5]
+
+
 def test_a_type_column_without_types_is_an_error_that_lists_its_values(tmp_path):
     with pytest.raises(ProjectError, match=r"types is missing.*'PM01', 'PM03'"):
         log(tmp_path, "asset,started_at,type\nA,2024-01-02,PM03\nA,2024-01-03,PM01\n")["failure_events"]
