@@ -70,7 +70,9 @@ def _years(start: datetime, end: datetime, reading: Reading) -> pl.DataFrame:
 def _sized(years: pl.DataFrame, table: YearlyExposure, reading: Reading) -> pl.DataFrame:
     key = f"{reading.key}.exposure"
     rows = reading.open(table, part="exposure").without_repeats()
-    rows = rows.keep(pl.col("year").is_in(years["year"].cast(pl.Float64).implode())).checked()
+    rows = rows.keep(
+        pl.col("year").is_in(years["year"].cast(pl.Float64).implode()), "it lies outside the window"
+    ).checked()
     sizes = reading.settle(rows, part="exposure").with_columns(pl.col("year").cast(pl.Int64))
     if (repeats := sizes.filter(~pl.col("year").is_first_distinct())).height:
         file, line, year = repeats.select("file", "line", "year").row(0)

@@ -26,11 +26,12 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
         *(breakdown.column for breakdown in reports.breakdowns),
     ]
     window = Window.of(reports, reading)
-    rows = reading.open(reports, extra_headers=list(dict.fromkeys(headers))).keep(pl.col("is_selected"))
+    rows = reading.open(reports, extra_headers=list(dict.fromkeys(headers))).selected()
     rows = _complete(_understood(_dated(rows, window).checked()), reports, reading)
     _note_doubts(rows, reading)
     accidents = _merged(rows, reports.severity).with_columns(year=local_year(pl.col("occurred_at"), reading))
-    reading.settle(rows.mark_duplicates(~pl.when(pl.col("fate") == "kept").then("accident").is_first_distinct()))
+    is_further = ~pl.when(pl.col("fate") == "kept").then("accident").is_first_distinct()
+    reading.settle(rows.mark_duplicates(is_further, "it is merged into an earlier row with its id"))
     if accidents.is_empty():
         reading.note("no_events", "warning", "No accident is left. Check `where`, `from` and `until`.")
     return (
@@ -52,7 +53,7 @@ def _dated(rows: Rows, window: Window) -> Rows:
         rows.with_columns(position=pl.int_range(pl.len()))
         .with_columns(accident=pl.when(pl.col("id").is_null()).then(position).otherwise(position.min().over("id")))
         .with_columns(occurred_at=_of_accident("occurred_at").min().over("accident"))
-        .keep(window.touches(occurred_at, occurred_at))
+        .keep(window.touches(occurred_at, occurred_at), "it lies outside the window")
     )
 
 

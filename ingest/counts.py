@@ -34,7 +34,7 @@ def _read_modes(modes: Modes, classes: pl.Series, reading: Reading) -> pl.DataFr
     rows = reading.open(modes, part="modes")
     known = classes.drop_nulls()
     rows = rows.with_columns(population=respelled(rows.frame["population"], known))
-    rows = rows.keep(pl.col("population").is_in(known.implode())).checked()
+    rows = rows.keep(pl.col("population").is_in(known.implode()), "its population has no counts").checked()
     if known.len():
         rows = rows.reject(pl.col("population").is_null(), "population is blank")
     failures = pl.when(pl.col("failures").count() > 0).then(pl.sum("failures"))

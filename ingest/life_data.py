@@ -50,7 +50,7 @@ def _without_contradictions(rows: Rows) -> Rows:
     has_life = time.is_not_null() | upper.is_not_null()
     unknown_status = pl.format("status {} is in neither failure_values nor suspension_values", "status")
     return (
-        rows.keep(pl.col("count") != 0)
+        rows.keep(pl.col("count") != 0, "its count is 0")
         .reject(~has_life & pl.col("repair_time").is_null(), "time is blank")
         .reject(has_life & pl.col("is_failure").is_null(), unknown_status.fill_null("status is blank"))
         .reject(pl.col("is_failure") & (time == 0) & upper.is_null(), "a failure at time 0 is no lifetime")

@@ -21,15 +21,18 @@ _LONGEST_DURATION_YEARS = 200
 def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """The log's rows of `failure_events`, `assets` and `windows`."""
     window = Window.of(log, reading)
-    rows = reading.open(log).without_repeats().last_of_each("id").keep(pl.col("is_selected"))
+    rows = reading.open(log).without_repeats().last_of_each("id").selected()
     register = read_register(log.register_, reading) if log.register_ else None
     if register:
-        rows = rows.keep(~pl.col("asset").is_in(register.left_out.implode()))
+        rows = rows.keep(
+            ~pl.col("asset").is_in(register.left_out.implode()), "the register's `where` leaves out its asset"
+        )
     rows = _with_ends(_with_types(rows, log, reading), log, reading)
     named = named_assets(rows, reading)
 
     last_down = pl.when("is_open").then(datetime.max).otherwise(pl.max_horizontal("started_at", "ended_at"))
-    events = reading.settle(rows.keep(window.touches(pl.col("started_at"), last_down)).checked())
+    rows = rows.keep(window.touches(pl.col("started_at"), last_down), "it lies outside the window")
+    events = reading.settle(rows.checked())
     if events.is_empty():
         reading.note("no_events", "warning", "No row is left. Check `where`, `types`, `from` and `until`.")
     first, last, last_end = cast(
@@ -76,7 +79,7 @@ def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
     typed = rows.with_columns(type=looked_up(rows.frame["type"], meanings))
     # A type that only damaged rows have is a shifted cell, so those rows are rejected rather than filtered.
     is_shifted = pl.col("problem").is_not_null() & ~rows.frame["type"].is_in(found.implode(), nulls_equal=True)
-    return typed.keep(pl.col("type").is_not_null() | is_shifted)
+    return typed.keep(pl.col("type").is_not_null() | is_shifted, "its type is not in `types`")
 
 
 def _with_ends(rows: Rows, log: FailureLog, reading: Reading) -> Rows:

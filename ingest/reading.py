@@ -30,6 +30,7 @@ class Reading:
     findings: list[Finding] = field(default_factory=list[Finding])
     _files: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
     _rejected: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
+    _skipped: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
 
     @property
     def key(self) -> str:
@@ -56,22 +57,27 @@ class Reading:
             {"file": files, "part": part, "sha256": [sha256_of(self.folder / name) for name in files]}
         )
         account = listed.join(tallies, on="file", how="left", maintain_order="left").fill_null(0)
-        rejected = rows.frame.filter(pl.col("fate") == "rejected").select("file", "line", reason="problem")
+        asset = pl.col("asset") if rows.has("asset") else pl.lit(None, pl.String)
+        left_out = rows.frame.select("file", "line", "fate", "why", "problem", asset=asset).remove(fate="kept")
+        rejected = left_out.filter(fate="rejected").select("file", "line", "asset", reason="problem")
         if rejected.height:
             self._judge(rejected, read=rows.frame.height, kept=int(account["rows_kept"].sum()))
         self._files.append(account)
         self._rejected.append(rejected.with_columns(raw=rows.cells.raw(rejected)))
+        self._skipped.append(_runs_of_lines(left_out.remove(fate="rejected")))
         return rows.kept
 
     def note(self, code: str, severity: Severity, message: str) -> None:
         self.findings.append(Finding(code, severity, self.name, message))
 
-    def account(self) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """The source's rows of `source_files` and of `rejected_rows`."""
-        return pl.concat(self._files), pl.concat(self._rejected)
+    def account(self) -> tuple[pl.DataFrame, ...]:
+        """The source's rows of `source_files`, `rejected_rows` and `skipped_rows`."""
+        return pl.concat(self._files), pl.concat(self._rejected), pl.concat(self._skipped)
 
     def _judge(self, rejected: pl.DataFrame, *, read: int, kept: int) -> None:
-        first = [f"{file} line {line}: {reason}" for file, line, reason in rejected.head(_SHOWN_REJECTIONS).iter_rows()]
+        first = [
+            f"{file} line {line}: {reason}" for file, line, _, reason in rejected.head(_SHOWN_REJECTIONS).iter_rows()
+        ]
         tally = f"{rejected.height:,} of {read:,} rows were rejected"
         listing = "".join(f"\n  {line}" for line in first)
         if not kept:
@@ -80,3 +86,11 @@ class Reading:
             limit = f"more than settings.max_rejected = {self.max_rejected:g}"
             raise DataError(f"{self.key}: {tally}, {limit}. Mend the rows, or raise that setting.{listing}")
         self.note("rejected_rows", "warning", f"{tally}; see rejected_rows. The first is {first[0]}.")
+
+
+def _runs_of_lines(skipped: pl.DataFrame) -> pl.DataFrame:
+    run = pl.struct("file", "why", "asset", offset=pl.col("line") - pl.int_range(pl.len())).rle_id()
+    marked = skipped.with_columns(run=run)
+    is_first, is_last = (pl.col("run").ne_missing(pl.col("run").shift(by)) for by in (1, -1))
+    firsts = marked.filter(is_first).select("file", "line", "asset", pl.col("fate", "why").cast(pl.String))
+    return firsts.rename({"why": "reason"}).with_columns(last_line=marked.filter(is_last)["line"])

@@ -22,7 +22,7 @@ class Registered:
 
 
 def read_register(register: Register, reading: Reading) -> Registered:
-    rows = reading.open(register, part="register").without_repeats().keep(pl.col("is_selected"))
+    rows = reading.open(register, part="register").without_repeats().selected()
     excluded = rows.frame.filter(~pl.col("is_selected"))["asset"].drop_nulls()
     selected = rows.kept["asset"].drop_nulls()
     if repeated := selected.filter(selected.is_duplicated()).unique().sort().to_list():

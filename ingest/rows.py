@@ -17,7 +17,7 @@ _IS_KEPT = pl.col("fate") == "kept"
 
 @dataclass(frozen=True)
 class Rows:
-    """The frame of `Cells` with a `fate` for each row. A rejected row's `problem` is its reason."""
+    """The frame of `Cells` with a `fate` for each row. A rejected row's `problem` is its reason, any other's `why`."""
 
     cells: Cells
     model: type[SourceRows]
@@ -25,7 +25,8 @@ class Rows:
 
     @classmethod
     def of(cls, cells: Cells, model: type[SourceRows]) -> Self:
-        return cls(cells, model, cells.frame.with_columns(fate=pl.lit("kept", _FATE))).keep(pl.col("is_data"))
+        frame = cells.frame.with_columns(fate=pl.lit("kept", _FATE), why=pl.lit(None, pl.Categorical))
+        return cls(cells, model, frame).keep(pl.col("is_data"), "it is blank, a repeated header or a total")
 
     @property
     def kept(self) -> pl.DataFrame:
@@ -41,32 +42,34 @@ class Rows:
     def with_columns(self, **columns: pl.Expr | pl.Series) -> Self:
         return replace(self, frame=self.frame.with_columns(**columns))
 
-    def mark_duplicates(self, is_duplicate: pl.Expr) -> Self:
-        return self._decide("duplicate", is_duplicate)
+    def mark_duplicates(self, is_duplicate: pl.Expr, why: str) -> Self:
+        return self._decide("duplicate", is_duplicate, why)
 
     def without_repeats(self) -> Self:
         """Of rows that are equal in every column, keeps the last."""
-        return self.mark_duplicates(~pl.col("row_hash").is_last_distinct())
+        return self.mark_duplicates(~pl.col("row_hash").is_last_distinct(), "a later row is equal in every column")
 
     def last_of_each(self, role: str) -> Self:
+        if not self.has(role):
+            return self
         identifier = pl.when(_IS_KEPT).then(role)
-        return (
-            self.mark_duplicates(identifier.is_not_null() & ~identifier.is_last_distinct()) if self.has(role) else self
-        )
+        is_replaced = identifier.is_not_null() & ~identifier.is_last_distinct()
+        return self.mark_duplicates(is_replaced, f"a later row has its {role}")
 
-    def keep(self, is_wanted: pl.Expr) -> Self:
+    def keep(self, is_wanted: pl.Expr, why_not: str) -> Self:
         """Filters out the rows for which `is_wanted` is false. Where it is null, later checks decide."""
-        return self._decide("filtered", ~is_wanted)
+        return self._decide("filtered", ~is_wanted, why_not)
+
+    def selected(self) -> Self:
+        return self.keep(pl.col("is_selected"), "`where` leaves it out")
 
     def reject(self, is_bad: pl.Expr, reason: pl.Expr | str) -> Self:
         reason = pl.lit(reason) if isinstance(reason, str) else reason
-        marked = self.with_columns(is_bad=_IS_KEPT & is_bad)
-        explained = marked.with_columns(problem=pl.when("is_bad").then(reason).otherwise("problem"))
-        return explained._decide("rejected", pl.col("is_bad"))
+        return self._change(is_bad, fate=pl.lit("rejected", _FATE), problem=reason)
 
     def checked(self) -> Self:
         """Applies `where`, then rejects the rows that cannot be read or that fail their pandera model."""
-        rows = self.keep(pl.col("is_selected")).reject(pl.col("problem").is_not_null(), pl.col("problem"))
+        rows = self.selected().reject(pl.col("problem").is_not_null(), pl.col("problem"))
         for name, role in self.model.roles().items():
             if role.kind == "number" and self.has(name):
                 rows = rows.reject(~pl.col(name).is_finite(), f"{name} is no finite number")
@@ -77,19 +80,26 @@ class Rows:
             rows = rows.reject(pl.int_range(pl.len()).is_in(positions), reason)
         return rows
 
-    def _decide(self, fate: str, condition: pl.Expr) -> Self:
-        return self.with_columns(fate=pl.when(_IS_KEPT & condition).then(pl.lit(fate, _FATE)).otherwise("fate"))
+    def _decide(self, fate: str, condition: pl.Expr, why: str) -> Self:
+        return self._change(condition, fate=pl.lit(fate, _FATE), why=pl.lit(why, pl.Categorical))
+
+    def _change(self, condition: pl.Expr, **values: pl.Expr) -> Self:
+        """Sets columns in the kept rows that meet the condition. In a sound file few conditions are met."""
+        is_met = self.frame.select(_IS_KEPT & condition).to_series()
+        if not is_met.any():
+            return self
+        return self.with_columns(**{name: pl.when(is_met).then(new).otherwise(name) for name, new in values.items()})
 
 
 def _failures(model: type[SourceRows], frame: pl.DataFrame) -> list[tuple[str, Sequence[int]]]:
     """Each failed check's reason, with the positions of the kept rows that fail it."""
-    kept = frame.select("fate", *model.roles()).with_row_index("position").filter(_IS_KEPT)
     try:
-        model.validate(kept.select(*model.roles()), lazy=True)
+        model.validate(frame.select(pl.col(*model.roles())).filter(frame["fate"] == "kept"), lazy=True)
     except pandera.errors.SchemaErrors as errors:
         cases = cast("pl.DataFrame", errors.failure_cases).group_by("schema_context", "column", "check").agg("index")
+        positions = (frame["fate"] == "kept").arg_true()
         return sorted(
-            (_reason(context, column, check), kept["position"].gather(indexes).to_list())
+            (_reason(context, column, check), positions.gather(indexes).to_list())
             for context, column, check, indexes in cases.iter_rows()
         )
     return []

@@ -16,7 +16,7 @@ from ...schemas.project import Project
 from ...schemas.project.files import TableFile
 from ...schemas.tables.base import Table
 from ...schemas.tables.findings import Findings
-from ...schemas.tables.sources import RejectedRows, SourceFiles
+from ...schemas.tables.sources import RejectedRows, SkippedRows, SourceFiles
 from .steps import Frames, Step
 
 Reader = Callable[[Any, Reading], Frames]
@@ -51,7 +51,7 @@ class SourceKind:
             frames = (*((result,) if isinstance(result, pl.DataFrame) else result), *reading.account())
             return (*(frame.with_columns(source=pl.lit(name)) for frame in frames), Findings.of(reading.findings))
 
-        tables = (*self.tables, SourceFiles, RejectedRows, Findings)
+        tables = (*self.tables, SourceFiles, RejectedRows, SkippedRows, Findings)
         description = f"{inspect.getdoc(self.read)} Read from {markdown_text(source.path)}."
         return Step(f"{self.kind}.{name}", "sources", description, compute, tables, source=name, given=given)
 

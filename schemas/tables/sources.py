@@ -12,7 +12,7 @@ class SourceFiles(Table, Gathered):
     sha256: str = column("Hash of the file's bytes.")
     rows_read: int = column("Rows below the header.", ge=0)
     rows_kept: int = column("Rows that went into the results.", ge=0)
-    rows_duplicate: int = column("Rows that repeat another, or that a row with the same id replaced.", ge=0)
+    rows_duplicate: int = column("Rows that repeat another or its id; see `skipped_rows`.", ge=0)
     rows_filtered: int = column("Rows left out by `where`, `types` or the window, and rows that hold no data.", ge=0)
     rows_rejected: int = column("Rows that failed a check; see `rejected_rows`.", ge=0)
 
@@ -23,5 +23,18 @@ class RejectedRows(Table, Gathered):
     source: str = column("The source's name in the project file.")
     file: str = column("The file's path, relative to the project folder.")
     line: int = column("The line that an editor or spreadsheet shows.")
+    asset: str = optional("The asset that the row names, if any.")
     reason: str = column("What is wrong with the row.")
     raw: str = optional("The row as the file has it.")
+
+
+class SkippedRows(Table, Gathered):
+    """One row per run of consecutive lines, about one asset, that were left out as duplicates or by a filter."""
+
+    source: str = column("The source's name in the project file.")
+    file: str = column("The file's path, relative to the project folder.")
+    line: int = column("The first line, as an editor or spreadsheet shows it.")
+    last_line: int = column("The last line.")
+    asset: str = optional("The asset that the rows name, if any.")
+    fate: str = column("`duplicate` or `filtered`, as `source_files` counts them.")
+    reason: str = column("Why each of them was left out.")

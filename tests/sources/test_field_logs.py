@@ -45,13 +45,11 @@ def test_the_excavators(tmp_path):
         path = '{field_data("excavators/work_orders.csv")}'
         columns = {{ asset = "Asset", started_at = "BscStartDate", type = "PMType", cost = "Cost" }}
         types = {{ failure = ["PM01"] }}
-        from = 2005-01-01
-        until = 2009-12-31
         """
-    results = Results(tmp_path, toml)
+    assert Results(tmp_path, toml)["rejected_rows"]["line"].to_list() == [3454]
+    results = Results(tmp_path, toml + "from = 2005-01-01\nuntil = 2009-12-31")
     assert results["failure_rates"].filter(population="D").select("failures", "exposure").row(0) == (734, 43_824)
     assert results["source_files"]["rows_duplicate"].item() == 358
-    assert results["rejected_rows"]["line"].to_list() == [3454]
 
 
 def test_kitcheners_cast_iron_mains(tmp_path):

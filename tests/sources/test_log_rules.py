@@ -244,6 +244,26 @@ def test_bad_rows_are_rejected_with_file_line_and_reason(tmp_path):
     assert account(results) == (6, 2, 0, 0, 4)
 
 
+def test_skipped_rows_say_why(tmp_path):
+    rows = """
+        id,asset,started_at,type
+        1,A,2024-01-02,PM01
+        1,A,2024-01-03,PM01
+        2,A,2023-01-01,PM01
+        3,A,2023-01-02,PM01
+        4,B,2023-01-03,PM01
+        5,B,2024-01-04,PM99
+        5,B,2024-01-04,PM99
+        """
+    assert log(tmp_path, rows, TYPES)["skipped_rows"].select("line", "last_line", "asset", "fate", "reason").rows() == [
+        (2, 2, "A", "duplicate", "a later row has its id"),
+        (4, 5, "A", "filtered", "it lies outside the window"),
+        (6, 6, "B", "filtered", "it lies outside the window"),
+        (7, 7, "B", "duplicate", "a later row is equal in every column"),
+        (8, 8, "B", "filtered", "its type is not in `types`"),
+    ]
+
+
 def test_too_many_rejected_rows_fail_the_run(tmp_path):
     with pytest.raises(DataError, match=r"(?s)1 of 2 rows were rejected.*max_rejected.*log.csv line 3"):
         log(tmp_path, "asset,started_at\nA,2024-01-02\n,2024-01-03\n")["failure_events"]
