@@ -5,9 +5,8 @@ from collections.abc import Callable
 import polars as pl
 
 from ..analysis import fleet
-from ..analysis.fleet import findings
+from ..analysis.fleet import clocks, findings
 from ..analysis.fleet.availabilities import SUPPORT
-from ..analysis.fleet.clocks import log_history, log_tallies
 from ..analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
 from ..analysis.fleet.rates import mode_rates
 from ..analysis.fleet.tallies import Tallies
@@ -46,7 +45,7 @@ def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.Dat
 
 @table_asset(FailureRates, FailureModes, Findings, group="fleet")
 def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
-    confidence, exposures, mode_counts = settings.confidence, _ordered(exposures), mode_counts.sort(*ASSET, "mode")
+    confidence, exposures, mode_counts = settings.confidence, _ordered(exposures), mode_counts
     overall = fleet.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
     counts = _at_levels(mode_counts, POOLED)
     by_mode = pl.concat(
@@ -89,15 +88,17 @@ def asset_tallies(
     outages: pl.LazyFrame, exposures: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame
 ) -> tuple[pl.DataFrame, ...]:
     """Reduces each asset's outages to the few sums that trends and forecasts need."""
-    return *log_tallies(outages, exposures, assets, windows), log_cycles(outages, assets)
+    watches = clocks.watches(assets, exposures, windows)
+    stops = clocks.stops_of(outages, watches)
+    return clocks.whole_tallies(stops, watches), clocks.earlier_tallies(stops, watches), log_cycles(stops, watches)
 
 
 @table_asset(Cycles, Findings, group="fleet")
 def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
     recorded = fleet.cycle_availability(recorded_cycles, by=PEERS)
     named = at_level(recorded.filter(pl.col("class").is_null()), "all"), at_level(recorded, "class")
-    rows = pl.concat([*named, latest_cycles(logged_cycles, MOST_CYCLES)], how="diagonal")
-    return rows, Findings.of(findings.omitted_cycles(logged_cycles))
+    logged = latest_cycles(logged_cycles, MOST_CYCLES).sort("source", "population", "cycle")
+    return pl.concat([*named, logged], how="diagonal"), Findings.of(findings.omitted_cycles(logged_cycles))
 
 
 @table_asset(Trends, Findings, group="fleet")
@@ -110,7 +111,7 @@ def trends(asset_tallies: pl.DataFrame, settings: Settings) -> tuple[pl.DataFram
 
 @table_asset(CumulativeFailures, group="fleet")
 def cumulative_failures(outages: pl.LazyFrame, asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    history = log_history(outages, _ordered(asset_tallies))
+    history = clocks.log_history(outages, _ordered(asset_tallies))
     return _for_levels(
         lambda by: fleet.mean_cumulative_failures(history, by=by, confidence=settings.confidence), POOLED
     )

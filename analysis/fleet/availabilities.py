@@ -142,11 +142,14 @@ def _with_bounds(
 ) -> tuple[Floats, Floats, Floats]:
     """An availability and its bounds: each input moves the log-odds to its own bounds, and the moves add in squares."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        estimate = np.log(odds(upkeep))
+        estimate: Floats = np.log(odds(upkeep))
         moves = np.array([[np.log(odds(replace(upkeep, **{name: at}))) for at in bounds[name]] for name in bounds])
         moves -= estimate
-    worse, better = (np.linalg.norm(np.maximum(sign * moves, 0).max(axis=1), axis=0) for sign in (1, -1))
-    return expit(-estimate), expit(-estimate - worse), expit(better - estimate)
+
+    def reach(sign: int) -> Floats:
+        return sign * np.linalg.norm(np.maximum(sign * moves, 0).max(axis=1), axis=0)
+
+    return expit(-estimate), expit(-estimate - reach(1)), expit(-estimate - reach(-1))
 
 
 def _mean_length(sums: list[Floats], confidence: float, *, is_planned: bool) -> tuple[Floats, Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Sets the outages of failure logs on their assets' clocks, as trends and forecasts need them."""
+"""Sets the outages of failure logs on their assets' clocks, as trends, forecasts and cycles need them."""
 
 from datetime import timedelta
 
@@ -8,7 +8,7 @@ import polars as pl
 from .frames import Floats, Integers, floats
 from .history import History
 from .outages import ASSET, hours_between
-from .tallies import Tallies, tally
+from .tallies import tally
 
 HELD_OUT_SHARE = 0.2
 LONGEST_HELD_OUT = timedelta(days=365)
@@ -16,53 +16,51 @@ LONGEST_HELD_OUT = timedelta(days=365)
 _IS_FAILURE = pl.col("is_failure") & pl.col("is_counted")
 
 
-def log_tallies(
-    outages: pl.LazyFrame, exposures: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rows of `asset_tallies` and of `earlier_tallies`."""
+def watches(assets: pl.DataFrame, exposures: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
+    """The rows of `assets`, with their running time and the moment from which the backtest predicts."""
     end = pl.col("observed_until")
     held_out = pl.min_horizontal((end - pl.col("observed_from")) * HELD_OUT_SHARE, LONGEST_HELD_OUT)
-    whole = (
-        assets.select(*ASSET, "class", "units", "age_at_start", "watched_from", "watched_until")
-        .join(windows.select("source", cut_at=end - held_out), on="source", maintain_order="left")
-        .join(
-            exposures.select(*ASSET, "class", "exposure", "downtime", "is_in_service"),
-            on=[*ASSET, "class"],
-            nulls_equal=True,
-            maintain_order="left",
-        )
+    running = exposures.select(*ASSET, "class", "exposure", "downtime", "is_in_service")
+    return assets.join(windows.select("source", cut_at=end - held_out), on="source", maintain_order="left").join(
+        running, on=[*ASSET, "class"], nulls_equal=True, maintain_order="left"
     )
-    until_cut = hours_between(pl.max_horizontal("started_at", "watched_from"), "cut_at")
-    stops = (
-        _with_rows(outages, whole.select(*ASSET, "watched_from", "cut_at"))
-        .select(
-            "row",
-            "uptime_before",
-            is_failure=_IS_FAILURE,
-            is_earlier=pl.col("started_at") < pl.col("cut_at"),
-            earlier_downtime=pl.min_horizontal("downtime", until_cut.clip(0)),
-        )
-        .collect()
+
+
+def stops_of(outages: pl.LazyFrame, watches: pl.DataFrame) -> pl.DataFrame:
+    """The times of the outages, each with its asset's `row` in `watches` in place of its names."""
+    times = ("started_at", "ended_at", "uptime_before", "downtime", "is_failure", "is_counted")
+    return _with_rows(outages, watches).select("row", *times).collect()
+
+
+def whole_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
+    return tally(watches, *_events(stops.select("row", "uptime_before").filter(stops.select(_IS_FAILURE).to_series())))
+
+
+def earlier_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
+    """The tallies as a run at `cut_at` would have had them."""
+    rows = stops["row"]
+    cut, start = (pl.lit(watches[name].gather(rows)) for name in ("cut_at", "watched_from"))
+    until_cut = hours_between(pl.max_horizontal("started_at", start), cut).clip(0)
+    past = stops.select(
+        downtime=pl.min_horizontal("downtime", until_cut), is_failure=_IS_FAILURE & (pl.col("started_at") < cut)
     )
-    watched = hours_between("watched_from", pl.min_horizontal("watched_until", "cut_at")).clip(0)
-    earlier = whole.with_columns(
-        downtime=np.bincount(stops["row"].to_numpy(), floats(stops, "earlier_downtime"), whole.height).astype(float)
-    ).with_columns(exposure=(watched - pl.col("downtime")).clip(0) * pl.col("units"))
-    failures = stops.filter("is_failure")
-    return tally(whole, *_events(failures, whole)), tally(earlier, *_events(failures.filter("is_earlier"), earlier))
+    watched = hours_between("watched_from", pl.min_horizontal("watched_until", "cut_at"))
+    earlier = watches.with_columns(
+        downtime=np.bincount(rows.to_numpy(), floats(past, "downtime"), watches.height).astype(np.float64)
+    ).with_columns(exposure=(watched - pl.col("downtime")).round(9).clip(0) * pl.col("units"))
+    return tally(earlier, *_events(stops.select("row", "uptime_before").filter(past["is_failure"])))
 
 
 def log_history(outages: pl.LazyFrame, tallies: pl.DataFrame) -> History:
     """The assets of `tallies`, each with its single failures."""
-    failures = _with_rows(outages.filter(_IS_FAILURE), tallies.select(ASSET)).select("row", "uptime_before").collect()
-    return History(tallies, *_events(failures, tallies))
+    failures = _with_rows(outages.filter(_IS_FAILURE), tallies).select("row", "uptime_before").collect()
+    return History(tallies, *_events(failures))
 
 
 def _with_rows(outages: pl.LazyFrame, assets: pl.DataFrame) -> pl.LazyFrame:
-    return outages.join(assets.with_row_index("row").lazy(), on=ASSET, maintain_order="left")
+    numbered = assets.select(*ASSET, row=pl.int_range(pl.len()))
+    return outages.join(numbered.lazy(), on=ASSET, maintain_order="left")
 
 
-def _events(failures: pl.DataFrame, assets: pl.DataFrame) -> tuple[Integers, Floats]:
-    rows = failures["row"].to_numpy().astype(np.int64)
-    # Rounding can set a failure that ends the watch just beyond it.
-    return rows, np.minimum(floats(failures, "uptime_before"), Tallies(assets).spans[rows])
+def _events(failures: pl.DataFrame) -> tuple[Integers, Floats]:
+    return failures["row"].to_numpy(), floats(failures, "uptime_before")

@@ -3,9 +3,11 @@
 import polars as pl
 
 from .frames import By, keys_of, ratio, refuse_negative, within
-from .outages import ASSET, hours_between
+from .outages import hours_between
 
 MOST_CYCLES = 100_000
+
+_AVAILABILITY = ratio(pl.col("up"), pl.col("up") + pl.col("down"))
 
 
 def cycle_availability(cycles: pl.DataFrame, *, by: By = ()) -> pl.DataFrame:
@@ -17,41 +19,40 @@ def cycle_availability(cycles: pl.DataFrame, *, by: By = ()) -> pl.DataFrame:
     refuse_negative(cycles, "up", "down")
     return cycles.with_columns(
         cycle=within(pl.int_range(1, pl.len() + 1), keys_of(by)),
-        availability=ratio(pl.col("up"), pl.col("up") + pl.col("down")),
+        availability=_AVAILABILITY,
     )
 
 
-def log_cycles(outages: pl.LazyFrame, assets: pl.DataFrame) -> pl.DataFrame:
-    """Each asset's cycles, from `outages` in order of asset and time.
+def log_cycles(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
+    """Enough of each log's cycles to hold its latest, from `stops` in order of asset and time.
 
     A cycle needs a repair of known length, and an earlier failure or a new asset to count its running time from.
     """
-    is_first = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in ASSET)
-    clock, position = pl.col("uptime_before"), pl.int_range(pl.len())
-    return (
-        outages.filter("is_failure")
-        .join(assets.select(*ASSET, "age_at_start").lazy(), on=ASSET, maintain_order="left")
-        .with_columns(
-            up=pl.when(~is_first).then(clock.diff()).when(pl.col("age_at_start") == 0).then(clock),
+    failures = stops.filter("is_failure")
+    is_new = pl.lit(watches["age_at_start"].gather(failures["row"]) == 0)
+    is_first, clock = pl.col("row").ne_missing(pl.col("row").shift()), pl.col("uptime_before")
+    position = pl.int_range(pl.len())
+    cycles = (
+        failures.select(
+            "row",
+            failed_at="started_at",
+            up=pl.when(~is_first).then(clock.diff()).when(is_new & pl.col("is_counted")).then(clock),
             down=hours_between("started_at", "ended_at"),
         )
-        .filter("is_counted", pl.col("up") > 0, pl.col("down").is_not_null())
-        .select(
-            "source",
-            "class",
-            "up",
-            "down",
-            population="asset",
-            failed_at="started_at",
-            cycle=position - pl.when(is_first).then(position).forward_fill() + 1,
-        )
-        .collect()
-        .pipe(latest_cycles, MOST_CYCLES + 1)
-        .with_columns(level=pl.lit("asset"), availability=pl.col("up") / (pl.col("up") + pl.col("down")))
+        .filter(pl.col("up") > 0, pl.col("down").is_not_null())
+        .with_columns(cycle=position - pl.when(is_first).then(position).forward_fill() + 1)
+    )
+    sources = watches["source"].rank("dense").gather(cycles["row"])
+    latest = latest_cycles(cycles.with_columns(sources), MOST_CYCLES + 1)
+    return (
+        latest.drop("source")
+        .hstack(watches.select("source", "class", population="asset")[latest["row"]])
+        .with_columns(level=pl.lit("asset"), availability=_AVAILABILITY)
     )
 
 
 def latest_cycles(cycles: pl.DataFrame, most: int) -> pl.DataFrame:
-    """The latest of each source, in order of asset and time."""
-    latest = (log.top_k(most, by=["failed_at", "population"]) for log in cycles.partition_by("source"))
-    return pl.concat([cycles.clear(), *latest]).sort("source", "population", "cycle")
+    """The `most` latest of each source, and any that tie with the first of them."""
+    if cycles.height <= most:
+        return cycles
+    return cycles.filter(pl.col("failed_at") >= pl.col("failed_at").top_k(most).min().over("source"))

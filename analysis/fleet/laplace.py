@@ -1,12 +1,14 @@
 """Whether failures come more or less often as assets run."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import polars as pl
 from scipy.special import ndtr, stdtr
 
+from .dispersion import Dispersion
 from .frames import By, Floats, Groups, divide, keys_of, status, within
 from .power_law import FEWEST_FAILURES, PowerLaw
 from .tallies import Tallies
@@ -44,9 +46,13 @@ class Trend:
     def p_value(self) -> Floats:
         return 2 * ndtr(-np.abs(self.laplace))
 
-    @property
+    @cached_property
+    def dispersion(self) -> Dispersion:
+        return Dispersion.of_bursts(self.law.observed, self.law.expected)
+
+    @cached_property
     def adjusted_p_value(self) -> Floats:
-        dispersion = self.law.dispersion
+        dispersion = self.dispersion
         scaled = divide(np.abs(self.laplace), np.sqrt(dispersion.ratio), np.inf)
         return np.maximum(self.p_value, 2 * stdtr(dispersion.freedom, -scaled))
 
@@ -62,7 +68,7 @@ class Trend:
             failures=law.observed.sum(axis=1).astype(np.int64),
             laplace=self.laplace,
             p_value=self.p_value,
-            dispersion=np.where(np.isnan(self.laplace), np.nan, law.dispersion.ratio),
+            dispersion=np.where(np.isnan(self.laplace), np.nan, self.dispersion.ratio),
             adjusted_p_value=self.adjusted_p_value,
             verdict=self.direction.astype(np.int64),
             axis=law.is_aged,

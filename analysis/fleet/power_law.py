@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaincinv, ndtri
+from scipy.special import ndtri
 
 from ...schemas.tables.tallies import SLICES
-from ..poisson import tail_of
+from ..poisson import gamma_quantile, tail_of
 from .dispersion import Dispersion
 from .frames import Floats, Groups, divide
 from .tallies import ROUNDING, Tallies
@@ -46,14 +46,17 @@ class PowerLaw:
         return self.groups.sum_columns(self.history.slices)
 
     @cached_property
-    def dispersion(self) -> Dispersion:
-        """Of the counts about the power law or, where none fits, about a constant rate."""
+    def expected(self) -> Floats:
+        """What the power law expects of `observed` or, where none fits, a constant rate."""
         shape = np.nan_to_num(self.shape, nan=1)[self.groups.index, None]
         edges = self.starts[:, None] + self.history.spans[:, None] * np.linspace(0, 1, SLICES + 1)
         growth = np.diff(divide(edges, edges[:, -1:], 0) ** shape)
         shares = divide(growth, growth.sum(axis=1, keepdims=True), 1 / SLICES)
-        expected = self.groups.sum_columns(shares * self.history.column("failures")[:, None])
-        return Dispersion.of(self.observed, expected, parameters=2)
+        return self.groups.sum_columns(shares * self.history.column("failures")[:, None])
+
+    @cached_property
+    def dispersion(self) -> Dispersion:
+        return Dispersion.of(self.observed, self.expected, parameters=2)
 
     @cached_property
     def oldest(self) -> Floats:
@@ -76,7 +79,7 @@ class PowerLaw:
             normal = np.maximum(1 + ndtri(probability) / np.sqrt(failures), 0)
             # Below one failure's worth, χ²'s upper quantile falls again.
             counted = np.maximum(failures, 1)
-            return self.shape * np.where(is_truncated, normal, gammaincinv(counted, probability) / counted)
+            return self.shape * np.where(is_truncated, normal, gamma_quantile(counted, probability) / counted)
 
         return bound(tail), bound(1 - tail)
 

@@ -62,7 +62,7 @@ class Pooled:
     @cached_property
     def inflation(self) -> Floats:
         observed = self.law.observed
-        flat = Dispersion.of(observed, observed.mean(axis=1, keepdims=True), parameters=1)
+        flat = Dispersion.of(observed, np.broadcast_to(observed.mean(axis=1, keepdims=True), observed.shape), parameters=1)
         return np.where(self.has_trend, self.law.dispersion.inflation(self.confidence), flat.inflation(self.confidence))
 
     def outlook(self, running: Floats) -> Outlook:

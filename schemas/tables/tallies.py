@@ -7,7 +7,7 @@ import polars as pl
 from .base import Unpublished, column, optional
 from .events import ClassTable
 
-SLICES = 12
+SLICES = 24
 
 
 class TallyTable(ClassTable):
