@@ -74,7 +74,7 @@ def availability(
         schema={"source": pl.String, "logs_services": pl.Boolean, **dict.fromkeys(SUPPORT, pl.Float64)},
     )
     # Cycles or kilometres of running cannot be set against hours of repair.
-    timed = _ordered(exposures.filter(pl.col("time_unit") == "hours").join(supports, on="source"))
+    timed = _ordered(exposures.filter(pl.col("time_unit") == "hours").join(supports, on="source", how="left"))
     rows = timed.with_columns(pl.when("logs_services").then("services"))
     return _for_levels(lambda by: fleet.availability(rows, by=by, confidence=settings.confidence))
 
@@ -123,14 +123,18 @@ def forecasts(asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     return _for_levels(lambda by: fleet.forecast(tallies, by=by, peers=PEERS, confidence=settings.confidence))
 
 
-@table_asset(Backtests, group="fleet")
-def backtests(earlier_tallies: pl.DataFrame, asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+@table_asset(Backtests, Findings, group="fleet")
+def backtests(
+    earlier_tallies: pl.DataFrame, asset_tallies: pl.DataFrame, settings: Settings
+) -> tuple[pl.DataFrame, ...]:
     past, whole = Tallies(_ordered(earlier_tallies)), Tallies(_ordered(asset_tallies))
     rows = _for_levels(lambda by: fleet.backtest(past, whole, by=by, peers=PEERS, confidence=settings.confidence))
-    return rows.join(earlier_tallies.select("source", "cut_at").unique(), on="source", maintain_order="left")
+    dated = rows.join(earlier_tallies.select("source", "cut_at").unique(), on="source", maintain_order="left")
+    return dated, Findings.of(findings.missed_backtests(dated))
 
 
 @table_asset(BadActors, group="fleet")
 def bad_actors(exposures: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    logged = exposures.filter(pl.col("is_in_service").is_not_null()).with_columns(downtime="failure_downtime")
-    return fleet.bad_actors(_ordered(logged), peers="class", by="source", confidence=settings.confidence)
+    logged = exposures.filter(pl.col("is_in_service").is_not_null())
+    rows = _ordered(logged).with_columns(downtime=pl.when(pl.col("failure_downtime") > 0).then("failure_downtime"))
+    return fleet.bad_actors(rows, peers="class", by="source", confidence=settings.confidence)

@@ -45,9 +45,10 @@ def earlier_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
         downtime=pl.min_horizontal("downtime", until_cut), is_failure=_IS_FAILURE & (pl.col("started_at") < cut)
     )
     watched = hours_between("watched_from", pl.min_horizontal("watched_until", "cut_at"))
-    earlier = watches.with_columns(
-        downtime=np.bincount(rows.to_numpy(), floats(past, "downtime"), watches.height).astype(np.float64)
-    ).with_columns(exposure=(watched - pl.col("downtime")).round(9).clip(0) * pl.col("units"))
+    downtime = np.bincount(rows.to_numpy(), floats(past, "downtime"), watches.height).astype(np.float64)
+    earlier = watches.with_columns(downtime=downtime).with_columns(
+        exposure=(watched - pl.col("downtime")).clip(0) * pl.col("units")
+    )
     return tally(earlier, *_events(stops.select("row", "uptime_before").filter(past["is_failure"])))
 
 

@@ -58,6 +58,22 @@ def clear_trends(trends: pl.DataFrame) -> list[Finding]:
     ]
 
 
+def missed_backtests(backtests: pl.DataFrame) -> list[Finding]:
+    """The logs whose last failures, taken as a whole, fell outside what the earlier ones predicted."""
+    return [
+        Finding(
+            "missed_backtest",
+            "info",
+            row["source"],
+            f"Without its rows from {row['cut_at']:%Y-%m-%d} on, the log predicted {row['expected_failures']:,.0f} "
+            f"failures ({row['expected_failures_lower']:,.0f} to {row['expected_failures_upper']:,.0f}), and "
+            f"{row['observed_failures']:,} came. Treat its forecasts with care, and check that the window and the "
+            "register cover only the time in service.",
+        )
+        for row in backtests.filter(pl.col("level") == "all", ~pl.col("is_within_bounds")).iter_rows(named=True)
+    ]
+
+
 def omitted_cycles(cycles: pl.DataFrame) -> list[Finding]:
     """The logs with more cycles than `cycles` keeps."""
     message = f"`cycles` holds only the latest {MOST_CYCLES:,} of this log. All other results use every outage."

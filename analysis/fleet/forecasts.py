@@ -8,10 +8,13 @@ import polars as pl
 from .dispersion import prediction_bounds
 from .frames import By, Floats, Groups, divide, keys_of, status
 from .laplace import Trend
-from .predictors import MODELS, Pooled, Shrunk
+from .predictors import Pooled, Shrunk
 from .tallies import ROUNDING, Tallies
 
 HORIZONS = (720.0, 2160.0, 8760.0)
+MODELS = ("constant_rate", "power_law", "shrunk_rate", "class_power_law")
+# A power law is not believed beyond this many times the failures so far, or those of a constant rate if more.
+MOST_GROWTH = 10
 _EXPECTED = ("expected_failures", "expected_failures_lower", "expected_failures_upper")
 
 
@@ -79,10 +82,13 @@ def _running(history: Tallies, ahead: Floats) -> Floats:
 
 def _predict(model: Pooled | Shrunk, ahead: Floats, confidence: float) -> pl.DataFrame:
     history, groups = model.law.history, model.law.groups
+    running, failures = _running(history, ahead), np.maximum(groups.sum(history.column("failures")), 1)
+    lengthening = divide(groups.sum(running * history.column("units")), groups.sum(history.column("exposure")))
     # A steep enough trend overflows, and is then reported as such.
     with np.errstate(over="ignore", invalid="ignore"):
-        outlook = model.outlook(_running(history, ahead))
-        expected = outlook.expected
+        outlook = model.outlook(running)
+        is_runaway = outlook.follows_trend & (outlook.expected > MOST_GROWTH * failures * np.maximum(lengthening, 1))
+        expected = np.where(is_runaway, np.nan, outlook.expected)
         lower, upper = prediction_bounds(expected, outlook.per_failure, outlook.inflation, confidence)
         # The errors of the count and of the shape are independent, so their distances add in squares.
         less = expected - np.minimum(np.minimum(outlook.at_lower_shape, outlook.at_upper_shape), expected)
@@ -92,7 +98,7 @@ def _predict(model: Pooled | Shrunk, ahead: Floats, confidence: float) -> pl.Dat
     return (
         groups.frame(
             hours=groups.max(ahead),
-            model=outlook.model,
+            model=np.array(MODELS)[2 * outlook.is_shrunk + outlook.follows_trend],
             units=groups.sum(history.column("units") * (ahead > 0)).astype(np.int64),
             expected_failures=expected,
             expected_failures_lower=np.maximum(lower, 0),
@@ -101,7 +107,6 @@ def _predict(model: Pooled | Shrunk, ahead: Floats, confidence: float) -> pl.Dat
             exposure=groups.sum(history.spans),
         )
         .with_columns(
-            pl.col("model").replace_strict(dict(enumerate(MODELS)), return_dtype=pl.String),
             status(
                 no_exposure=pl.col("exposure") == 0,
                 none_in_service=pl.col("units") == 0,

@@ -5,7 +5,18 @@ import polars as pl
 from scipy.special import betaincinv
 
 from ..poisson import tail_of
-from .frames import By, complete_sum, keys_of, known_sum, ratio, status, summarise, with_optional, within
+from .frames import (
+    By,
+    complete_sum,
+    keys_of,
+    known_sum,
+    ratio,
+    refuse_negative,
+    status,
+    summarise,
+    with_optional,
+    within,
+)
 
 UNSPECIFIED = "unspecified"
 
@@ -17,12 +28,13 @@ def failure_modes(mode_counts: pl.DataFrame, *, by: By = (), confidence: float =
     count as the mode `unspecified`; a group that names no mode at all has no rows.
     """
     keys, failures = keys_of(by), pl.col("failures")
+    refuse_negative(mode_counts.fill_null(0), "failures")
     named = with_optional(mode_counts, "downtime", "cost").filter(within(pl.col("mode").count() > 0, keys))
     totals = summarise(
         named.with_columns(pl.col("mode").fill_null(UNSPECIFIED)),
         [*keys, "mode"],
         complete_sum("failures"),
-        known_sum("downtime"),
+        pl.when(pl.sum("downtime") > 0).then(pl.sum("downtime")),
         known_sum("cost"),
     )
     modes = totals.sort(*keys, -failures, "mode", nulls_last=True).with_columns(total=within(failures.sum(), keys))

@@ -13,14 +13,12 @@ from .laplace import Trend
 from .power_law import PowerLaw
 from .shrinkage import shrink
 
-MODELS = ("constant_rate", "power_law", "shrunk_rate", "class_power_law")
-
 
 class Outlook(NamedTuple):
     """What a model expects of each group."""
 
-    model: NDArray[np.int64]
-    """Its position in `MODELS`."""
+    is_shrunk: NDArray[np.bool_]
+    follows_trend: NDArray[np.bool_]
     expected: Floats
     at_lower_shape: Floats
     at_upper_shape: Floats
@@ -62,7 +60,9 @@ class Pooled:
     @cached_property
     def inflation(self) -> Floats:
         observed = self.law.observed
-        flat = Dispersion.of(observed, np.broadcast_to(observed.mean(axis=1, keepdims=True), observed.shape), parameters=1)
+        flat = Dispersion.of(
+            observed, np.broadcast_to(observed.mean(axis=1, keepdims=True), observed.shape), parameters=1
+        )
         return np.where(self.has_trend, self.law.dispersion.inflation(self.confidence), flat.inflation(self.confidence))
 
     def outlook(self, running: Floats) -> Outlook:
@@ -76,7 +76,7 @@ class Pooled:
         shape = self.shapes[0]
         overall = divide(law.groups.sum(law.future(shape, running)), law.groups.sum(law.past(shape)))
         per_failure = np.where(expected > 0, divide(law.groups.sum(failures * ratios[0] ** 2), expected), overall)
-        return Outlook(self.has_trend.astype(np.int64), expected, low, high, per_failure, self.inflation)
+        return Outlook(np.zeros_like(self.has_trend), self.has_trend, expected, low, high, per_failure, self.inflation)
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Shrunk:
         failures, scale = self.levels
         ratios = [divide(law.future(shape, running), law.past(shape), 0) for shape in self.peers.shapes]
         expected, low, high = (assets.sum(failures * ratio) for ratio in ratios)
-        model = MODELS.index("shrunk_rate") + assets.sum(self.peers.has_trend[law.groups.index]).astype(np.int64)
-        shrunk = Outlook(model, expected, low, high, assets.sum(scale * ratios[0]), self.own.inflation)
+        has_trend, per_failure = assets.sum(self.peers.has_trend[law.groups.index]) > 0, assets.sum(scale * ratios[0])
+        shrunk = Outlook(np.ones_like(has_trend), has_trend, expected, low, high, per_failure, self.own.inflation)
         is_alone = law.groups.sum(law.history.column("units"))[law.groups.index] == 1
         return self.own.outlook(running).where(self.own.has_trend | (assets.sum(is_alone) > 0), shrunk)

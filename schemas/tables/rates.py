@@ -31,7 +31,7 @@ class FailureModes(PopulationTable):
     share_lower: float = lower("the share")
     share_upper: float = upper("the share")
     cumulative_share: float = optional("The share of this mode and all more frequent ones, for a Pareto chart.")
-    downtime: float = optional("Hours of those failures' outages.")
+    downtime: float = optional("Hours of those failures' outages; null if none has a length.")
     downtime_share: float = optional("Its share of the downtime that the population's failures caused.")
     cost: float = optional("The summed cost of those failures.")
     cost_share: float = optional("Its share of the cost of the population's failures.")

@@ -81,7 +81,7 @@ class BadActors(ClassTable):
     cost_rank: int = optional("Its rank by cost; null if it has none.", ge=1)
     failures: int = column("Failures counted.", ge=1)
     exposure: float = column("Its running hours.", ge=0)
-    downtime: float = optional("Hours of its failures' outages.")
+    downtime: float = optional("Hours of its failures' outages; null if none has a length.")
     cost: float = optional("The summed cost of its failures.")
     rate: float = optional("failures / exposure.")
     class_rate: float = optional("The same for its whole class, or its source if it has no class.")
