@@ -28,6 +28,8 @@ def refuse_negative(rows: pl.DataFrame, *names: str) -> None:
     for name in names:
         if name not in rows.columns:
             raise ValueError(f"The column {name!r} is missing; the frame has {rows.columns}. Add or rename it.")
+        if not (rows[name].dtype.is_numeric() or rows[name].dtype == pl.Null):
+            raise ValueError(f"{name!r} must hold numbers, not {rows[name].dtype}. Convert it.")
         values = floats(rows, name)
         if (wrong := np.flatnonzero(~(np.isfinite(values) & (values >= 0)))).size:
             row = int(wrong[0])

@@ -56,6 +56,8 @@ class History(Tallies):
         refuse_negative(
             complete.with_columns(pl.col("age_at_start").fill_null(0)), "exposure", "downtime", "units", "age_at_start"
         )
+        if (floats(complete, "units")[rows] != 1).any():
+            raise ValueError("A row of several units cannot have failures. Give each unit that failed its own row.")
         spans = Tallies(complete).spans[rows]
         if (late := np.flatnonzero(times > spans * (1 + ROUNDING) + ROUNDING * spans.max(initial=0))).size:
             raise ValueError(
@@ -67,6 +69,8 @@ class History(Tallies):
 
     def without_last(self, time: float) -> Self:
         """The history as it stood before the last `time` of each asset's running, for a backtest."""
+        if not time > 0:
+            raise ValueError(f"time must be above zero, not {time}.")
         kept = divide(np.maximum(self.spans - time, 0), self.spans, 0)
         assets = self.assets.with_columns(pl.col("exposure", "downtime") * pl.Series(kept))
         is_earlier = (self.times <= (self.spans - time)[self.rows]) & (kept > 0)[self.rows]
