@@ -153,20 +153,21 @@ def _with_bounds(
 
 
 def _mean_length(sums: list[Floats], confidence: float, *, is_planned: bool) -> tuple[Floats, Floats, Floats]:
-    """The mean and its bounds, from the gamma distribution with the lengths' own spread.
+    """The mean and its bounds, from the gamma distribution with the lengths' own spread (variance / mean²).
 
-    A few repairs understate that spread, so theirs is at least the exponential's. Lengths that are all zero only
-    show that the log keeps no time of day, and give no mean.
+    Samples understate a long tail. So repairs get at least the exponential's spread of 1, and any excess counts
+    twice in the upper bound. Lengths that are all zero only show that the log keeps no time of day: they give no mean.
     """
     count, hours, squares = sums
     mean, tail = np.where(hours > 0, divide(hours, count), np.nan), tail_of(confidence)
-    spread = np.where(squares > 0, divide(divide(squares, mean**2) - count, count - 1, 1), 1)
-    shape = divide(count, np.maximum(spread, divide(1, count) if is_planned else 1))
-    return (
-        mean,
-        divide(mean * shape, gamma_quantile(shape, 1 - tail)),
-        divide(mean * shape, gamma_quantile(shape, tail)),
-    )
+    sampled = np.where(squares > 0, divide(divide(squares, mean**2) - count, count - 1, 1), 1)
+    spread = np.maximum(sampled, divide(1, count) if is_planned else 1)
+
+    def bound(spread: Floats, probability: float) -> Floats:
+        shape = np.maximum(divide(count, spread), 1)
+        return divide(mean * shape, gamma_quantile(shape, probability))
+
+    return mean, bound(spread, 1 - tail), bound(np.maximum(spread, 2 * spread - 1), tail)
 
 
 def _shared(groups: Groups, rows: pl.DataFrame, name: str) -> Floats:

@@ -25,7 +25,7 @@ def forecast(
 
     A group follows its power law if it has a trend, else its constant rate. `peers` names the columns of like assets,
     such as their class. In a group that mixes them, each kind keeps its own level. Where `by` adds columns to `peers`
-    to name single assets, one with no trend of its own follows its peers, at its own shrunk level.
+    to name single assets, one with no clear trend of its own follows its peers, at its own shrunk level.
     """
     if not (len(hours) and all(0 < horizon < np.inf for horizon in hours)):
         raise ValueError(f"hours must list one or more times above zero, not {hours}.")

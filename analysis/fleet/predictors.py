@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from .dispersion import Dispersion
-from .frames import Floats, Groups, divide
-from .laplace import Trend
+from .frames import Floats, Groups, divide, floats
+from .laplace import SIGNIFICANCE, Trend, with_q_values
 from .power_law import PowerLaw
 from .shrinkage import shrink
 
@@ -81,7 +82,7 @@ class Pooled:
 
 @dataclass(frozen=True)
 class Shrunk:
-    """Each asset's own power law where it has a trend, else its peers' model at its own shrunk level."""
+    """Each asset's own power law where its trend is clear, else its peers' model at its own shrunk level."""
 
     own: Pooled
     peers: Pooled
@@ -98,6 +99,15 @@ class Shrunk:
         mean, scale = shrink(law.groups, law.history.column("failures"), past, law.history.column("units"))
         return mean * past, scale * past
 
+    @cached_property
+    def stands_alone(self) -> NDArray[np.bool_]:
+        """Whether each asset has no peer, or a trend that chance would not give one among so many."""
+        assets, peers = self.law.groups, self.peers.law.groups
+        tests = {"peers": assets.sum(peers.index), "adjusted_p_value": self.own.trend.adjusted_p_value}
+        q_values = floats(with_q_values(pl.DataFrame(tests, nan_to_null=True), among="peers"), "q_value")
+        units = peers.sum(self.law.history.column("units"))[peers.index]
+        return (self.own.has_trend & (q_values < SIGNIFICANCE)) | (assets.sum(units) == 1)
+
     def outlook(self, running: Floats) -> Outlook:
         law, assets = self.peers.law, self.law.groups
         failures, scale = self.levels
@@ -105,5 +115,4 @@ class Shrunk:
         expected, low, high = (assets.sum(failures * ratio) for ratio in ratios)
         has_trend, per_failure = assets.sum(self.peers.has_trend[law.groups.index]) > 0, assets.sum(scale * ratios[0])
         shrunk = Outlook(np.ones_like(has_trend), has_trend, expected, low, high, per_failure, self.own.inflation)
-        is_alone = law.groups.sum(law.history.column("units"))[law.groups.index] == 1
-        return self.own.outlook(running).where(self.own.has_trend | (assets.sum(is_alone) > 0), shrunk)
+        return self.own.outlook(running).where(self.stands_alone, shrunk)

@@ -7,7 +7,7 @@ from .events import ClassTable
 
 
 class Availability(PopulationTable):
-    """One row per population timed in hours: its mean times and four availabilities. `status` explains the first null of the four."""
+    """One row per population timed in hours: its mean times and four availabilities."""
 
     failures: int = column("Failures counted.", ge=0)
     repairs: int = optional("Finished repairs of known length.", ge=0)

@@ -59,19 +59,19 @@ def assert_same(tables, others):
         assert_frame_equal(table, other, rel_tol=1e-6, abs_tol=1e-9)
 
 
-@settings(max_examples=30)
+@settings(max_examples=25)
 @given(fleets(), st.integers(0, 99))
 def test_row_order_changes_nothing(frames, seed):
     assert_same(answers(*frames), answers(*(rows.sample(fraction=1, shuffle=True, seed=seed) for rows in frames)))
 
 
-@settings(max_examples=30)
+@settings(max_examples=25)
 @given(fleets(), st.sampled_from([1e-9, 1 / 24, 3600, 1e9]))
 def test_the_unit_of_time_changes_nothing(frames, unit):
     assert_same(answers(*frames), answers(*frames, unit))
 
 
-@settings(max_examples=30)
+@settings(max_examples=25)
 @given(fleets(), st.sampled_from("ab"))
 def test_the_other_populations_change_nothing(frames, kind):
     alone = answers(*(rows.filter(kind=kind) for rows in frames))

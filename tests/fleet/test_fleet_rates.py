@@ -2,7 +2,6 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from pytest import approx
 from scipy import stats
 
 from bathtub import examples
@@ -35,7 +34,7 @@ def test_the_unloading_study_gives_its_published_rate_and_its_handbook_rows_are_
     """Mohammed et al. (2020) print the pump's rate and MTTF. Their OREDA rows come to 167 to 1,064 years a unit."""
     results = unloading(tmp_path, "per_unit")
     pump = row_of(results["failure_rates"], population="PDP")
-    assert (pump["rate"], pump["mttf"]) == approx((1.65344e-5, 60_480), rel=1e-5)
+    assert (pump["rate"], pump["mttf"]) == pytest.approx((1.65344e-5, 60_480), rel=1e-5)
     handbook = pl.read_csv(DATA / "unloading_components.csv").filter(origin="OREDA")["symbol"]
     assert doubted(results) == {f"truck/{symbol}" for symbol in handbook}
     listed = results["failure_modes"]
@@ -45,16 +44,16 @@ def test_the_unloading_study_gives_its_published_rate_and_its_handbook_rows_are_
 
 def test_hours_read_as_totals_are_plausible(tmp_path):
     results = unloading(tmp_path, "total")
-    assert row_of(results["failure_rates"], population="BV")["rate"] == approx(328 / 9_324_700)
+    assert row_of(results["failure_rates"], population="BV")["rate"] == pytest.approx(328 / 9_324_700)
     assert doubted(results) == set()
 
 
 @pytest.mark.parametrize("failures", [1, 5, 1000])
 def test_at_each_bound_the_count_has_the_tail_probability(failures):
     rate = row_of(failure_rates(pl.DataFrame({"failures": [failures], "exposure": [250.0]}), confidence=0.8))
-    assert stats.poisson.sf(failures - 1, 250 * rate["rate_lower"]) == approx(0.1)
-    assert stats.poisson.cdf(failures, 250 * rate["rate_upper"]) == approx(0.1)
-    assert (rate["mttf_lower"], rate["mttf_upper"]) == approx((1 / rate["rate_upper"], 1 / rate["rate_lower"]))
+    assert stats.poisson.sf(failures - 1, 250 * rate["rate_lower"]) == pytest.approx(0.1)
+    assert stats.poisson.cdf(failures, 250 * rate["rate_upper"]) == pytest.approx(0.1)
+    assert (rate["mttf_lower"], rate["mttf_upper"]) == pytest.approx((1 / rate["rate_upper"], 1 / rate["rate_lower"]))
 
 
 def test_no_failure_still_bounds_the_rate_and_no_exposure_gives_none():
@@ -67,7 +66,7 @@ def test_no_failure_still_bounds_the_rate_and_no_exposure_gives_none():
 
 def test_only_assets_with_a_size_count_in_the_rate_per_size():
     pipes = pl.DataFrame({"failures": [2, 1, 50], "exposure": [10.0, 20, 10], "size": [100.0, 25, None]})
-    assert row_of(failure_rates(pipes))["rate_per_size"] == approx(3 / 1500)
+    assert row_of(failure_rates(pipes))["rate_per_size"] == pytest.approx(3 / 1500)
 
 
 def test_shares_of_modes_have_the_bounds_of_scipys_exact_binomial_test():
@@ -78,10 +77,10 @@ def test_shares_of_modes_have_the_bounds_of_scipys_exact_binomial_test():
         ("bearing", 3, 0.5),
         ("unspecified", 1, 0.25),
     ]
-    assert modes["cumulative_share"].to_list() == approx([0.6, 0.9, 1])
+    assert modes["cumulative_share"].to_list() == pytest.approx([0.6, 0.9, 1])
     for mode in modes.to_dicts():
         exact = stats.binomtest(mode["failures"], 10).proportion_ci(0.9)
-        assert (mode["share_lower"], mode["share_upper"]) == approx(tuple(exact))
+        assert (mode["share_lower"], mode["share_upper"]) == pytest.approx(tuple(exact))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ from pathlib import Path
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from pytest import approx
 
 from bathtub import examples
 from bathtub.analysis import fleet
@@ -78,8 +77,8 @@ def small(tmp_path_factory):
 def test_preventive_outages_supply_the_maintenance_times(small):
     # Six failures, of which five have a length, 20 h on average; two services of 12 h in all; 132 h down.
     running, pumps = 4000 - 132, row_of(small["availability"], population="pump")
-    assert (pumps["mttr"], pumps["mtbm"], pumps["mean_maintenance_hours"]) == approx((20, running / 8, 132 / 8))
-    assert [pumps["inherent"], pumps["achieved"], pumps["operational"]] == approx(
+    assert (pumps["mttr"], pumps["mtbm"], pumps["mean_maintenance_hours"]) == pytest.approx((20, running / 8, 132 / 8))
+    assert [pumps["inherent"], pumps["achieved"], pumps["operational"]] == pytest.approx(
         [running / (running + down) for down in (120, 132, 132 + 8 * 6)]
     )
 
@@ -95,23 +94,23 @@ def test_a_cycle_needs_an_earlier_failure_and_a_repair_of_known_length(small):
 
 def test_each_mode_has_a_rate_over_the_whole_exposure(small):
     rates = small["failure_rates"].filter(population="pump").drop_nulls("mode")
-    assert dict(rates.select("mode", "rate").rows()) == approx({"seal": 3 / 3868, "bearing": 2 / 3868})
-    assert row_of(small["failure_modes"], population="pump", mode="seal")["downtime_share"] == approx(0.6)
+    assert dict(rates.select("mode", "rate").rows()) == pytest.approx({"seal": 3 / 3868, "bearing": 2 / 3868})
+    assert row_of(small["failure_modes"], population="pump", mode="seal")["downtime_share"] == pytest.approx(0.6)
 
 
 def test_the_backtest_knows_only_what_came_before_the_cut(small):
     # Up to 800 h: four failures, and 54 + 28 h down.
     pumps = row_of(small["backtests"], population="pump")
     assert (pumps["cut_at"], pumps["units"], pumps["observed_failures"]) == (at(800), 4, 2)
-    assert (pumps["hours"], pumps["expected_failures"], pumps["baseline_failures"]) == approx((200, 1, 1))
-    assert row_of(small["earlier_tallies"], asset="A")["exposure"] == approx(746)
+    assert (pumps["hours"], pumps["expected_failures"], pumps["baseline_failures"]) == pytest.approx((200, 1, 1))
+    assert row_of(small["earlier_tallies"], asset="A")["exposure"] == pytest.approx(746)
 
 
 def test_forecasts_cover_30_90_and_365_days_of_every_unit(small):
     pumps = small["forecasts"].filter(population="pump")
     assert pumps.select("hours", "units").rows() == [(720, 4), (2160, 4), (8760, 4)]
-    assert pumps["expected_failures"].to_list() == approx([4.32, 12.96, 52.56])
-    assert small["cumulative_failures"].filter(population="pump")["mean_failures"][-1] == approx(6 / 4)
+    assert pumps["expected_failures"].to_list() == pytest.approx([4.32, 12.96, 52.56])
+    assert small["cumulative_failures"].filter(population="pump")["mean_failures"][-1] == pytest.approx(6 / 4)
 
 
 def test_the_simulated_plant_shows_its_planted_trend_and_bad_actor(simulated):

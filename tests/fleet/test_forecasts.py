@@ -1,10 +1,9 @@
 import numpy as np
 import polars as pl
 import pytest
-from pytest import approx
 from scipy import stats
 
-from bathtub.analysis.fleet import History, backtest, forecast
+from bathtub.analysis.fleet import History, backtest, forecast, trends
 
 from fleets import history_of, power_law_fleet, row_of
 
@@ -14,7 +13,11 @@ WORSENING = 240 * np.sqrt((np.arange(48) + 0.5) / 48)
 
 def test_a_steady_asset_gets_its_rate_and_scipys_negative_binomial_bounds():
     ahead = row_of(forecast(History.single(STEADY, end=240), [120]))
-    assert (ahead["model"], ahead["expected_failures"], ahead["is_extrapolated"]) == ("constant_rate", approx(12), False)
+    assert (ahead["model"], ahead["expected_failures"], ahead["is_extrapolated"]) == (
+        "constant_rate",
+        pytest.approx(12),
+        False,
+    )
     bounds = stats.nbinom.ppf([0.05, 0.95], [24, 25], 240 / 360)
     assert [ahead["expected_failures_lower"], ahead["expected_failures_upper"]] == bounds.tolist()
 
@@ -23,24 +26,28 @@ def test_a_worsening_asset_follows_its_power_law():
     shape = 48 / np.log(240 / WORSENING).sum()
     ahead = forecast(History.single(WORSENING, end=240), [60, 480])
     assert ahead.select("model", "is_extrapolated").rows() == [("power_law", False), ("power_law", True)]
-    assert ahead["expected_failures"].to_list() == approx([48 * (1.25**shape - 1), 48 * (3**shape - 1)])
+    assert ahead["expected_failures"].to_list() == pytest.approx([48 * (1.25**shape - 1), 48 * (3**shape - 1)])
 
 
 def test_a_power_law_that_runs_away_gives_no_number():
     ahead = row_of(forecast(History.single([86, 90, 93, 95, 97, 99], end=100), [100]))
-    assert (ahead["status"], ahead["expected_failures"], ahead["expected_failures_upper"]) == ("runaway_trend", None, None)
+    assert (ahead["status"], ahead["expected_failures"], ahead["expected_failures_upper"]) == (
+        "runaway_trend",
+        None,
+        None,
+    )
 
 
 def test_only_units_in_service_fail_and_only_while_they_run():
     history = history_of([0] * 24, STEADY, [240, 240], downtime=[0, 240], is_in_service=[False, True])
     ahead = row_of(forecast(history, [100]))
-    assert (ahead["units"], ahead["expected_failures"]) == (1, approx(24 / 480 * 50))
+    assert (ahead["units"], ahead["expected_failures"]) == (1, pytest.approx(24 / 480 * 50))
     assert forecast(history, [100], by="asset")["status"].to_list() == ["none_in_service", "ok"]
 
 
 def test_a_retired_class_does_not_lend_its_rate_to_the_rest():
     history = history_of([0] * 24 + [1], [*STEADY, 120], [240, 240], kind=["old", "new"], is_in_service=[False, True])
-    assert row_of(forecast(history, [240], peers="kind"))["expected_failures"] == approx(1)
+    assert row_of(forecast(history, [240], peers="kind"))["expected_failures"] == pytest.approx(1)
 
 
 def test_no_failure_so_far_is_no_promise():
@@ -57,10 +64,12 @@ def test_the_bounds_hold_what_comes(failures, shape, burst, least):
     whole = power_law_fleet(failures, 4000, failures, shape=shape, burst=burst)
     tested = backtest(whole.without_last(0.2), whole, by="asset").filter(status="ok")
     held = tested["is_within_bounds"].mean()
-    baseline = tested.select(pl.col("observed_failures").is_between("baseline_failures_lower", "baseline_failures_upper"))
-    print(failures, shape, burst, held, baseline.mean().item())
+    baseline = tested.select(
+        pl.col("observed_failures").is_between("baseline_failures_lower", "baseline_failures_upper")
+    )
+    print(f"forecasts: {failures=} {shape=} {burst=} {held=:.2f} baseline held {baseline.mean().item():.2f}")
     assert least < held < 0.99
-    assert tested["expected_failures"].sum() == approx(tested["observed_failures"].sum(), rel=0.15)
+    assert tested["expected_failures"].sum() == pytest.approx(tested["observed_failures"].sum(), rel=0.15)
 
 
 @pytest.mark.parametrize(("shape", "model"), [(1, "shrunk_rate"), (2, "class_power_law")])
@@ -75,11 +84,20 @@ def test_assets_with_few_failures_are_predicted_better_from_their_peers(shape, m
     assert tested["is_within_bounds"].mean() > 0.9
 
 
+def test_among_many_peers_only_a_clear_trend_is_followed():
+    steady = power_law_fleet(3, 500, 30)
+    rows, times = np.append(steady.rows, [500] * 48), np.append(steady.times, (WORSENING / 240) ** 0.5)
+    history = history_of(rows, times, np.ones(501), kind=["pump"] * 501)
+    ahead = forecast(history, [0.1], by=["kind", "asset"], peers="kind")
+    assert (trends(history, by="asset")["verdict"] != "none").sum() > 10
+    assert ahead.filter(model="power_law")["asset"].to_list() == [500]
+
+
 def test_a_backtest_does_not_see_what_it_predicts():
     quiet, stormy = (History.single([*STEADY, *later], end=300) for later in ([], np.linspace(241, 299, 50)))
     first, second = (row_of(backtest(whole.without_last(60), whole)) for whole in (quiet, stormy))
     assert (first["observed_failures"], second["observed_failures"], second["is_within_bounds"]) == (0, 50, False)
-    assert first["expected_failures"] == second["expected_failures"] == approx(6)
+    assert first["expected_failures"] == second["expected_failures"] == pytest.approx(6)
 
 
 def test_bad_horizons_and_histories_are_refused():

@@ -1,7 +1,6 @@
 import numpy as np
 import polars as pl
 import pytest
-from pytest import approx
 from scipy import optimize, stats
 
 from bathtub.analysis.fleet import History, trends, with_q_values
@@ -13,7 +12,9 @@ from support import field_data
 
 def findings_of(history):
     tested = with_q_values(trends(history, by="asset"))
-    return clear_trends(tested.with_columns(source=pl.lit("log"), level=pl.lit("asset"), population=pl.format("{}", "asset")))
+    return clear_trends(
+        tested.with_columns(source=pl.lit("log"), level=pl.lit("asset"), population=pl.format("{}", "asset"))
+    )
 
 
 def test_the_grampus_engine():
@@ -21,23 +22,23 @@ def test_the_grampus_engine():
     times = pl.read_csv(field_data("classic/grampus.csv")).filter(event="Repair")["kilohours"]
     trend = row_of(trends(History.single(times, end=16)))
     assert (trend["failures"], trend["verdict"]) == (56, "none")
-    assert (trend["power_law_shape"], trend["laplace"]) == approx((1.13507, 0.39738), abs=5e-6)
-    assert (16 / trend["power_law_scale"]) ** trend["power_law_shape"] == approx(56)
+    assert (trend["power_law_shape"], trend["laplace"]) == pytest.approx((1.13507, 0.39738), abs=5e-6)
+    assert (16 / trend["power_law_scale"]) ** trend["power_law_shape"] == pytest.approx(56)
 
 
 def test_one_asset_gives_the_textbook_figures():
     times = np.array([20, 35, 48, 58, 67, 75, 83, 90, 97.0])
     trend = row_of(trends(History.single(times, end=100)))
     shape, laplace = 9 / np.log(100 / times).sum(), (times.mean() - 50) / (100 / np.sqrt(12 * 9))
-    assert (trend["laplace"], trend["p_value"]) == approx((laplace, 2 * stats.norm.sf(laplace)))
+    assert (trend["laplace"], trend["p_value"]) == pytest.approx((laplace, 2 * stats.norm.sf(laplace)))
     bounds = shape * stats.chi2.ppf([0.05, 0.95], 18) / 18
-    assert [trend[f"power_law_shape{side}"] for side in ("", "_lower", "_upper")] == approx([shape, *bounds])
+    assert [trend[f"power_law_shape{side}"] for side in ("", "_lower", "_upper")] == pytest.approx([shape, *bounds])
 
 
 def test_failures_that_open_and_close_the_watch_are_no_evidence():
     inner = [10, 30, 35, 80]
     with_ends, without = (row_of(trends(History.single(times, end=100))) for times in ([0, *inner, 100], inner))
-    assert (with_ends["failures"], with_ends["laplace"]) == (6, approx(without["laplace"]))
+    assert (with_ends["failures"], with_ends["laplace"]) == (6, pytest.approx(without["laplace"]))
 
 
 def test_the_shape_of_assets_that_enter_at_different_ages_maximises_their_likelihood():
@@ -52,21 +53,22 @@ def test_the_shape_of_assets_that_enter_at_different_ages_maximises_their_likeli
         options={"xatol": 1e-9},
     )
     trend = row_of(trends(history_of(rows, ages - low, spans, age_at_start=starts)))
-    assert (trend["axis"], trend["power_law_shape"]) == ("age", approx(best.x))
+    assert (trend["axis"], trend["power_law_shape"]) == ("age", pytest.approx(best.x))
     expected = np.diff((np.array([starts, starts + spans]) / trend["power_law_scale"]) ** best.x, axis=0)
-    assert expected.sum() == approx(60, rel=1e-5)
+    assert expected.sum() == pytest.approx(60, rel=1e-5)
 
 
 def test_assets_with_unlike_constant_rates_and_watches_show_no_trend():
     """Pooling the times would see one: the busy asset is watched only early on."""
     rows, times = [0] * 40 + [1] * 10, [*np.linspace(0.5, 39.5, 40), *np.linspace(50, 950, 10)]
-    assert row_of(trends(history_of(rows, times, [40, 1000])))["laplace"] == approx(0, abs=1e-9)
+    assert row_of(trends(history_of(rows, times, [40, 1000])))["laplace"] == pytest.approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize(("times", "status"), [([], "too_few_failures"), ([97, 98, 99], "too_few_failures")])
-def test_few_failures_get_no_verdict(times, status):
+@pytest.mark.parametrize("times", [[], [97, 98, 99]])
+def test_few_failures_get_no_verdict(times):
     trend = row_of(trends(History.single(times, end=100)))
-    assert (trend["verdict"], trend["laplace"], trend["power_law_shape"], trend["status"]) == ("none", None, None, status)
+    assert (trend["verdict"], trend["status"]) == ("none", "too_few_failures")
+    assert trend["laplace"] is trend["power_law_shape"] is None
 
 
 def test_an_old_asset_that_improves_faster_than_any_power_law_keeps_its_verdict():
@@ -77,21 +79,23 @@ def test_an_old_asset_that_improves_faster_than_any_power_law_keeps_its_verdict(
 @pytest.mark.parametrize("failures", [5, 10, 30, 100])
 def test_a_constant_rate_is_seldom_called_a_trend(failures):
     verdicts = trends(power_law_fleet(failures, 4000, failures), by="asset")["verdict"]
-    print(failures, (verdicts != "none").mean())
-    assert 0.02 < (verdicts != "none").mean() < 0.055
+    called = (verdicts != "none").mean()
+    print(f"false trends: {failures=} {called=:.3f}")
+    assert 0.02 < called < 0.055
 
 
 def test_bursts_fool_the_plain_test_but_not_the_verdict():
     tested = trends(power_law_fleet(2, 4000, 100, burst=3), by="asset")
-    print((tested["p_value"] < 0.05).mean(), (tested["verdict"] != "none").mean())
-    assert (tested["p_value"] < 0.05).mean() > 0.3
-    assert (tested["verdict"] != "none").mean() < 0.07
+    plain, called = (tested["p_value"] < 0.05).mean(), (tested["verdict"] != "none").mean()
+    print(f"false trends in bursts: {plain=:.3f} {called=:.3f}")
+    assert plain > 0.3
+    assert called < 0.07
 
 
 @pytest.mark.parametrize(("shape", "verdict"), [(2, "worsening"), (0.4, "improving")])
 def test_a_trend_is_found_in_thirty_failures(shape, verdict):
     found = (trends(power_law_fleet(3, 2000, 30, shape=shape), by="asset")["verdict"] == verdict).mean()
-    print(shape, found)
+    print(f"true trends: {shape=} {found=:.2f}")
     assert found > 0.85
 
 
@@ -103,8 +107,9 @@ def test_a_sudden_change_is_not_mistaken_for_bursts():
 @pytest.mark.parametrize(("failures", "age"), [(5, 0), (30, 0), (30, 0.5)])
 def test_the_bounds_hold_the_shape(failures, age):
     tested = trends(power_law_fleet(4, 4000, failures, shape=2, age=age), by="asset")
-    print(failures, age, share_holding(tested, "power_law_shape", 2))
-    assert 0.88 < share_holding(tested, "power_law_shape", 2) < 0.96
+    held = share_holding(tested, "power_law_shape", 2)
+    print(f"power-law shape: {failures=} {age=} {held=:.2f}")
+    assert 0.88 < held < 0.96
 
 
 def test_q_values_are_scipys():
@@ -112,7 +117,7 @@ def test_q_values_are_scipys():
     rows = pl.DataFrame({"log": ["a"] * 7 + ["b"], "adjusted_p_value": [*p_values, 0.03]})
     q_values = with_q_values(rows, among="log")["q_value"]
     expected = stats.false_discovery_control([p for p in p_values if p is not None])
-    assert (q_values[1], q_values.drop_nulls().to_list()) == (None, approx([*expected, 0.03]))
+    assert (q_values[1], q_values.drop_nulls().to_list()) == (None, pytest.approx([*expected, 0.03]))
 
 
 def test_a_steady_fleet_of_100_000_assets_raises_no_finding():
