@@ -96,7 +96,7 @@ class _Line:
 
     def squared_influence(self, failures: Floats, own: Floats) -> Floats:
         """A unit's influence is its own failures' weights, less its share of everybody's while it was watched."""
-        shares, width = np.cumsum(failures * self.weights**2), self.grid.shape[1]
+        shares, width = np.cumsum(failures * self.weights**2), int(self.grid.shape[1])
         at_marks, total = shares[self.marked], np.zeros(self.grid.size)
         for block in _blocks(self.units.size, _BLOCK // width + 1):
             index, entered = self.groups.index[block], shares[self.first[block], None]

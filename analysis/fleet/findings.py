@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from ...schemas.errors import some_of
 from ...schemas.tables.findings import Finding, Severity
 from ...schemas.units import HOURS_PER_YEAR
 from ..populations import LEVELS
@@ -14,6 +15,10 @@ PLAUSIBLE_YEARS = 100
 MOST_TRENDS = 10
 
 _SEVERITY: dict[str, Severity] = {"worsening": "warning", "improving": "info"}
+_WORDS = {
+    "worsening": ("more and more often", "look for ageing, harder duty or poor repairs"),
+    "improving": ("less and less often", "check that failures are still being logged"),
+}
 
 
 def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
@@ -43,7 +48,9 @@ def clear_trends(trends: pl.DataFrame) -> list[Finding]:
     clear = (
         trends.filter(pl.col("q_value") < SIGNIFICANCE, pl.col("verdict") != "none")
         .filter(is_finest)
-        .sort("source", pl.col("verdict") != "worsening", "adjusted_p_value", "level", "population")
+        .sort(
+            "source", pl.col("verdict") != "worsening", "is_watch_doubtful", "adjusted_p_value", "level", "population"
+        )
     )
     unnamed = clear.filter(place >= MOST_TRENDS).group_by("source", "level", "verdict", maintain_order=True).len()
     return [_trend(row) for row in clear.filter(place < MOST_TRENDS).iter_rows(named=True)] + [
@@ -55,6 +62,24 @@ def clear_trends(trends: pl.DataFrame) -> list[Finding]:
             f"List them from `trends`, where q_value < {SIGNIFICANCE}.",
         )
         for source, level, verdict, count in unnamed.iter_rows()
+    ]
+
+
+def doubtful_watches(trends: pl.DataFrame) -> list[Finding]:
+    """The logs in which some populations seem to have been out of service at one end of their watch."""
+    is_part = pl.col("level") != "all"
+    doubted = trends.filter("is_watch_doubtful").filter(is_part | ~is_part.any().over("source"))
+    names = pl.when(is_part).then(pl.format("{} {}", "level", "population")).otherwise(pl.lit("the whole log"))
+    return [
+        Finding(
+            "doubtful_watch",
+            "warning",
+            source,
+            f"No failure comes in a quarter or more of the watch, at its start or end, for {some_of(populations)}. If "
+            "they were not in service then, their rates are too low and their trends and forecasts false: give "
+            "installed_at and retired_at in a `register`, or set `from` and `until`.",
+        )
+        for source, populations in doubted.group_by("source", maintain_order=True).agg(names).iter_rows()
     ]
 
 
@@ -83,19 +108,12 @@ def omitted_cycles(cycles: pl.DataFrame) -> list[Finding]:
 
 def _trend(row: dict[str, Any]) -> Finding:
     shape = "" if row["power_law_shape"] is None else f", power-law shape {row['power_law_shape']:.2f}"
-    direction, advice = (
-        ("more", "look for ageing, harder duty or poor repairs")
-        if row["verdict"] == "worsening"
-        else ("less", "check that failures are still being logged")
-    )
-    return Finding(
-        "trend",
-        _SEVERITY[row["verdict"]],
-        _subject(row),
-        f"Failures come {direction} and {direction} often ({row['failures']:,} failures, Laplace "
-        f"{row['laplace']:+.1f}{shape}). The rate and the life fits average over this change: plan with `forecasts`, "
-        f"and {advice}.",
-    )
+    often, remedy = _WORDS[row["verdict"]]
+    evidence = f"Failures come {often} ({row['failures']:,} failures, Laplace {row['laplace']:+.1f}{shape})."
+    if row["is_watch_doubtful"]:
+        return Finding("trend", "info", _subject(row), f"{evidence} But it may not have been in service throughout.")
+    advice = f"The rate and the life fits average over this change: plan with `forecasts`, and {remedy}."
+    return Finding("trend", _SEVERITY[row["verdict"]], _subject(row), f"{evidence} {advice}")
 
 
 def _subject(row: dict[str, Any]) -> str:

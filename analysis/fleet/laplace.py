@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 from scipy.special import ndtr, stdtr
 
 from .dispersion import Dispersion
@@ -61,6 +62,18 @@ class Trend:
         """1 for worsening, −1 for improving and 0 for no trend."""
         return np.where(self.adjusted_p_value < SIGNIFICANCE, np.sign(self.laplace), 0.0)
 
+    @property
+    def is_watch_doubtful(self) -> NDArray[np.bool_]:
+        """Whether the watch starts or ends with a silence that no power law, or only an absurdly steep one, explains."""
+        observed, expected = self.law.observed, self.law.expected
+
+        def is_silent(step: int) -> NDArray[np.bool_]:
+            silent = np.logical_and.accumulate(observed[:, ::step] == 0, axis=1)
+            share, missing = silent.mean(axis=1), expected[:, ::step].sum(axis=1, where=silent)
+            return (share >= 1 / 4) & (missing >= 10) | (share >= 2 / 3) & (observed.sum(axis=1) >= 30)
+
+        return is_silent(1) | is_silent(-1)
+
     def table(self, confidence: float) -> pl.DataFrame:
         law = self.law
         lower, upper = law.shape_bounds(confidence)
@@ -71,6 +84,7 @@ class Trend:
             dispersion=np.where(np.isnan(self.laplace), np.nan, self.dispersion.ratio),
             adjusted_p_value=self.adjusted_p_value,
             verdict=self.direction.astype(np.int64),
+            is_watch_doubtful=self.is_watch_doubtful,
             axis=law.is_aged,
             power_law_shape=law.shape,
             power_law_shape_lower=lower,

@@ -26,6 +26,9 @@ class Trends(PopulationTable):
         "`worsening` or `improving` if adjusted_p_value is below 0.05, else `none`.",
         isin=("worsening", "improving", "none"),
     )
+    is_watch_doubtful: bool = column(
+        "Whether a long silence at one end of its watch, or of its class's, suggests that it was not in service then."
+    )
     axis: str = column(_AXIS)
     power_law_shape: float = optional("β in the failures per unit by running hour t, (t / η)^β; above 1, worsening.")
     power_law_shape_lower: float = lower("the shape")

@@ -127,8 +127,22 @@ def test_shards_change_no_table(simulated, tmp_path):
         assert_frame_equal(split[name], simulated[name], check_exact=True)
 
 
-def test_a_log_that_stops_misses_its_backtest_and_is_said_to_improve_only_once(tmp_path):
-    rows = log_of(*(("A", "failure", hour, None, None) for hour in range(5, 700, 5)))
+def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path):
+    def stops(asset, start):
+        return [(asset, "failure", hour, None, asset[0]) for hour in range(start, 1000, 2)]
+
+    rows = log_of(*stops("A1", 0), *stops("B1", 600), *stops("B2", 990))
+    results = Results(tmp_path, LOG + 'columns = { class = "mode" }', {"log.csv": rows})
+    assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["B", "B1", "B2"]
+    assert "for 'class B'." in row_of(results["findings"], code="doubtful_watch")["message"]
+    assert results["findings"].filter(code="trend").select("subject", "severity").rows() == [
+        ("log", "warning"),
+        ("log/B", "info"),
+    ]
+
+
+def test_a_log_that_thins_out_misses_its_backtest_and_is_said_to_improve_only_once(tmp_path):
+    rows = log_of(*(("A", "failure", hour, None, None) for hour in [*range(5, 800, 5), 900]))
     results = Results(tmp_path, f"{LOG}until = {at(1000).isoformat()}", {"log.csv": rows})
     findings = results["findings"].filter(pl.col("code").is_in(["trend", "missed_backtest"]))
     assert sorted(findings.select("code", "subject").rows()) == [("missed_backtest", "log"), ("trend", "log/A")]

@@ -112,6 +112,15 @@ def test_the_bounds_hold_the_shape(failures, age):
     assert 0.88 < held < 0.96
 
 
+@pytest.mark.parametrize("shape", [0.3, 1, 4])
+def test_a_true_power_law_casts_no_doubt_on_the_watch(shape):
+    assert not trends(power_law_fleet(7, 2000, 50, shape=shape), by="asset")["is_watch_doubtful"].any()
+
+
+def test_many_failures_that_all_come_late_cast_doubt_on_the_watch():
+    assert row_of(trends(History.single(np.linspace(85, 100, 40), end=100)))["is_watch_doubtful"]
+
+
 def test_q_values_are_scipys():
     p_values = [0.04, None, 0.001, 0.5, 0.04, 0.012, 0.9]
     rows = pl.DataFrame({"log": ["a"] * 7 + ["b"], "adjusted_p_value": [*p_values, 0.03]})
