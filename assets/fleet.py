@@ -105,11 +105,8 @@ def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[
 def trends(asset_tallies: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
     tallies = Tallies(_ordered(asset_tallies))
     tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
-    is_doubtful = pl.col("is_watch_doubtful")
-    is_inherited = (is_doubtful & (pl.col("level") == "class")).any().over(PEERS)
-    rows = fleet.with_q_values(tested, among=["source", "level"]).with_columns(is_doubtful | is_inherited)
-    notable = rows.filter((pl.col("level") != "asset") | ~is_inherited)
-    return rows, Findings.of([*findings.doubtful_watches(notable), *findings.clear_trends(notable)])
+    rows = findings.with_shared_doubts(fleet.with_q_values(tested, among=["source", "level"]))
+    return rows, Findings.of(findings.trend_findings(rows))
 
 
 @table_asset(CumulativeFailures, group="fleet")

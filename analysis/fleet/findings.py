@@ -39,6 +39,22 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
     ]
 
 
+def with_shared_doubts(trends: pl.DataFrame) -> pl.DataFrame:
+    """A doubt about a class's watch extends to its assets, and one about most of a log's failures to the log."""
+    is_doubtful, level, failures = pl.col("is_watch_doubtful"), pl.col("level"), pl.col("failures")
+    of_class = (is_doubtful & (level == "class")).any().over("source", "class") & (level == "asset")
+    doubted = failures.filter(is_doubtful, level == "asset").sum().over("source")
+    return trends.with_columns(is_doubtful | of_class, is_inherited=of_class).with_columns(
+        is_doubtful | (level == "all") & (2 * doubted > failures)
+    )
+
+
+def trend_findings(trends: pl.DataFrame) -> list[Finding]:
+    """From the result of `with_shared_doubts`. The assets of a doubted class have nothing to add."""
+    notable = trends.remove(pl.col("is_inherited"))
+    return [*_doubtful_watches(notable), *clear_trends(notable)]
+
+
 def clear_trends(trends: pl.DataFrame) -> list[Finding]:
     """The trends that stand out from chance among all those tested: the clearest by name, the rest as a count."""
     # A source of one class or asset would tell the same trend two or three times.
@@ -65,7 +81,7 @@ def clear_trends(trends: pl.DataFrame) -> list[Finding]:
     ]
 
 
-def doubtful_watches(trends: pl.DataFrame) -> list[Finding]:
+def _doubtful_watches(trends: pl.DataFrame) -> list[Finding]:
     """The logs in which some populations seem to have been out of service at one end of their watch."""
     is_part = pl.col("level") != "all"
     doubted = trends.filter("is_watch_doubtful").filter(is_part | ~is_part.any().over("source"))

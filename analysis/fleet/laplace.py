@@ -64,7 +64,7 @@ class Trend:
 
     @property
     def is_watch_doubtful(self) -> NDArray[np.bool_]:
-        """Whether the watch starts or ends with a silence that no power law, or only an absurdly steep one, explains."""
+        """Whether the watch starts or ends with a silence that no power law, or only an absurd one, explains."""
         observed, expected = self.law.observed, self.law.expected
 
         def is_silent(step: int) -> NDArray[np.bool_]:

@@ -27,7 +27,7 @@ class Trends(PopulationTable):
         isin=("worsening", "improving", "none"),
     )
     is_watch_doubtful: bool = column(
-        "Whether a long silence at one end of its watch, or of its class's, suggests that it was not in service then."
+        "Whether a long silence at one end of the watch suggests that its assets were not in service then."
     )
     axis: str = column(_AXIS)
     power_law_shape: float = optional("β in the failures per unit by running hour t, (t / η)^β; above 1, worsening.")

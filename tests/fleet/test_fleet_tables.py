@@ -141,6 +141,12 @@ def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path
     ]
 
 
+def test_a_log_is_doubted_if_most_of_its_failures_are(tmp_path):
+    rows = log_of(*(("AB"[hour > 700], "failure", hour, None, None) for hour in [0, 300, 600, *range(705, 1000, 5)]))
+    doubted = Results(tmp_path, LOG, {"log.csv": rows})["trends"].filter("is_watch_doubtful")
+    assert doubted["population"].to_list() == ["all", "B"]
+
+
 def test_a_log_that_thins_out_misses_its_backtest_and_is_said_to_improve_only_once(tmp_path):
     rows = log_of(*(("A", "failure", hour, None, None) for hour in [*range(5, 800, 5), 900]))
     results = Results(tmp_path, f"{LOG}until = {at(1000).isoformat()}", {"log.csv": rows})
