@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...schemas.project.files import TableFile
-from ..files.words import fold
+from ..files.headers import header_key
 from .sample import Column, Sample, bare
 from .vocabulary import CLOCKS
 
@@ -28,9 +28,9 @@ class Draft:
     doubts: list[Doubt] = field(default_factory=list[Doubt])
 
     def __post_init__(self) -> None:
-        by_name = {fold(column.header): column for column in self.sample.columns}
+        by_name = {header_key(column.header): column for column in self.sample.columns}
         for role, headers in self.given.get("columns", {}).items():
-            self.columns[role] = [by_name[fold(header)] for header in headers if fold(header) in by_name]
+            self.columns[role] = [by_name[header_key(header)] for header in headers if header_key(header) in by_name]
 
     def __getitem__(self, role: str) -> Column:
         return self.columns[role][0]
@@ -68,8 +68,8 @@ class Draft:
         """The source's table in the project file."""
         headers = {role: [column.header for column in columns] for role, columns in self.columns.items()}
         # A header of a role's own name would be taken unasked, though it was found unfit.
-        unfit = {fold(column.header) for column in self.free()}
-        headers = {role: [] for role in self.model.rows.roles() if fold(role) in unfit} | headers
+        unfit = {header_key(column.header) for column in self.free()}
+        headers = {role: [] for role in self.model.rows.roles() if header_key(role) in unfit} | headers
         headers |= self.given.get("columns", {})
         columns = {role: headers[role] for role in (*self.model.rows.roles(), *headers) if role in headers}
         return {"path": self.given["path"], **self.guessed, **self.given, "columns": columns}

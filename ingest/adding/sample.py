@@ -49,7 +49,7 @@ class Column:
 
     @cached_property
     def is_date(self) -> bool:
-        """Whether most cells are dates. Bare numbers may be serials, but are lifetimes under a header such as `time`."""
+        """Whether most cells are dates. Bare numbers may be serials, but not under a header such as `time`."""
         if self.is_clock or (self.is_number and self.is_called("time|(failure|start|end|stop|down|up)time|from|to|up")):
             return False
         times = read_times(self._tried)
@@ -99,7 +99,7 @@ def share_explained(known: Column, other: Column) -> float:
     """The share of the values of `known` that always go with one value of `other`."""
     pairs = pl.DataFrame({"known": known.cells, "other": other.cells}).drop_nulls().unique()
     counts = pairs["known"].unique_counts()
-    return (counts == 1).sum() / len(counts) if len(counts) else 1.0
+    return int((counts == 1).sum()) / len(counts) if len(counts) else 1.0
 
 
 def _has_value(readings: pl.DataFrame) -> pl.Series:

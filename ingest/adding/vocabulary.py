@@ -7,6 +7,8 @@ _NO = "(id|no|nr|num|number|code|name|tag|ref)?"
 _WHEN = "(date|time|datetime|timestamp|on|at|dt|ts)?"
 _HOURS = "(in)?(h|hrs?|hours?|mins?|minutes|s|secs?|seconds|days?|weeks|months|years)?"
 _LIFE_UNIT = "(hours?|hrs|kilohours|days|weeks|months|years|minutes|(kilo|mega)?cycles|km|kilometers|kilometres|miles)"
+_EACH = "(perunit|each)?"
+_TOTAL = "(total|aggregated|cumulative)?"
 _COUNT = "(numberof|noof|num|n|total|all)?"
 
 ASSET = [
@@ -94,9 +96,7 @@ LIFE = {
 
 COUNTS = {
     "failures": [f"{_COUNT}(failures|faults|breakdowns)|failurecount"],
-    "hours": [
-        f"(total|aggregated|cumulative)?(operating|running|service|unit)?(hours|time|exposure)(inservice|perunit|each)?{_HOURS}"
-    ],
+    "hours": [f"{_TOTAL}(operating|running|service|unit)?(hours|time|exposure)(inservice)?{_HOURS}{_EACH}"],
     "units": [f"{_COUNT}(units|items)|population(size)?|qty|quantity|count"],
     "population": POPULATION,
 }

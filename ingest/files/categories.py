@@ -14,8 +14,8 @@ def unified(values: pl.Series, aliases: Mapping[str, tuple[str, ...]]) -> pl.Ser
     spellings = Counter[str]()
     for value, count in counts.items():
         spellings[tidy(value)] += count
-    # The last entry for a key stands: the commonest spelling, and among equals the first in the alphabet.
-    ranked = sorted(spellings, key=lambda spelling: (-spellings[spelling], spelling), reverse=True)
+    # The last entry for a key stands: the commonest spelling, and among equals that in lower case.
+    ranked = sorted(spellings, key=lambda spelling: (spellings[spelling], spelling))
     names = {fold(spelling): spelling for spelling in ranked}
     names |= {fold(spelling): name for name, others in aliases.items() for spelling in (name, *others)}
     changes = {value: names[fold(value)] or None for value in counts if names[fold(value)] != value}

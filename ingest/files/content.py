@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -101,6 +102,9 @@ def _line_feeds(text: bytes) -> int:
 def _plain(lines: bytes) -> bytes:
     if b"\r" in lines:
         lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # The first byte of an accent that is stored apart from its letter, as macOS does.
+    if b"\xcc" in lines:
+        lines = unicodedata.normalize("NFC", lines.decode()).encode()
     return lines.replace(b"\0", b" ") if b"\0" in lines else lines
 
 

@@ -21,8 +21,17 @@ _CLOCK = (
     r"^(?P<early>上午|下午|오전|오후)? ?(?P<hour>\d{1,2}?)"
     r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs|h)?"
-    r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?$"
+    r" ?(?P<zone>[a-z]{1,4})? ?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?$"
 )
+# Abbreviations that name several zones, such as CST, BST and IST, are left out.
+_ZONES = {
+    name: hours * 60
+    for hours, names in {
+        0: "z utc gmt wet", 1: "cet mez west", 2: "cest mesz eet", 3: "eest", 9: "jst kst", 12: "nzst", 13: "nzdt",
+        -4: "edt", -5: "est cdt", -6: "mdt", -7: "mst pdt", -8: "pst",
+    }.items()
+    for name in names.split()
+}
 _HALVES = {"a": 0, "上午": 0, "오전": 0, "p": 12, "下午": 12, "오후": 12}
 # What SAP and databases write for no date, and for "not yet".
 _NO_DATE = r"^(?:0+[-./]0+[-./]0+|00000000|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$"
@@ -95,7 +104,7 @@ def _read_clock_cells(cells: pl.Series) -> pl.DataFrame:
     fraction = cells.str.extract(r"^(0(?:[.,]\d+)?|\d[.,]\d+[eE]-\d+)$").str.replace(",", ".").cast(pl.Float64)
     # 0.30 is as likely half past midnight as 07:12.
     is_fraction = fraction.is_not_null() & ~cells.str.contains(r"^0\.[0-5]\d$")
-    of_day = pl.duration(seconds=(fraction * 86_400).round().cast(pl.Int64), time_unit="us")
+    of_day = pl.duration(seconds=(pl.lit(fraction) * 86_400).round().cast(pl.Int64), time_unit="us")
     midnight = cells.replace("1900-01-01 00:00:00", "24:00").str.replace(r"^\d{4}-\d\d-\d\d[ T]", "")
     return _read_clocks(midnight).with_columns(time=pl.when(is_fraction).then(of_day).otherwise("time"))
 
@@ -120,7 +129,9 @@ def _read_clocks(cells: pl.Series) -> pl.DataFrame:
     )
     is_clock = pl.coalesce("minute", "half").is_not_null() & (number("minute") < 60) & (number("second") <= 60)
     east = pl.when(pl.col("sign") == "-").then(-1).otherwise(1) * (number("hours") * 60 + number("minutes"))
+    zone = pl.col("zone").replace_strict(_ZONES, default=None, return_dtype=pl.Int64)
+    is_zone_known = pl.col("zone").is_null() | zone.is_not_null()
     return parts.select(
-        time=pl.when(is_clock & (time <= _DAY)).then(time.cast(pl.Duration("us"))),
-        offset=pl.when(pl.coalesce("utc", "sign").is_not_null()).then(east).cast(pl.Int16),
+        time=pl.when(is_clock & is_zone_known & (time <= _DAY)).then(time.cast(pl.Duration("us"))),
+        offset=pl.when(pl.col("sign").is_not_null()).then(east).otherwise(zone).cast(pl.Int16),
     )

@@ -21,8 +21,8 @@ _USUAL_WORDS = {
     "cp1252": _LATIN.format("À-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ"),
     "cp1250": _LATIN.format("ÁÄÉÍÓÔÖÚÜÝáäéíóôöúüýĂăÂâÎîĄąĆćČčĎďĐđĘęĚěĽľŁłŃńŇňŐőŘřŚśŞşŠšŢţŤťŮůŰűŹźŻżŽž"),
     "cp1251": "[А-ЯЁЄІЇ]?[а-яёєії]+|[А-ЯЁЄІЇ]+",  # noqa: RUF001
-    "cp949": "[A-Za-z가-힣]+",
     "gb18030": "[A-Za-z一-鿿]+",
+    "cp949": "[A-Za-z가-힣]+",
     "cp932": "[A-Za-z一-鿿々ぁ-ヿ]+",
     "cp950": "[A-Za-z一-鿿]+",
     "cp1253": "[Ά-Ω]?[ά-ώ]+|[Ά-Ω]+",
@@ -30,6 +30,7 @@ _USUAL_WORDS = {
 # The large sets decode almost any bytes, so their rare characters count against them.
 _COMMON_PART = {"gb18030": "gb2312", "cp949": "iso2022_kr", "cp932": "shift_jis", "cp950": "big5"}
 _WORD = re.compile(r"[^\x00-@\[-`{-\x7f\xa0£¥§©«®°±²µ·»×–—‘’“”„•…€№℃\u3000-\u3004\u3008-\u3011\uff01-\uff5e]+")  # noqa: RUF001
+_KOREAN = re.compile("[가-힣] [가-힣]|(?:[가-힣][^가-힣]*+){40}")
 _EXAMPLE = re.compile(r"\w{0,12}[^\x00-\x7f][\w ]{0,12}")
 
 
@@ -60,9 +61,11 @@ def guess_encoding(sample: bytes, head: bytes, headers: Sequence[str]) -> tuple[
         return PATCHED_UTF8, _example(sample.decode(*PATCHED_UTF8.split(":")))
     foreign = [fold(header) for header in headers if not header.isascii()]
 
-    def fit(encoding: str) -> tuple[int, float]:
+    def fit(encoding: str) -> tuple[int, float, bool]:
         top = fold(head[:20_000].decode(encoding, "replace"))
-        return sum(header in top for header in foreign), _usual_share(sample, encoding)
+        # All Korean is valid GBK too. Chinese soon leaves the range that they share, and has no spaces.
+        is_korean = encoding == "cp949" and bool(_KOREAN.search(sample.decode(encoding, "replace")))
+        return sum(header in top for header in foreign), _usual_share(sample, encoding), is_korean
 
     best = max(_USUAL_WORDS, key=fit)
     return best, _example(sample.decode(best, "replace"))

@@ -1,7 +1,7 @@
 """Opens a file by what it holds, since exports are often named for what they are not."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from .parquet import Parquet
 from .workbooks import Workbook
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_JSON_LINES = re.compile(rb'(?:(?:#|//|```).*\n)*\s*\{\s*["}]')
 _OTHER_MARKS = {
     rb"%PDF-": "a PDF document",
     rb"SQLite format 3": "a SQLite database",
@@ -35,7 +36,7 @@ def open_grid(path: Path, form: FileForm, wanted: Wanted) -> Grid:
 
 
 @contextmanager
-def naming(place: str) -> Iterator[None]:
+def naming(place: str) -> Generator[None]:
     """Starts the message of whatever goes wrong with the file that it is about."""
     try:
         yield
@@ -58,7 +59,7 @@ def _open(path: Path, form: FileForm, wanted: Wanted) -> Grid:
     content = Content.of(path, form.encoding, wanted)
     text = next(content.blocks(), b"")
     _refuse(text, _OTHER_TEXTS)
-    return JsonLines(content) if re.match(rb'\s*\{\s*["}]', text) else Delimited(content, form, wanted)
+    return JsonLines(content) if _JSON_LINES.match(text) else Delimited(content, form, wanted)
 
 
 def _refuse(head: bytes, formats: dict[bytes, str]) -> None:

@@ -16,6 +16,11 @@ _LONGEST_HEADER = 1_000
 _HAS_WORD = re.compile(r"[^\W\d_]")
 
 
+def header_key(name: str) -> str:
+    """What is left of a header without case, spaces and underscores."""
+    return fold(name).replace("_", "")
+
+
 class Wanted(NamedTuple):
     """The headers that mark the header row."""
 
@@ -47,7 +52,7 @@ class Header:
     def positions(self, name: str) -> list[int]:
         """The columns that `name` may mean. Case and spaces count only where they tell two headers apart."""
         exact = [position for position, cell in enumerate(self.cells) if cell and cell == tidy(name)]
-        return exact or self._folded.get(fold(name), [])
+        return exact or self._folded.get(header_key(name), [])
 
     def lacks(self, wanted: Wanted) -> list[str]:
         return [name for name in wanted.needed if not self.positions(name)]
@@ -56,7 +61,7 @@ class Header:
     def _folded(self) -> dict[str, list[int]]:
         folded: dict[str, list[int]] = {}
         for position, spellings in enumerate(zip(self.cells, self.names, strict=True)):
-            for spelling in {fold(spelling) for spelling in spellings if spelling}:
+            for spelling in {header_key(spelling) for spelling in spellings if spelling}:
                 folded.setdefault(spelling, []).append(position)
         return folded
 
@@ -67,12 +72,12 @@ def find_header(rows: Sequence[Row], lines: Sequence[int], wanted: Wanted) -> He
     if not any(filled):
         return None
     # `Cost (2)` is found by its `Cost`.
-    needed = {name: re.sub(r"\(\d+\)$", "", name) for name in map(fold, wanted.needed)}
-    welcome = set(map(fold, wanted.welcome))
+    needed = {name: re.sub(r"\(\d+\)$", "", name) for name in map(header_key, wanted.needed)}
+    welcome = set(map(header_key, wanted.welcome))
     usual = Counter(count for count in reversed(filled) if count).most_common(1)[0][0]
 
     def fit(index: int) -> tuple[int, ...]:
-        cells = {fold(cell[:_LONGEST_HEADER]) for cell in rows[index] if cell}
+        cells = {header_key(cell[:_LONGEST_HEADER]) for cell in rows[index] if cell}
         hits = sum(name in cells or bare in cells for name, bare in needed.items())
         is_full = filled[index] >= _FULL * max(filled)
         are_words = 2 * sum(bool(_HAS_WORD.search(cell)) for cell in cells) > len(cells)

@@ -10,10 +10,16 @@ _SHAPE = (
     rf"^(?P<before>[-+(]?) ?(?:{_CURRENCY} ?)?(?P<between>[-+(]?) ?(?P<digits>[\d.,' ]*\d[.,]?)"
     rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>[-)]?) ?(?:{_CURRENCY})?(?P<last>\)?)$"
 )
+# A workbook's cell of hours and minutes arrives as a time counted from the last day of 1899.
+_HOURS = (
+    r"^(?:(?P<days>\d+) days?,? |1899-12-31 |1900-(?P<month>0[12])-(?P<day>\d\d) )?"
+    r"(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::(?P<seconds>\d+(?:\.\d+)?))?$"
+    r"|^(?P<plain>\d+(?:\.\d\d?)?) ?(?:h|hrs?|hours?)$"
+)
 _SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
 
 
-def read_numbers(cells: pl.Series, stored: pl.Series | None = None) -> pl.DataFrame:
+def read_numbers(cells: pl.Series, stored: pl.Series | None = None, *, is_hours: bool = False) -> pl.DataFrame:
     """Each cell's value, or null: `first` if the decimal mark is a point, and `second` if it is a comma."""
     plain = cells.cast(pl.Float64, strict=False)
     has_point = cells.str.contains(".", literal=True)
@@ -21,6 +27,9 @@ def read_numbers(cells: pl.Series, stored: pl.Series | None = None) -> pl.DataFr
     # 1.234 may be a thousand and more, so it is looked at closely along with all that is not plain.
     is_open = plain.is_null() | (cells.str.slice(-4, 1) == ".")
     both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, _read_formatted))
+    if is_hours:
+        is_open = both["first"].is_null() & both["second"].is_null()
+        both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, _read_hours))
     if stored is not None:
         both = both.select(pl.when(stored.is_null()).then(pl.all()).otherwise(stored))
     return both.select(pl.when(pl.all().is_finite()).then(pl.all()))
@@ -31,6 +40,19 @@ def _read_formatted(cells: pl.Series) -> pl.DataFrame:
     parts = plain.str.extract_groups(_SHAPE).struct.unnest()
     sign = pl.concat_str("before", "between", "after", "last").replace_strict(_SIGNS, default=None)
     return parts.select(first=sign * _value(".", ","), second=sign * _value(",", "."))
+
+
+def _read_hours(cells: pl.Series) -> pl.DataFrame:
+    parts = cells.str.extract_groups(_HOURS).struct.unnest()
+    days, day, hours, minutes, seconds = (
+        pl.col(name).cast(pl.Float64, strict=False) for name in ("days", "day", "hours", "minutes", "seconds")
+    )
+    whole_days = pl.coalesce(days, day + 31 * (pl.col("month") == "02"), 0)
+    total = pl.coalesce(
+        24 * whole_days + hours + minutes / 60 + seconds.fill_null(0) / 3600,
+        pl.col("plain").cast(pl.Float64, strict=False),
+    )
+    return parts.select(first=total, second=total)
 
 
 def _value(decimal: str, thousands: str) -> pl.Expr:

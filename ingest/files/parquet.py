@@ -1,6 +1,6 @@
 """Parquet files. A row's line is its number, from 1."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -53,7 +53,7 @@ def _as_text(column: pl.Series) -> pl.Series:
 
 
 @contextmanager
-def _as_data_error() -> Iterator[None]:
+def _as_data_error() -> Generator[None]:
     try:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):

@@ -1,23 +1,23 @@
 """The work on one file, which needs no other file and so can run on another machine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
-from operator import and_, or_
 from pathlib import Path
 
 import polars as pl
 
 from ...schemas.project.files import TableFile
-from . import limits
 from ...schemas.rows import Role
+from . import limits
 from .clutter import clutter_in
 from .columns import Columns, wanted_by
 from .distinct import of_distinct
 from .formats import naming, open_grid
 from .forms import Evidence
 from .grid import Grid, Note, Piece
-from .headers import Header
+from .headers import Header, header_key
 from .slots import Slot
 from .words import excerpt, fold, meaningful
 
@@ -53,11 +53,20 @@ def parse_file(job: FileJob) -> ParsedFile:
     with naming(f"{job.key}: {job.name}"):
         grid = job.open()
         parser = _Parser(job, grid, Columns.of(job.spec, grid.header, job.extra_headers))
-        rows = pl.concat([parser.parse(piece) for piece in grid.pieces()], rechunk=False)
+        rows = pl.concat([parser.parse(piece) for piece in _ahead(grid.pieces())], rechunk=False)
     if job.output:
         rows.write_parquet(job.output, compression="lz4", statistics=False)
     notes = [*grid.notes, *parser.notes()]
     return ParsedFile(job.name, frozenset(parser.columns.roles), job.output or rows, parser.evidence, notes)
+
+
+def _ahead(pieces: Iterator[Piece]) -> Iterator[Piece]:
+    """Cuts the next piece from the file while this one is parsed."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, pieces, None)
+        while (piece := coming.result()) is not None:
+            coming = pool.submit(next, pieces, None)
+            yield piece
 
 
 @dataclass
@@ -136,7 +145,7 @@ class _Parser:
         nothing = pl.repeat(False, piece.cells.height, eager=True)
 
         def has_any(names: list[str]) -> pl.Series:
-            return reduce(or_, (has_value for name, has_value in values if name in names), nothing)
+            return reduce(pl.Series.__or__, (has_value for name, has_value in values if name in names), nothing)
 
         times, numbers = (
             [name for name, role in self.roles.items() if role.kind == kind] for kind in ("timestamp", "number")
@@ -145,7 +154,7 @@ class _Parser:
         needed = [[name] for name, role in self.roles.items() if role.is_required] or [
             times or numbers or [*self.roles]
         ]
-        is_complete = reduce(and_, map(has_any, needed))
+        is_complete = reduce(pl.Series.__and__, map(has_any, needed))
         kinds = clutter_in(piece, self.grid.header, is_dated=has_any(times), is_complete=is_complete)
         self.skipped_lines.append(piece.lines.filter(kinds.is_in(["totals", "remark"])))
         self.blank_rows += int((kinds == "blank").sum())
@@ -180,7 +189,7 @@ def _check_cell_lengths(piece: Piece) -> None:
 
 def _row_hashes(cells: pl.DataFrame, header: Header) -> pl.Series:
     """128 bits from the cells in the order of their headers' names, since files may differ in their own."""
-    named = sorted((fold(name), str(position)) for position, name in enumerate(header.cells) if name)
+    named = sorted((header_key(name), str(position)) for position, name in enumerate(header.cells) if name)
     ordered = cells[[column for _, column in named] or cells.columns]
     # A separator at the end of each line makes an unnamed, blank column that other files lack.
     unnamed = [cells[:, position] for position, name in enumerate(header.cells) if named and not name]

@@ -111,7 +111,7 @@ def _mend(data: bytes, separator: str, *, is_last: bool) -> bytes:
     mended, position = bytearray(data), 0
     while (opening := data.find(b'"', position)) >= 0:
         start = opening
-        while data[start - 1] == _SPACE:
+        while data[start - 1] == _SPACE != ord(separator):
             start -= 1
         opens_cell = data[start - 1] in (_LINE_FEED, ord(separator))
         if opens_cell and (cell := quoted.match(data, opening)):

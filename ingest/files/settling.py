@@ -10,7 +10,7 @@ from .categories import unified
 from .forms import DATE_ORDER, DECIMAL, Choice, Evidence, Question, choose
 from .grid import Note
 from .parsing import ParsedFile
-from .timestamps import assumptions, clock_change_note, in_utc, is_stray_number, refuse_year_first
+from .timestamps import assumptions, clock_change_note, in_utc, is_stray_number, looks_half_converted, refuse_year_first
 
 
 @dataclass
@@ -62,6 +62,11 @@ class Settling:
             is_proven = any(one.only_first.cells or one.only_second.cells for one in self._of_kind(slot))
             is_assumed = is_open and not is_proven and any(one.either.cells for one in evidence)
             self.notes += assumptions(styles, header, is_order_assumed=is_assumed)
+        is_ordered = any(one.only_first.cells or one.only_second.cells for one in evidence)
+        readings = self.rows[f"{slot}:first"], self.rows[f"{slot}:second"]
+        if is_ordered and not any(one.either.cells for one in evidence) and looks_half_converted(*readings):
+            message = f"A spreadsheet may have swapped day and month in some dates under {header!r}. Export them again."
+            self.notes.append(Note("swapped_dates", True, message))
         utc, doubtful = in_utc(times, self.rows[f"{slot}:offset"], self.timezone, self._first_times)
         if len(doubtful):
             file, line = self.rows.select("file", "line").row(doubtful[0])

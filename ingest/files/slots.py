@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ...schemas.project.files import FileForm
+from ...schemas.project.files import TableFile
 from .dates import is_placeholder, read_times
 from .forms import Tally
 from .grid import Piece
@@ -27,17 +27,17 @@ class Slot:
     """Of the `readings` and their `text`: whether the first is the usual one where nothing else tells."""
 
     @classmethod
-    def of_numbers(cls, role: str, piece: Piece, column: str, form: FileForm, *, favours_point: bool) -> "Slot":
+    def of_numbers(cls, role: str, piece: Piece, column: str, form: TableFile, *, favours_point: bool) -> "Slot":
         text = piece.cells.select(unless_among(pl.col(column), form.blank_values)).to_series()
         stored = None if piece.stored_numbers is None else piece.stored_numbers.get_column(column, default=None)
         if stored is not None and form.blank_values:
             stored = stored.set(text.is_null(), None)
-        readings = read_numbers(text, stored)
+        readings = read_numbers(text, stored, is_hours=form.is_in_hours(role))
         is_unreadable = _failures(text, readings, meaningful(pl.first()).is_not_null())
         return cls(role, column, text, readings, is_unreadable, pl.col("text").str.contains(r"\.") & favours_point)
 
     @classmethod
-    def of_times(cls, role: str, piece: Piece, columns: list[str], form: FileForm) -> "Slot":
+    def of_times(cls, role: str, piece: Piece, columns: list[str], form: TableFile) -> "Slot":
         cells = piece.cells.select(
             unless_among(pl.col(column), form.blank_values).alias(name)
             for name, column in zip(("day", "clock"), columns, strict=False)

@@ -12,6 +12,7 @@ from .grid import Note
 
 # A bare number among proper dates is more likely a stray figure than a date.
 _LEAST_SHARE_OF_NUMBERS = 0.2
+_TELLING_DATES = 5
 _SHORT_YEARS = ["short year", "dotted, short year"]
 
 
@@ -37,6 +38,16 @@ def refuse_year_first(times: pl.Series, styles: pl.Series, header: str, *, is_da
     ):
         message = f"the dates under {header!r} are ambiguous: their two-digit year may come first or last."
         raise AmbiguityError(message, "date_order", ("ymd", "dmy" if is_day_first else "mdy"))
+
+
+def looks_half_converted(first: pl.Series, second: pl.Series) -> bool:
+    """Whether all dates in figures have a day above 12, and none of the others has.
+
+    A spreadsheet that expects the other order leaves that: it converts the dates that it can, and swaps their days.
+    """
+    converted = first.filter(first == second)
+    converted = converted.filter(converted.dt.day() != converted.dt.month())
+    return converted.dt.date().n_unique() >= _TELLING_DATES and bool((converted.dt.day() <= 12).all())
 
 
 def assumptions(styles: pl.Series, header: str, *, is_order_assumed: bool) -> Iterator[Note]:

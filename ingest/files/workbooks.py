@@ -1,6 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
@@ -70,7 +70,7 @@ class Workbook(Grid):
 
 
 @contextmanager
-def _as_data_error() -> Iterator[None]:
+def _as_data_error() -> Generator[None]:
     try:
         yield
     except BaseException as error:

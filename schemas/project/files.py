@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..errors import suggest
 from ..rows import SourceRows
+from ..units import hours_in
 from .base import Section, Text, Texts, Timezone
 
 
@@ -83,6 +84,11 @@ class TableFile(FileForm):
                     if (owner := owners.setdefault("".join(spelling.casefold().split()), name)) != name:
                         raise ValueError(f"aliases.{role} gives {spelling!r} to {owner!r} and {name!r}. Keep one.")
         return self
+
+    def is_in_hours(self, role: str) -> bool:
+        """Whether a role is a length of time in hours, by its key `ROLE_unit` or else the source's `time_unit`."""
+        unit = getattr(self, f"{role}_unit", None) or getattr(self, "time_unit", "")
+        return role != "count" and hours_in(unit) == 1
 
     def paths(self) -> Iterator[str]:
         yield self.path
