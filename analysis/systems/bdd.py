@@ -14,6 +14,7 @@ from oxidd.zbdd import ZBDDFunction, ZBDDManager
 from ...schemas.block_rules import ENTRY, EXIT, onward
 from .blocks import AtLeast, Exactly, Gate, Network, Not, Parallel, Series, Xor
 from .diagram import FAILS, WORKS, Diagram, TooLargeError
+from .modules import walk
 
 Function = TypeVar("Function", BDDFunction, ZBDDFunction)
 Manager = TypeVar("Manager", BDDManager, ZBDDManager)
@@ -116,12 +117,13 @@ def _at_least(members: Sequence[BDDFunction], most: int, manager: BDDManager) ->
 
 def _connected(network: Network, works: Mapping[str, BDDFunction], manager: BDDManager) -> BDDFunction:
     """Spreads "works and leads out" backwards along the links until nothing changes."""
-    following, members = onward(network.links), network.members
-    leads_out = dict.fromkeys(members, manager.false()) | {EXIT: manager.true()}
+    following = onward(network.links)
+    last_first = [name for name, is_leaving in walk(ENTRY, following) if is_leaving and name != ENTRY]
+    leads_out = dict.fromkeys(last_first, manager.false()) | {EXIT: manager.true()}
     before = None
     while before != leads_out:
         before = dict(leads_out)
-        for name in reversed(members):
+        for name in last_first:
             leads_out[name] = works[name] & reduce(BDDFunction.__or__, (leads_out[end] for end in following[name]))
     return reduce(BDDFunction.__or__, (leads_out[end] for end in following[ENTRY]))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ...schemas.block_rules import Link, check_at_least, check_network, network_members
 
@@ -64,7 +65,7 @@ class Network(Redundant):
         super().__post_init__()
         check_network(self.links)
 
-    @property
+    @cached_property
     def members(self) -> Sequence[str]:
         return network_members(self.links)
 

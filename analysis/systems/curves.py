@@ -10,17 +10,12 @@ from .lives import Life
 SHORTEST, LONGEST = 1e-30, 1e30
 
 
-def chebyshev_points(count: int) -> Floats:
-    """From −1 to 1, both included."""
-    return chebyshev.chebpts2(count)
-
-
 def _clenshaw_curtis(count: int) -> Floats:
     integrals = [0 if degree % 2 else 2 / (1 - degree**2) for degree in range(count)]
-    return np.linalg.solve(chebyshev.chebvander(chebyshev_points(count), count - 1).T, integrals).astype(float)
+    return np.linalg.solve(chebyshev.chebvander(chebyshev.chebpts2(count), count - 1).T, integrals).astype(float)
 
 
-_POINTS, _WEIGHTS, _COARSE_WEIGHTS = chebyshev_points(9), _clenshaw_curtis(9), _clenshaw_curtis(5)
+POINTS, _WEIGHTS, _COARSE_WEIGHTS = chebyshev.chebpts2(9), _clenshaw_curtis(9), _clenshaw_curtis(5)
 _PANEL_EDGES = np.array([-24, -12, -6, -3, -1.5, 0, 0.75, 1.5, 3, 6, 12, 30, 100])
 
 
@@ -50,9 +45,9 @@ def mean_life(life: Life, tolerance: float) -> Floats:
     lows, widths = _PANEL_EDGES[:-1], np.diff(_PANEL_EDGES)
     total = np.exp(centre[0] + lows[0] + start)
     while len(lows):
-        logs = (lows[:, None] + widths[:, None] * (_POINTS + 1) / 2).reshape(-1, 1) + centre
+        logs = (lows[:, None] + widths[:, None] * (POINTS + 1) / 2).reshape(-1, 1) + centre
         heights = np.where(endless, 0, np.exp(logs + life.log_reliability(np.exp(logs))))
-        heights = heights.reshape(len(lows), len(_POINTS), -1) * widths[:, None, None] / 2
+        heights = heights.reshape(len(lows), len(POINTS), -1) * widths[:, None, None] / 2
         fine, coarse = _WEIGHTS @ heights, _COARSE_WEIGHTS @ heights[:, ::2]
         is_rough = (np.abs(fine - coarse) > tolerance * (total + fine.sum(axis=0))).any(axis=1) & (widths > 1e-9)
         total += fine[~is_rough].sum(axis=0)

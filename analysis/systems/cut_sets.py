@@ -14,6 +14,7 @@ from .diagram import FAILS, WORKS, Diagram, TooLargeError
 from .layout import label
 from .model import SystemModel
 from .structure import Solved, Structure
+from .votes import Vote
 
 _UNION_LIMIT = 250_000
 """Inputs × nodes of a module's cut sets, up to which their unions are built."""
@@ -57,7 +58,7 @@ def _cuts(structure: Structure) -> list[Solved]:
 
 def _count(structure: Structure) -> int:
     counts = np.ones(len(structure.names), dtype=object)
-    for diagram, inputs, outputs, _ in _cuts(structure):
+    for diagram, inputs, outputs in _cuts(structure):
         paths = np.zeros(len(diagram), dtype=object)
         paths[FAILS] = 1
         for asked, layer in diagram.layers:
@@ -120,11 +121,10 @@ def union_probabilities(structure: Structure, nodes: Floats) -> Floats:
         raise TooLargeError("it has too many cut sets to join")
     solver = structure.solver()
     rest = np.ones(len(structure.names))
-    for diagram, inputs, outputs, is_voting in reversed(modules):
-        if is_voting:
+    for diagram, inputs, outputs in reversed(modules):
+        if isinstance(diagram, Vote):
             within = diagram.conditionals(nodes[inputs])[:, FAILS, FAILS]
         else:
-            unions = solver.accomplices(diagram)
-            within = unions.chances(nodes[inputs])[unions.roots, FAILS]
+            within = solver.accomplices(diagram).root_chances(nodes[inputs])[:, FAILS]
         rest[inputs] = within * rest[outputs[0]]
     return (rest * nodes[:, FAILS])[: len(structure.items)]

@@ -6,7 +6,7 @@ neither loses digits to a subtraction from 1. *Chances* are arrays with that pai
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +54,9 @@ class Diagram:
             nodes[layer] += other
         return nodes
 
+    def root_chances(self, inputs: Floats) -> Floats:
+        return self.chances(inputs)[self.roots]
+
     def birnbaum(self, inputs: Floats) -> Floats:
         """For each input, how far the root's chance of working rises with that input's."""
         nodes = self.chances(inputs)
@@ -93,26 +96,3 @@ def _add_at(totals: Floats, rows: Rows, amounts: Floats) -> None:
         return
     for row, amount in zip(rows.tolist(), amounts, strict=True):
         totals[row] += amount
-
-
-def voting_size(needed: int, inputs: int) -> int:
-    return needed * (inputs - needed + 1)
-
-
-@lru_cache(maxsize=256)
-def voting(needed: int, inputs: int) -> Diagram:
-    """The recurrence for `needed` out of `inputs`: a node for each undecided count of working and failed inputs."""
-    fatal = inputs - needed + 1
-    working, failed = np.indices((needed, fatal)).reshape(2, -1)
-    order = np.argsort(-(working + failed), kind="stable")
-    working, failed = working[order], failed[order]
-    node = np.full((needed + 1, fatal + 1), FAILS)
-    node[needed] = WORKS
-    node[working, failed] = np.arange(2, len(order) + 2)
-    return Diagram(
-        inputs,
-        asks=np.r_[inputs, inputs, working + failed],
-        if_works=np.r_[WORKS, FAILS, node[working + 1, failed]],
-        if_fails=np.r_[WORKS, FAILS, node[working, failed + 1]],
-        roots=node[0, :1],
-    )

@@ -53,7 +53,7 @@ def importance(system: SystemModel, hours: float) -> pl.DataFrame:
 
 def fails_alone(structure: Structure) -> np.ndarray:
     """For each item, whether its failure fails the top while all others work."""
-    all_working = structure.chances(np.tile([1.0, 0.0], (len(structure.items), 1)))
+    all_working = structure.chances(np.ones(len(structure.items)), np.zeros(len(structure.items)))
     return structure.birnbaum(all_working) > 0.5
 
 

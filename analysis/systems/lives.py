@@ -6,6 +6,7 @@ A life may stand for many draws of its parameters. These run along the last axis
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,7 +64,7 @@ class Distribution(Life):
 
     @property
     def draws(self) -> int:
-        return 1 if isinstance(self.location, float) else np.size(self.location)
+        return np.size(self.location)
 
     def log_reliability(self, hours: Floats) -> Floats:
         return self.family.log_reliability(hours, self.location, self.spread)
@@ -136,16 +137,29 @@ def shared_rate(share: float, rates: Sequence[Numbers]) -> Floats:
     return np.nan_to_num(share * mean, nan=0.0, posinf=np.inf)
 
 
-def log_reliabilities(lives: Sequence[Life], hours: Floats, draws: int) -> Floats:
-    """ln R by life, time and draw. Plain lives of one family are computed together."""
-    values = np.empty((len(lives), len(hours), draws))
-    plain: dict[Family, dict[int, tuple[Numbers, Numbers]]] = {}
-    for row, one in enumerate(lives):
-        if isinstance(one, Distribution) and one.draws == 1:
-            plain.setdefault(one.family, {})[row] = (one.location, one.spread)
-        else:
-            values[row] = one.log_reliability(hours)
-    for family, rows in plain.items():
-        location, spread = np.array(list(rows.values())).T.reshape(2, -1, 1, 1)
-        values[list(rows)] = family.log_reliability(hours, location, spread)
-    return values
+class Lives:
+    """Many lives at once. Each is computed once however often it occurs, and a family's plain ones together."""
+
+    def __init__(self, lives: Sequence[Life]) -> None:
+        plain: dict[Family, list[Distribution]] = {}
+        self._others: list[Life] = []
+        for one in dict.fromkeys(lives):
+            if isinstance(one, Distribution) and isinstance(one.location, float):
+                plain.setdefault(one.family, []).append(one)
+            else:
+                self._others.append(one)
+        self._families = [
+            (family, *np.array([(one.location, one.spread) for one in group]).T.reshape(2, -1, 1, 1))
+            for family, group in plain.items()
+        ]
+        places = {one: place for place, one in enumerate(chain(*plain.values(), self._others))}
+        self._rows = np.array([places[one] for one in lives])
+        self.draws = max((one.draws for one in self._others), default=1)
+
+    def chances(self, hours: Floats) -> tuple[Floats, Floats]:
+        """R and 1 − R, by life, time and draw."""
+        parts = [family.log_reliability(hours, location, spread) for family, location, spread in self._families]
+        parts += [one.log_reliability(hours)[None] for one in self._others]
+        shape = (len(hours), max(self.draws, hours.shape[1]))
+        logs = np.concatenate([np.broadcast_to(part, (len(part), *shape)) for part in parts])
+        return np.exp(logs)[self._rows], -np.expm1(logs)[self._rows]

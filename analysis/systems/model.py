@@ -1,8 +1,9 @@
 """A system: components with lives, and the blocks that join them."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from copy import copy
+from functools import cached_property
 from itertools import chain
 from typing import Self
 
@@ -16,7 +17,7 @@ from .blocks import Block, Series
 from .curves import hours_at, mean_life
 from .diagram import FAILS, WORKS
 from .layout import Layout, label
-from .lives import Fixed, Life, Share, as_column, log_of_chances, log_reliabilities
+from .lives import Fixed, Life, Lives, Share, as_column, log_of_chances
 from .standby import ColdStandby
 from .structure import Structure
 
@@ -68,7 +69,7 @@ class SystemModel(Life):
 
     @property
     def draws(self) -> int:
-        return max(self.lives[item].draws for item in self.structure.items)
+        return self._item_lives.draws
 
     @property
     def is_timeless(self) -> bool:
@@ -109,7 +110,7 @@ class SystemModel(Life):
     def mttf(self) -> Floats:
         """∫ R dt: the mean hours to the first failure. It is infinite if the system may never fail."""
         self._require_coherent()
-        return mean_life(self, 1e-7 if self.draws == 1 else 1e-2).squeeze()
+        return mean_life(self, 1e-7 if self.draws == 1 else 3e-3).squeeze()
 
     def hours_to(self, reliability: float) -> Floats:
         """When R falls to `reliability`: 0 if it starts no higher, and infinite if it stays above."""
@@ -144,17 +145,18 @@ class SystemModel(Life):
     def _chunks(self, hours: Floats) -> Iterator[Floats]:
         """The chances by node, state, time and draw, for some of `hours` at a time."""
         structure = self.structure
-        lives, rows = _distinct([self.lives[item] for item in structure.items])
         draws = max(self.draws, hours.shape[1])
         # A diagram costs a few NumPy calls per input however few the times, so take no fewer than memory allows.
         step = max(_CHUNK // (structure.size * draws), min(32, 20 * _CHUNK // (structure.size * draws)) // draws, 1)
         for start in range(0, max(len(hours), 1), step):
-            logs = log_reliabilities(lives, hours[start : start + step], draws)
-            yield structure.chances(np.stack([np.exp(logs), -np.expm1(logs)], axis=1)[rows])
+            yield structure.chances(*self._item_lives.chances(hours[start : start + step]))
 
+    @cached_property
+    def _item_lives(self) -> Lives:
+        return Lives([self.lives[item] for item in self.structure.items])
 
-def _distinct(lives: Sequence[Life]) -> tuple[list[Life], list[int]]:
-    """Components of one population have one life, which is computed once."""
-    places: dict[Life, int] = {}
-    rows = [places.setdefault(life, len(places)) for life in lives]
-    return list(places), rows
+    def __copy__(self) -> Self:
+        """A copy is made to be changed, so it forgets what was gathered for this one."""
+        other = object.__new__(type(self))
+        vars(other).update({name: value for name, value in vars(self).items() if name != "_item_lives"})
+        return other

@@ -22,7 +22,7 @@ def modules_of(top: str, uses: Uses) -> list[Module]:
     first: dict[str, int] = {}
     last: dict[str, int] = {}
     left: dict[str, int] = {}
-    for clock, (name, is_leaving) in enumerate(_walk(top, uses)):
+    for clock, (name, is_leaving) in enumerate(walk(top, uses)):
         first.setdefault(name, clock)
         last[name] = clock
         if is_leaving:
@@ -33,7 +33,7 @@ def modules_of(top: str, uses: Uses) -> list[Module]:
         earliest, latest = min(first[member] for member in uses[name]), max(last[member] for member in uses[name])
         dependent[name] = uses[name]
         if first[name] < earliest and latest < leaving:
-            steps = list(_walk(name, dependent))
+            steps = list(walk(name, dependent))
             inputs = dict.fromkeys(met for met, _ in steps if met not in dependent)
             modules.append(Module(list(inputs), [met for met, is_leaving in steps if is_leaving]))
             del dependent[name]
@@ -41,7 +41,7 @@ def modules_of(top: str, uses: Uses) -> list[Module]:
     return modules
 
 
-def _walk(top: str, uses: Uses) -> Iterator[tuple[str, bool]]:
+def walk(top: str, uses: Uses) -> Iterator[tuple[str, bool]]:
     """Each meeting with a name, and the leaving of each block. It keeps its own stack, so any depth will do."""
     entered: set[str] = set()
     stack = [(top, False)]

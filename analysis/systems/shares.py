@@ -26,6 +26,7 @@ def working_shares(system: SystemModel, block: str, hours: ArrayLike) -> Floats:
     else:
         counts = {alone(f"{working} working"): Exactly(working, members) for working in range(len(members) + 1)}
         joint = Structure(block, {**system.layout.gates, **counts, block: Parallel(list(counts))}, structure.node_limit)
-        chances = joint.chances(nodes[[structure.rows[item] for item in joint.items]])
+        items = nodes[[structure.rows[item] for item in joint.items]]
+        chances = joint.chances(items[:, WORKS], items[:, FAILS])
         shares = chances[[joint.rows[name] for name in counts], WORKS]
     return shares.clip(0, 1).reshape(len(shares), *np.shape(hours))

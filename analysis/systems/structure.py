@@ -8,8 +8,9 @@ import numpy as np
 from ..life.standard import Floats
 from .bdd import Solver
 from .blocks import Gate, Not, Voting, Xor
-from .diagram import FAILS, WORKS, Diagram, Rows, TooLargeError, voting, voting_size
+from .diagram import FAILS, WORKS, Diagram, Rows, TooLargeError
 from .modules import Module, modules_of
+from .votes import Vote, vote, vote_size
 
 
 class Solved(NamedTuple):
@@ -18,7 +19,10 @@ class Solved(NamedTuple):
     diagram: Diagram
     inputs: Rows
     outputs: Rows
-    is_voting: bool
+
+    @property
+    def is_voting(self) -> bool:
+        return isinstance(self.diagram, Vote)
 
 
 class Structure:
@@ -42,18 +46,18 @@ class Structure:
     def solver(self) -> Solver:
         return Solver(self.node_limit, self._widest)
 
-    def chances(self, items: Floats) -> Floats:
+    def chances(self, works: Floats, fails: Floats) -> Floats:
         """The chances of every node, from those of the items."""
-        nodes = np.empty((len(self.names), *items.shape[1:]))
-        nodes[: len(items)] = items
-        for diagram, inputs, outputs, _ in self._batches:
-            nodes[outputs] = diagram.chances(_gathered(nodes, inputs))[diagram.roots].swapaxes(1, 2)
+        nodes = np.empty((len(self.names), 2, *works.shape[1:]))
+        nodes[: len(works), WORKS], nodes[: len(works), FAILS] = works, fails
+        for diagram, inputs, outputs in self._batches:
+            nodes[outputs] = diagram.root_chances(_gathered(nodes, inputs)).swapaxes(1, 2)
         return nodes
 
     def birnbaum(self, nodes: Floats) -> Floats:
         """For each item, how far the top's chance of working rises with that item's: the chain rule over modules."""
         slopes = np.ones_like(nodes[:, WORKS])
-        for diagram, inputs, outputs, _ in reversed(self._batches):
+        for diagram, inputs, outputs in reversed(self._batches):
             slopes[inputs] = diagram.birnbaum(_gathered(nodes, inputs)) * slopes[outputs[0]]
         return slopes[: len(self.items)]
 
@@ -61,7 +65,7 @@ class Structure:
         """The top's chance of failing, by item and by that item's state, at one time."""
         given = np.zeros((len(self.names), 2))
         given[self.top, FAILS] = 1
-        for diagram, inputs, outputs, _ in reversed(self.modules):
+        for diagram, inputs, outputs in reversed(self.modules):
             given[inputs] = diagram.conditionals(nodes[inputs]) @ given[outputs[0]]
         return given[: len(self.items)]
 
@@ -69,12 +73,12 @@ class Structure:
         needed = _needed(module, gates)
         if not needed:
             diagram = solver.diagram(module.inputs, {name: gates[name] for name in module.blocks})
-        elif voting_size(needed, len(module.inputs)) <= self.node_limit:
-            diagram = voting(needed, len(module.inputs))
+        elif vote_size(needed, len(module.inputs)) <= self.node_limit:
+            diagram = vote(needed, len(module.inputs))
         else:
             raise TooLargeError(f"the block {module.blocks[0]!r} passes the limit of {self.node_limit:,} nodes")
         inputs, outputs = ([self.rows[name] for name in names] for names in (module.inputs, module.blocks[::-1]))
-        return Solved(diagram, np.array(inputs), np.array(outputs), bool(needed))
+        return Solved(diagram, np.array(inputs), np.array(outputs))
 
     def _batched(self) -> Iterator[Solved]:
         """Modules of one height and one diagram are evaluated together."""
@@ -96,4 +100,4 @@ def _needed(module: Module, gates: Mapping[str, Gate]) -> int | None:
 
 
 def _gathered(nodes: Floats, inputs: Rows) -> Floats:
-    return nodes[inputs[:, None], np.array([[WORKS], [FAILS]])]
+    return nodes[inputs].swapaxes(1, 2)
