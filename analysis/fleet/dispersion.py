@@ -67,8 +67,12 @@ def _quantile(probability: float, mean: Floats, spread: Floats) -> Floats:
     deviation, odds = np.sqrt(mean * spread), np.sqrt(probability / (1 - probability))
     low, high = np.maximum(np.floor(mean - deviation / odds), 0), np.ceil(mean + deviation * odds)
     size, chance = mean / (spread - 1), 1 / spread
+    # Cornish and Fisher's guess is usually right, which it takes two tries to see.
+    score = ndtri(probability)
+    guess = np.ceil(mean + score * deviation + (score**2 - 1) * (2 * spread - 1) / 6 - 0.5)
+    tries = [guess - 1, guess]
     while (unsettled := np.flatnonzero(low < high)).size:
-        middle = (low[unsettled] + high[unsettled]) // 2
+        middle = np.clip(tries.pop() if tries else (low + high) // 2, low, high - 1)[unsettled]
         is_enough = betainc(size[unsettled], middle + 1, chance[unsettled]) >= probability
         high[unsettled[is_enough]] = middle[is_enough]
         low[unsettled[~is_enough]] = middle[~is_enough] + 1

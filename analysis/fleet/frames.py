@@ -78,9 +78,10 @@ class Groups:
     def of(cls, rows: pl.DataFrame, by: By) -> Self:
         if not (names := keys_of(by)):
             return cls(pl.DataFrame(), np.zeros(rows.height, np.int64), 1)
-        keys = rows.select(names).unique().sort(names)
-        numbered = rows.select(names).join(keys.with_row_index("_"), on=names, nulls_equal=True, maintain_order="left")
-        return cls(keys, numbered["_"].to_numpy().astype(np.int64), keys.height)
+        index = rows.select(pl.struct(names).rank("dense")).to_series().to_numpy().astype(np.int64) - 1
+        members = np.zeros(index.max(initial=-1) + 1, np.int64)
+        members[index] = np.arange(index.size)
+        return cls(rows.select(names)[members], index, members.size)
 
     def sum(self, values: NDArray[Any]) -> Floats:
         return np.bincount(self.index, values, self.count).astype(np.float64)

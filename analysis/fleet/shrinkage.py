@@ -1,7 +1,7 @@
 """Each asset's rate, drawn toward that of its peers as far as chance can explain the difference."""
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, softmax
 
 from .frames import Floats, Groups, divide
 
@@ -16,37 +16,35 @@ def shrink(peers: Groups, failures: Floats, exposure: Floats, units: Floats) -> 
     Rates among peers follow a gamma distribution. Its shape is averaged over, not estimated, so that a small class
     gets wide bounds and not one rate for all. A row of several `units` sums their exposure and has no failure.
     """
-    total, total_exposure = peers.sum(failures), peers.sum(exposure)
-    pooled = divide(np.maximum(total, 1), total_exposure)[peers.index]
-    typical = divide(np.maximum(total, 1), peers.sum(units * (exposure > 0)))[peers.index]
+    total, index = peers.sum(failures), peers.index
+    pooled = divide(np.maximum(total, 1), peers.sum(exposure))[index]
+    shapes = np.outer(_ODDS, divide(np.maximum(total, 1), peers.sum(units * (exposure > 0))))
     expected = pooled * divide(exposure, units, 0)
-    fits = np.array([_given_shape(peers, odds * typical, failures, expected, units) for odds in _ODDS])
-    log_weights = fits[:, 0] + _LOG_PRIOR[:, None]
-    weights = np.exp(log_weights - log_weights.max(axis=0))
-    weights /= weights.sum(axis=0)
-    mean = (weights * fits[:, 1]).sum(axis=0)
-    variance = (weights * (fits[:, 2] + (fits[:, 1] - mean) ** 2)).sum(axis=0)
-    has_failed = (total > 0)[peers.index]
-    return pooled * np.where(has_failed, mean, 0), pooled * np.where(has_failed, variance / mean, 1)
+    log_likelihoods, levels, informations = np.stack(
+        [_given_shape(peers, shape, failures, expected, units) for shape in shapes], axis=1
+    )
+    weights = softmax(log_likelihoods + _LOG_PRIOR[:, None], axis=0)
+
+    mean, square = np.zeros_like(expected), np.zeros_like(expected)
+    for at in np.flatnonzero(~(weights < 1e-14).all(axis=1)):
+        shape, level, information, weight = (values[at][index] for values in (shapes, levels, informations, weights))
+        from_peers = level * shape / (shape + level * expected)
+        given = from_peers * (1 + failures / shape)
+        mean += weight * given
+        # The peers' level is estimated too, which widens each rate.
+        square += weight * (given**2 * (1 + 1 / (shape + failures)) + from_peers**2 / information)
+    has_failed = (total > 0)[index]
+    return pooled * np.where(has_failed, mean, 0), pooled * np.where(has_failed, square / mean - mean, 1)
 
 
-def _given_shape(
-    peers: Groups, shape: Floats, failures: Floats, expected: Floats, units: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """For each row: its peers' log-likelihood, and the mean and variance of its rate over their pooled one."""
-
-    def among_peers(values: Floats) -> Floats:
-        return peers.sum(units * values)[peers.index]
-
-    level = np.ones_like(expected)
+def _given_shape(peers: Groups, shapes: Floats, failures: Floats, expected: Floats, units: Floats) -> Floats:
+    """For each group: the log-likelihood of its shape, its mean rate over the pooled one, and its information."""
+    shape, levels = shapes[peers.index], np.ones(peers.count)
     for _ in range(3):
-        weight = shape / (shape + level * expected)
-        level = np.maximum(divide(among_peers(weight * failures), among_peers(weight * expected)), 1e-12)
-    weight = shape / (shape + level * expected)
-    information = among_peers(weight * level * expected)
-    terms = gammaln(shape + failures) - gammaln(shape) + shape * np.log(weight)
-    terms += failures * np.log(weight * level / shape)
-    mean = level * weight * (shape + failures) / shape
-    # The level is estimated too: integrating it out lowers the likelihood and widens each rate.
-    variance = mean**2 / (shape + failures) + (weight * level) ** 2 / information
-    return among_peers(terms) - np.log(information) / 2, mean, variance
+        weight = units / (shape + levels[peers.index] * expected)
+        levels = np.maximum(divide(peers.sum(weight * failures), peers.sum(weight * expected)), 1e-12)
+    mean = levels[peers.index] * expected
+    information = shapes * peers.sum(units * mean / (shape + mean))
+    terms = gammaln(shape + failures) - gammaln(shapes)[peers.index] - (shape + failures) * np.log1p(mean / shape)
+    likelihood = peers.sum(units * terms) + peers.sum(failures) * np.log(levels / shapes)
+    return np.stack([likelihood - np.log(information) / 2, levels, information])

@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from bathtub.analysis.fleet import History, backtest, forecast, trends
+from bathtub.analysis.fleet.dispersion import prediction_bounds
 
 from fleets import history_of, power_law_fleet, row_of
 
@@ -20,6 +21,14 @@ def test_a_steady_asset_gets_its_rate_and_scipys_negative_binomial_bounds():
     )
     bounds = stats.nbinom.ppf([0.05, 0.95], [24, 25], 240 / 360)
     assert [ahead["expected_failures_lower"], ahead["expected_failures_upper"]] == bounds.tolist()
+
+
+@pytest.mark.parametrize("confidence", [0.5, 0.9, 0.999])
+def test_bounds_on_counts_of_every_size_are_scipys(confidence):
+    failures, ratio = (values.ravel() for values in np.meshgrid([1, 2, 7, 90, 1e6], [0.0013, 0.17, 1.3, 43]))
+    lower, upper = prediction_bounds(failures * ratio, ratio, 1.0, confidence)
+    assert lower.tolist() == stats.nbinom.ppf((1 - confidence) / 2, failures, 1 / (1 + ratio)).tolist()
+    assert upper.tolist() == stats.nbinom.ppf((1 + confidence) / 2, failures + 1, 1 / (1 + ratio)).tolist()
 
 
 def test_a_worsening_asset_follows_its_power_law():
