@@ -1,6 +1,8 @@
 """From a caller's frame or arrays to a checked sample, and from arrays back to frames."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,13 +125,17 @@ def _array(column: pl.Series, default: float | bool) -> NDArray[Any]:
 
 
 def group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Runs, Ints]:
-    varying = [name for name in names if not frame[name].eq_missing(frame[name].head(1)).all()] if len(frame) else []
-    if not varying:
-        keys = frame.select(names).head(1) if names else pl.DataFrame(height=1)
-        return keys, Runs.of_lengths(np.full(len(keys), len(frame))), np.arange(len(frame))
-    groups = frame.select(varying).with_row_index("_row").group_by(varying).agg("_row").sort(varying)["_row"]
-    rows = groups.explode().to_numpy().astype(np.int64)
-    runs = Runs.of_lengths(groups.list.len().to_numpy())
+    """The sorted keys, and the frame's rows in their order."""
+    if not names:
+        return pl.DataFrame(height=1), Runs(np.array([0, len(frame)])), np.arange(len(frame))
+    # Rows of one group mostly lie together, and grouping only the first of each such stretch is far quicker.
+    differs = [frame[name].slice(1).ne_missing(frame[name].head(-1)) for name in names]
+    firsts = np.flatnonzero(np.append(True, reduce(or_, differs))[: len(frame)])
+    varying = [name for name, change in zip(names, differs, strict=True) if change.any()] or names
+    stretches = frame.select(varying)[firsts].with_row_index("_stretch")
+    groups = stretches.group_by(varying).agg("_stretch").sort(varying)["_stretch"]
+    taken, rows = Runs(np.append(firsts, len(frame))).take(groups.explode().to_numpy().astype(np.int64))
+    runs = Runs(taken.edges[Runs.of_lengths(groups.list.len().to_numpy()).edges])
     return frame.select(names)[rows[runs.edges[:-1]]], runs, rows
 
 

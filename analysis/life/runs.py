@@ -98,6 +98,8 @@ class Runs:
 
     def take(self, runs: Ints) -> tuple["Runs", Ints]:
         """Only these runs, which may repeat, and the rows that they hold."""
+        if self.is_all(runs):
+            return self, np.arange(self.rows)
         taken = Runs.of_lengths(self.lengths[runs])
         return taken, np.arange(taken.rows) + taken.repeat(self.edges[runs] - taken.edges[:-1])
 
