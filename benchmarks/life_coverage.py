@@ -58,12 +58,31 @@ def truncated_and_censored(random: Random, samples: int, failures: int) -> pl.Da
     return _stopped(_lives(random, entry), entry, failures)
 
 
+def logged(random: Random, samples: int, failures: int, shape: float = SHAPE) -> pl.DataFrame:
+    """One asset, renewed at each failure, over a window in which this many are expected."""
+    life = SCALE * random.weibull(shape, (samples, 3 * failures + 20))
+    left = failures * stats.weibull_min.mean(shape, scale=SCALE) - (np.cumsum(life, axis=1) - life)
+    return _frame(time=np.minimum(life, left), is_censored=life > left).filter(pl.col("time") > 0)
+
+
+def constant_rate(random: Random, samples: int, failures: int) -> pl.DataFrame:
+    return logged(random, samples, failures, shape=1.0)
+
+
+def timed(random: Random, samples: int, failures: int) -> pl.DataFrame:
+    """The test stops at the age by which a quarter are expected to fail."""
+    life, end = _lives(random, np.zeros((samples, 4 * failures))), TRUTH.ppf(0.25)
+    return _frame(time=np.minimum(life, end), is_censored=life > end)
+
+
 DESIGNS: dict[str, Callable[[Random, int, int], pl.DataFrame]] = {
     "Complete": complete,
     "Censored": censored,
     "Randomly censored": randomly_censored,
     "Truncated": truncated,
     "Truncated and censored": truncated_and_censored,
+    "Timed": timed,
+    "Logged": logged,
 }
 
 

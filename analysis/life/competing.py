@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from .families import quietly
-from .frames import POPULATION, group_rows
+from .frames import group_rows
+from .results import POPULATION
 from .runs import Ints, Runs
 from .sample import Sample
 from .standard import Floats

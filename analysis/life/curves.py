@@ -1,25 +1,24 @@
 """What the selected fit says: curves over age, and reliable lives."""
 
 import numpy as np
-import polars as pl
 
 from . import targets
 from .bounds import Fit
 from .columns import with_sides
 from .families import quietly
-from .frames import frame_of
+from .results import Part, part
 from .runs import Ints
 from .sample import Sample
 from .standard import Floats
 
 
 @quietly
-def curves(fit: Fit, populations: Ints, time: Floats) -> pl.DataFrame:
+def curves(fit: Fit, populations: Ints, time: Floats) -> Part:
     """At one time for each of `populations`, which may repeat."""
     family, parameters = fit.family, (fit.location[populations], fit.spread[populations])
     margin = fit.estimate(targets.margin, np.where(time > 0, family.to_axis(time), -np.inf), populations)
     reliability = np.where(time > 0, np.exp(family.standard.log_survival(-margin)), 1.0)
-    return frame_of(
+    return part(
         populations,
         family=family.name,
         time=time,
@@ -46,7 +45,7 @@ def grid(fit: Fit, sample: Sample, populations: Ints) -> tuple[Ints, Floats]:
 
 
 @quietly
-def reliable_lives(fit: Fit, populations: Ints, reliability: Floats) -> pl.DataFrame:
+def reliable_lives(fit: Fit, populations: Ints, reliability: Floats) -> Part:
     on_axis = fit.estimate(targets.quantile, fit.family.standard.survival_quantile(reliability), populations)
     lives = with_sides("life", fit.family.from_axis(on_axis))
-    return frame_of(populations, family=fit.family.name, reliability=reliability, **lives)
+    return part(populations, family=fit.family.name, reliability=reliability, **lives)

@@ -1,10 +1,9 @@
 """Descriptive statistics and histograms of the failure times."""
 
 import numpy as np
-import polars as pl
 
 from .families import quietly
-from .frames import frame_of
+from .results import Part, labels, part
 from .runs import Ints, PerRow, Runs
 from .sample import Sample
 from .standard import Floats
@@ -14,7 +13,7 @@ PERCENTILES = {"minimum": 0.0, "p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75
 
 
 @quietly
-def summaries(sample: Sample, steps: Steps, populations: Ints) -> pl.DataFrame:
+def summaries(sample: Sample, steps: Steps, populations: Ints) -> Part:
     """Of populations that have steps."""
     steps = steps.take(populations)
     n = steps.runs.sum(steps.failures)
@@ -28,9 +27,9 @@ def summaries(sample: Sample, steps: Steps, populations: Ints) -> pl.DataFrame:
     second, third, fourth = np.where(steps.runs.lengths > 1, steps.runs.totals(powers, 3) / n, 0.0)
     skewness = third / second**1.5 * np.sqrt(n * (n - 1)) / (n - 2)
     kurtosis = ((n + 1) * (fourth / second**2 - 3) + 6) * (n - 1) / ((n - 2) * (n - 3))
-    return frame_of(
+    return part(
         populations,
-        status=pl.Series(["partial_sample", "ok"]).gather(sample.is_complete[populations].astype(np.int64)),
+        status=labels(["partial_sample", "ok"], sample.is_complete[populations]),
         failures=n,
         mean=mean,
         standard_deviation=np.sqrt(second * n / (n - 1)),
@@ -48,7 +47,7 @@ def _percentiles(steps: Steps, n: Floats) -> Floats:
 
 
 @quietly
-def histograms(steps: Steps, populations: Ints) -> pl.DataFrame:
+def histograms(steps: Steps, populations: Ints) -> Part:
     """Of populations that have steps, with Sturges' number of bins."""
     steps = steps.take(populations)
     runs = steps.runs
@@ -61,7 +60,7 @@ def histograms(steps: Steps, populations: Ints) -> pl.DataFrame:
     bin_of = np.minimum(runs.repeat(bins.edges[:-1]) + place.astype(np.int64), runs.repeat(bins.edges[1:] - 1))
     probability = np.bincount(bin_of, steps.surviving_before * steps.failures / steps.at_risk, bins.rows)
     start, width = bins.repeat(first), bins.repeat(width)
-    return frame_of(
+    return part(
         bins.repeat(populations),
         time_from=start + width * bins.positions(),
         time_to=start + width * (bins.positions() + 1),

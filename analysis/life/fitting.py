@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import polars as pl
 
 from .bounds import Fit, RateFit, with_bounds
 from .columns import fit_columns, likelihood_columns
 from .families import FAMILIES, quietly
-from .frames import frame_of
 from .maximum import Estimate, maximize
 from .regression import Line, regress
+from .results import Column, Part, labels, part
 from .runs import Flags, Ints
 from .sample import Sample
 from .selection import CANDIDATES, COUNTS, NONE, Choice, choose
@@ -66,7 +64,7 @@ class Fitting:
             found[rows] = fit.family.log_reliability(time[rows], fit.location[own], fit.spread[own])
         return found
 
-    def rows(self, populations: Ints) -> Iterator[pl.DataFrame]:
+    def rows(self, populations: Ints) -> Iterator[Part]:
         """The rows of `fits`. A population with only a count has no others."""
         watched = populations[((self.sample.runs.lengths > 0) | np.isnan(self.counts[0]))[populations]]
         for name, family in FAMILIES.items():
@@ -74,7 +72,7 @@ class Fitting:
             both = {"r_squared": line.r_squared[watched]}
             chosen = self.choice.columns(name, watched)
             yield maximum_rows(self.maxima[name], self.candidates[name], watched, **both, **chosen)
-            yield frame_of(
+            yield part(
                 watched,
                 family=name,
                 method="rank_regression",
@@ -87,13 +85,13 @@ class Fitting:
         yield self._counted_rows(populations)
 
     @quietly
-    def _counted_rows(self, populations: Ints) -> pl.DataFrame:
+    def _counted_rows(self, populations: Ints) -> Part:
         is_wanted = np.isin(self.choice.candidate, [NONE, CANDIDATES.index(COUNTS)])
         counted = populations[(is_wanted & ~np.isnan(self.counts[0]))[populations]]
         failures, exposure = self.counts[:, counted]
         status = np.select([failures == 0, exposure == 0], [Status.NO_FAILURES, Status.NO_EXPOSURE], Status.OK)
         none = np.where(status == Status.OK, 0.0, np.nan)
-        return frame_of(
+        return part(
             counted,
             family="exponential",
             method=COUNTS,
@@ -107,23 +105,15 @@ class Fitting:
         )
 
 
-def maximum_rows(maximum: Estimate, fit: Fit, populations: Ints, **more: Any) -> pl.DataFrame:
+def maximum_rows(maximum: Estimate, fit: Fit, populations: Ints, **more: Column) -> Part:
     """One family's maximum-likelihood rows of `fits`."""
-    rows = frame_of(
-        populations,
-        family=fit.family.name,
-        method="mle",
-        status=status_names(maximum.status[populations]),
-        **_sizes(maximum.sample, populations),
-        **fit_columns(fit, populations),
-        **likelihood_columns(maximum, populations),
-        **more,
-    )
-    if "shape" not in rows.columns:
-        return rows
-    lower, upper = pl.col("shape_lower"), pl.col("shape_upper")
-    ageing = pl.when(lower > 1).then(pl.lit("wear_out")).when(upper < 1).then(pl.lit("early_failures"))
-    return rows.with_columns(ageing=ageing.when(lower.is_not_null()).then(pl.lit("none")))
+    columns = fit_columns(fit, populations) | likelihood_columns(maximum, populations)
+    if "shape" in columns:
+        lower, upper = columns["shape_lower"], columns["shape_upper"]
+        verdict = np.select([lower > 1, upper < 1, ~np.isnan(lower)], [0, 1, 2], 3)
+        more["ageing"] = labels(["wear_out", "early_failures", "none", None], verdict)
+    status, sizes = status_names(maximum.status[populations]), _sizes(maximum.sample, populations)
+    return part(populations, family=fit.family.name, method="mle", status=status, **sizes, **columns, **more)
 
 
 def _sizes(sample: Sample, populations: Ints) -> dict[str, Floats]:

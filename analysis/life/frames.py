@@ -1,6 +1,6 @@
-"""From a caller's frame or arrays to a checked sample, and from arrays back to frames."""
+"""From a caller's frame or arrays to a checked sample."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import or_
 from typing import Any, NamedTuple
@@ -9,8 +9,6 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from ...schemas.tables.base import Table
-from ...schemas.tables.fits import MeasureTable
 from .runs import Ints, Runs
 from .sample import Sample
 from .standard import Floats
@@ -18,7 +16,6 @@ from .standard import Floats
 Lives = pl.DataFrame | Mapping[str, ArrayLike]
 By = str | Sequence[str]
 
-POPULATION = "_population"
 ROLES: dict[str, float | bool] = {"time": 0.0, "time_upper": 0.0, "entry": 0.0, "count": 1.0, "is_censored": False}
 
 _time, _upper, _entry, _count, _is_censored = (pl.col(role) for role in ROLES)
@@ -137,24 +134,3 @@ def group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Run
     taken, rows = Runs(np.append(firsts, len(frame))).take(groups.explode().to_numpy().astype(np.int64))
     runs = Runs(taken.edges[Runs.of_lengths(groups.list.len().to_numpy()).edges])
     return frame.select(names)[rows[runs.edges[:-1]]], runs, rows
-
-
-def frame_of(populations: Ints, **columns: Any) -> pl.DataFrame:
-    """Results for these populations, with NaN and infinity as null. A scalar fills its column."""
-    arrays = {POPULATION: populations} | {k: v for k, v in columns.items() if isinstance(v, np.ndarray | pl.Series)}
-    finite = {k: np.where(np.isinf(v), np.nan, v) for k, v in arrays.items() if v.dtype == np.float64}
-    scalars = {name: pl.lit(value) for name, value in columns.items() if name not in arrays}
-    return pl.DataFrame(arrays | finite, nan_to_null=True).with_columns(**scalars)
-
-
-def keyed(table: type[Table], keys: pl.DataFrame, parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    """The results in `parts`, with their populations' keys first and then the columns of `table` that are no key."""
-    given = {*MeasureTable.polars_schema(), "time_unit"}
-    schema = {name: dtype for name, dtype in table.polars_schema().items() if name not in given}
-    if clashing := [name for name in keys.columns if name in schema]:
-        raise ValueError(f"The results have a column {clashing[0]!r} of their own. Rename that column of `by`.")
-    results = pl.concat([pl.DataFrame(schema={POPULATION: pl.Int64, **schema}), *parts], how="diagonal_relaxed")
-    if not results[POPULATION].is_sorted():
-        results = results.sort(POPULATION, maintain_order=True)
-    named = (key.gather(results[POPULATION]) for key in keys)
-    return results.select(*named, *(pl.col(name).cast(dtype) for name, dtype in schema.items()))

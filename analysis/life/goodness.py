@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-import polars as pl
 from scipy import special
 
 from .families import Family, quietly
 from .fitting import Fitting
-from .frames import frame_of
 from .null_table import p_value
+from .results import Part, part
 from .runs import Ints, PerRow
 from .standard import GAUSSIAN, Floats
 from .steps import Steps
@@ -17,7 +16,7 @@ from .steps import Steps
 FEWEST_TESTED = 5
 
 
-def tests(fitting: Fitting, populations: Ints) -> Iterator[pl.DataFrame]:
+def tests(fitting: Fitting, populations: Ints) -> Iterator[Part]:
     sample, steps = fitting.sample, fitting.steps
     runs, suspended = steps.runs, sample.suspended
     # The tests are for continuous times. Coarse rounding shows as ties, and would make them reject any family.
@@ -25,8 +24,9 @@ def tests(fitting: Fitting, populations: Ints) -> Iterator[pl.DataFrame]:
     is_testable = sample.is_plain & is_fine & (sample.failures >= FEWEST_TESTED)
     is_cut_once = suspended.runs.reduce(np.minimum, suspended.time, np.inf) >= runs.reduce(np.maximum, steps.time, 0.0)
 
-    def rows(test: str, family: str, populations: Ints, statistic: Floats, p: Floats) -> pl.DataFrame:
-        return frame_of(populations, test=test, family=family, statistic=statistic, p_value=p).drop_nulls()
+    def rows(test: str, family: str, populations: Ints, statistic: Floats, p: Floats) -> Part:
+        kept = np.isfinite(statistic)
+        return part(populations[kept], test=test, family=family, statistic=statistic[kept], p_value=p[kept])
 
     cut_once = populations[(is_testable & is_cut_once)[populations]]
     yield rows("mann", "weibull", cut_once, *mann(steps.take(cut_once)))
@@ -81,7 +81,7 @@ def distances(steps: Steps, family: Family, location: Floats, spread: Floats) ->
         units, tied = per_row(n), steps.failures[rows]
         # The share of the sample at the middle of each step.
         middle = 1 - (steps.at_risk[rows] - tied / 2) / units
-        failed, log_surviving = family.standard.failed(z), family.standard.log_survival(z)
+        failed, log_surviving = family.standard.tails(z)
         if is_gaussian:
             gaps[rows] = np.abs(failed - middle) + tied / (2 * units)
         return [tied * (middle * np.log(np.maximum(failed, 1e-300)) + (1 - middle) * log_surviving)]

@@ -53,7 +53,7 @@ class Tails:
 
         def gaussian(rows: slice, per_row: PerRow) -> tuple[Floats, ...]:
             z, weight = (self.y[rows] - per_row(location)) / per_row(spread), self.weight[rows]
-            log_survival = standard.log_survival(z)
+            _, log_survival = standard.tails(z)
             hazard = np.exp(standard.log_density(z) - log_survival)
             slope = weight * hazard
             bend = slope * (hazard - z)

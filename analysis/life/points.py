@@ -1,13 +1,12 @@
 """What the data alone say at each failure time: the plotting position and Kaplan-Meier, beside the selected fit."""
 
 import numpy as np
-import polars as pl
 from scipy import special
 
 from ..poisson import tail_of
 from .families import quietly
 from .fitting import Fitting
-from .frames import frame_of
+from .results import Part, part
 from .runs import Flags, Ints, Runs
 from .standard import Floats
 
@@ -18,7 +17,7 @@ OFF_FIT_GAP = 0.05
 
 
 @quietly
-def points(fitting: Fitting, populations: Ints, most: int | None) -> pl.DataFrame:
+def points(fitting: Fitting, populations: Ints, most: int | None) -> Part:
     """Of populations that have steps, at no more than `most` times each."""
     steps = fitting.steps.take(populations)
     runs, rows = _thinned(steps.runs, most)
@@ -39,7 +38,7 @@ def points(fitting: Fitting, populations: Ints, most: int | None) -> pl.DataFram
     unranked = steps.unranked(rows, runs.repeat(steps.units)) * np.exp(np.nan_to_num(reached))
     density = (unranked - np.roll(unranked, -1)) / (np.roll(time, -1) - time)
     density[runs.edges[1:] - 1] = np.nan
-    return frame_of(
+    return part(
         owners,
         time=time,
         at_risk=at_risk,

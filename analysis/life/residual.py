@@ -3,17 +3,21 @@
 import numpy as np
 import polars as pl
 
+from ...schemas.tables.life import ResidualLives
 from . import targets
 from .bounds import Fit
 from .columns import Columns, with_sides
 from .families import quietly
 from .fitting import Fitting
-from .frames import POPULATION, frame_of, numbers_of
+from .frames import numbers_of
+from .results import POPULATION, assembled, part
 from .runs import Ints, Runs
+from .selection import NONE
 from .standard import Floats
 
 # Bounds are worked out at the ends of this many bands of each population's ages, and interpolated within them.
 AGE_BANDS = 32
+ADDED = ("status", "family", "hazard", "mean_residual_life", "mean_residual_life_lower", "mean_residual_life_upper")
 
 
 def residual_lives(fitting: Fitting, keys: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
@@ -24,23 +28,23 @@ def residual_lives(fitting: Fitting, keys: pl.DataFrame, units: pl.DataFrame) ->
     if keys.columns:
         aged = aged.join(keys.with_row_index(POPULATION), on=keys.columns, nulls_equal=True)
     aged = aged.with_columns(**({} if keys.columns else {POPULATION: 0})).sort(POPULATION, "_age")
-    unit, owners, age = (aged[name].to_numpy() for name in ("_unit", POPULATION, "_age"))
+    unit, owners = (aged[name].cast(pl.Int64).to_numpy() for name in ("_unit", POPULATION))
+    age = aged["_age"].to_numpy()
 
-    family = np.full(len(units), None)
-    columns = {"hazard": np.full(len(units), np.nan)} | with_sides(
-        "mean_residual_life", np.full((3, len(units)), np.nan)
-    )
+    # Here the parts are keyed by unit, not by population.
+    parts = [part(np.setdiff1d(np.arange(len(units)), unit[fitting.choice.candidate[owners] != NONE]), status="no_fit")]
     for fit, own in fitting.selected(np.unique(owners)):
-        is_own = np.isin(owners, own)
-        family[unit[is_own]] = fit.family.name
+        is_own, name = np.isin(owners, own), fit.family.name
         # At a constant rate the age does not matter.
-        if len(rows := np.flatnonzero(is_own & ~(np.isnan(age) & fit.family.has_spread))):
-            for name, values in _at_ages(fit, owners[rows].astype(np.int64), np.nan_to_num(age[rows])).items():
-                columns[name][unit[rows]] = values
-    found = frame_of(np.arange(len(units)), family=pl.Series(family.tolist(), dtype=pl.String), **columns)
-    is_unknown = pl.col("age").is_null() & pl.col("mean_residual_life").is_null()
-    status = pl.when(pl.col("family").is_null()).then(pl.lit("no_fit")).when(is_unknown).then(pl.lit("age_unknown"))
-    return units.with_columns(found.drop(POPULATION)).with_columns(status=status.otherwise(pl.lit("ok")))
+        is_unknown = is_own & np.isnan(age) & fit.family.has_spread
+        rows = np.flatnonzero(is_own & ~is_unknown)
+        lives = _at_ages(fit, owners[rows], np.nan_to_num(age[rows]))
+        parts += (
+            part(unit[is_unknown], status="age_unknown", family=name),
+            part(unit[rows], status="ok", family=name, **lives),
+        )
+    schema = ResidualLives.polars_schema()
+    return units.with_columns(assembled({name: schema[name] for name in ADDED}, parts)[1])
 
 
 @quietly

@@ -10,6 +10,7 @@ import polars as pl
 from .families import FAMILIES, quietly
 from .maximum import Estimate
 from .regression import Line
+from .results import labels
 from .runs import Flags, Ints
 from .standard import GAUSSIAN
 from .statuses import Status
@@ -41,7 +42,7 @@ class Choice(NamedTuple):
 
     def columns(self, candidate: str, populations: Ints) -> dict[str, Flags | pl.Series]:
         place = CANDIDATES.index(candidate)
-        reason = pl.Series([*(reason.value for reason in Reason), None]).gather(self.reasons[place, populations])
+        reason = labels([*(reason.value for reason in Reason), None], self.reasons[place, populations])
         return {"is_selected": self.candidate[populations] == place, "reason": reason}
 
 

@@ -28,6 +28,15 @@ class Standard:
     survival_quantile: Curve
     deviation: float
 
+    def tails(self, z: Floats) -> tuple[Floats, Floats]:
+        """`failed` and `log_survival`, for little more than the cost of the first."""
+        failed = self.failed(z)
+        log_survival = np.log1p(-failed)
+        # Beyond this, 1 − failed has lost three digits.
+        if len(far := np.flatnonzero(failed > 0.999)):
+            log_survival[far] = self.log_survival(z[far])
+        return failed, log_survival
+
 
 SMALLEST_EXTREME = Standard(
     log_survival=lambda z: -np.exp(z),

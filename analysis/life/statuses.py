@@ -4,6 +4,7 @@ from enum import IntEnum, auto
 
 import polars as pl
 
+from .results import labels
 from .runs import Ints
 
 
@@ -18,4 +19,4 @@ class Status(IntEnum):
 
 
 def status_names(codes: Ints) -> pl.Series:
-    return pl.Series([status.name.lower() for status in Status]).gather(codes)
+    return labels([status.name.lower() for status in Status], codes)

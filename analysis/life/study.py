@@ -18,10 +18,11 @@ from .bounds import with_bounds
 from .competing import split_by_mode
 from .families import FAMILIES
 from .fitting import Fitting, maximum_rows
-from .frames import POPULATION, By, Lives, as_frame, keyed, numbers_of, read_lives, with_counts
+from .frames import By, Lives, as_frame, numbers_of, read_lives, with_counts
 from .maximum import maximize
 from .points import points
 from .residual import residual_lives
+from .results import POPULATION, Part, keyed
 from .runs import Ints
 from .sample import Sample
 from .standard import Floats
@@ -154,7 +155,7 @@ class LifeStudy:
     def _ranked(self) -> Ints:
         return self._shown[self._fitting.steps.runs.lengths[self._shown] > 0]
 
-    def _table(self, table: type[Table], parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    def _table(self, table: type[Table], parts: Iterable[Part]) -> pl.DataFrame:
         return keyed(table, self._keys, parts)
 
 

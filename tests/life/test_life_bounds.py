@@ -1,0 +1,82 @@
+"""Bounds against exact ones where those exist, and against the truth in seeded simulations."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+from scipy import stats
+
+from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
+from bathtub.analysis.life.bounds import with_bounds
+from bathtub.analysis.life.frames import read_lives
+from bathtub.analysis.life.maximum import maximize
+from bathtub.analysis.life.targets import log_residual_life, margin, mean
+
+SIMULATION = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/life_coverage.py"))
+
+
+def sides(frame, name):
+    return frame.select(f"{name}_lower", f"{name}_upper").row(0)
+
+
+@pytest.mark.parametrize("failures", SIMULATION["FAILURES"])
+@pytest.mark.parametrize("design", SIMULATION["DESIGNS"])
+def test_bounds_on_the_shape_and_b10_hold_their_level(design, failures):
+    found = SIMULATION["coverage"](design, failures, 3000)
+    assert 0.87 <= found["shape"] <= 0.93
+    assert 0.87 <= found["b10"] <= 0.93
+    assert abs(found["unbiased"] - 1) < max(abs(found["raw"] - 1), 0.02)
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_bounds_on_reliability_mean_and_residual_life_hold_their_level(name):
+    family, random, everyone = FAMILIES[name], np.random.default_rng(5), np.arange(3000)
+    life = np.sort(family.quantile(random.random((3000, 8)), 0.0, 0.6))
+    lives = {"time": np.minimum(life, life[:, [5]]).ravel(), "is_censored": np.tile(np.arange(8) > 5, 3000)}
+    sample = read_lives(pl.DataFrame(lives | {"sample": everyone.repeat(8)}), "sample").sample
+    fit = with_bounds(maximize(family, sample), 0.9)
+    for target, argument in (margin, -0.7), (mean, 0.0), (log_residual_life, 0.8):
+        truth = target(family, np.zeros(1), np.full(1, 0.6), np.full(1, argument)).value
+        _, lower, upper = fit.estimate(target, argument, everyone)
+        assert 0.87 <= np.mean((lower <= truth) & (truth <= upper)) <= 0.93
+
+
+@pytest.mark.parametrize("failures", [3, 10, 30, 100])
+def test_few_populations_with_a_constant_rate_are_called_wearing_out(failures):
+    fits = fit_lives(SIMULATION["constant_rate"](np.random.default_rng(6), 3000, failures), by="sample")
+    assert 0.01 < (fits["ageing"] == "wear_out").sum() / 3000 <= 0.07
+
+
+@pytest.mark.parametrize(("n", "tolerance"), [(5, 0.04), (10, 0.01), (30, 0.002)])
+def test_normal_bounds_are_near_the_exact_ones(n, tolerance):
+    """The tolerance is a share of the interval's width."""
+    time = np.random.default_rng(n).normal(100, 10, n)
+    fit, middle, s, tails = fit_lives({"time": time}, "normal"), time.mean(), time.std(ddof=1), [0.05, 0.95]
+    exact = {
+        "mu": middle + s / np.sqrt(n) * stats.t(n - 1).ppf(tails),
+        "sigma": s * np.sqrt((n - 1) / stats.chi2(n - 1).isf(tails)),
+        "b10": middle + s / np.sqrt(n) * stats.nct(n - 1, stats.norm.ppf(0.1) * np.sqrt(n)).ppf(tails),
+    }
+    for name, bounds in exact.items():
+        assert sides(fit, name) == pytest.approx(bounds, abs=tolerance * np.ptp(bounds))
+
+
+def test_exponential_bounds_are_the_exact_ones():
+    fit = fit_lives({"time": [10, 20, 30, 40, 100]}, "exponential")
+    assert sides(fit, "rate") == pytest.approx(stats.chi2(10).ppf([0.05, 0.95]) / 400)
+
+
+def test_bounds_on_reliability_and_on_life_are_one_band():
+    study = LifeStudy({"time": [2500, 3600, 4000, 4800, 5500, 4100, 5000]})
+    curves = study.curves(sides(study.reliable_lives([0.9]), "life"))
+    assert (curves["reliability_lower"][0], curves["reliability_upper"][1]) == pytest.approx((0.9, 0.9), abs=1e-3)
+
+
+def test_residual_bounds_of_many_units_match_those_of_each():
+    study = LifeStudy({"time": stats.weibull_min(2.5, scale=100).ppf((np.arange(12) + 0.5) / 12)})
+    units = pl.DataFrame({"age": np.random.default_rng(7).exponential(40, 2000)})
+    together = study.residual_lives(units).select("^mean_residual_life.*$")
+    for row in range(0, 2000, 200):
+        assert together.row(row) == pytest.approx(study.residual_lives(units[row]).row(0)[-3:], rel=2e-3)
