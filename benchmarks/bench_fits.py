@@ -83,7 +83,10 @@ def compare(work: str, lives: pl.DataFrame, fit: Callable[[], pl.DataFrame], pee
     with warnings.catch_warnings(action="ignore"):
         runs = {name: run(peer) for name, peer in peers.items()}
     scale = ours.select("spread").to_numpy()
-    gaps = {name: np.abs((answer - ours.select("location", "spread").to_numpy()) / scale) for name, (_, answer) in runs.items()}
+    gaps = {
+        name: np.abs((answer - ours.select("location", "spread").to_numpy()) / scale)
+        for name, (_, answer) in runs.items()
+    }
     agreement = ", ".join(f"{name} {gap.max():.0e}" for name, gap in gaps.items())
     fastest = min(runs, key=lambda name: runs[name][0])
     each = seconds / fits["population"].n_unique()
@@ -104,4 +107,6 @@ def measure() -> Iterator[Ratio]:
         lambda: LifeStudy(fleet, by="population").fits(),
         PEERS,
     )
-    yield compare(f"One Weibull fit of {ONE_FIT_ROWS:,} rows", one, lambda: fit_lives(one, by="population"), WEIBULL_PEERS)
+    yield compare(
+        f"One Weibull fit of {ONE_FIT_ROWS:,} rows", one, lambda: fit_lives(one, by="population"), WEIBULL_PEERS
+    )

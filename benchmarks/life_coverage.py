@@ -75,6 +75,13 @@ def timed(random: Random, samples: int, failures: int) -> pl.DataFrame:
     return _frame(time=np.minimum(life, end), is_censored=life > end)
 
 
+def inspected(random: Random, samples: int, failures: int) -> pl.DataFrame:
+    """Each failure is found at the unit's next inspection; they come every quarter of the scale."""
+    life, first, gap = _lives(random, np.zeros((samples, failures))), random.random((samples, failures)), SCALE / 4
+    found = gap * (np.ceil(life / gap - first) + first)
+    return _frame(time=np.maximum(found - gap, 0), time_upper=found)
+
+
 DESIGNS: dict[str, Callable[[Random, int, int], pl.DataFrame]] = {
     "Complete": complete,
     "Censored": censored,
@@ -83,6 +90,7 @@ DESIGNS: dict[str, Callable[[Random, int, int], pl.DataFrame]] = {
     "Truncated and censored": truncated_and_censored,
     "Timed": timed,
     "Logged": logged,
+    "Inspected": inspected,
 }
 
 

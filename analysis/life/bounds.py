@@ -9,7 +9,9 @@ from scipy import special
 
 from ..poisson import poisson_bounds, tail_of
 from . import targets
+from .expansion import Expansion
 from .families import FAMILIES, Family, quietly
+from .likelihood import moved
 from .maximum import Estimate
 from .profile import Profile
 from .runs import Flags, Ints
@@ -17,9 +19,9 @@ from .standard import Floats
 from .statuses import Status
 from .targets import Target
 
-# A sample is large with this many failures and a spread that is known this well.
-MANY_FAILURES = 50
-SMALL_LOG_SPREAD_SE = 0.15
+# The expansion serves if the bounds lie this near the estimate, in ln spread and in ln rate: at 90% confidence, from
+# 50 failures on.
+MOST_EXPANDED = 0.234
 
 
 @dataclass(frozen=True)
@@ -68,46 +70,55 @@ class RateFit(Fit):
 
 @dataclass(frozen=True)
 class SpreadFit(Fit):
-    """A family of two parameters: bounds from r* in small samples, and Fisher's in large ones."""
+    """A family of two parameters. Its bounds are where r* is a normal quantile: sought, or if that is close, expanded."""
 
     maximum: Estimate
     confidence: float
 
-    @quietly
     def bounds(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
-        value, unit, a, b, _ = self._gradient(target, argument, populations)
-        aa, ab, bb = (entry[populations] for entry in self.maximum.covariance)
-        roots = special.ndtri(tail_of(self.confidence)) * np.array([[1.0], [-1.0]])
-        bounds = value + roots * unit * np.sqrt(a * a * aa + 2 * a * b * ab + b * b * bb)
-        if len(small := np.flatnonzero(self._is_small[populations] & np.isfinite(value))):
-            arguments = np.broadcast_to(argument, len(populations))[small]
-            bounds[:, small] = self._solve(target, arguments, populations[small], roots)
-        return bounds
+        return self._where(self._root * np.array([[-1.0], [1.0]]), target, argument, populations)
+
+    def unbiased_spread(self, populations: Ints) -> Floats:
+        """The spread at which r* is zero: the median-unbiased estimate. It is found from either side of that point."""
+        return np.exp(self._where(np.array([[-0.2], [0.2]]), targets.log_spread, 0.0, populations).mean(axis=0))
 
     @quietly
-    def unbiased_spread(self) -> Floats:
-        """The spread at which r* is zero: the median-unbiased estimate. It is found from either side of that point."""
-        # In a large sample the median bias of ln spread is about −1.5 times its variance.
-        spread = self.spread * np.exp(1.5 * self.maximum.covariance[2])
-        if len(small := np.flatnonzero(self._is_small)):
-            sides = self._solve(targets.log_spread, np.zeros(len(small)), small, np.array([[-0.2], [0.2]]))
-            spread[small] = np.exp(sides.mean(axis=0))
-        return spread
+    def _where(self, roots: Floats, target: Target, argument: Floats | float, populations: Ints) -> Floats:
+        argument, gradient = np.broadcast_to(argument, len(populations)), self._gradient(target, argument, populations)
+        steps = self._expansion.steps(gradient, populations, roots)
+        found = target(
+            self.family, *moved(self.location[populations], self.spread[populations], *steps), argument
+        ).value
+        if len(small := np.flatnonzero(self._is_small[populations] & np.isfinite(gradient.value))):
+            root = roots - self._expansion.crossing_shift(gradient, populations)[small]
+            twice = np.tile(small, 2)
+            places = (np.cumsum(self._is_small) - 1)[populations[twice]]
+            guess = steps[:, :, small].reshape(2, -1)
+            solved = self._small_profile.solve(target, places, argument[twice], root.ravel(), guess)
+            found[:, small] = solved.reshape(2, -1)
+        return np.where(np.isfinite(gradient.value), found, gradient.value)
 
-    def _solve(self, target: Target, argument: Floats, populations: Ints, roots: Floats) -> Floats:
-        places = (np.cumsum(self._is_small) - 1)[populations]
-        root = np.repeat(roots.ravel(), len(places))
-        return self._profile.solve(target, np.tile(places, 2), np.tile(argument, 2), root).reshape(2, -1)
+    @property
+    def _root(self) -> float:
+        return -float(special.ndtri(tail_of(self.confidence)))
 
     @cached_property
     def _is_small(self) -> Flags:
-        maximum = self.maximum
-        is_large = (maximum.sample.failures >= MANY_FAILURES) & (maximum.covariance[2] < SMALL_LOG_SPREAD_SE**2)
-        return (maximum.status == Status.OK) & ~is_large
+        maximum, reach = self.maximum, max(self._root, 1.5)
+        errors = np.sqrt(np.maximum(1 / np.maximum(maximum.sample.failures, 1), maximum.covariance[2]))
+        return (maximum.status == Status.OK) & (reach * errors > MOST_EXPANDED)
 
     @cached_property
     def _profile(self) -> Profile:
-        return Profile.of(self.maximum, np.flatnonzero(self._is_small))
+        return Profile.of(self.maximum)
+
+    @cached_property
+    def _small_profile(self) -> Profile:
+        return self._profile.take(np.flatnonzero(self._is_small))
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        return Expansion.of(self.maximum, self._profile)
 
 
 @quietly
@@ -117,8 +128,14 @@ def with_bounds(maximum: Estimate, confidence: float | None) -> Fit:
         return Fit(*parameters)
     if maximum.family.has_spread:
         return SpreadFit(*parameters, maximum, confidence)
-    # The exponential's χ² bounds. Its information is the number of failures, if their times are exact.
-    failures, position = np.unique(np.round(-maximum.slopes.aa, 4), return_inverse=True)
-    tail = tail_of(confidence)
-    factors = special.gammaincinv(failures, [[1 - tail], [tail]]) / failures
-    return RateFit(*parameters, maximum.location - np.log(factors)[:, position])
+    # The exponential's χ² bounds. Its information is the number of failures, if their times are exact. Where the
+    # clock stopped a life, the next failure may have been just ahead, and the upper bound on the rate allows for it.
+    failures, tail = np.round(-maximum.slopes.aa, 9), tail_of(confidence)
+    most, least = failures + (maximum.sample.stopped_by_time.runs.lengths > 0), failures
+    counts = np.stack([_gamma_quantile(most, 1 - tail), _gamma_quantile(least, tail)])
+    return RateFit(*parameters, maximum.location - np.log(counts / failures))
+
+
+def _gamma_quantile(shapes: Floats, share: float) -> Floats:
+    distinct, position = np.unique(shapes, return_inverse=True)
+    return special.gammaincinv(distinct, share)[position]

@@ -39,7 +39,7 @@ def fit_columns(fit: Fit, populations: Ints) -> Columns:
     for name, on_axis in {"mean": mean, "median": median, "b10": b10}.items():
         columns |= with_sides(name, family.from_axis(on_axis))
     if isinstance(fit, SpreadFit) and "shape" in columns:
-        columns["shape_unbiased"] = 1 / fit.unbiased_spread()[populations]
+        columns["shape_unbiased"] = 1 / fit.unbiased_spread(populations)
     return columns
 
 

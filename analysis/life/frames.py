@@ -96,7 +96,10 @@ def read_lives(frame: pl.DataFrame, by: By, *, in_order: bool = True) -> Populat
 def _checked_columns(frame: pl.DataFrame) -> list[NDArray[Any]]:
     def typed(role: str) -> pl.Expr:
         if role == "is_censored":
-            return _is_censored.cast(pl.Boolean) if role in frame.columns else pl.lit(False).alias(role)
+            flag = pl.col(role) if role in frame.columns else pl.lit(False)
+            # Other tools mean left censoring by −1, and an interval by 2.
+            is_flag = frame.schema.get(role, pl.Boolean) == pl.Boolean or flag.cast(pl.Float64).is_in([0.0, 1.0])
+            return pl.when(is_flag).then(flag.cast(pl.Boolean)).alias(role)
         return (pl.col(role) if role in frame.columns else pl.lit(None).alias(role)).cast(pl.Float64).fill_nan(None)
 
     try:

@@ -27,6 +27,7 @@ class Estimate:
 
     family: Family
     sample: Sample
+    likelihood: Likelihood
     status: Ints
     location: Floats
     spread: Floats
@@ -71,7 +72,7 @@ def maximize(family: Family, sample: Sample) -> Estimate:
     status[possible] = np.where(has_finished, outcome, Status.NOT_CONVERGED)
     found = np.full_like(start, np.nan)
     found[:, possible] = np.where(status[possible] == Status.OK, last, np.nan)
-    return Estimate(family, sample, status, found[2], found[3], Slopes(*found[6:]))
+    return Estimate(family, sample, likelihood, status, found[2], found[3], Slopes(*found[6:]))
 
 
 def _status_before(family: Family, sample: Sample) -> Ints:

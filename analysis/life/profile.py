@@ -5,7 +5,7 @@ with the parameters: the one that keeps its cumulative hazard since entry fixed,
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from .families import Family, quietly
 from .iteration import iterate
 from .likelihood import Likelihood, Slopes, moved
-from .maximum import Estimate
+from .maximum import FARTHEST_Z, Estimate
 from .runs import Flags, Ints
 from .standard import Floats
 from .targets import Gradient, Target
@@ -34,9 +34,9 @@ class Profile:
 
     @classmethod
     @quietly
-    def of(cls, estimate: Estimate, populations: Ints) -> Self:
-        family, sample = estimate.family, estimate.sample.take(populations)
-        peak = np.stack([estimate.location, estimate.spread, estimate.slopes.value])[:, populations]
+    def of(cls, estimate: Estimate) -> Self:
+        family, sample = estimate.family, estimate.sample
+        peak = np.stack([estimate.location, estimate.spread, estimate.slopes.value])
         late, drags = sample.truncated, ()
         if late.runs.rows:
             location, spread = late.runs.repeat(peak[0]), late.runs.repeat(peak[1])
@@ -44,7 +44,7 @@ class Profile:
             share = np.nan_to_num(family.standard.hazard(entered) / family.standard.hazard(left))
             weights = late.weight, late.weight * entered
             drags = tuple(Likelihood.of(family, replace(late, weight=share * each), each) for each in weights)
-        return cls(family, Likelihood.of(family, sample), drags, peak)
+        return cls(family, estimate.likelihood, drags, peak)
 
     @property
     def work(self) -> Ints:
@@ -55,22 +55,27 @@ class Profile:
         return Profile(self.family, self.likelihood.take(populations), drags, self.peak[:, populations])
 
     @quietly
-    def solve(self, target: Target, populations: Ints, argument: Floats, root: Floats) -> Floats:
-        """The target's value where r* equals `root`; infinite if the likelihood never falls that far."""
-        location, spread, _ = self.peak
-        slopes = self.likelihood.at(location, spread)
-        (phi_1, a_1, b_1), (phi_2, a_2, b_2) = self._canonical(location, spread, slopes)
-        volume = np.sqrt(slopes.aa * slopes.bb - slopes.ab**2) / np.abs(a_1 * b_2 - a_2 * b_1)
-        location, spread, phi_1, phi_2, volume, *rest = np.stack([location, spread, phi_1, phi_2, volume, *slopes])[
-            :, populations
-        ]
-        gradient = target(self.family, location, spread, argument)
-        ridge = _Ridge(Slopes(*rest), gradient)
-        step = ridge.step(root / np.sqrt(ridge.information))
-        fixed = argument, root, gradient.value, phi_1, phi_2, volume
-        start = np.stack([*fixed, location, spread, *step, np.ones_like(root), np.zeros_like(root), gradient.value])
+    def solve(self, target: Target, populations: Ints, argument: Floats, root: Floats, guess: Floats) -> Floats:
+        """The target's value where r* equals `root`; infinite if the likelihood never falls that far.
+
+        `guess` is a step from the maximum toward that point.
+        """
+        location, spread, *fixed = self._origin[:, populations]
+        estimate, ones = target(self.family, location, spread, argument).value, np.ones_like(root)
+        start = np.stack(
+            [argument, root, estimate, *fixed, location, spread, *_damped(*guess), ones, 0 * ones, estimate]
+        )
         last, has_finished = iterate(self, populations, start, partial(Profile._advance, target=target), MOST_STEPS)
         return np.where(has_finished, last[-1], root * np.inf)
+
+    @cached_property
+    def _origin(self) -> Floats:
+        """At the maximum: the location, the spread, φ, and the root of the information about φ."""
+        location, spread, _ = self.peak
+        slopes = self.likelihood.at(location, spread)
+        (phi_1, a_1, b_1), (phi_2, a_2, b_2) = self.canonical(location, spread, slopes)
+        volume = np.sqrt(slopes.aa * slopes.bb - slopes.ab**2) / np.abs(a_1 * b_2 - a_2 * b_1)
+        return np.stack([location, spread, phi_1, phi_2, volume])
 
     def _advance(self, state: Floats, target: Target) -> tuple[Floats, Flags]:
         """Takes the pending step and plans the next: to the ridge first, and along it toward the root."""
@@ -80,7 +85,7 @@ class Profile:
         ridge = _Ridge(slopes, gradient)
         fall = np.maximum(self.peak[2] - slopes.value - ridge.distance**2 / 2, 1e-8)
         r = np.copysign(np.sqrt(2 * fall), gradient.value - estimate)
-        first, second = self._canonical(location, spread, slopes)
+        first, second = self.canonical(location, spread, slopes)
         area = (phi_1 - first[0]) * ridge.across(*second[1:]) - (phi_2 - second[0]) * ridge.across(*first[1:])
         q = np.abs(area) * volume / np.sqrt(ridge.curvature)
         # So near the maximum, q / r is all rounding.
@@ -90,13 +95,14 @@ class Profile:
         stride = np.where(is_on_ridge, pace * np.clip(miss, -1, 1) * np.abs(r / ridge.slope), 0.0)
         is_lost = ~np.isfinite(miss + stride) | (ridge.distance > 3)
         is_found = ~is_lost & (np.abs(miss) * pace < TOLERANCE) & (ridge.distance < TOLERANCE)
-        is_endless = ~is_lost & (spread > 1e4 * self.peak[1])
+        has_strayed = np.abs(location - self.peak[0]) > FARTHEST_Z * np.maximum(spread, self.peak[1])
+        is_endless = ~is_lost & (has_strayed | (spread > 1e4 * self.peak[1]))
         bound = np.where(is_endless, root * np.inf, gradient.value + stride * gradient.unit)
         onward = location, spread, *ridge.step(stride), pace, np.where(is_on_ridge, miss, last_miss), bound
         retreat = *origin, a / 3, b / 3, pace, last_miss, bound
         return np.concatenate([state[:6], np.where(is_lost, retreat, onward)]), is_found | is_endless
 
-    def _canonical(self, location: Floats, spread: Floats, slopes: Slopes) -> tuple[Floats, Floats]:
+    def canonical(self, location: Floats, spread: Floats, slopes: Slopes) -> tuple[Floats, Floats]:
         """The two components of φ, each with its derivatives in a and b."""
 
         def shifted(terms: Slopes) -> Floats:
@@ -129,16 +135,20 @@ class _Ridge:
         self.offset, self.drift = pull / self.curvature, coupling / self.curvature
         self.distance = np.abs(pull) / np.sqrt(self.curvature)
         self.slope = a * slopes.a + b * slopes.b + coupling * self.offset
-        self.information = -(a * a * slopes.aa + 2 * a * b * slopes.ab + b * b * slopes.bb) - coupling * self.drift
 
     def across(self, a: Floats, b: Floats) -> Floats:
         """The derivative, of something with these slopes, in the direction that leaves the target unchanged."""
         return self.gradient.a * b - self.gradient.b * a
 
     def step(self, stride: Floats) -> tuple[Floats, Floats]:
-        """The step to the ridge at `stride` further along, cut short if it would change the spread too much."""
+        """The step to the ridge at `stride` further along."""
         sideways = self.offset + stride * self.drift
         a = stride * self.along[0] - sideways * self.gradient.b
         b = stride * self.along[1] + sideways * self.gradient.a
-        damping = 1 / np.maximum(1, np.maximum(b, b / -0.6))
-        return damping * a, damping * b
+        return _damped(a, b)
+
+
+def _damped(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """The step, cut short if it would change the spread too much."""
+    damping = 1 / np.maximum(1, np.maximum(b, b / -0.6))
+    return damping * a, damping * b

@@ -89,6 +89,12 @@ class Sample:
         return self.where(~self.is_failure)
 
     @cached_property
+    def stopped_by_time(self) -> "Sample":
+        """The suspensions, but for those of a test that was stopped at its last failure."""
+        last = self.exact.runs.reduce(np.maximum, self.exact.time, 0.0)
+        return self.suspended.where(self.suspended.time != self.suspended.runs.repeat(last))
+
+    @cached_property
     def truncated(self) -> "Sample":
         return self.where(self.entry > 0)
 

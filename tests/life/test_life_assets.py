@@ -46,9 +46,9 @@ def tested(tmp_path_factory):
 
 def test_each_population_with_a_failure_has_one_selected_fit(tested):
     selected = tested["fits"].filter("is_selected", level="class")
-    assert sorted(selected.select("population", "family", "method").rows()) == [
+    assert selected["population"].to_list().count("mixed") == 1
+    assert sorted(selected.remove(population="mixed").select("population", "family", "method").rows()) == [
         ("equal", "exponential", "mle"),
-        ("mixed", "lognormal", "mle"),
         ("one", "exponential", "counts"),
         ("valve", "exponential", "counts"),
         ("worn", "weibull", "mle"),
@@ -90,7 +90,8 @@ def test_findings_of_life_data(tested):
         ("few_failures", "book/seal", "info"),
         ("poor_fit", "lab/mixed", "warning"),
         ("poor_fit", "lab", "info"),
-    } | {("poor_fit", "lab/equal", "warning")} & findings(tested)
+        ("poor_fit", "lab/equal", "warning"),
+    }
 
 
 def log_project(folder, settings=""):

@@ -26,7 +26,8 @@ def sides(frame, name):
 def test_bounds_on_the_shape_and_b10_hold_their_level(design, failures):
     found = SIMULATION["coverage"](design, failures, 3000)
     assert 0.87 <= found["shape"] <= 0.93
-    assert 0.87 <= found["b10"] <= 0.93
+    # In a timed test B10 rests on a small count: of 20 units, not even none failed could show that under 10% fail.
+    assert 0.87 <= found["b10"] <= (1 if design == "Timed" and failures < 30 else 0.93)
     assert abs(found["unbiased"] - 1) < max(abs(found["raw"] - 1), 0.02)
 
 
@@ -66,6 +67,19 @@ def test_normal_bounds_are_near_the_exact_ones(n, tolerance):
 def test_exponential_bounds_are_the_exact_ones():
     fit = fit_lives({"time": [10, 20, 30, 40, 100]}, "exponential")
     assert sides(fit, "rate") == pytest.approx(stats.chi2(10).ppf([0.05, 0.95]) / 400)
+    timed = fit_lives({"time": [10, 20, 30, 40, 100], "is_censored": [0, 0, 0, 0, 1]}, "exponential")
+    assert sides(timed, "rate") == pytest.approx(stats.chi2([8, 10]).ppf([0.05, 0.95]) / 400)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lognormal", "normal"])
+@pytest.mark.parametrize("design", ["Randomly censored", "Inspected", "Logged"])
+def test_the_expansion_of_a_large_sample_is_near_the_sought_bounds(design, family, monkeypatch):
+    lives = SIMULATION["DESIGNS"][design](np.random.default_rng(11), 1, 300)
+    expanded = fit_lives(lives, family)
+    monkeypatch.setattr("bathtub.analysis.life.bounds.MOST_EXPANDED", 0)
+    sought = fit_lives(lives, family)
+    for name in "shape" if family == "weibull" else "sigma", "mean", "b10":
+        assert sides(expanded, name) == pytest.approx(sides(sought, name), abs=0.005 * np.ptp(sides(sought, name)))
 
 
 def test_bounds_on_reliability_and_on_life_are_one_band():

@@ -5,8 +5,11 @@ import polars as pl
 import pytest
 
 from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
+from bathtub.analysis.life.bounds import with_bounds
+from bathtub.analysis.life.curves import curves
 from bathtub.analysis.life.frames import read_lives
 from bathtub.analysis.life.likelihood import Likelihood
+from bathtub.analysis.life.maximum import maximize
 
 
 def lives(failed=(), suspended=()):
@@ -91,10 +94,9 @@ def test_a_late_entry_does_not_underflow():
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_family_is_certain_at_time_zero(family):
-    spread = {"exponential": 1, "weibull": 0.3, "lognormal": 1, "normal": 0.35}[family]
-    time = FAMILIES[family].quantile((np.arange(40) + 0.5) / 40, 1.0, spread)
-    start = LifeStudy({"time": time}).curves([0]).select("family", pl.col("^reliability.*$"))
-    assert start.row(0) == (family, 1, 1, 1)
+    fit = with_bounds(maximize(FAMILIES[family], read_lives(pl.DataFrame({"time": [1, 5, 30]}), ()).sample), 0.9)
+    start = curves(fit, np.array([0]), np.zeros(1)).columns
+    assert [start[f"reliability{side}"].item() for side in ("", "_lower", "_upper")] == [1, 1, 1]
 
 
 @pytest.mark.parametrize(
