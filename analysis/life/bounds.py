@@ -70,7 +70,7 @@ class RateFit(Fit):
 
 @dataclass(frozen=True)
 class SpreadFit(Fit):
-    """A family of two parameters. Its bounds are where r* is a normal quantile: sought, or if that is close, expanded."""
+    """A family of two parameters. Its bounds lie where r* is a normal quantile: sought, or if near, expanded."""
 
     maximum: Estimate
     confidence: float
@@ -138,4 +138,4 @@ def with_bounds(maximum: Estimate, confidence: float | None) -> Fit:
 
 def _gamma_quantile(shapes: Floats, share: float) -> Floats:
     distinct, position = np.unique(shapes, return_inverse=True)
-    return special.gammaincinv(distinct, share)[position]
+    return np.asarray(special.gammaincinv(distinct, share), dtype=float)[position]

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...schemas.tables.findings import Findings
-from .selection import COUNTS, FEWEST_FAILURES
+from .selection import COUNTS, FEWEST_FAILURES, Reason
 
 KEY = ("source", "level", "population")
 REJECTING_P = 0.01
@@ -61,7 +61,11 @@ def poor_fits(fits: pl.DataFrame, tests: pl.DataFrame, points: pl.DataFrame, mix
     rejected = selected.filter(pl.col("failures") <= 100).join(
         tests.filter(pl.col("p_value") < REJECTING_P, test="anderson_darling"), on=(*key, "family"), how="semi"
     )
-    poor = selected.join(pl.concat([off, rejected.select(key)]), on=key, how="semi", maintain_order="left")
+    # Times that all coincide leave only the exponential, and are as unlike it as times can be.
+    alone = selected.filter(reason=Reason.ONLY.value).join(points, on=key, how="semi")
+    poor = selected.join(
+        pl.concat([off, rejected.select(key), alone.select(key)]), on=key, how="semi", maintain_order="left"
+    )
     message = pl.format(
         "The selected {} fit does not follow the {} times, so its reliable lives and bounds may mislead. Compare it "
         "with life_points; mixed failure modes, unlike assets or a trend are the usual causes.",

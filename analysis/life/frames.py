@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,7 +41,10 @@ def as_frame(lives: Lives) -> pl.DataFrame:
     if isinstance(lives, pl.DataFrame):
         return lives
     try:
-        columns = {name: values if isinstance(values, list) else np.asarray(values) for name, values in lives.items()}
+        # A list may hold None, which NumPy would keep as an object.
+        columns: dict[str, Any] = {
+            k: v if type(v) in (list, tuple, pl.Series) else np.asarray(v) for k, v in lives.items()
+        }
         return pl.DataFrame(columns, strict=False)
     except pl.exceptions.ShapeError as error:
         raise ValueError(f"The lifetimes' arrays must be of one length: {error}") from None
@@ -63,7 +65,7 @@ def with_counts(keys: pl.DataFrame, runs: Runs, counts: pl.DataFrame | None) -> 
     names = keys.columns
     if missing := [name for name in (*names, "failures", "exposure") if name not in counts.columns]:
         raise ValueError(f"The counts have no column {missing[0]!r}. Their columns are {counts.columns}.")
-    counted = counts.select(*names, _failures="failures", _exposure="exposure").cast(dict(keys.schema))
+    counted = counts.select(*names, _failures="failures", _exposure="exposure").cast(keys.schema)
     if counted.select(names).is_duplicated().any() if names else len(counted) != 1:
         raise ValueError("The counts must have one row for each group.")
     numbers_of(counted.select("_failures", "_exposure").to_numpy(), "A count or exposure", 0, np.inf, "at least 0")
@@ -130,7 +132,7 @@ def group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Run
         return pl.DataFrame(height=1), Runs(np.array([0, len(frame)])), np.arange(len(frame))
     # Rows of one group mostly lie together, and grouping only the first of each such stretch is far quicker.
     differs = [frame[name].slice(1).ne_missing(frame[name].head(-1)) for name in names]
-    firsts = np.flatnonzero(np.append(True, reduce(or_, differs))[: len(frame)])
+    firsts = np.flatnonzero(np.append(True, reduce(pl.Series.__or__, differs))[: len(frame)])
     varying = [name for name, change in zip(names, differs, strict=True) if change.any()] or names
     stretches = frame.select(varying)[firsts].with_row_index("_stretch")
     groups = stretches.group_by(varying).agg("_stretch").sort(varying)["_stretch"]

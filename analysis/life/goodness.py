@@ -57,7 +57,7 @@ def mann(steps: Steps) -> tuple[Floats, Floats]:
 
     earlier, later = steps.runs.totals(terms, 2)
     statistic = early * later / (late * earlier)
-    return statistic, special.fdtrc(2 * late, 2 * early, statistic)
+    return statistic, np.asarray(special.fdtrc(2 * late, 2 * early, statistic), dtype=float)
 
 
 def bartlett(steps: Steps) -> tuple[Floats, Floats]:

@@ -50,9 +50,9 @@ class Profile:
     def work(self) -> Ints:
         return self.likelihood.work
 
-    def take(self, populations: Ints) -> "Profile":
+    def take(self, populations: Ints) -> Self:
         drags = tuple(drag.take(populations) for drag in self.drags)
-        return Profile(self.family, self.likelihood.take(populations), drags, self.peak[:, populations])
+        return replace(self, likelihood=self.likelihood.take(populations), drags=drags, peak=self.peak[:, populations])
 
     @quietly
     def solve(self, target: Target, populations: Ints, argument: Floats, root: Floats, guess: Floats) -> Floats:
@@ -65,7 +65,7 @@ class Profile:
         start = np.stack(
             [argument, root, estimate, *fixed, location, spread, *_damped(*guess), ones, 0 * ones, estimate]
         )
-        last, has_finished = iterate(self, populations, start, partial(Profile._advance, target=target), MOST_STEPS)
+        last, has_finished = iterate(self, populations, start, partial(type(self)._advance, target=target), MOST_STEPS)
         return np.where(has_finished, last[-1], root * np.inf)
 
     @cached_property
@@ -91,7 +91,7 @@ class Profile:
         # So near the maximum, q / r is all rounding.
         miss = root - r - np.where(np.abs(r) > 0.01, np.log(q / np.abs(r)) / r, 0.0)
         is_on_ridge = ridge.distance < 0.3 * np.minimum(np.abs(r), 1) + TOLERANCE
-        pace = np.where(is_on_ridge & (miss * last_miss < -0.5 * last_miss**2), pace / 2, pace)
+        pace: Floats = pace / (1 + (is_on_ridge & (miss * last_miss < -0.5 * last_miss**2)))
         stride = np.where(is_on_ridge, pace * np.clip(miss, -1, 1) * np.abs(r / ridge.slope), 0.0)
         is_lost = ~np.isfinite(miss + stride) | (ridge.distance > 3)
         is_found = ~is_lost & (np.abs(miss) * pace < TOLERANCE) & (ridge.distance < TOLERANCE)

@@ -13,7 +13,7 @@ from .standard import Floats
 
 POPULATION = "_population"
 
-Column = Floats | Flags | pl.Series | str | bool
+Column = Floats | Ints | Flags | pl.Series | str | bool
 
 
 class Part(NamedTuple):

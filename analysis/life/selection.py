@@ -27,6 +27,7 @@ class Reason(StrEnum):
     AICC = "It has the lowest AICc."
     R_SQUARED = "Its probability plot has the highest R²."
     NO_PLOT = "It has the lowest AICc; these lifetimes give no probability plot to take R² from."
+    ONLY = "No other family can be fitted to these times."
     FEW = f"Fewer than {FEWEST_FAILURES} times are known, too few to choose a family, so a constant rate is assumed."
     NO_LIFETIMES = "It has a count of failures but no fit to their ages, so a constant rate is assumed."
     NO_MAXIMUM = "No family can be fitted to the lifetimes, so a constant rate is assumed."
@@ -70,6 +71,7 @@ def choose(maxima: Mapping[str, Estimate], lines: Mapping[str, Line], by_plot: F
     candidate = np.select([has_best, has_rate, is_fitted[fallbacks[1]]], [best, *fallbacks], NONE)
 
     grounds = {
+        Reason.ONLY: has_best & (is_fitted.sum(axis=0) == 1),
         Reason.R_SQUARED: has_best & uses_plot,
         Reason.NO_PLOT: has_best & by_plot,
         Reason.AICC: has_best,

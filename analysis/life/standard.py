@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 Floats = NDArray[np.float64]
-Curve = Callable[[Any], Floats]
+Curve = Callable[[Any], Any]
 
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
@@ -41,7 +41,7 @@ class Standard:
 SMALLEST_EXTREME = Standard(
     log_survival=lambda z: -np.exp(z),
     failed=lambda z: -np.expm1(-np.exp(z)),
-    log_density=lambda z: z - np.exp(z),
+    log_density=lambda z: np.subtract(z, np.exp(z)),
     density_slope=lambda z: -np.expm1(z),
     hazard=np.exp,
     quantile=lambda failed: np.log(-np.log1p(-failed)),
@@ -52,7 +52,7 @@ SMALLEST_EXTREME = Standard(
 GAUSSIAN = Standard(
     log_survival=lambda z: special.log_ndtr(-z),
     failed=special.ndtr,
-    log_density=lambda z: -0.5 * z * z - LOG_ROOT_TWO_PI,
+    log_density=lambda z: -0.5 * np.square(z) - LOG_ROOT_TWO_PI,
     density_slope=np.negative,
     hazard=lambda z: np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2)),
     quantile=special.ndtri,

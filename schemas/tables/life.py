@@ -24,7 +24,7 @@ class LifeSummaries(MeasureTable):
 
 
 class LifeHistograms(MeasureTable):
-    """One row per source, class or worst asset, measure and bin: the exactly known times in ⌊1 + 3.3 log₁₀ n⌋ equal bins."""
+    """One row per source, class or worst asset, measure and bin: the failure times in ⌊1 + 3.3 log₁₀ n⌋ bins."""
 
     time_from: float = column("The bin's start, which it includes.")
     time_to: float = column("Its end, which only the last bin includes.")
