@@ -35,6 +35,10 @@ class Cell(NamedTuple):
     """Smaller text below, such as the bounds."""
     kind: Literal["words", "number", "doubt"] = "words"
 
+    @property
+    def is_long(self) -> bool:
+        return len(self.text) > 44 or len(self.detail) > 44
+
 
 @dataclass(frozen=True)
 class Table:
@@ -43,6 +47,11 @@ class Table:
     """Each line's cells, and whether it stands out."""
     caption: str
     queries: Sequence[str]
+
+    @property
+    def stacks(self) -> bool:
+        """Whether it is too wide for a phone, which then shows each line as a block."""
+        return len(self.headers) > 3 or any(cell.is_long for cells, _ in self.lines for cell in cells)
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,10 @@ class Topic(NamedTuple):
     doubts: Sequence[str]
     panels: Sequence[Panel]
     parts: Sequence["Topic"] = ()
+
+    @property
+    def anchor(self) -> str:
+        return anchor(self.kind, self.name)
 
 
 class Section(NamedTuple):
@@ -94,6 +107,20 @@ def panel(
         return guarded
 
     return decorate
+
+
+def or_failure(
+    name: str, build: Callable[Arguments, Topic], *arguments: Arguments.args, **options: Arguments.kwargs
+) -> Topic:
+    """The topic, or one that says why there is none."""
+    try:
+        return build(*arguments, **options)
+    except Exception as error:
+        return failed_topic(name, error)
+
+
+def failed_topic(name: str, error: Exception) -> Topic:
+    return Topic("", name, [], [], [Panel("Its part of the report", failure=describe(error))])
 
 
 def describe(error: Exception) -> str:

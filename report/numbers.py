@@ -50,9 +50,9 @@ def percent(share: float | None, apart_from: float = 1.0) -> str:
         return number(share)
     gaps = [gap for gap in (abs(1 - share), 10 * abs(apart_from - share)) if gap > 0]
     digits = max(3, 1 - math.floor(math.log10(min(gaps, default=1.0)) + 1e-9))
-    if digits > 10 and share > 0.9999:
+    if share > 1 - 1e-10:
         return "100%" if share >= 1 else ">99.99999999%"
-    return f"{number(100 * share, min(digits, 10))}%"
+    return f"{number(100 * share, min(digits, 11))}%"
 
 
 def span(time: float | None, unit: str = "hours") -> str:

@@ -8,7 +8,7 @@ from ..schemas.errors import BathtubError
 from ..schemas.paths import REPORT_FILE, STATE_FOLDER
 from ..warehouse.connection import connect
 from .headlines import headlines
-from .layout import Panel, Section, Topic, anchor, describe
+from .layout import Section, Topic, describe, failed_topic
 from .markdown import main_charts
 from .numbers import day
 from .reading import Reader
@@ -69,7 +69,7 @@ def _page(reader: Reader, project: str) -> tuple[str, list[Section], list[str]]:
         "MTBF is the mean running time between the failures of one unit.",
         headlines=first_screen,
         sections=sections,
-        anchors={anchor(topic.kind, topic.name) for topic in topics},
+        anchors={topic.anchor for topic in topics},
         failures=failures,
         colophon=f"Written by Bathtub {reader.run['version']} from run {reader.run['run_number']} of the warehouse. "
         "Bounds show the uncertainty that comes from limited data; they do not cover wrong data or a wrong model. "
@@ -82,7 +82,7 @@ def _section(title: str, build: Callable[[Reader], tuple[str, Sequence[Topic]]],
     try:
         return Section(title, *build(reader))
     except Exception as error:
-        return Section(title, "", [Topic("", title, [], [], [Panel("The section", failure=describe(error))])])
+        return Section(title, "", [failed_topic(title, error)])
 
 
 def _topics(sections: Iterable[Section]) -> list[Topic]:

@@ -1,6 +1,6 @@
 """Tables of a query's rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from .layout import Cell, Table
 from .numbers import MISSING, Formatter, bounds, number, whole
@@ -8,10 +8,11 @@ from .reading import Row, Rows
 from .text import shorten
 
 Column = Callable[[Row], Cell]
+Columns = dict[str, Column]
 
 
 def table(
-    rows: Rows, columns: Mapping[str, Column], caption: str = "", stands_out: Callable[[Row], bool] = lambda _: False
+    rows: Rows, columns: Columns, caption: str = "", stands_out: Callable[[Row], bool] = lambda _: False
 ) -> Table | None:
     """A table of `rows`, without the columns that are empty throughout."""
     cells = {header: [cell(row) for row in rows] for header, cell in columns.items()}

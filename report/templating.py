@@ -4,7 +4,6 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from .layout import anchor
 from .text import legible, shorten
 
 
@@ -23,7 +22,6 @@ def _environment() -> Environment:
         finalize=_without_control_codes,
     )
     environment.filters["shorten"] = shorten
-    environment.filters["anchor"] = anchor
     return environment
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -89,6 +89,7 @@ def _write_cell(sheet: Worksheet, line: int, index: int, value: Any) -> int:
         case int() | float() if math.isfinite(value):
             return sheet.write_number(line, index, value)
         case date() if value.year >= 1900:
-            return sheet.write_datetime(line, index, value)
+            moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+            return sheet.write_datetime(line, index, moment)
         case _:  # Text, and what Excel has no value for: infinity, and dates before 1900.
             return sheet.write_string(line, index, str(value))

@@ -9,7 +9,7 @@ from ..layout import Figure, KeyEntry, Table, Topic, panel
 from ..numbers import calendar_span, counted, estimate, number, percent, span, whole
 from ..palette import BLACK, BLUE, DASHED, DOTTED, GREEN, ORANGE, RED, SKY
 from ..reading import Reader, Row
-from ..tables import figures, table, top_of, words
+from ..tables import Columns, figures, table, top_of, words
 from ..text import listing
 from . import factors
 
@@ -130,7 +130,11 @@ def _losses(reader: Reader, source: Row) -> Table | None:
         FROM accident_losses WHERE source = $source ORDER BY measure""",
         source,
     )
-    columns = {"What": words("what"), "Recorded": figures("total", whole), "A year": figures("per_year", number)}
+    columns: Columns = {
+        "What": words("what"),
+        "Recorded": figures("total", whole),
+        "A year": figures("per_year", number),
+    }
     caption = (
         f"Small figures are {reader.bounds}. They cannot allow for an accident far worse than any recorded. "
         "Loss is in the file's currency."

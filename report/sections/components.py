@@ -5,11 +5,11 @@ from functools import partial
 from .. import doubts
 from ..charts.axes import Logarithmic
 from ..charts.rankings import Entry, interval_ranking, key_of
-from ..layout import Cell, Figure, Table, Topic, panel
+from ..layout import Cell, Figure, Table, Topic, or_failure, panel
 from ..numbers import day, last_day, percent, span, whole
 from ..palette import BLUE, ORANGE
 from ..reading import Reader, Row, Rows
-from ..tables import figures, table, top_of, words
+from ..tables import Columns, figures, table, top_of, words
 from ..text import listing
 from ..wording import failure_record
 from . import forecasts, paretos
@@ -31,7 +31,8 @@ def components(reader: Reader) -> tuple[str, list[Topic]]:
     )
     topics: list[Topic] = []
     for source in sources:
-        topics.append(_source(reader, source, room=_MOST_STUDIES - sum(len(topic.parts) for topic in topics)))
+        room = _MOST_STUDIES - sum(len(topic.parts) for topic in topics)
+        topics.append(or_failure(source["source"], _source, reader, source, room))
     return top_of(sources, "sources by failures", "failure_rates"), topics
 
 
@@ -60,7 +61,11 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
     cautions = doubts.in_full(
         reader, source["source"], with_minor_misfits=not (is_log or has_classes)
     ) + _doubtful_classes(reader, classes)
-    parts = [population_topic(reader, each) for each in studied if has_classes or each["level"] == "asset"]
+    parts = [
+        or_failure(each["population"], population_topic, reader, each)
+        for each in studied
+        if has_classes or each["level"] == "asset"
+    ]
     kind = "Failure log" if is_log else "Failure data"
     return Topic(kind, source["source"], [*sentences, remark], cautions, panels, parts)
 
@@ -138,7 +143,7 @@ def _mtbf(reader: Reader, classes: Rows) -> Figure | None:
 @panel("Classes", width=2)
 def _overview(reader: Reader, classes: Rows) -> Table | None:
     time = partial(span, unit=classes[0]["time_unit"])
-    columns = {
+    columns: Columns = {
         "Class": words("population"),
         "Units": figures("units", whole),
         "Failures": figures("failures", whole),

@@ -4,13 +4,13 @@ from ..doubts import message_of
 from ..layout import Cell, Table, Topic, panel
 from ..numbers import whole
 from ..reading import Reader
-from ..tables import figures, table, top_of, words
+from ..tables import Columns, figures, table, top_of, words
 
 _MOST_FILES = 40
 _MOST_REASONS = 30
 _REASONS_PER_FILE = 3
 _MOST_FINDINGS = 50
-_FINDINGS_PER_CODE = 8
+_FINDINGS_PER_CODE = 5
 _MOST_CHANGES = 20
 _SEVERITIES = {"critical": "Act", "warning": "Check", "info": "Note"}
 
@@ -33,7 +33,7 @@ def _files(reader: Reader) -> Table | None:
         most=_MOST_FILES,
     )
     counts = {"Read": "read", "Kept": "kept", "Repeated": "duplicate", "Filtered": "filtered", "Rejected": "rejected"}
-    columns = {"File": words("file"), "Source": words("source")}
+    columns: Columns = {"File": words("file"), "Source": words("source")}
     columns |= {header: figures(f"rows_{name}", whole) for header, name in counts.items()}
     caption = (
         "Filtered rows are those that the project file leaves out. Rejected rows failed a check, and count in no "
@@ -53,7 +53,7 @@ def _rejections(reader: Reader) -> Table | None:
         each=_REASONS_PER_FILE,
         most=_MOST_REASONS,
     )
-    columns = {
+    columns: Columns = {
         "File": words("file", "source"),
         "Reason": words("reason", longest=200),
         "Rows": figures("rows", whole),
@@ -72,12 +72,17 @@ def _findings(reader: Reader) -> Table | None:
         each=_FINDINGS_PER_CODE,
         most=_MOST_FINDINGS,
     )
-    columns = {
+    columns: Columns = {
         "About": words("subject", "code"),
         "Weight": lambda row: Cell(_SEVERITIES[row["severity"]]),
         "Finding": lambda row: Cell(message_of(row)),
     }
-    return table(rows, columns, top_of(rows, "findings", "findings"), lambda row: row["severity"] == "critical")
+    return table(
+        rows,
+        columns,
+        top_of(rows, "findings, a few of each kind", "findings"),
+        lambda row: row["severity"] == "critical",
+    )
 
 
 @panel("Since the last run", width=3)
@@ -88,7 +93,7 @@ def _changes(reader: Reader) -> Table | None:
         reader.run,
         most=_MOST_CHANGES,
     )
-    columns = {
+    columns: Columns = {
         "About": words("subject"),
         "Weight": lambda row: Cell("Significant" if row["is_significant"] else "Minor"),
         "Change": words("message", longest=400),

@@ -6,7 +6,7 @@ from ..doubts import explained
 from ..layout import Cell, Panel, Table, panel
 from ..numbers import MISSING, bounds, number, span
 from ..reading import Reader, Row
-from ..tables import figures, table
+from ..tables import Columns, figures, table
 from ..text import sentence
 
 FAMILIES = {"exponential": "exponential", "weibull": "Weibull", "lognormal": "lognormal", "normal": "normal"}
@@ -31,7 +31,7 @@ def _fits(reader: Reader, selected: Row) -> Table | None:
         selected,
     )
     time = partial(span, unit=selected["time_unit"])
-    columns = {
+    columns: Columns = {
         "Distribution": _name,
         "Parameters": _parameters,
         "Mean": figures("mean", time),

@@ -8,7 +8,7 @@ from ..layout import Figure, Table, panel
 from ..numbers import day, last_day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
 from ..reading import CLEAR, Reader, Row, Rows
-from ..tables import figures, table, top_of, words
+from ..tables import Columns, figures, table, top_of, words
 from ..wording import expected_failures, forecast_doubt
 
 _STEPS = 120
@@ -118,7 +118,7 @@ def backtest(reader: Reader, source: Row) -> Table | None:
     )
     if not rows:
         return None
-    columns = {
+    columns: Columns = {
         "Class": words("population"),
         "Predicted": figures("expected_failures", number),
         "Happened": lambda row: figures("observed_failures", whole)(row)._replace(detail=row["miss"]),

@@ -7,7 +7,7 @@ from ..layout import Cell, Figure, Table, panel
 from ..numbers import bounds, estimate, percent, span, whole
 from ..palette import BLACK, BLUE, DOTTED, ORANGE, SOLID
 from ..reading import Reader, Row, Rows
-from ..tables import figures, table, top_of, words
+from ..tables import Columns, figures, table, top_of, words
 from ..text import sentence
 from ..wording import service
 
@@ -74,7 +74,7 @@ def replacements(reader: Reader, system: Row) -> Table | None:
         system,
         most=_MOST,
     )
-    columns = {"Part": words("component"), "Replace": _policy, "Cost saved": figures("saving", percent)}
+    columns: Columns = {"Part": words("component"), "Replace": _policy, "Cost saved": figures("saving", percent)}
     caption = "Best estimates of the cheapest policy, against replacing on failure. "
     return table(rows, columns, caption + top_of(rows, "parts", "replacement_policies"))
 

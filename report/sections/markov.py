@@ -9,7 +9,7 @@ from ..layout import Cell, Figure, Table, Topic, panel
 from ..numbers import bounds, counted, number, percent, span
 from ..palette import BLACK, RED, SERIES, SOLID
 from ..reading import Reader, Row
-from ..tables import figures, table, top_of, words
+from ..tables import Columns, figures, table, top_of, words
 from ..text import listing, shorten
 from ..wording import time_to_limit
 
@@ -103,7 +103,7 @@ def _crossings(reader: Reader, model: Row) -> Table | None:
 
     has_bounds = any(bounds(row, "hours") for row in rows)
     caption = f"{f'Small figures are {reader.bounds}.' * has_bounds} {top_of(rows, 'thresholds', 'markov_crossings')}"
-    columns = {"Chance": threshold, "Reached after": time}
+    columns: Columns = {"Chance": threshold, "Reached after": time}
     return table(rows, columns, caption.strip(), lambda row: row["threshold"] == model["tolerable"])
 
 
@@ -134,7 +134,7 @@ def _transitions(reader: Reader, model: Row) -> Table | None:
         model,
         most=_MOST_TRANSITIONS,
     )
-    columns = {
+    columns: Columns = {
         "Transition": lambda row: Cell(
             f"{row['number']}. {shorten(row['from_state'], 30)} → {shorten(row['to_state'], 30)}"
         ),

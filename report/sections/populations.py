@@ -7,7 +7,7 @@ from .. import doubts
 from ..layout import Cell, Panel, Table, Topic, panel
 from ..numbers import estimate, percent, span
 from ..reading import Reader, Row
-from ..tables import figures, table
+from ..tables import Columns, figures, table
 from ..text import shorten
 from ..wording import failure_record, kind_of
 from . import forecasts, life_charts
@@ -97,7 +97,7 @@ def _reliable_lives(reader: Reader, life: Row) -> Table | None:
         WHERE $POPULATION AND measure = 'failure' AND life IS NOT NULL ORDER BY reliability DESC""",
         life,
     )
-    columns = {
+    columns: Columns = {
         "Share that survives": figures("reliability", percent),
         "To the age of": figures("life", partial(span, unit=life["time_unit"])),
     }

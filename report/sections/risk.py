@@ -1,6 +1,6 @@
 """The section on risk: accidents, their factors, and the Markov models."""
 
-from ..layout import Topic
+from ..layout import Topic, or_failure
 from ..reading import Reader
 from ..tables import top_of
 from .accidents import accident_topic
@@ -24,5 +24,6 @@ def risk(reader: Reader) -> tuple[str, list[Topic]]:
         most=_MOST_MODELS,
     )
     remarks = top_of(sources, "sources", "accident_rates"), top_of(models, "models by risk", "markov_models")
-    topics = [accident_topic(reader, row) for row in sources] + [model_topic(reader, row) for row in models]
+    topics = [or_failure(row["source"], accident_topic, reader, row) for row in sources]
+    topics += [or_failure(row["model"], model_topic, reader, row) for row in models]
     return " ".join(remarks).strip(), topics

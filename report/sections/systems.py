@@ -1,11 +1,11 @@
 """The section on systems: each one's reliability, weak points and service, with its what-ifs beside it."""
 
 from .. import doubts
-from ..layout import Cell, Figure, Table, Topic, panel
+from ..layout import Cell, Figure, Table, Topic, or_failure, panel
 from ..numbers import bounds, counted, estimate, percent, span
 from ..palette import BLACK, DOTTED, GREY, SERIES
 from ..reading import Reader, Row, Rows
-from ..tables import figures, table, top_of, words
+from ..tables import Columns, figures, table, top_of, words
 from ..text import sentence, shorten
 from ..wording import chance_of_success, time_to_target
 from . import maintenance, structure
@@ -19,7 +19,9 @@ def systems(reader: Reader) -> tuple[str, list[Topic]]:
         ORDER BY reliability - target NULLS FIRST, system LIMIT $most""",
         most=_MOST_SYSTEMS,
     )
-    return top_of(rows, "systems by shortfall", "systems"), [_system(reader, row) for row in rows]
+    return top_of(rows, "systems by shortfall", "systems"), [
+        or_failure(row["system"], _system, reader, row) for row in rows
+    ]
 
 
 def _system(reader: Reader, system: Row) -> Topic:
@@ -90,7 +92,10 @@ def _working(reader: Reader, system: Row) -> Table | None:
         ORDER BY working DESC""",
         system,
     )
-    columns = {"Exactly": lambda row: Cell(counted(row["working"], "unit")), "Chance": figures("probability", percent)}
+    columns: Columns = {
+        "Exactly": lambda row: Cell(counted(row["working"], "unit")),
+        "Chance": figures("probability", percent),
+    }
     return table(rows, columns, f"Best estimates at {span(system['mission_hours'])}, without repair.")
 
 
@@ -120,7 +125,7 @@ def _what_if_curves(reader: Reader, family: Rows) -> Figure | None:
 @panel("What-ifs side by side", width=2)
 def _what_ifs(reader: Reader, family: Rows) -> Table | None:
     has_one_mission = len(family.distinct("mission_hours")) == 1
-    columns = {
+    columns: Columns = {
         "System": words("system", "description", longest=160),
         "Mission": lambda row: Cell("" if has_one_mission else span(row["mission_hours"]), kind="number"),
         "Reliability": figures("reliability", percent),

@@ -1,0 +1,133 @@
+"""The page as headless Chromium shows it."""
+
+import re
+
+import pytest
+
+from bathtub.report.page import write_report
+
+from support import field_data
+
+DESKTOP, TABLET, PHONE = 1440, 800, 360
+
+# Labels of drawings that leave their drawing or their box or lie on one another, and text that spills from its cell.
+FAULTS = """() => {
+  const faults = [];
+  const within = (a, b) => a.left > b.left - 1 && a.right < b.right + 1 && a.top > b.top - 1 && a.bottom < b.bottom + 1;
+  const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 0.5
+    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
+  for (const svg of document.querySelectorAll(".drawing > svg")) {
+    const boxes = [...svg.querySelectorAll("rect[rx]")].map(box => box.getBoundingClientRect());
+    const labels = [...svg.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()])
+      .filter(([, at]) => at.width);
+    labels.forEach(([text, at], index) => {
+      if (!within(at, svg.getBoundingClientRect())) faults.push(`clipped: ${text}`);
+      if (boxes.some(box => meet(at, box) && !within(at, box))) faults.push(`crosses a box: ${text}`);
+      for (const [other, there] of labels.slice(index + 1)) if (meet(at, there)) faults.push(`${text} on ${other}`);
+    });
+  }
+  for (const part of document.querySelectorAll("figure, td, .headline, .lead, pre"))
+    if (part.scrollWidth > part.clientWidth + 1) faults.push(`spills: ${part.textContent.slice(0, 60)}`);
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
+  return faults;
+}"""
+
+
+def visit(page, folder, width):
+    """Opens a project's report, and returns whatever it logs, asks or fetches."""
+    address, noises = (folder / "report.html").as_uri(), []
+    page.on("console", lambda message: noises.append(message.text))
+    page.on("pageerror", noises.append)
+    page.on("dialog", lambda dialog: (noises.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url != address and noises.append(request.url))
+    page.set_viewport_size({"width": width, "height": 900})
+    page.goto(address)
+    return noises
+
+
+def assert_tidy_at_every_width(page, folder):
+    noises = visit(page, folder, DESKTOP)
+    assert page.locator(".failure").all_inner_texts() == []
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    for width in (DESKTOP, TABLET, PHONE):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert (width, page.evaluate(FAULTS)) == (width, [])
+    page.set_viewport_size({"width": 703, "height": 1000})  # A4, less its margins
+    page.emulate_media(media="print")
+    assert page.evaluate(FAULTS) == []
+    assert noises == []
+
+
+def figures_in(page, headline, subject):
+    """The numbers in a subject's sentence, with percentages as shares."""
+    sentence = page.locator(".headline", has_text=headline).locator("p", has=page.get_by_text(subject, exact=True))
+    text = sentence.inner_text().partition("Caution")[0].removeprefix(subject)
+    found = re.findall(r"(?<![\w-])(\d[\d,]*\.?\d*)(%?)", text)
+    return [float(digits.replace(",", "")) / (100 if is_percent else 1) for digits, is_percent in found]
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_the_headline_numbers_are_the_warehouses(page, demo, width):
+    assert visit(page, demo.folder, width) == []
+    expected = {
+        ("Systems against", "unloading"): """SELECT target, mission_hours, reliability, reliability_lower,
+            reliability_upper FROM systems WHERE system = 'unloading'""",
+        ("Systems against", "compressors"): """SELECT target, mission_hours, reliability FROM systems
+            WHERE system = 'compressors'""",
+        ("Next service", "unloading"): """SELECT hours_to_target, hours_to_target_lower, hours_to_target_upper,
+            every_hours / 24, every_hours FROM systems JOIN maintenance_plans USING (system)
+            WHERE system = 'unloading'""",
+        ("Assets", "F-405"): """SELECT 8760 * shrunk_rate, 8760 * shrunk_rate_lower, 8760 * shrunk_rate_upper,
+            8760 * class_rate FROM bad_actors WHERE asset = 'F-405'""",
+        ("Risk limits", "waterway"): """SELECT tolerable, hours_to_limit, hours_to_limit_lower, hours_to_limit_upper
+            FROM markov_models WHERE model = 'waterway'""",
+    }
+    for (headline, subject), query in expected.items():
+        assert figures_in(page, headline, subject) == pytest.approx(demo.row(query), rel=0.005)  # three digits
+    read, kept = demo.row("SELECT sum(rows_read), sum(rows_kept) FROM source_files")
+    assert re.search(f"Of {read:,} rows in .* {kept:,} were used", page.locator("#attention").inner_text())
+
+
+def test_the_demos_report_is_tidy(page, demo):
+    assert_tidy_at_every_width(page, demo.folder)
+
+
+def test_every_headline_begins_on_the_first_screen(page, demo):
+    visit(page, demo.folder, DESKTOP)
+    tops = [each.bounding_box()["y"] for each in page.locator(".headline p:first-of-type").all()]
+    assert len(tops) == 6
+    assert max(tops) < 800
+
+
+def test_every_link_leads_somewhere_and_every_query_is_folded(page, demo):
+    visit(page, demo.folder, DESKTOP)
+    ids = page.evaluate("[...document.querySelectorAll('[id]')].map(each => '#' + each.id)")
+    assert len(ids) == len(set(ids))
+    assert set(page.evaluate("[...document.links].map(each => each.getAttribute('href'))")) <= set(ids)
+    assert page.locator("figure").count() == page.locator("figure > details:not([open])").count()
+
+
+def test_awkward_names_stay_text_and_fit(page, awkward_report, names):
+    assert_tidy_at_every_width(page, awkward_report.path.parent)
+    assert page.locator("img, script, b b").count() == 0
+    assert {names["markup"], names["sql"], names["markdown"]} <= set(page.locator("h3").all_text_contents())
+    assert names["markup"][:10] in "".join(page.locator("svg text").all_text_contents())
+    assert not re.search("[\x07\x1b\u202e]", page.content())
+
+
+def test_the_lanl_report_is_tidy_and_doubts_its_trends(page, published, tmp_path):
+    toml = f"""
+        [failure_logs.lanl]
+        path = "{field_data("lanl/failures.csv").as_posix()}"
+        [failure_logs.lanl.columns]
+        asset = ["System", "nodenum"]
+        class = "System"
+        started_at = "Prob Started"
+        ended_at = "Prob Fixed"
+        mode = ["Hardware", "Software", "Network", "Facilities", "Human Error", "Undetermined"]
+    """
+    assert write_report(published(tmp_path, toml).folder).failures == []
+    assert_tidy_at_every_width(page, tmp_path)
+    # Its machines were installed over ten years, which the log alone does not say.
+    assert "units added later look like a trend" in page.locator("main").inner_text()
+    assert "Of 23,739 rows" in page.locator("#attention").inner_text()
