@@ -45,8 +45,13 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 
 def percent(share: float | None, apart_from: float = 1.0) -> str:
-    """A share with as many digits as tell it from 100% and from `apart_from`, such as the target that it misses."""
+    """A share with as many digits as tell it from 100% and from `apart_from`, such as the target that it misses.
+
+    One below a millionth is a plain number, since per cent would only confuse there.
+    """
     if share is None or not math.isfinite(share):
+        return number(share)
+    if 0 < abs(share) < 1e-6:
         return number(share)
     gaps = [gap for gap in (abs(1 - share), 10 * abs(apart_from - share)) if gap > 0]
     digits = max(3, 1 - math.floor(math.log10(min(gaps, default=1.0)) + 1e-9))

@@ -36,9 +36,11 @@ def chance_of_success(system: Row) -> str:
         return f"has no result: {explained(system['status'])}."
     verdict = {"under": "is under", "unsure": "may be under", "meets": "meets"}[standing(system)]
     chance = estimate(system, "reliability", partial(percent, apart_from=system["target"]))
+    is_rare = system["unreliability"] is not None and system["unreliability"] < 1e-4
+    rare = f" That of a failure is {estimate(system, 'unreliability')}."
     return (
         f"{verdict} its {percent(system['target'])} target: its chance of running {span(system['mission_hours'])} "
-        f"from new without a failure is {chance}."
+        f"from new without a failure is {chance}.{rare if is_rare else ''}"
     )
 
 

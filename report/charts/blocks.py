@@ -73,7 +73,7 @@ class _Layout:
             self.is_whole &= not node.members
             return _tile(node, room)
         members = [
-            _titled(self.node(member, inner, depth - 1), node.notes.get(member, ""), inner)
+            _titled(self.node(member, inner, depth - 1), node.notes.get(member, ""), inner, is_wired=False)
             for member in node.members[:_MOST_MEMBERS]
         ]
         if hidden := len(node.members) - len(members):
@@ -89,14 +89,14 @@ def _tile(node: Node, room: float) -> _Piece:
     return _Piece(tile(width, node.name, node.detail, node.fill), width, TILE_HEIGHT, TILE_HEIGHT / 2, TILE_HEIGHT / 2)
 
 
-def _titled(piece: _Piece, heading: str, room: float) -> _Piece:
+def _titled(piece: _Piece, heading: str, room: float, *, is_wired: bool = True) -> _Piece:
     if not heading:
         return piece
     text = fitted(heading, room - 8, 11)
     width = max(piece.width, min(width_of(text, 11) + 8, room))
     side = (width - piece.width) / 2
     wires = [Wire(0, piece.entry + 16, f"M0,0h{side:.1f}"), Wire(width, piece.exit + 16, f"M0,0h{-side:.1f}")]
-    shapes = [Label(width / 2, 11, text), *moved(piece.shapes, side, 16), *wires]
+    shapes = [Label(width / 2, 11, text), *moved(piece.shapes, side, 16), *wires * is_wired]
     return _Piece(shapes, width, piece.height + 16, piece.entry + 16, piece.exit + 16)
 
 

@@ -21,7 +21,7 @@ def state_diagram(states: Sequence[Row], links: Sequence[Row], start: str) -> st
         roles = ["start"] * (row["state"] == start) + ["worst"] * row["is_worst"]
         box = tile(_STATE_WIDTH, row["state"], ", ".join(roles), SHADES[-1 if row["is_worst"] else 0])
         shapes += moved(box, (NARROW - _STATE_WIDTH) / 2, place * _PITCH)
-    lane = min(30, (NARROW - _STATE_WIDTH - _BADGE) / 2 / max(len(states) - 2, 1))
+    lane = min(28, (NARROW - _STATE_WIDTH - _BADGE) / 2 / max(len(states) - 1, 1))
     ways = [_way(places[row["from_state"]], places[row["to_state"]], lane, str(row["number"])) for row in links]
     # Badges lie over all the wires.
     shapes += [shape for way in ways for shape in way[:2]] + [shape for way in ways for shape in way[2:]]
@@ -37,10 +37,10 @@ def _way(start: int, end: int, lane: float, number: str) -> list[Shape]:
         wire = [Wire(x, middle - reach, f"M0,0v{2 * reach}"), arrowhead(x, middle + reach, 0, sign)]
         middle -= 3 * sign
     else:
-        # A longer way takes a lane further out, and meets the boxes further from the middle.
-        edge, out = NARROW / 2 + sign * _STATE_WIDTH / 2, sign * lane * (length - 1)
-        x, reach = edge + out, sign * (length * _PITCH / 2 - 15 + 2.4 * (length - 2))
-        path = f"M0,0h{out:.1f}v{2 * reach:.1f}h{-out:.1f}"
+        # A longer way bows further out, and meets the boxes further from the middle.
+        edge, out = NARROW / 2 + sign * _STATE_WIDTH / 2, sign * lane * length
+        x, reach = edge + out, sign * (length * _PITCH / 2 - 8 + 5 * (length - 2))
+        path = f"M0,0C{out / 0.75:.1f},0 {out / 0.75:.1f},{2 * reach:.1f} 0,{2 * reach:.1f}"
         wire = [Wire(edge, middle - reach, path), arrowhead(edge, middle + reach, -sign, 0)]
     badge = Box(x - _BADGE / 2, middle - _BADGE / 2, _BADGE, _BADGE, "white", _BADGE / 2)
     return [*wire, badge, Label(x, middle + 4, number, colour=BLACK.code)]

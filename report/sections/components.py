@@ -2,11 +2,12 @@
 
 from functools import partial
 
+from ...schemas.units import HOURS_PER_YEAR
 from .. import doubts
 from ..charts.axes import Logarithmic
 from ..charts.rankings import Entry, interval_ranking, key_of
 from ..layout import Cell, Figure, Table, Topic, or_failure, panel
-from ..numbers import day, last_day, percent, span, whole
+from ..numbers import day, last_day, number, percent, span, whole
 from ..palette import BLUE, ORANGE
 from ..reading import Reader, Row, Rows
 from ..tables import Columns, figures, table, top_of, words
@@ -87,7 +88,8 @@ def _studied(reader: Reader, source: Row, room: int) -> tuple[list[Row], str]:
         """SELECT *, $is_log AS is_log, count(*) OVER () AS total FROM failure_rates
         WHERE source = $source AND level = 'class' AND mode IS NULL AND failures > 0
           AND (is_log OR population IN (
-            SELECT population FROM life_points WHERE source = $source AND level = 'class'))
+            SELECT population FROM fits
+            WHERE source = $source AND level = 'class' AND method = 'mle' AND status = 'ok'))
         ORDER BY failures DESC, population LIMIT $most""",
         source,
         most=_MOST_CLASSES,
@@ -148,6 +150,7 @@ def _overview(reader: Reader, classes: Rows) -> Table | None:
         "Units": figures("units", whole),
         "Failures": figures("failures", whole),
         "MTBF": figures("mttf", time),
+        "A year, per unit of size": figures("rate_per_size", lambda rate: number(rate and rate * HOURS_PER_YEAR)),
         "Mean repair": figures("mttr", span),
         "Availability": figures("inherent", percent),
         "Caution": lambda row: Cell("; ".join(doubts.of_population(reader, row)), kind="doubt"),

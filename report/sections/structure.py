@@ -12,7 +12,6 @@ from ..numbers import percent, span
 from ..palette import BLUE, RED, SHADES
 from ..reading import Reader, Row, Rows
 from ..tables import top_of
-from ..text import listing
 
 _MOST_RANKED = 7
 _STEPS = (0.02, 0.1, 0.3)
@@ -20,7 +19,7 @@ _STEP_LABELS = ("under 2%", "2 to 10%", "10 to 30%", "30% or more")
 _JOINTS = {"series": "series", "parallel": "parallel", "at_least": "parallel", "standby": "parallel"}
 _HEADINGS = {
     "standby": "standby, in this order",
-    "network": "network",
+    "network": "network: any one path will do",
     "not": "fails unless this has failed",
     "xor": "fails if exactly one has failed",
 }
@@ -58,7 +57,8 @@ def _diagram(reader: Reader, system: Row) -> Figure | None:
     members: list[str] = [member for row in rows if row["members"] for member in row["members"]]
     caption = [
         "Colours give the share of the system's failures that would go if the part were perfect." * is_ranked,
-        f"Figures are best estimates of each part's chance of running {span(system['mission_hours'])}.",
+        f"Figures are best estimates of each part's chance of running {span(system['mission_hours'])}."
+        * any(row["reliability"] is not None for row in rows),
         "A name that appears twice is one part." * (len(members) > len(set(members))),
         "" if is_whole and is_whole_on_phone else "Not every part is drawn; the table system_members has them all.",
     ]
@@ -85,9 +85,10 @@ def _node(row: Row, criticality: float | None, links: Rows) -> Node:
 
 
 def _place(member: str, links: list[Row]) -> str:
-    before = listing([link["from_node"] for link in links if link["to_node"] == member])
+    feeders = [link["from_node"] for link in links if link["to_node"] == member]
+    before = ", ".join("inlet" if name == "in" else name for name in feeders)
     is_last = any((link["from_node"], link["to_node"]) == (member, "out") for link in links)
-    return f"from {before or 'nowhere'}" + ("; to out" if is_last else "")
+    return f"from {before or 'nowhere'}" + ("; to outlet" if is_last else "")
 
 
 @panel("What matters most")
@@ -103,7 +104,7 @@ def importance(reader: Reader, system: Row) -> Figure | None:
         for row in rows
         for colour in [RED if row["is_single_point"] else BLUE]
     ]
-    labels = {RED: "Stops the system on its own", BLUE: "Has a backup"}
+    labels = {RED: "Stops the system on its own", BLUE: "Others"}
     axis = Linear("Share of the system's failures that go if it is perfect", is_share=True)
     caption = f"Best estimates; close ones may change places. {top_of(rows, 'parts', 'importance')}"
     return bar_ranking(entries, axis, rows, caption, key_of(entries, labels, "bars"))

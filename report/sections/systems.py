@@ -116,7 +116,7 @@ def _what_if_curves(reader: Reader, family: Rows) -> Figure | None:
     curves = [_curve(reader, system) for system in family]
     for system, curve, (colour, dash) in zip(family, curves, SERIES, strict=False):
         shown = maintenance.near_mission(curve, family[0])
-        chart.band(shown, "hours", "reliability", colour=colour)
+        chart.band(shown, "hours", "reliability", colour=colour, sets_scale=True)
         chart.line(shown, "hours", "reliability", system["system"], colour, dash)
     chart.level(family[0]["target"], f"Target, {percent(family[0]['target'])}")
     return chart.figure(*curves, caption=f"Without service. Shading shows {reader.bounds}.")
