@@ -13,6 +13,7 @@ from ..schemas.project.settings import Settings
 from ..schemas.tables.accidents import (
     AccidentBreakdowns,
     AccidentLosses,
+    AccidentMeasures,
     AccidentPeriods,
     AccidentRates,
     Accidents,
@@ -27,7 +28,9 @@ from .engine.sources import source_asset
 from .engine.steps import table_asset
 
 
-@source_asset("accident_reports", Accidents, AccidentPeriods, Windows, BreakdownTallies, FactorTallies)
+@source_asset(
+    "accident_reports", Accidents, AccidentMeasures, AccidentPeriods, Windows, BreakdownTallies, FactorTallies
+)
 def accident_source(reports: AccidentReports, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Accident reports, row by row or tallied."""
     return read_accidents(reports, reading)
@@ -42,6 +45,7 @@ def factor_source(counts: FactorCounts, reading: Reading) -> tuple[pl.DataFrame,
 @table_asset(AccidentRates, AccidentYears, AccidentBreakdowns, AccidentLosses, FnCurves, Findings, group="risk")
 def accident_rates(
     accidents: pl.DataFrame,
+    accident_measures: pl.DataFrame,
     accident_periods: pl.DataFrame,
     breakdown_tallies: pl.DataFrame,
     accident_reports: dict[str, AccidentReports],
@@ -51,12 +55,13 @@ def accident_rates(
     confidence, lines = settings.confidence, {name: source.fn_lines for name, source in accident_reports.items()}
     tests = trends.accident_trends(accidents, periods, confidence=confidence)
     overall = trends.with_trends(rates.accident_rates(accidents, periods, confidence=confidence), tests, periods)
-    curves = consequences.fn_curves(accidents, periods, lines, confidence=confidence)
+    figures = consequences.reported_figures(accidents, accident_measures)
+    curves = consequences.fn_curves(figures, periods, lines, confidence=confidence)
     return (
         overall,
         rates.yearly_rates(accidents, periods, confidence=confidence),
         rates.breakdown_rates(breakdown_tallies, periods, confidence=confidence),
-        consequences.expected_losses(accidents, periods, confidence=confidence),
+        consequences.expected_losses(figures, periods, confidence=confidence),
         curves,
         Findings.of(accident_findings.worsening_accidents(overall) + accident_findings.intolerable_frequencies(curves)),
     )

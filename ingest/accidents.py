@@ -20,7 +20,7 @@ _FIGURES = ("fatalities", "injuries", "loss")
 
 
 def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataFrame, ...]:
-    """The source's rows of `accidents`, `accident_periods`, `windows`, `breakdown_tallies` and `factor_tallies`."""
+    """The source's accidents, its measures, its periods and window, and its tallies of breakdowns and factors."""
     headers = [
         *(factor.column or name for name, factor in reports.factors.items()),
         *(breakdown.column for breakdown in reports.breakdowns),
@@ -36,6 +36,7 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
         reading.note("no_events", "warning", "No accident is left. Check `where`, `from` and `until`.")
     return (
         accidents,
+        pl.DataFrame({"measure": list(filter(rows.has, _FIGURES))}, schema={"measure": pl.String}),
         *observed_periods(accidents, reports, window, reading),
         breakdown_tallies(accidents, reports, reading, has_type=rows.has("type")),
         factor_tallies(accidents, rows.kept, reports.factors, reading),

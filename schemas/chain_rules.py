@@ -10,12 +10,22 @@ from .errors import suggest
 
 MOST_STATES = 3_000
 MOST_JOINT_STATES = 100_000
+SMALLEST, LARGEST = 1e-30, 1e30
+"""The range of rates, times and steps. Far outside it, their products overflow."""
+HIGHEST_THRESHOLD = 1 - 1e-9
 
 
 def position_of(state: str, states: Sequence[str], key: str) -> int:
     if state not in states:
         raise ValueError(f"{key}: unknown state {state!r}. {suggest(state, states)}")
     return states.index(state)
+
+
+def check_range(values: Iterable[float], key: str, highest: float = LARGEST) -> None:
+    for value in values:
+        if not SMALLEST <= value <= highest:
+            fault = "is negative" if value < 0 else "is out of range"
+            raise ValueError(f"{key}: {value:.12g} {fault}. Keep it from {SMALLEST:g} to {highest:.12g}.")
 
 
 def check_states(states: Sequence[str]) -> None:
@@ -35,14 +45,13 @@ def check_chain(states: Sequence[str], links: Iterable[tuple[str, str, float]], 
                 position_of(state, states, f"transitions[{number}].{key}")
         if start == end:
             raise ValueError(f"transitions[{number}]: it leads from {start!r} to itself. Remove it.")
-        if not 0 <= rate < float("inf"):
-            raise ValueError(f"transitions[{number}].rate: it must be finite and not negative, not {rate:g}.")
+        if rate != 0:
+            check_range([rate], f"transitions[{number}].rate")
         exits[start] += rate
-    if step_hours is None or not exits:
+    if step_hours is None:
         return
-    fastest = max(exits, key=exits.__getitem__)
-    if not 0 < step_hours < float("inf"):
-        raise ValueError(f"step_hours: it must be above zero, not {step_hours:g}.")
+    check_range([step_hours], "step_hours")
+    fastest = max(states, key=exits.__getitem__)
     if exits[fastest] * step_hours > 1 + 1e-12:
         raise ValueError(
             f"step_hours: a step of {step_hours:g} hours is too long, as {fastest!r} is left at {exits[fastest]:g} an"

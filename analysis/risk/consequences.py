@@ -12,13 +12,18 @@ from .accidents import rate_status, total_exposure
 from .sums import bounds_over, with_sum_bounds
 
 
-def expected_losses(accidents: pl.DataFrame, periods: pl.DataFrame, *, confidence: float = 0.9) -> pl.DataFrame:
-    """Each source's `fatalities`, `injuries` and `loss` a year, for those of them that it reports."""
+def reported_figures(accidents: pl.DataFrame, measures: pl.DataFrame) -> pl.DataFrame:
+    """Each accident's `value` of each `measure` that its source reports. A source without accidents has a zero."""
     figures = accidents.unpivot(["fatalities", "injuries", "loss"], index=["source", "count"], variable_name="measure")
-    value, is_loss = pl.col("value").cast(pl.Float64), pl.col("measure") == "loss"
+    reported = measures.join(figures, on=["source", "measure"], how="left", maintain_order="left_right")
+    return reported.with_columns(pl.col("value", "count").fill_null(0))
+
+
+def expected_losses(figures: pl.DataFrame, periods: pl.DataFrame, *, confidence: float = 0.9) -> pl.DataFrame:
+    """The sum a year of each source's `reported_figures`."""
+    value, is_loss = pl.col("value"), pl.col("measure") == "loss"
     sums = (
-        figures.drop_nulls("value")
-        .group_by("source", "measure", maintain_order=True)
+        figures.group_by("source", "measure")
         .agg(total=(value * pl.col("count")).sum(), squares=(value**2 * pl.col("count")).sum(), largest=value.max())
         .join(total_exposure(periods), on="source")
         .with_columns(next_weight=pl.when(is_loss).then("largest").otherwise(pl.col("largest").clip(1)))
@@ -32,10 +37,12 @@ def expected_losses(accidents: pl.DataFrame, periods: pl.DataFrame, *, confidenc
 
 
 def fn_curves(
-    accidents: pl.DataFrame, periods: pl.DataFrame, lines: Mapping[str, FnLines], *, confidence: float = 0.9
+    figures: pl.DataFrame, periods: pl.DataFrame, lines: Mapping[str, FnLines], *, confidence: float = 0.9
 ) -> pl.DataFrame:
     """The frequency a year of accidents with N or more deaths, for N = 1 and each toll seen, against `lines`."""
-    tolls = accidents.select("source", "fatalities", "count").drop_nulls()
+    tolls = figures.filter(measure="fatalities").select(
+        "source", pl.col("value").cast(pl.Int64).alias("fatalities"), "count"
+    )
     at_one = tolls.unique("source").with_columns(fatalities=pl.lit(1, pl.Int64), count=pl.lit(0, pl.Int64))
     limits = pl.DataFrame(
         [{"source": source, **dict(given)} for source, given in lines.items()],

@@ -6,12 +6,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, NonNegativeInt, ValidationInfo, model_validator
 
-from ..chain_rules import check_chain, check_joint_size, check_states, common_step, joint_position, position_of
+from ..chain_rules import (
+    HIGHEST_THRESHOLD,
+    check_chain,
+    check_joint_size,
+    check_range,
+    check_states,
+    common_step,
+    joint_position,
+    position_of,
+)
 from ..errors import suggest
 from .base import NotNegative, Positive, Reference, Section, Text, Texts
 from .failures import FAILURE_KINDS
 
-Threshold = Annotated[float, Field(gt=0, lt=1)]
 RISK_LEVELS = ("low", "medium", "high")
 
 
@@ -77,9 +85,9 @@ class MarkovModel(Section):
     """The states to start from; by default each, or only the first in a model of more than 30."""
     times: tuple[NotNegative, ...] = ()
     """Hours at which the probabilities are always evaluated, beside a grid for the curve."""
-    thresholds: tuple[Threshold, ...] = (0.001, 0.1, 0.5, 0.9)
+    thresholds: tuple[float, ...] = (0.001, 0.1, 0.5, 0.9)
     """The probabilities whose first crossings are wanted."""
-    tolerable: Threshold = 0.001
+    tolerable: float = 0.001
     """The highest tolerable probability of the worst state."""
     worst: Text | None = None
     """The worst state; by default the last."""
@@ -95,6 +103,9 @@ class MarkovModel(Section):
         if self.parts and self.starts:
             raise ValueError("the parts of a combined model all start in their first state. Remove `starts`.")
         check_states(self.states)
+        check_range(filter(None, self.times), "times")
+        check_range(self.thresholds, "thresholds", HIGHEST_THRESHOLD)
+        check_range([self.tolerable], "tolerable", HIGHEST_THRESHOLD)
         links = [(link.from_, link.to, (link.rate or 0) * link.multiplier) for link in self.transitions]
         check_chain(self.states, links, self.step_hours)
         worst = () if self.worst is None else (self.worst,)

@@ -41,6 +41,12 @@ class AccidentPeriods(AccidentSourceTable, Gathered, Unpublished):
     exposure: float = column("hours, times the size if there is one.", ge=0)
 
 
+class AccidentMeasures(AccidentSourceTable, Gathered, Unpublished):
+    """One row per accident source and figure that it has a column for."""
+
+    measure: str = column("`fatalities`, `injuries` or `loss`.")
+
+
 class BreakdownTable(SeverityTable):
     breakdown: str = column("`type`, or a header named in `breakdowns`.")
     value: str = optional("The column's value or band; null where it is blank.")

@@ -213,6 +213,13 @@ def test_a_crossing_after_a_billion_billion_hours(threshold):
     assert crossing(model, "2", threshold)[0] == pytest.approx(-np.log1p(-threshold) * (10 + 2e-9) / 1e-18, rel=1e-7)
 
 
+def test_tiny_thresholds_are_not_taken_for_never():
+    assert crossing(chain(row_of(2)), "0", 1e-30)[0] == pytest.approx(30 * np.log(10))
+    # The last state fills ever so slowly, to a share of 1e-13.
+    rare = chain([[0, 1, 1e-22], [1, 0, 1e-22], [1e-9, 0, 0]])
+    assert crossing(rare, "2", 0.5e-13)[0] == pytest.approx(np.log(2) / 1e-9)
+
+
 def test_a_long_row_of_states_is_a_poisson_process():
     model = chain(row_of(600, 0.5))
     assert model.starts == ("0",)

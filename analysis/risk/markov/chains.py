@@ -16,6 +16,8 @@ from ..roots import Floats
 from .elimination import Elimination
 
 MOST_DOUBLINGS = 100
+PRECISION = 1e-10
+"""Probabilities that differ by a smaller share may do so by rounding alone."""
 _NEGLIGIBLE = 1e-150  # a product of two larger numbers is never subnormal, which would be slow
 _FLOATS_AT_ONCE = 2_000_000
 
@@ -73,13 +75,14 @@ class Chains:
     def settling_time(self, distance: float) -> float:
         """A time from which on all probabilities stay within `distance` of the long run's; infinite if none is found.
 
-        The total variation distance from the long run never grows, so it need only be seen to be that small once.
+        The summed distance from the long run never grows, so it need only be seen to be that small once.
         """
         near = (doublings for doublings in range(6, 40, 2) if self._is_near(self._unit * 2**doublings))
         # Leaps are not kept from one try to the next, so a large chain makes them only once.
         for doublings in (*near, *([12, 30] if self.size < 200 else []), MOST_DOUBLINGS):
             times = self._unit * 2.0 ** np.arange(doublings + 1)
-            distances = np.abs(self.at(times) - self.long_run[:, None]).sum(axis=3).max(axis=(0, 2)) / 2
+            limits = self.long_run[:, None]
+            distances = (np.abs(self.at(times) - limits) - PRECISION * limits).clip(0).sum(axis=3).max(axis=(0, 2))
             if distances.min() < distance:
                 return float(times[distances < distance].min())
         return np.inf

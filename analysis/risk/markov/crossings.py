@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..roots import Floats, bisect
-from .chains import MOST_DOUBLINGS, Chains
+from .chains import MOST_DOUBLINGS, PRECISION, Chains
 from .products import Variants
 
 _NODES = 8
 _ROUNDING = 1e-13
+"""A step that misses a threshold by less has landed on it."""
 
 
 def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough: bool = False) -> Floats:
@@ -24,7 +25,7 @@ def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough:
     """
     limits = np.array(thresholds)
     margin = np.abs(variants.long_run[..., None] - limits).min()
-    horizon = variants.settling_time(max(margin, 1e-11))
+    horizon = variants.settling_time(max(margin, PRECISION * limits.min()))
     times = _grid(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough)
     curves = np.moveaxis(variants.at(times), 1, 3)
     falls = np.broadcast_to(variants.starts[:, None] == np.arange(variants.size), curves.shape[:3])
@@ -33,7 +34,7 @@ def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough:
     found = np.full((*falls.shape, len(limits)), np.inf)
     for place, limit in enumerate(thresholds):
         is_near: NDArray[np.bool_] = signs * (furthest - limit) > -0.2 * min(limit, 1 - limit)
-        gaps = signs[is_near, None] * (curves[is_near] / limit - 1) + _ROUNDING
+        gaps = signs[is_near, None] * (curves[is_near] / limit - 1) + (_ROUNDING if variants.step else 0)
         found[is_near, place] = _first_roots(times, gaps, variants.step or 0.0)
     return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)
 
@@ -68,7 +69,7 @@ def _first_roots(times: Floats, gaps: Floats, step: float) -> Floats:
     """When each row of `gaps`, which starts below zero, first reaches zero."""
     rows, first = np.arange(len(gaps)), (gaps >= 0).argmax(axis=1)
     # A probability that only tends to its threshold gets there by rounding alone.
-    only_tends = (gaps[rows, first - 1] > -1e-10) & (np.abs(gaps[:, -1]) < 1e-11)
+    only_tends = (gaps[rows, first - 1] > -PRECISION) & (np.abs(gaps[:, -1]) < PRECISION)
     crosses = (first > 0) & ~only_tends
     roots = np.full(len(gaps), np.inf)
     rows, ends = rows[crosses], first[crosses]
@@ -81,7 +82,7 @@ def _first_roots(times: Floats, gaps: Floats, step: float) -> Floats:
 def _roots_at_peaks(times: Floats, gaps: Floats, step: float) -> tuple[NDArray[np.intp], Floats]:
     """The rows and times of the crossings that begin and end between two points of the grid."""
     before, here, after = gaps[:, :-2], gaps[:, 1:-1], gaps[:, 2:]
-    rows, peaks = np.nonzero((here > before) & (here >= after) & (here < 0) & (before < -1e-10))
+    rows, peaks = np.nonzero((here > before) & (here >= after) & (here < 0) & (before < -PRECISION))
     peaks += 1
     could_reach = 3 * gaps[rows, peaks] - gaps[rows, peaks - 1] - gaps[rows, peaks + 1] >= 0
     is_open = could_reach & (times[peaks + 1] - times[peaks - 1] > 2.5 * step)

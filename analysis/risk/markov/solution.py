@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 import polars as pl
 
-from ....schemas.chain_rules import position_of
+from ....schemas.chain_rules import HIGHEST_THRESHOLD, check_range, position_of
 from ...poisson import tail_of
 from ..grids import round_times
 from ..roots import Floats
@@ -47,7 +47,7 @@ class MarkovSolution:
     def probabilities(self, times: Sequence[float] | Floats) -> pl.DataFrame:
         """The probability of each state from each start at each time. A discrete chain is at its last whole step."""
         hours = np.asarray(times, dtype=np.float64).reshape(-1)
-        if not (len(hours) and ((hours >= 0) & (hours < np.inf)).all()):
+        if not len(hours) or not ((hours >= 0) & (hours < np.inf)).all():
             raise ValueError("times: give at least one, and each finite and not negative.")
         found = self._solver.bounded_over(hours)
         hoped = self._solver.hopeful.at(hours)[0] if self._solver.has_zero_count else found[0]
@@ -155,6 +155,7 @@ class MarkovSolution:
 
 
 def _checked(thresholds: Sequence[float]) -> tuple[float, ...]:
-    if not (len(thresholds) and all(0 < threshold < 1 for threshold in thresholds)):
-        raise ValueError("thresholds: give at least one, and each above 0 and below 1.")
+    if not len(thresholds):
+        raise ValueError("thresholds: give at least one.")
+    check_range(thresholds, "thresholds", HIGHEST_THRESHOLD)
     return tuple(sorted(set(map(float, thresholds))))
