@@ -14,8 +14,10 @@ def markov_models(
     accident_rates: pl.DataFrame,
     subsystem_rates: pl.DataFrame,
     exposures: pl.LazyFrame,
+    fits: pl.LazyFrame,
     markov: dict[str, MarkovModel],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     models = with_default_models(markov, accident_rates["source"].unique(maintain_order=True))
-    return tuple(markov_tables(models, CountedRates(accident_rates, subsystem_rates, exposures), settings.confidence))
+    rates = CountedRates(accident_rates, subsystem_rates, exposures, fits)
+    return tuple(markov_tables(models, rates, settings.confidence))

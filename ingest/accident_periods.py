@@ -47,7 +47,11 @@ def observed_periods(
     years = _years(start, end, reading)
     if reports.exposure is None:
         return years.with_columns(exposure="hours"), span
-    return _sized(years, reports.exposure, reading).with_columns(exposure=pl.col("hours") * pl.col("size")), span
+    sized = _sized(years, reports.exposure, reading)
+    if empty := sized.filter(pl.col("size") == 0, pl.col("year").is_in(accidents["year"].implode()))["year"].to_list():
+        message = f"The size is 0 in {some_of(empty)}, yet there were accidents, so the rates are too high."
+        reading.note("no_exposure", "warning", f"{message} Correct the `exposure` table.")
+    return sized.with_columns(exposure=pl.col("hours") * pl.col("size")), span
 
 
 def _years(start: datetime, end: datetime, reading: Reading) -> pl.DataFrame:

@@ -39,7 +39,7 @@ class MarkovStates(ModelTable):
     mean_hours_to_absorption: float = optional("The mean time from this state to any absorbing state.")
     mean_hours_to_absorption_lower: float = lower("mean_hours_to_absorption")
     mean_hours_to_absorption_upper: float = upper("mean_hours_to_absorption")
-    status: str = column("`ok`, or why there is no mean time to absorption, such as `no_absorbing_state`.")
+    status: str = column("`ok`, or why there is no time to absorption: `no_absorbing_state`, or as in worst_status.")
     mean_hours_to_worst: float = optional("The mean time from this state to the first entry into the worst.")
     mean_hours_to_worst_lower: float = lower("mean_hours_to_worst")
     mean_hours_to_worst_upper: float = upper("mean_hours_to_worst")

@@ -119,6 +119,11 @@ def test_the_exposure_table_needs_one_size_a_year(tmp_path, sizes, message):
         read(tmp_path, "occurred_at\n2020-03-02\n", WINDOW + 'exposure.path = "sizes.csv"', sizes)["accidents"]
 
 
+def test_accidents_in_a_year_of_no_size_raise_a_finding(tmp_path):
+    results = read(tmp_path, "occurred_at,loss\n2020-03-02,1\n", WINDOW + 'exposure.path = "sizes.csv"', "2020,0\n")
+    assert codes(results) == {"no_exposure"}
+
+
 def test_one_accident_alone_shows_no_window(tmp_path):
     results = read(tmp_path, "occurred_at,fatalities,loss\n2020-03-02,1,5\n", "")
     assert "window_from_data" in codes(results)

@@ -88,6 +88,14 @@ def test_a_state_that_only_a_count_of_zero_leads_to_is_not_called_never_reached(
     assert crossings.filter(start="low", state="medium")["status"].item() == "no_events"
 
 
+def test_a_model_that_is_too_large_has_null_bounds_and_no_sensitivities():
+    counted, states = Count(5, 10), [str(state) for state in range(3000)]
+    solution = MarkovSolution(MarkovChain(states, [Transition("0", state, counted, 1 / 2999) for state in states[1:]]))
+    assert not solution.has_bounds
+    assert figures(solution.crossings([0.5]), "hours") == (pytest.approx(2 * np.log(2)), None, None)
+    assert solution.sensitivities([0.5]) is None
+
+
 def test_sensitivities_equal_the_derivatives_of_expm():
     rates = np.array([3.36e-4, 3.29e-4, 1.1e-3])
     expected = [np.log(half_time(rates * nudge) / half_time(rates / nudge)) / 2e-3 for nudge in np.exp(np.eye(3) / 1e3)]

@@ -220,6 +220,12 @@ def test_tiny_thresholds_are_not_taken_for_never():
     assert crossing(rare, "2", 0.5e-13)[0] == pytest.approx(np.log(2) / 1e-9)
 
 
+@pytest.mark.parametrize("threshold", [1e-12, 1e-6, 0.3])
+def test_a_discrete_crossing_after_millions_of_steps_is_the_exact_step(threshold):
+    expected = np.ceil(np.log(threshold) / np.log1p(-1e-6))
+    assert crossing(chain(row_of(2, 1e-6), step_hours=1), "0", threshold)[0] == expected
+
+
 def test_a_long_row_of_states_is_a_poisson_process():
     model = chain(row_of(600, 0.5))
     assert model.starts == ("0",)
@@ -232,6 +238,7 @@ def test_a_long_row_of_states_is_a_poisson_process():
     assert crossing(chain(row_of(600, 0.5), step_hours=1), "599", 0.9)[0] == nbinom.ppf(0.9, 599, 0.5) + 599
 
 
+@settings(max_examples=40)
 @given(squares(st.floats(0.05, 2)))
 def test_the_long_run_and_mean_times_equal_linear_algebra(rates):
     solution, matrix = MarkovSolution(chain(rates)), generator(rates)

@@ -8,19 +8,12 @@ import pytest
 from bathtub.schemas.errors import ProjectError
 from support import Results
 
-SOURCES = """
-    [life_data.pump]
-    path = "pump.csv"
-    [life_data.tyres]
-    path = "pump.csv"
-    time_unit = "km"
-    [accident_reports.river]
-    path = "river.csv"
-    exposure_hours = 100
-    [factor_counts.factors]
-    path = "factors.csv"
-    exposure_hours = 100
-"""
+SOURCES = {
+    "pump": '[life_data.pump]\npath = "pump.csv"\n',
+    "tyres": '[life_data.tyres]\npath = "pump.csv"\ntime_unit = "km"\n',
+    "river": '[accident_reports.river]\npath = "river.csv"\nexposure_hours = 100\n',
+    "factors": '[factor_counts.factors]\npath = "factors.csv"\nexposure_hours = 100\n',
+}
 FILES = {
     "pump.csv": "time,repair_time\n100,2\n200,3\n600,10\n",
     "river.csv": "severity,count\nslight,5\ngeneral,2\nserious,0\n",
@@ -55,10 +48,17 @@ def results(tmp_path_factory):
         [markov.unrepaired]
         states = ["down", "up"]
         transitions = [{ from = "down", to = "up", source = "bare", measure = "repair" }]
+        [markov.wearing]
+        states = ["up", "down"]
+        transitions = [{ from = "up", to = "down", source = "bare", population = "all" }]
         [life_data.bare]
         path = "bare.csv"
     """
-    return Results(tmp_path_factory.mktemp("markov"), SOURCES + toml, FILES | {"bare.csv": "time\n5\n"})
+    return Results(
+        tmp_path_factory.mktemp("markov"),
+        SOURCES["pump"] + SOURCES["river"] + toml,
+        FILES | {"bare.csv": "time\n90\n95\n98\n100\n101\n104\n107\n110\n"},
+    )
 
 
 def down(hours):
@@ -114,6 +114,10 @@ def test_a_rate_without_hours_leaves_its_model_without_results(results):
     assert results["findings"].filter(subject="unrepaired")["code"].to_list() == ["no_exposure"]
 
 
+def test_a_population_that_wears_out_raises_a_finding(results):
+    assert results["findings"].filter(code="rate_not_constant")["subject"].to_list() == ["wearing"]
+
+
 def test_every_estimate_lies_within_its_bounds(results):
     for table, name in (("probabilities", "probability"), ("steady_states", "probability"), ("crossings", "hours")):
         rows = results[f"markov_{table}"].drop_nulls(name)
@@ -121,7 +125,9 @@ def test_every_estimate_lies_within_its_bounds(results):
 
 
 def test_a_model_replaces_the_default_one_of_its_name(tmp_path):
-    results = Results(tmp_path, SOURCES + model('to = "b", rate = 1').replace("markov.m", "markov.river"), FILES)
+    results = Results(
+        tmp_path, SOURCES["river"] + model('to = "b", rate = 1').replace("markov.m", "markov.river"), FILES
+    )
     assert results["markov_models"].select("model", "states").rows() == [("river", 2)]
 
 
@@ -146,5 +152,6 @@ def test_a_model_replaces_the_default_one_of_its_name(tmp_path):
     ],
 )
 def test_bad_input_names_the_model_and_the_key(tmp_path, toml, message):
+    named = "".join(source for name, source in SOURCES.items() if name in toml)
     with pytest.raises(ProjectError, match=message):
-        Results(tmp_path, SOURCES + toml, FILES)["markov_models"]
+        Results(tmp_path, named + toml, FILES)["markov_models"]

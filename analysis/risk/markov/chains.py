@@ -80,7 +80,7 @@ class Chains:
         near = (doublings for doublings in range(6, 40, 2) if self._is_near(self._unit * 2**doublings))
         # Leaps are not kept from one try to the next, so a large chain makes them only once.
         for doublings in (*near, *([12, 30] if self.size < 200 else []), MOST_DOUBLINGS):
-            times = self._unit * 2.0 ** np.arange(doublings + 1)
+            times = np.array([self._unit * 2.0**doubling for doubling in range(doublings + 1)])
             limits = self.long_run[:, None]
             distances = (np.abs(self.at(times) - limits) - PRECISION * limits).clip(0).sum(axis=3).max(axis=(0, 2))
             if distances.min() < distance:
@@ -88,8 +88,8 @@ class Chains:
         return np.inf
 
     def work(self, horizon: float) -> float:
-        """About how many nanoseconds one variant takes to reach `horizon`."""
-        return min(self._works(horizon, 1e-2)) + 10 * self.size**2
+        """About how many nanoseconds one variant takes to reach `horizon`, and to find its long run."""
+        return min(self._works(horizon, 1e-2)) + 100 * self.size**2
 
     def _summed(self, places: NDArray[np.intp], size: int) -> Floats:
         """Each variant's rates, added up in the places given."""

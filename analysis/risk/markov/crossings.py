@@ -5,9 +5,12 @@ eight nearest gives the time, and shows a peak that passes a threshold and falls
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import logit
 
 from ..roots import Floats, bisect
 from .chains import MOST_DOUBLINGS, PRECISION, Chains
@@ -27,15 +30,15 @@ def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough:
     margin = np.abs(variants.long_run[..., None] - limits).min()
     horizon = variants.settling_time(max(margin, PRECISION * limits.min()))
     times = _grid(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough)
-    curves = np.moveaxis(variants.at(times), 1, 3)
+    curves: Floats = np.moveaxis(variants.at(times), 1, 3)
     falls = np.broadcast_to(variants.starts[:, None] == np.arange(variants.size), curves.shape[:3])
-    furthest: Floats = np.where(falls, curves.min(axis=3), curves.max(axis=3))
     signs = np.where(falls, -1.0, 1.0)
+    furthest = np.maximum(signs * curves.max(axis=3), signs * curves.min(axis=3))
     found = np.full((*falls.shape, len(limits)), np.inf)
     for place, limit in enumerate(thresholds):
-        is_near: NDArray[np.bool_] = signs * (furthest - limit) > -0.2 * min(limit, 1 - limit)
-        gaps = signs[is_near, None] * (curves[is_near] / limit - 1) + (_ROUNDING if variants.step else 0)
-        found[is_near, place] = _first_roots(times, gaps, variants.step or 0.0)
+        is_near = furthest - signs * limit > -0.2 * min(limit, 1 - limit)
+        scan = _Scan(times, curves[is_near], signs[is_near], limit, variants.step or 0.0)
+        found[is_near, place] = scan.first_crossings()
     return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)
 
 
@@ -65,52 +68,66 @@ def _power_of_two(least: float) -> float:
     return float(2 ** np.ceil(np.log2(least)))
 
 
-def _first_roots(times: Floats, gaps: Floats, step: float) -> Floats:
-    """When each row of `gaps`, which starts below zero, first reaches zero."""
-    rows, first = np.arange(len(gaps)), (gaps >= 0).argmax(axis=1)
-    # A probability that only tends to its threshold gets there by rounding alone.
-    only_tends = (gaps[rows, first - 1] > -PRECISION) & (np.abs(gaps[:, -1]) < PRECISION)
-    crosses = (first > 0) & ~only_tends
-    roots = np.full(len(gaps), np.inf)
-    rows, ends = rows[crosses], first[crosses]
-    gap_at = _polynomials(times, gaps, rows, ends)
-    roots[rows] = bisect(lambda time: gap_at(time) >= 0, times[ends - 1], times[ends])
-    np.minimum.at(roots, *_roots_at_peaks(times, gaps, step))
-    return roots
+@dataclass(frozen=True)
+class _Scan:
+    """Curves on the grid, one a row, against a threshold. A curve's sign is 1 if it has to rise and −1 to fall."""
 
+    times: Floats
+    curves: Floats
+    signs: Floats
+    threshold: float
+    step: float
 
-def _roots_at_peaks(times: Floats, gaps: Floats, step: float) -> tuple[NDArray[np.intp], Floats]:
-    """The rows and times of the crossings that begin and end between two points of the grid."""
-    before, here, after = gaps[:, :-2], gaps[:, 1:-1], gaps[:, 2:]
-    rows, peaks = np.nonzero((here > before) & (here >= after) & (here < 0) & (before < -PRECISION))
-    peaks += 1
-    could_reach = 3 * gaps[rows, peaks] - gaps[rows, peaks - 1] - gaps[rows, peaks + 1] >= 0
-    is_open = could_reach & (times[peaks + 1] - times[peaks - 1] > 2.5 * step)
-    rows, peaks = rows[is_open], peaks[is_open]
-    if not len(rows):
-        return rows, np.empty(0)
-    gap_at, low, high = _polynomials(times, gaps, rows, peaks), times[peaks - 1], times[peaks + 1]
-    nudge = (high - low) * 1e-6
-    top = bisect(lambda time: gap_at(time + nudge) < gap_at(time - nudge), low, high, halvings=24)
-    top = np.round(top / step) * step if step else top
-    reaches = gap_at(top) >= 0
-    return rows[reaches], bisect(lambda time: gap_at(time) >= 0, low, top)[reaches]
+    @cached_property
+    def gaps(self) -> Floats:
+        """Below zero until the threshold is reached."""
+        return self.signs[:, None] * (self.curves / self.threshold - 1) + (_ROUNDING if self.step else 0)
 
+    def first_crossings(self) -> Floats:
+        rows, first = np.arange(len(self.gaps)), (self.gaps >= 0).argmax(axis=1)
+        # A probability that only tends to its threshold gets there by rounding alone.
+        only_tends = (self.gaps[rows, first - 1] > -PRECISION) & (np.abs(self.gaps[:, -1]) < PRECISION)
+        crosses = (first > 0) & ~only_tends
+        roots = np.full(len(rows), np.inf)
+        rows, ends = rows[crosses], first[crosses]
+        gap_at = self._polynomials(rows, ends)
+        roots[rows] = bisect(lambda time: gap_at(time) >= 0, self.times[ends - 1], self.times[ends])
+        np.minimum.at(roots, *self._crossings_at_peaks())
+        return roots
 
-def _polynomials(
-    times: Floats, gaps: Floats, rows: NDArray[np.intp], around: NDArray[np.intp]
-) -> Callable[[Floats], Floats]:
-    """For each of `rows`, Newton's polynomial through the points around one place."""
-    places = np.clip(around - _NODES // 2, 0, len(times) - _NODES) + np.arange(_NODES)[:, None]
-    scale = times[around]
-    nodes, differences = times[places] / scale, gaps[rows, places]
-    for order in range(1, _NODES):
-        differences[order:] = np.diff(differences[order - 1 :], axis=0) / (nodes[order:] - nodes[:-order])
+    def _crossings_at_peaks(self) -> tuple[NDArray[np.intp], Floats]:
+        """The rows and times of the crossings that begin and end between two points of the grid."""
+        gaps, times, step = self.gaps, self.times, self.step
+        before, here, after = gaps[:, :-2], gaps[:, 1:-1], gaps[:, 2:]
+        rows, peaks = np.nonzero((here > before) & (here >= after) & (here < 0) & (before < -PRECISION))
+        peaks += 1
+        could_reach = 3 * gaps[rows, peaks] - gaps[rows, peaks - 1] - gaps[rows, peaks + 1] >= 0
+        is_open = could_reach & (times[peaks + 1] - times[peaks - 1] > 2.5 * step)
+        rows, peaks = rows[is_open], peaks[is_open]
+        if not len(rows):
+            return rows, np.empty(0)
+        gap_at, low, high = self._polynomials(rows, peaks), times[peaks - 1], times[peaks + 1]
+        nudge = (high - low) * 1e-6
+        top = bisect(lambda time: gap_at(time + nudge) < gap_at(time - nudge), low, high, halvings=24)
+        top = np.round(top / step) * step if step else top
+        reaches = gap_at(top) >= 0
+        return rows[reaches], bisect(lambda time: gap_at(time) >= 0, low, top)[reaches]
 
-    def value(time: Floats) -> Floats:
-        total, offsets = differences[-1], time / scale - nodes
-        for order in reversed(range(_NODES - 1)):
-            total = total * offsets[order] + differences[order]
-        return total
+    def _polynomials(self, rows: NDArray[np.intp], around: NDArray[np.intp]) -> Callable[[Floats], Floats]:
+        """For each of `rows`, Newton's polynomial through the points around one place. It is zero at the threshold."""
+        places = np.clip(around - _NODES // 2, 0, len(self.times) - _NODES) + np.arange(_NODES)[:, None]
+        # Log odds straighten the steep tails near 0 and 1.
+        odds = self.signs[rows] * (logit(self.curves[rows, places]) - logit(self.threshold))
+        differences = np.where(np.isfinite(odds).all(axis=0), odds + _ROUNDING, self.gaps[rows, places])
+        scale = self.times[around]
+        nodes = self.times[places] / scale
+        for order in range(1, _NODES):
+            differences[order:] = np.diff(differences[order - 1 :], axis=0) / (nodes[order:] - nodes[:-order])
 
-    return value
+        def value(time: Floats) -> Floats:
+            total, offsets = differences[-1], time / scale - nodes
+            for order in reversed(range(_NODES - 1)):
+                total = total * offsets[order] + differences[order]
+            return total
+
+        return value

@@ -28,6 +28,14 @@ def of_rates(model: str, bases: Sequence[Basis]) -> Iterator[Finding]:
                 f"{basis.source!r} has no {basis.name}, so that rate is known only by its upper bound. Results that "
                 "rest on it alone have a status in place of a number, and the rest take it as zero: use their bounds.",
             )
+        elif basis.ageing:
+            yield Finding(
+                "rate_not_constant",
+                "warning",
+                model,
+                f"The {basis.name} in {basis.source!r} show {basis.ageing.replace('_', ' ')}, but a Markov model takes "
+                "their mean rate as constant. Its long run may hold; for its early times, use a system.",
+            )
 
 
 def of_size(model: str, has_bounds: bool, has_sensitivities: bool) -> Iterator[Finding]:

@@ -81,7 +81,7 @@ class MarkovSolution:
         `transition` counts from 1 through the model's transitions, which for a combined model are those of its parts.
         """
         limits, size = _checked(thresholds), len(self.model.transitions)
-        if not self._solver.can_afford(8 * size):
+        if not self._solver.can_afford(2 * size):
             return None
         crosses = np.isfinite(self._crossing_times(limits))
         nudges = np.exp(_NUDGE * np.vstack([np.eye(size), -np.eye(size)]))

@@ -47,7 +47,7 @@ class Solver:
         """By start and state: whether it takes a count of zero to get there."""
         unit = self.estimate.step or 1 / self.hopeful.fastest
         most_jumps = 4 * max(len(part.states) for part in self._model.parts)
-        times = np.unique(np.geomspace(1, most_jumps, 40).round()).astype(np.float64) * unit
+        times = np.array([unit * round(most_jumps ** (point / 40)) for point in range(41)])
         return self.hopeful.at(times)[0].any(axis=0) & ~self.estimate.at(times)[0].any(axis=0)
 
     @cached_property
@@ -60,18 +60,19 @@ class Solver:
         """The risk levels of a combined model can settle long before all its parts have."""
         if isinstance(self.estimate, Chains):
             return self._horizon
-        times = self._horizon * 0.5 ** np.arange(40)
+        times = np.array([self._horizon / 2**halvings for halvings in range(40)])
         distances = np.abs(self.estimate.at(times) - self.estimate.long_run[:, None]).max(axis=(0, 2, 3))
         return min(self._horizon, 2 * times[distances > _SETTLED].max(initial=0))
 
-    def can_afford(self, variants: int) -> bool:
+    def can_afford(self, variants: float) -> bool:
         return variants * (self.estimate.work(4 * self._horizon) + 1e4 * self._cells) <= _MOST_WORK
 
     @cached_property
     def _draws(self) -> Draws | None:
         """About 400, or more at a high confidence; fewer for a large model, and none for a very large one."""
-        for beyond in (max(10, round(400 * self._tail)), 4):
-            if self.can_afford(number_of_draws(self._tail, beyond)):
+        # Rough bounds are worth a longer wait than fine ones.
+        for beyond, patience in ((max(10, round(400 * self._tail)), 1), (4, 6)):
+            if self.can_afford(number_of_draws(self._tail, beyond) / patience):
                 return Draws.of(self._model.transitions, self._tail, beyond)
         return None
 

@@ -21,6 +21,8 @@ class Basis(NamedTuple):
     rate: Count | None
     is_of_accidents: bool
     is_fleet_wide: bool
+    ageing: str | None = None
+    """`wear_out` or `early_failures`, if the population's Weibull fit shows that its rate is not constant."""
 
     @property
     def status(self) -> str:
@@ -36,6 +38,7 @@ class CountedRates:
     accident_rates: pl.DataFrame
     subsystem_rates: pl.DataFrame
     exposures: pl.LazyFrame
+    fits: pl.LazyFrame
     _known: dict[tuple[object, ...], Basis] = field(default_factory=dict[tuple[object, ...], Basis])
 
     def basis(self, link: MarkovTransition, key: str) -> Basis | None:
@@ -92,4 +95,10 @@ class CountedRates:
                 f"{key}.source: {source!r} counts in {row['time_unit']}, not in hours. Give a `rate` per hour."
             )
         count = Count(row[events], row[hours]) if row[hours] else None
-        return Basis(source, f"{events} of {population}", row[events], row[hours], count, False, False)
+        ageing = self._ageing(source, row["level"], population) if events == "failures" else None
+        return Basis(source, f"{events} of {population}", row[events], row[hours], count, False, False, ageing)
+
+    def _ageing(self, source: str, level: str, population: str) -> str | None:
+        fits = self.fits.filter(source=source, level=level, population=population, measure="failure", method="mle")
+        changing = fits.filter(pl.col("mode").is_null(), pl.col("ageing") != "none")
+        return changing.select(pl.first("ageing")).collect().item()
