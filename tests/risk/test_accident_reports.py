@@ -3,6 +3,7 @@
 import pytest
 
 from bathtub.schemas.errors import DataError
+
 from support import Results
 
 WINDOW = "from = 2020-01-01\nuntil = 2020-12-31\n"

@@ -10,6 +10,7 @@ from scipy.stats import chi2, norm
 from bathtub.analysis.risk import ratio_bounds
 from bathtub.analysis.risk.consequences import expected_losses
 from bathtub.analysis.risk.factors import subsystem_rates
+
 from support import Results
 
 DECADE = '[accident_reports.a]\npath = "a.csv"\nfrom = 2010-01-01\nuntil = 2019-12-31\n'

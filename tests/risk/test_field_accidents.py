@@ -97,7 +97,10 @@ def test_maritime_nz(tmp_path):
     toml = f"""
         [accident_reports.nz]
         path = "{field_data("maritime_nz/events.csv")}"
-        columns = {{ id = "Event ID", occurred_at = "Event Date", type = "What Happened", injuries = "Number of Injured Persons" }}
+        columns.id = "Event ID"
+        columns.occurred_at = "Event Date"
+        columns.type = "What Happened"
+        columns.injuries = "Number of Injured Persons"
         breakdowns = ["Vessel Class", {{ column = "Gross Tonnage", bands = [500, 10000] }}]
     """
     results = Results(tmp_path, toml)

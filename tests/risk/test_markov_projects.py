@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 from bathtub.schemas.errors import ProjectError
+
 from support import Results
 
 SOURCES = {
