@@ -8,6 +8,7 @@ from ..analysis import fleet
 from ..analysis.fleet import clocks, findings
 from ..analysis.fleet.availabilities import SUPPORT
 from ..analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
+from ..analysis.fleet.forecasts import without_doubtful_trends
 from ..analysis.fleet.rates import mode_rates
 from ..analysis.fleet.tallies import Tallies
 from ..analysis.populations import LEVELS, at_level
@@ -118,9 +119,10 @@ def cumulative_failures(outages: pl.LazyFrame, asset_tallies: pl.DataFrame, sett
 
 
 @table_asset(Forecasts, group="fleet")
-def forecasts(asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+def forecasts(asset_tallies: pl.DataFrame, trends: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     tallies = Tallies(_ordered(asset_tallies))
-    return _for_levels(lambda by: fleet.forecast(tallies, by=by, peers=PEERS, confidence=settings.confidence))
+    rows = _for_levels(lambda by: fleet.forecast(tallies, by=by, peers=PEERS, confidence=settings.confidence))
+    return without_doubtful_trends(rows, trends, on=KEY)
 
 
 @table_asset(Backtests, Findings, group="fleet")

@@ -60,6 +60,16 @@ def backtest(past: Tallies, whole: Tallies, *, by: By = (), peers: By = (), conf
     return predicted.with_columns(is_within_bounds=pl.col("observed_failures").is_between(*_EXPECTED[1:]))
 
 
+def without_doubtful_trends(forecasts: pl.DataFrame, trends: pl.DataFrame, *, on: By) -> pl.DataFrame:
+    """Withholds each power law that probably only follows the assets' coming into or going out of service."""
+    keys = keys_of(on)
+    is_withheld = pl.col("is_watch_doubtful") & pl.col("model").str.ends_with("power_law") & (pl.col("units") > 0)
+    return forecasts.join(trends.select(*keys, "is_watch_doubtful"), on=keys, maintain_order="left").with_columns(
+        pl.when(~is_withheld).then(pl.col(*_EXPECTED)),
+        status=pl.when(is_withheld).then(pl.lit("doubtful_watch")).otherwise("status"),
+    )
+
+
 def _model(history: Tallies, by: By, peers: By, confidence: float) -> Pooled | Shrunk:
     keys, kinds = keys_of(by), keys_of(peers)
     trend = Trend.fit(history, keys)

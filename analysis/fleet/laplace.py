@@ -72,7 +72,8 @@ class Trend:
             share, missing = silent.mean(axis=1), expected[:, ::step].sum(axis=1, where=silent)
             return (share >= 1 / 4) & (missing >= 10) | (share >= 2 / 3) & (observed.sum(axis=1) >= 30)
 
-        return is_silent(1) | is_silent(-1)
+        # Assets of known age are known to have been there from the start.
+        return is_silent(1) & ~self.law.is_aged | is_silent(-1)
 
     def table(self, confidence: float) -> pl.DataFrame:
         law = self.law

@@ -56,7 +56,9 @@ class PredictionTable(PopulationTable):
     expected_failures_lower: float = optional("Lower prediction bound on the count, at the project's confidence.")
     expected_failures_upper: float = optional("Upper prediction bound on the count, at the project's confidence.")
     is_extrapolated: bool = column("Whether it looks further ahead than any of the units was watched.")
-    status: str = column("`ok`, or why there is no prediction: `no_exposure`, `none_in_service` or `runaway_trend`.")
+    status: str = column(
+        "`ok`, or why there is none: `no_exposure`, `none_in_service`, `runaway_trend` or `doubtful_watch`."
+    )
 
 
 class Forecasts(PredictionTable):

@@ -134,6 +134,8 @@ def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path
     rows = log_of(*stops("A1", 0), *stops("B1", 600), *stops("B2", 990))
     results = Results(tmp_path, LOG + 'columns = { class = "mode" }', {"log.csv": rows})
     assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["B", "B1", "B2"]
+    withheld = results["forecasts"].filter(status="doubtful_watch", hours=720)
+    assert withheld.select("population", "expected_failures").rows() == [("B", None), ("B1", None), ("B2", None)]
     assert "for 'class B'." in row_of(results["findings"], code="doubtful_watch")["message"]
     assert results["findings"].filter(code="trend").select("subject", "severity").rows() == [
         ("log", "warning"),

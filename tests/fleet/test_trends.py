@@ -114,11 +114,13 @@ def test_the_bounds_hold_the_shape(failures, age):
 
 @pytest.mark.parametrize("shape", [0.3, 1, 4])
 def test_a_true_power_law_casts_no_doubt_on_the_watch(shape):
-    assert not trends(power_law_fleet(7, 2000, 50, shape=shape), by="asset")["is_watch_doubtful"].any()
+    aged = power_law_fleet(7, 2000, 50, shape=shape)
+    assert not trends(history_of(aged.rows, aged.times, aged.spans), by="asset")["is_watch_doubtful"].any()
 
 
-def test_many_failures_that_all_come_late_cast_doubt_on_the_watch():
-    assert row_of(trends(History.single(np.linspace(85, 100, 40), end=100)))["is_watch_doubtful"]
+def test_many_failures_that_all_come_late_cast_doubt_on_the_watch_unless_the_age_is_known():
+    histories = (History.single(np.linspace(85, 100, 40), end=100, age_at_start=age) for age in (None, 0))
+    assert [row_of(trends(history))["is_watch_doubtful"] for history in histories] == [True, False]
 
 
 def test_q_values_are_scipys():
