@@ -25,21 +25,15 @@ def compare(
     their_lives = {name: surpyval.Weibull.from_params(parameters) for name, parameters in weibulls.items()}
 
     def ours() -> list[np.ndarray]:
-        system = SystemModel(our_lives, blocks)
-        birnbaum = system.birnbaum(HOURS)
-        return [system.reliability(HOURS), *(birnbaum[name] for name in parts)]
+        reliability, birnbaum = SystemModel(our_lives, blocks).sensitivity(HOURS)
+        return [reliability, *(birnbaum[name] for name in parts)]
 
-    def build() -> NonRepairableRBD:
-        return NonRepairableRBD(links, their_lives | dict.fromkeys(votes, PerfectReliability), k=votes)
-
-    def theirs(system: NonRepairableRBD) -> list[np.ndarray]:
+    def theirs() -> list[np.ndarray]:
+        system = NonRepairableRBD(links, their_lives | dict.fromkeys(votes, PerfectReliability), k=votes)
         birnbaum = system.birnbaum_importance(HOURS)
         return [system.sf(HOURS), *(birnbaum[name] for name in parts)]
 
-    seconds, answer = timed(ours, 5)
-    their_seconds, their_answer = timed(lambda: theirs(build()), 5)
-    built = build()
-    print(work, timed(lambda: theirs(built), 5)[0])
+    (seconds, answer), (their_seconds, their_answer) = timed(ours, 9), timed(theirs, 9)
     difference = np.abs(np.array(answer) - np.array(their_answer)).max()
     return Ratio(work, seconds, "RePyability", their_seconds, f"answers differ by at most {difference:.0e}")
 

@@ -18,7 +18,7 @@ from .fault_trees import from_fault_tree
 from .importance import importance
 from .lives import Fixed, life
 from .maintenance import Serviced, service_interval, serviced
-from .model import SystemModel
+from .model import Sensitivity, SystemModel
 from .replacement import Replacement, best_replacement
 from .shares import working_shares
 from .spares import Stock, stock_for
@@ -35,6 +35,7 @@ __all__ = [
     "Not",
     "Parallel",
     "Replacement",
+    "Sensitivity",
     "Series",
     "Serviced",
     "Standby",

@@ -71,8 +71,8 @@ def _of_node(system: SystemModel, node: str, items: dict[str, SteadyState]) -> S
             items[item] = _of_standby([_of_node(system, member, items) for member in standby.members], standby.switch)
     values = np.array(np.broadcast_arrays(*(value for item in structure.items for value in items[item])))
     values = values.reshape(len(structure.items), 3, *values.shape[1:])
-    nodes = structure.chances(values[:, 0], values[:, 1])
-    frequency = (np.abs(structure.birnbaum(nodes)) * values[:, 2]).sum(axis=0)
+    nodes, birnbaum = structure.with_birnbaum(values[:, 0], values[:, 1])
+    frequency = (np.abs(birnbaum) * values[:, 2]).sum(axis=0)
     return SteadyState(nodes[structure.top, WORKS].clip(0, 1), nodes[structure.top, FAILS].clip(0, 1), frequency)
 
 

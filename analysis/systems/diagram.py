@@ -57,8 +57,8 @@ class Diagram:
     def root_chances(self, inputs: Floats) -> Floats:
         return self.chances(inputs)[self.roots]
 
-    def birnbaum(self, inputs: Floats) -> Floats:
-        """For each input, how far the root's chance of working rises with that input's."""
+    def with_birnbaum(self, inputs: Floats) -> tuple[Floats, Floats]:
+        """The roots' chances, and how far the first root's chance of working rises with each input's."""
         nodes = self.chances(inputs)
         slopes = np.empty_like(inputs[:, WORKS])
         for asked, layer, reach in self._descent(inputs):
@@ -67,7 +67,7 @@ class Diagram:
             is_small = low[:, FAILS] < high[:, WORKS]
             gain = np.where(is_small, low[:, FAILS] - high[:, FAILS], high[:, WORKS] - low[:, WORKS])
             slopes[asked] = np.einsum("n...,n...->...", reach[layer], gain)
-        return slopes
+        return nodes[self.roots], slopes
 
     def conditionals(self, inputs: Floats) -> Floats:
         """The root's chances, by input and by that input's state, at one time."""

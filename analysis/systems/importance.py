@@ -26,7 +26,8 @@ def importance(system: SystemModel, hours: float) -> pl.DataFrame:
     """
     structure, nodes = system.structure, system.chances(hours)
     fails, system_fails = nodes[: len(structure.items), FAILS], nodes[structure.top, FAILS]
-    birnbaum, given = structure.birnbaum(nodes), structure.unreliability_given(nodes)
+    _, birnbaum = structure.with_birnbaum(nodes[: len(fails), WORKS], fails)
+    given = structure.unreliability_given(nodes)
     unions, status = np.full(len(fails), np.nan), "too_large" if structure.is_coherent else "non_coherent"
     if structure.is_coherent:
         birnbaum = birnbaum.clip(0)
@@ -53,8 +54,8 @@ def importance(system: SystemModel, hours: float) -> pl.DataFrame:
 
 def fails_alone(structure: Structure) -> np.ndarray:
     """For each item, whether its failure fails the top while all others work."""
-    all_working = structure.chances(np.ones(len(structure.items)), np.zeros(len(structure.items)))
-    return structure.birnbaum(all_working) > 0.5
+    _, birnbaum = structure.with_birnbaum(np.ones(len(structure.items)), np.zeros(len(structure.items)))
+    return birnbaum > 0.5
 
 
 def _is_critical(weights: Floats) -> np.ndarray:

@@ -153,7 +153,8 @@ class Lives:
             for family, group in plain.items()
         ]
         places = {one: place for place, one in enumerate(chain(*plain.values(), self._others))}
-        self._rows = np.array([places[one] for one in lives])
+        rows = [places[one] for one in lives]
+        self._rows = slice(None) if rows == list(range(len(rows))) else np.array(rows)
         self.draws = max((one.draws for one in self._others), default=1)
 
     def chances(self, hours: Floats) -> tuple[Floats, Floats]:
@@ -162,4 +163,6 @@ class Lives:
         parts += [one.log_reliability(hours)[None] for one in self._others]
         shape = (len(hours), max(self.draws, hours.shape[1]))
         logs = np.concatenate([np.broadcast_to(part, (len(part), *shape)) for part in parts])
-        return np.exp(logs)[self._rows], -np.expm1(logs)[self._rows]
+        fails = -np.expm1(logs)
+        works = np.exp(logs, out=1 - fails, where=fails > 0.5)
+        return works[self._rows], fails[self._rows]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from itertools import chain
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,8 +21,13 @@ from .lives import Fixed, Life, Lives, Share, as_column, log_of_chances
 from .standby import ColdStandby
 from .structure import Structure
 
-_CHUNK = 400_000
+_CHUNK = 200_000
 """Nodes × times × draws that are evaluated together: enough to keep NumPy busy, few enough to stay in the cache."""
+
+
+class Sensitivity(NamedTuple):
+    reliability: Floats
+    birnbaum: dict[str, Floats]
 
 
 class SystemModel(Life):
@@ -102,10 +107,14 @@ class SystemModel(Life):
                 curves |= self.part(member).curves(hours)
         return curves
 
-    def birnbaum(self, hours: ArrayLike) -> dict[str, Floats]:
-        """∂R / ∂Rᵢ at each of `hours`, for each component, standby block and common cause."""
-        slopes = np.concatenate([self.structure.birnbaum(nodes) for nodes in self._chunks(as_column(hours))], axis=1)
-        return dict(zip(map(label, self.structure.items), slopes.reshape(len(slopes), *np.shape(hours)), strict=True))
+    def sensitivity(self, hours: ArrayLike) -> Sensitivity:
+        """R at each of `hours`, with ∂R / ∂Rᵢ for each component, standby block and common cause, in one pass."""
+        structure = self.structure
+        solved = (structure.with_birnbaum(*items) for items in self._item_chunks(as_column(hours)))
+        tops, slopes = zip(*((nodes[structure.top].copy(), birnbaum) for nodes, birnbaum in solved), strict=True)
+        reliability = np.exp(log_of_chances(*np.concatenate(tops, axis=1))).reshape(np.shape(hours))
+        by_item = np.concatenate(slopes, axis=1).reshape(-1, *np.shape(hours))
+        return Sensitivity(reliability, dict(zip(map(label, structure.items), by_item, strict=True)))
 
     def mttf(self) -> Floats:
         """∫ R dt: the mean hours to the first failure. It is infinite if the system may never fail."""
@@ -144,12 +153,14 @@ class SystemModel(Life):
 
     def _chunks(self, hours: Floats) -> Iterator[Floats]:
         """The chances by node, state, time and draw, for some of `hours` at a time."""
-        structure = self.structure
+        return (self.structure.chances(*items) for items in self._item_chunks(hours))
+
+    def _item_chunks(self, hours: Floats) -> Iterator[tuple[Floats, Floats]]:
         draws = max(self.draws, hours.shape[1])
+        per_time = self.structure.size * draws
         # A diagram costs a few NumPy calls per input however few the times, so take no fewer than memory allows.
-        step = max(_CHUNK // (structure.size * draws), min(32, 20 * _CHUNK // (structure.size * draws)) // draws, 1)
-        for start in range(0, max(len(hours), 1), step):
-            yield structure.chances(*self._item_lives.chances(hours[start : start + step]))
+        step = max(_CHUNK // per_time, min(32 // draws, 40 * _CHUNK // per_time), 1)
+        return (self._item_lives.chances(hours[start : start + step]) for start in range(0, len(hours) or 1, step))
 
     @cached_property
     def _item_lives(self) -> Lives:

@@ -48,18 +48,24 @@ class Structure:
 
     def chances(self, works: Floats, fails: Floats) -> Floats:
         """The chances of every node, from those of the items."""
-        nodes = np.empty((len(self.names), 2, *works.shape[1:]))
-        nodes[: len(works), WORKS], nodes[: len(works), FAILS] = works, fails
+        nodes = self._with_items(works, fails)
         for diagram, inputs, outputs in self._batches:
-            nodes[outputs] = diagram.root_chances(_gathered(nodes, inputs)).swapaxes(1, 2)
+            nodes[outputs] = diagram.root_chances(nodes[inputs].swapaxes(1, 2)).swapaxes(1, 2)
         return nodes
 
-    def birnbaum(self, nodes: Floats) -> Floats:
-        """For each item, how far the top's chance of working rises with that item's: the chain rule over modules."""
-        slopes = np.ones_like(nodes[:, WORKS])
-        for diagram, inputs, outputs in reversed(self._batches):
-            slopes[inputs] = diagram.birnbaum(_gathered(nodes, inputs)) * slopes[outputs[0]]
-        return slopes[: len(self.items)]
+    def with_birnbaum(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
+        """Those chances, and how far the top's chance of working rises with each item's: the chain rule over modules."""
+        nodes = self._with_items(works, fails)
+        slopes = np.empty_like(nodes[:, WORKS])
+        within: list[Floats] = []
+        for diagram, inputs, outputs in self._batches:
+            roots, own = diagram.with_birnbaum(nodes[inputs].swapaxes(1, 2))
+            nodes[outputs] = roots.swapaxes(1, 2)
+            within.append(own)
+        slopes[self.top] = 1
+        for _, inputs, outputs in reversed(self._batches):
+            slopes[inputs] = within.pop() * slopes[outputs[0]]
+        return nodes, slopes[: len(self.items)]
 
     def unreliability_given(self, nodes: Floats) -> Floats:
         """The top's chance of failing, by item and by that item's state, at one time."""
@@ -68,6 +74,11 @@ class Structure:
         for diagram, inputs, outputs in reversed(self.modules):
             given[inputs] = diagram.conditionals(nodes[inputs]) @ given[outputs[0]]
         return given[: len(self.items)]
+
+    def _with_items(self, works: Floats, fails: Floats) -> Floats:
+        nodes = np.empty((len(self.names), 2, *works.shape[1:]))
+        nodes[: len(works), WORKS], nodes[: len(works), FAILS] = works, fails
+        return nodes
 
     def _solve(self, module: Module, gates: Mapping[str, Gate], solver: Solver) -> Solved:
         needed = _needed(module, gates)
@@ -97,7 +108,3 @@ def _needed(module: Module, gates: Mapping[str, Gate]) -> int | None:
     gate = gates[module.blocks[-1]]
     is_plain = len(module.blocks) == 1 and isinstance(gate, Voting) and len(gate.members) == len(module.inputs)
     return gate.needed if is_plain and isinstance(gate, Voting) else None
-
-
-def _gathered(nodes: Floats, inputs: Rows) -> Floats:
-    return nodes[inputs].swapaxes(1, 2)

@@ -1,8 +1,8 @@
 """k out of n independent inputs, by recurrence on how many have failed. Series and parallel are its two ends."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,31 +18,31 @@ class Vote(Diagram):
     deciding: int
 
     def root_chances(self, inputs: Floats) -> Floats:
-        chances = np.zeros((1, *inputs.shape[1:]))
-        for place, tally in enumerate(self._tallies(inputs)):
-            if place < len(inputs):
-                chances[0, self.counted] += tally[-1] * inputs[place, self.counted]
-            else:
-                chances[0, 1 - self.counted] = tally.sum(axis=0)
+        return self._outcome(inputs, self._tallies(inputs))
+
+    def with_birnbaum(self, inputs: Floats) -> tuple[Floats, Floats]:
+        """An input decides when those before and after it are together one short. Nothing is subtracted."""
+        before, after = self._tallies(inputs), self._tallies(inputs[:0:-1])
+        return self._outcome(inputs, before), np.einsum("nk...,nk...->n...", before[:-1], after[::-1, ::-1])
+
+    def _outcome(self, inputs: Floats, tallies: Floats) -> Floats:
+        chances = np.empty((1, *inputs.shape[1:]))
+        chances[0, self.counted] = np.einsum("n...,n...->...", tallies[:-1, -1], inputs[:, self.counted])
+        chances[0, 1 - self.counted] = tallies[-1].sum(axis=0)
         return chances
 
-    def birnbaum(self, inputs: Floats) -> Floats:
-        """An input decides when those before and after it are together one short. Nothing is subtracted."""
-        after = list(self._tallies(inputs[:0:-1]))
-        slopes = np.empty_like(inputs[:, WORKS])
-        for place, before in enumerate(self._tallies(inputs[:-1])):
-            slopes[place] = np.einsum("n...,n...->...", before, after.pop()[::-1])
-        return slopes
-
-    def _tallies(self, inputs: Floats) -> Iterator[Floats]:
-        """The chance of each count short of deciding, among the first 0, 1, … n inputs."""
-        tally = np.zeros((self.deciding, *inputs.shape[2:]))
-        tally[0] = 1
-        yield tally
-        for one in inputs:
-            earlier, tally = tally, tally * one[1 - self.counted]
-            tally[1:] += earlier[:-1] * one[self.counted]
-            yield tally
+    def _tallies(self, inputs: Floats) -> Floats:
+        """Among the first 0, 1, … n inputs, the chance of each count that does not yet decide."""
+        counted, other = inputs[:, self.counted], inputs[:, 1 - self.counted]
+        tallies = np.empty((len(inputs) + 1, self.deciding, *inputs.shape[2:]))
+        tallies[0], tallies[0, 0] = 0, 1
+        if self.deciding == 1:
+            np.cumprod(other, axis=0, out=tallies[1:, 0])
+            return tallies
+        for place, (earlier, tally) in enumerate(pairwise(tallies)):
+            np.multiply(earlier, other[place], out=tally)
+            tally[1 : place + 2] += earlier[:-1][: place + 1] * counted[place]
+        return tallies
 
 
 def vote_size(needed: int, inputs: int) -> int:

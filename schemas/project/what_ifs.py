@@ -23,6 +23,8 @@ def written_out(given: object) -> object:
             if link not in done:
                 base = _base_of(systems[link])
                 done[link] = systems[link] if base is None else _replace(_keys(done[base]), systems[link])
+                if base is not None:
+                    _refuse_idle_components(link, done[link], _keys(done[base]))
     return done
 
 
@@ -71,6 +73,23 @@ def _replace(base: Keys, changes: Keys) -> Keys:
     return merged
 
 
+def _refuse_idle_components(name: str, system: Keys, base: Keys) -> None:
+    """A misspelt name would leave the what-if equal to its base."""
+    if uses := _uses(system):
+        used = reached(uses, uses)
+        for component in _keys(system.get("components")):
+            if component not in used and component not in _keys(base.get("components")):
+                raise ValueError(f"systems.{name}.components: no block uses {component!r}. {suggest(component, used)}")
+
+
+def _uses(system: Keys) -> dict[str, tuple[str, ...]]:
+    """Each block's members; nothing if a block is wrong, which validation will report."""
+    try:
+        return {name: Block.model_validate(block).members for name, block in _keys(system.get("blocks")).items()}
+    except ValidationError:
+        return {}
+
+
 def _replace_component(old: Keys, new: Keys) -> Keys:
     """A new life displaces the old one's keys. The repair time and the costs stay."""
     if "family" in new:
@@ -82,12 +101,8 @@ def _replace_component(old: Keys, new: Keys) -> Keys:
 
 def _without_orphans(merged: Keys, base: Keys, changes: Keys) -> Keys:
     """The components and blocks, less those of the base that the replaced blocks leave out of the system."""
-    try:
-        before, after = (
-            {name: Block.model_validate(block).members for name, block in _keys(system.get("blocks")).items()}
-            for system in (base, merged)
-        )
-    except ValidationError:
+    before, after = _uses(base), _uses(merged)
+    if not after:
         return {}
     wanted = reached([*unused(before), *changes["blocks"], *_keys(changes.get("components"))], after)
     orphans = set(reached(before, before)) - set(wanted)

@@ -133,7 +133,7 @@ def test_the_five_importance_measures(system):
 @settings(max_examples=60)
 def test_birnbaum_values_of_non_coherent_systems_over_many_times(system):
     chances, fatal = states(system), fatal_sets(system)
-    for name, values in system.birnbaum(np.arange(40)).items():
+    for name, values in system.sensitivity(np.arange(40)).birnbaum.items():
         gain = sum(p * ((failed | {name} in fatal) - (failed - {name} in fatal)) for failed, p in chances.items())
         assert values == pytest.approx([float(gain)] * 40, abs=1e-14)
 
