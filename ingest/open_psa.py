@@ -119,6 +119,8 @@ class _Reader:
             if argument.tag in _REFERENCES:
                 members.append(argument.get("name", ""))
                 continue
+            if argument.tag not in _OPERATORS:
+                raise _unsupported(argument, name)
             members.append(inner := f"{name}[{place}]")
             if inner in self._defined["define-gate"]:
                 raise ValueError(f"the name {inner!r} is needed for a formula within {name!r}. Rename that gate.")

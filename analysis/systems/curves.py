@@ -16,7 +16,7 @@ def _clenshaw_curtis(count: int) -> Floats:
 
 
 POINTS, _WEIGHTS, _COARSE_WEIGHTS = chebyshev.chebpts2(9), _clenshaw_curtis(9), _clenshaw_curtis(5)
-_PANEL_EDGES = np.array([-24, -12, -6, -3, -1.5, 0, 0.75, 1.5, 3, 6, 12, 30, 100])
+_PANEL_EDGES = np.array([-24, -12, -6, -3, -1.5, 0, 0.75, 1.5, 3, 6, 12, 30, 100, 600])
 
 
 @quietly
@@ -40,7 +40,7 @@ def hours_at(life: Life, hazards: Floats, halvings: int = 26) -> Floats:
 def mean_life(life: Life, tolerance: float) -> Floats:
     """∫ R dt for each draw, by Clenshaw-Curtis panels around the median that are halved until two rules agree."""
     start, end = life.log_reliability(np.array([[SHORTEST], [np.exp(600)]]))
-    endless = (end > -600) | (start == 0) & (end == 0)
+    endless = end > -600
     centre = np.log(hours_at(life, np.log([2]) - np.nan_to_num(start.min(), neginf=0), 10).clip(SHORTEST, LONGEST))
     lows, widths = _PANEL_EDGES[:-1], np.diff(_PANEL_EDGES)
     total = np.exp(centre[0] + lows[0] + start)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..life.families import quietly
+from ..life.families import Numbers, quietly
 from ..life.standard import Floats
+from .curves import SHORTEST
 from .lives import Distribution
 
 _LEAST_SAVING = 1e-4
@@ -23,8 +24,28 @@ class Replacement(NamedTuple):
         return 0.0 if self.age_hours is None else 1 - self.cost_per_hour / self.run_to_failure_cost_per_hour
 
 
+@quietly
+def cost_per_hour(life: Distribution, age: Numbers | None, pm_cost: float, failure_cost: float) -> Floats:
+    """The long-run cost of replacing at `age`, or only at failure if that is None."""
+    family, parameters = life.family, (life.location, life.spread)
+    # A normal's share below zero fails at once, and does not shorten the others' lives.
+    whole = life.mean() if family.is_logarithmic else _hours_after(life, SHORTEST)
+    if age is None:
+        return failure_cost / whole
+    used = whole - _hours_after(life, age)
+    return np.where(
+        used > 0, (pm_cost + (failure_cost - pm_cost) * family.unreliability(age, *parameters)) / used, np.inf
+    )
+
+
+def _hours_after(life: Distribution, age: Numbers) -> Floats:
+    """∫ R from `age` on."""
+    parameters = (age, life.location, life.spread)
+    return life.family.reliability(*parameters) * life.family.mean_residual_life(*parameters)
+
+
 def run_to_failure(life: Distribution, failure_cost: float) -> Replacement:
-    cost = failure_cost / float(life.mean())
+    cost = float(cost_per_hour(life, None, 0, failure_cost))
     return Replacement(None, cost, cost)
 
 
@@ -44,10 +65,7 @@ def best_replacement(life: Distribution, pm_cost: float, failure_cost: float) ->
         return unplanned
 
     def cost(age: Floats) -> Floats:
-        used = family.mean_residual_life(0.0, *parameters) - life.reliability(age) * family.mean_residual_life(
-            age, *parameters
-        )
-        return np.where(used > 0, (pm_cost + (failure_cost - pm_cost) * life.unreliability(age)) / used, np.inf)
+        return cost_per_hour(life, age, pm_cost, failure_cost)
 
     # A lognormal's cost may have a dip and then a hump, so look everywhere before closing in.
     ages = np.unique(family.reliable_life(np.exp(-np.geomspace(1e-12, 30, 400)), *parameters))

@@ -54,7 +54,7 @@ class Structure:
         return nodes
 
     def with_birnbaum(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
-        """Those chances, and how far the top's chance of working rises with each item's: the chain rule over modules."""
+        """Those chances, and how far the top's chance of working rises with each item's, by the chain rule."""
         nodes = self._with_items(works, fails)
         slopes = np.empty_like(nodes[:, WORKS])
         within: list[Floats] = []

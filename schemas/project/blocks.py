@@ -61,6 +61,8 @@ class Component(Section):
             raise ValueError(f"`{extra[0]}` does not go with {'this family' if needed else 'a source'}. Remove it.")
         if self.family == "normal" and (self.mu or 0) <= 0:
             raise ValueError("`mu` is the normal's mean life in hours. Give one above 0.")
+        if self.family == "lognormal" and abs(self.mu or 0) > 30:
+            raise ValueError("a lognormal's `mu` is the logarithm of the median hours. Give that, not the hours.")
         if (self.pm_cost is None) != (self.failure_cost is None):
             raise ValueError("`pm_cost` and `failure_cost` go together. Give both or neither.")
         return self

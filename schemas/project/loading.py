@@ -89,4 +89,5 @@ def _explain(error: ErrorDetails, origins: dict[tuple[object, ...], str]) -> str
     # A check across sections names its key at the start of its message.
     path = location if len(location) > 1 else tuple(problem.partition(":")[0].split("."))
     file = origins.get(path[:2]) or origins.get(location[:1], PROJECT_FILE)
+    key = "" if problem.startswith(f"{key}.") else key
     return ": ".join(part for part in (file, key, problem) if part)

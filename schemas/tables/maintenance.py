@@ -40,8 +40,12 @@ class ReplacementPolicies(SystemTable):
     policy: str = optional("`replace_at_age` or `run_to_failure`.", isin=("replace_at_age", "run_to_failure"))
     age_hours: float = optional("The age at which to replace it; null if it should run to failure.", gt=0)
     cost_per_hour: float = optional("The long-run cost of that policy.", ge=0)
+    cost_per_hour_lower: float = lower("that cost")
+    cost_per_hour_upper: float = upper("that cost")
     run_to_failure_cost_per_hour: float = optional("The long-run cost of replacing it only when it fails.", ge=0)
     saving: float = optional("The share of that cost which the policy saves.", ge=0, le=1)
+    saving_lower: float = lower("the saving at that age")
+    saving_upper: float = upper("the saving at that age")
     status: str = column("`ok`; why it runs to failure, `no_wear_out` or `no_saving`; or why its life is unknown.")
 
 

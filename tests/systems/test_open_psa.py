@@ -22,7 +22,8 @@ def tree(formula, a=TENTH, more=""):
         f'<define-basic-event name="{name}">{value}</define-basic-event>' for name, value in values.items()
     )
     gate = f'<define-gate name="top"><label>No flow</label>{formula}</define-gate>'
-    return f'<opsa-mef><define-fault-tree name="t">{gate}{more}</define-fault-tree><model-data>{events}</model-data></opsa-mef>'
+    gates = f'<define-fault-tree name="t">{gate}{more}</define-fault-tree>'
+    return f"<opsa-mef>{gates}<model-data>{events}</model-data></opsa-mef>"
 
 
 def read(folder, text, top=None):

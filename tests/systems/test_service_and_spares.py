@@ -87,6 +87,12 @@ def test_the_best_age_matches_a_direct_search(given, reference, failure_cost):
     assert found.saving == pytest.approx(1 - expected.fun * reference.mean() / failure_cost)
 
 
+def test_a_normal_that_reaches_below_zero_shows_no_false_saving():
+    found = best_replacement(life("normal", mu=100, sigma=100), 4.9, 5)
+    mean = integrate.quad(stats.norm(100, 100).sf, 0, 2000)[0]
+    assert (found.age_hours, found.cost_per_hour) == (None, pytest.approx(5 / mean))
+
+
 @pytest.mark.parametrize("level", [0.01, 0.5, 0.95, 0.999999])
 @pytest.mark.parametrize("demand", [0, 1e-9, 0.05, 2, 777.7, 1e7])
 def test_the_stock_is_the_poisson_quantile(demand, level):

@@ -63,6 +63,7 @@ def test_bad_blocks(tmp_path, blocks, message):
         ('family = "weibull", shape = 2', "needs `scale`"),
         ('family = "exponential", rate = 1, shape = 2', "`shape` does not go with this family"),
         ('family = "normal", mu = -5, sigma = 2', "above 0"),
+        ('family = "lognormal", mu = 1700, sigma = 2', "logarithm of the median"),
         ("rate = 1", "either a `source` or a `family`"),
         ('source = "plnt"', "components.A.source: unknown source 'plnt'"),
         ('family = "exponential", rate = 1, pm_cost = 1', "go together"),

@@ -84,6 +84,7 @@ def test_blocks_may_be_nested_deeper_than_the_stack():
         (lambda u: weibull(u, 0.2), lambda u: stats.weibull_min(0.2, scale=u)),
         (lambda u: weibull(u, 80), lambda u: stats.weibull_min(80, scale=u)),
         (lambda u: life("lognormal", mu=np.log(u), sigma=4), lambda u: stats.lognorm(4, scale=u)),
+        (lambda u: life("lognormal", mu=np.log(u), sigma=10), lambda u: stats.lognorm(10, scale=u)),
         (lambda u: life("normal", mu=u, sigma=u / 1000), lambda u: stats.norm(u, u / 1000)),
     ],
 )

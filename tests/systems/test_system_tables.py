@@ -167,6 +167,7 @@ def test_replacement_needs_wear_out_that_is_given_or_shown(results):
         ("young", "run_to_failure", "no_wear_out"),
     ]
     assert policies["age_hours"].to_list()[1:] == [None, pytest.approx(493.047, abs=5e-4), None]
+    assert 0 < policies["saving_lower"][0] < policies["saving"][0] < policies["saving_upper"][0] < 1
     assert {"no_wear_out", "unused_component"} <= codes(results, "costs")
 
 

@@ -71,6 +71,12 @@ class Case:
     def has_lifetime(self) -> bool:
         return self.model.structure.is_coherent and not self.model.is_timeless
 
+    @property
+    def status(self) -> str:
+        if self.has_lifetime:
+            return self.data_status(self.model.top)
+        return "timeless" if self.model.structure.is_coherent else "non_coherent"
+
     @cached_property
     def hours_to_target(self) -> float | None:
         return finite(self.model.hours_to(self.keys.target)) if self.is_known and self.has_lifetime else None

@@ -19,7 +19,7 @@ _UNKNOWN_LIVES = {
 
 
 def too_large(case: Case, error: TooLargeError) -> Finding:
-    message = f"The system was not solved: {error}. Split it into parts that share less, or raise its `node_limit`."
+    message = f"The system was not solved: {error}. Split it into parts that share less; `node_limit` caps nodes."
     return Finding("too_large", "critical", case.name, message)
 
 

@@ -25,12 +25,11 @@ def identity(case: Case) -> Row:
 
 
 def life_figures(case: Case) -> Row:
-    model, status = case.model, case.data_status(case.model.top)
     if not case.has_lifetime:
-        return {"status": "timeless" if model.structure.is_coherent else "non_coherent"}
-    mttf = finite(model.mttf()) if case.is_known else None
+        return {"status": case.status}
+    mttf = finite(case.model.mttf()) if case.is_known else None
     return {
-        "status": "never_fails" if case.is_known and mttf is None else status,
+        "status": "never_fails" if case.is_known and mttf is None else case.status,
         **with_bounds("mttf", mttf, case.bounds(SystemModel.mttf)),
         **with_bounds("hours_to_target", case.hours_to_target, case.bounds(lambda s: s.hours_to(case.keys.target))),
     }

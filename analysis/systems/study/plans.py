@@ -24,20 +24,25 @@ class Plan:
     curves: pl.DataFrame
 
 
+def plan_row(case: Case, keys: Maintenance, status: str) -> Row:
+    """What is known of a plan before the system is solved."""
+    return {
+        "every_hours": keys.every_hours,
+        "hours": case.keys.mission,
+        "components": ", ".join(keys.components) or None,
+        "is_interval_given": keys.every_hours is not None,
+        "is_list_given": bool(keys.components),
+        "status": status,
+    }
+
+
 def plan_of(case: Case, keys: Maintenance) -> Plan:
     renewed = _listed(case, keys) or _critical(case)
     every = keys.every_hours or service_interval(case.hours_to_target or 0)
-    status = case.data_status(case.model.top)
-    if status == "ok" and not case.has_lifetime:
-        status = "timeless" if case.model.structure.is_coherent else "non_coherent"
-    row: Row = {
-        "every_hours": every,
-        "hours": case.keys.mission,
-        "components": ", ".join(renewed) or None,
-        "is_interval_given": keys.every_hours is not None,
-        "is_list_given": bool(keys.components),
-        "status": "no_interval" if status == "ok" and not every else status,
-    }
+    status = case.status
+    if status == "ok" and not (every and renewed):
+        status = "no_interval" if renewed else "never_fails"
+    row = plan_row(case, keys, status) | {"every_hours": every, "components": ", ".join(renewed) or None}
     if not (every and renewed and status in ("ok", "no_failures")):
         return Plan(renewed, row, pl.DataFrame())
     curves = _curves(case, renewed, every)

@@ -14,7 +14,7 @@ from . import decisions, drawing, findings, headline, reliability
 from .case import Case
 from .drawing import Row
 from .parts import Catalogue
-from .plans import plan_of
+from .plans import plan_of, plan_row
 
 TABLES: tuple[type[Table], ...] = (
     systems.Systems,
@@ -75,6 +75,8 @@ def _results(case: Case) -> Results:
     except TooLargeError as error:
         row = headline.identity(case) | {"status": "too_large", "availability_status": "too_large"}
         solved = {systems.Systems: [row], systems.SystemNodes: drawing.node_rows(case, {}, ())}
+        if keys := case.keys.maintenance:
+            results[maintenance.MaintenancePlans] = [plan_row(case, keys, "too_large")]
         more = [findings.too_large(case, error)]
     return results | solved | {Findings: Findings.of([*more, *found])}
 
