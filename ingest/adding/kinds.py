@@ -44,6 +44,9 @@ def kind_named(name: str) -> Kind:
 
 
 def recognise(sample: Sample, given: Mapping[str, Any], kind: Kind | None) -> tuple[Kind, Draft]:
+    roles = {role for candidate in KINDS for role in candidate.model.rows.roles()}
+    for role in given.get("columns", {}).keys() - roles:
+        raise ProjectError(f"--set: unknown role {role!r} in columns. {suggest(role, roles)}")
     drafts: dict[str, tuple[Kind, Draft]] = {}
     for candidate in [kind] if kind else KINDS:
         if kind or {*given.get("columns", ())} <= {*candidate.model.rows.roles()}:

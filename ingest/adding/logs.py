@@ -6,6 +6,7 @@ import polars as pl
 
 from ...schemas.errors import some_of
 from ...schemas.units import hours_in
+from ..files.categories import unified
 from ..files.dates import read_times
 from .draft import Draft
 from .sample import Column, bare, share_explained
@@ -98,7 +99,7 @@ def _find_owner(draft: Draft) -> None:
 
 def _describes_assets(column: Column, draft: Draft) -> bool:
     parts = pl.select(pl.concat_str(part.cells for part in draft.columns["asset"])).to_series()
-    return share_explained(Column("", parts), column) >= _NEARLY_ALL
+    return share_explained(Column("", parts), Column("", unified(column.cells, {}))) >= _NEARLY_ALL
 
 
 def _explain_types(draft: Draft) -> None:
@@ -107,7 +108,7 @@ def _explain_types(draft: Draft) -> None:
         return
     if "types" in draft.given:
         return
-    values, header = sorted(draft["type"].values), draft["type"].header
+    values, header = sorted(unified(draft["type"].cells, {}).drop_nulls().unique()), draft["type"].header
     types = {kind: [one for one in values if re.fullmatch(words, bare(one))] for kind, words in WORK_TYPES.items()}
     unknown = [value for value in values if not any(value in listed for listed in types.values())]
     if not types["failure"]:

@@ -133,7 +133,7 @@ FACTORS = {
 }
 
 WORK_TYPES = {
-    "failure": "pm01|m2|cm|em|bd|bm|corr|emer|(corrective|emergency|breakdown|unplanned|reactive|failure|fault|repair).*",
+    "failure": "pm01|m2|cm|em|bd|bm|corr|emer|(corrective|emergency|breakdown|unplanned|reactive|fail|fault|repair).*",
     "preventive": "pm03|pm|prev|(preventive|preventative|planned|scheduled)(maintenance)?|service",
     "renewal": "(renewal|replacement|replace|replaced|overhaul)",
 }

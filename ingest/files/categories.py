@@ -15,7 +15,7 @@ def unified(values: pl.Series, aliases: Mapping[str, tuple[str, ...]]) -> pl.Ser
     for value, count in counts.items():
         spellings[tidy(value)] += count
     # The last entry for a key stands: the commonest spelling, and among equals that in lower case.
-    ranked = sorted(spellings, key=lambda spelling: (spellings[spelling], spelling))
+    ranked = sorted(spellings, key=lambda spelling: (spellings[spelling], spelling.isascii(), spelling))
     names = {fold(spelling): spelling for spelling in ranked}
     names |= {fold(spelling): name for name, others in aliases.items() for spelling in (name, *others)}
     changes = {value: names[fold(value)] or None for value in counts if names[fold(value)] != value}

@@ -21,8 +21,11 @@ KINDS = pl.Enum(["blank", "header", "totals", "remark"])
 
 def clutter_in(piece: Piece, header: Header, *, is_dated: pl.Series, is_complete: pl.Series) -> pl.Series:
     """The kind of each row that holds no data, else null. A row with a readable date is always data."""
-    kinds = pl.Series(dtype=KINDS).extend_constant(None, piece.cells.height)
-    positions = (~is_dated).arg_true()
+    if is_dated.all():
+        return pl.Series(dtype=KINDS).extend_constant(None, piece.cells.height)
+    is_blank = pl.all_horizontal(pl.all().is_null())
+    kinds = piece.cells.select(pl.when(is_blank).then(pl.lit("blank", KINDS))).to_series()
+    positions = (~is_dated & kinds.is_null()).arg_true()
     if positions.is_empty():
         return kinds
     cells, lines, is_complete = piece.cells[positions], piece.lines[positions], is_complete[positions]
@@ -32,7 +35,7 @@ def clutter_in(piece: Piece, header: Header, *, is_dated: pl.Series, is_complete
     is_label = every.str.contains(_TOTALS_LABEL).fill_null(False)
     # A full row with "Total" in it may be data, as a degree of damage is. Totals are few, and lead or come last.
     leads = first.str.contains(_TOTALS_LABEL)
-    is_last = pl.int_range(pl.len()) == (filled > 0).arg_true().last()
+    is_last = pl.int_range(pl.len()) == pl.len() - 1
     is_total = (leads & (leads.sum() <= max(1, _MOST_TOTALS * piece.cells.height))) | (
         is_last & pl.any_horizontal(is_label & (is_label.sum() == 1))
     )
@@ -41,9 +44,7 @@ def clutter_in(piece: Piece, header: Header, *, is_dated: pl.Series, is_complete
         return pl.all_horizontal(every.str.contains(pattern).fill_null(True))
 
     kind = (
-        pl.when(filled == 0)
-        .then(pl.lit("blank"))
-        .when(_repeats(header))
+        pl.when(_repeats(header))
         .then(pl.lit("header"))
         .when(is_total)
         .then(pl.lit("totals"))

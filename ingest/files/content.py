@@ -16,8 +16,9 @@ from .encodings import PATCHED_UTF8, guess_encoding, marked_encoding
 from .grid import Note
 from .headers import Wanted
 
-_FIRST_CHUNK_BYTES = 1 << 16
+_HEAD_BYTES = 1 << 16
 _CHUNK_BYTES = 1 << 24
+_BLOCK_LINES = 500_000
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -26,14 +27,17 @@ def is_gzip(path: Path) -> bool:
         return file.read(2) == b"\x1f\x8b"
 
 
-def unpacked(path: Path) -> Iterator[bytes]:
-    """The file's bytes in chunks. The first is small, since often no more is needed."""
-    size, total = path.stat().st_size, 0
+def head_of(path: Path) -> bytes:
+    return next(unpacked(path, _HEAD_BYTES), b"")
+
+
+def unpacked(path: Path, chunk_bytes: int) -> Iterator[bytes]:
+    total = 0
     try:
-        with gzip.open(path) if is_gzip(path) else path.open("rb") as file:
-            while chunk := file.read(_CHUNK_BYTES if total else _FIRST_CHUNK_BYTES):
+        with path.open("rb") as stored, gzip.open(stored) if is_gzip(path) else stored as file:
+            while chunk := file.read(chunk_bytes):
                 total += len(chunk)
-                limits.check_unpacked(total, size)
+                limits.check_unpacked(total, stored.tell())
                 yield chunk
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise DataError("it is a damaged or incomplete gzip file. Export or copy it again.") from None
@@ -48,41 +52,41 @@ class Content:
     @classmethod
     def of(cls, path: Path, given: str | None, wanted: Wanted) -> "Content":
         """Settles the encoding: by the file's mark, else as given, else from all its bytes."""
-        if certain := marked_encoding(next(unpacked(path), b"")) or given:
+        if certain := marked_encoding(head_of(path)) or given:
             return cls(path, certain)
         if not (sample := _not_utf8(path)):
             return cls(path, "utf-8")
-        encoding, example = guess_encoding(sample, next(unpacked(path)), [*wanted.needed, *wanted.welcome])
+        encoding, example = guess_encoding(sample, head_of(path), [*wanted.needed, *wanted.welcome])
         name = "UTF-8 with some cp1252" if encoding == PATCHED_UTF8 else encoding
         message = f"it is not UTF-8, and was read as {name}, as in {example!r}. If that is garbled, set `encoding`."
         return cls(path, encoding, [Note("assumed_encoding", True, message)])
 
-    def blocks(self) -> Iterator[bytes]:
-        """Whole lines of UTF-8, each ended by a line feed."""
-        rest, lines = b"", 0
-        for chunk in self._as_utf8():
+    def blocks(self, *, is_glance: bool = False) -> Iterator[bytes]:
+        """Whole lines of UTF-8, each ended by a line feed. For a glance at the first lines, the blocks are small."""
+        block, rest, lines = b"", b"", 0
+        for chunk in self._as_utf8(_HEAD_BYTES if is_glance else _CHUNK_BYTES):
             # A carriage return at the end may have its line feed in the next chunk.
             cut = max(last := chunk.rfind(b"\n"), chunk.rfind(b"\r", last + 1, -1)) + 1
             if cut:
-                block, rest = _plain(b"".join([rest, memoryview(chunk)[:cut]])), b""
-                yield block
-                lines += _line_feeds(block)
+                yield from _divided(block, count := _line_feeds(block))
+                block, rest, lines = _plain(b"".join([rest, memoryview(chunk)[:cut]])), b"", lines + count
             rest += chunk[cut:]
             if len(rest) > limits.ROW_BYTES:
-                raise limits.long_row(lines + 1)
+                raise limits.long_row(lines + _line_feeds(block) + 1)
         if rest := rest.rstrip(b"\x1a\0"):
-            yield _plain(rest.removesuffix(b"\r") + b"\n")
+            block += _plain(rest.removesuffix(b"\r") + b"\n")
+        yield from _divided(block, _line_feeds(block))
 
     def lines(self) -> Iterator[str]:
         for block in self.blocks():
             yield from block[:-1].decode().split("\n")
 
-    def _as_utf8(self) -> Iterator[bytes]:
+    def _as_utf8(self, chunk_bytes: int) -> Iterator[bytes]:
         name, _, errors = self.encoding.partition(":")
         decoder = codecs.getincrementaldecoder(name)(errors or "strict")
         is_utf8, lines = codecs.lookup(name).name == "utf-8", 0
         try:
-            for index, chunk in enumerate(unpacked(self.path)):
+            for index, chunk in enumerate(unpacked(self.path, chunk_bytes)):
                 if not (is_utf8 and chunk.isascii() and not decoder.getstate()[0]):
                     chunk = decoder.decode(chunk).encode()
                 yield chunk if index else chunk.removeprefix(codecs.BOM_UTF8)
@@ -93,6 +97,15 @@ class Content:
             raise DataError(
                 f"line {lines + before + 1} is not {name} text. Set `encoding` to the file's, or save it as UTF-8."
             ) from None
+
+
+def _divided(block: bytes, lines: int) -> Iterator[bytes]:
+    """Memory goes by the line as well as by the byte, so a block of very short lines is given in parts."""
+    start, step = 0, len(block) // (lines // _BLOCK_LINES + 1)
+    while start < len(block):
+        end = block.find(b"\n", start + step) + 1 or len(block)
+        yield block[start:end]
+        start = end
 
 
 def _line_feeds(text: bytes) -> int:
@@ -112,7 +125,7 @@ def _not_utf8(path: Path) -> bytes:
     """Lines with bytes beyond ASCII, from the first chunk that is not UTF-8; nothing if all are."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        for chunk in unpacked(path):
+        for chunk in unpacked(path, _CHUNK_BYTES):
             if not chunk.isascii() or decoder.getstate()[0]:
                 decoder.decode(chunk)
         decoder.decode(b"", final=True)

@@ -27,8 +27,18 @@ _CLOCK = (
 _ZONES = {
     name: hours * 60
     for hours, names in {
-        0: "z utc gmt wet", 1: "cet mez west", 2: "cest mesz eet", 3: "eest", 9: "jst kst", 12: "nzst", 13: "nzdt",
-        -4: "edt", -5: "est cdt", -6: "mdt", -7: "mst pdt", -8: "pst",
+        0: "z utc gmt wet",
+        1: "cet mez west",
+        2: "cest mesz eet",
+        3: "eest",
+        9: "jst kst",
+        12: "nzst",
+        13: "nzdt",
+        -4: "edt",
+        -5: "est cdt",
+        -6: "mdt",
+        -7: "mst pdt",
+        -8: "pst",
     }.items()
     for name in names.split()
 }

@@ -18,7 +18,6 @@ from .records import Records, split_records
 # The last stands for no separator at all: in a file of one column, a comma is part of the number.
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes", "\x1f": "one column"}
 _SEPARATOR_LINE = re.compile(rb'"?sep=([^\w"\n\x80-\xff])"?[,;\t ]*\n', re.IGNORECASE)
-_CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _SPARE_CELLS = 8
 _SHORT_ROW_REMEDY = ' (if only blanks at its end are left out, set short_rows = "fill")'
 
@@ -26,13 +25,14 @@ _SHORT_ROW_REMEDY = ' (if only blanks at its end are left out, set short_rows = 
 class Delimited(Grid):
     def __init__(self, content: Content, form: FileForm, wanted: Wanted) -> None:
         self._content, self._form, self.notes = content, form, [*content.notes]
-        head = next(content.blocks(), b"")
-        if len(_CONTROL_BYTES.findall(head[:4096])) > max(2, len(head[:4096]) // 25):
-            raise DataError("it is not text, a workbook or Parquet. Export it as CSV.")
+        head = next(content.blocks(is_glance=True), b"")
         declared = _SEPARATOR_LINE.match(head)
         self._first_line = 2 if declared else 1
         certain = form.separator or (declared and declared[1].decode())
-        headers = {separator: self._header(separator, wanted) for separator in ([certain] if certain else _SEPARATORS)}
+        separators = (
+            [certain] if certain else [mark for mark in _SEPARATORS if mark.encode() in head or mark in ",\x1f"]
+        )
+        headers = {separator: self._header(separator, wanted) for separator in separators}
         found = {separator: header for separator, header in headers.items() if header}
         if not found:
             raise DataError("it is empty. Export it again, or leave it out of `path`.")
@@ -63,8 +63,8 @@ class Delimited(Grid):
                 break
         return pl.concat(found)
 
-    def _split(self, separator: str) -> Iterator[Records]:
-        blocks = self._content.blocks()
+    def _split(self, separator: str, *, is_glance: bool = False) -> Iterator[Records]:
+        blocks = self._content.blocks(is_glance=is_glance)
         if self._first_line > 1:
             blocks = chain([next(blocks).partition(b"\n")[2]], blocks)
         return split_records(blocks, separator, self._first_line)
@@ -74,7 +74,7 @@ class Delimited(Grid):
 
     def _header(self, separator: str, wanted: Wanted) -> Header | None:
         rows, lines = list[tuple[str | None, ...]](), list[int]()
-        for records in self._split(separator):
+        for records in self._split(separator, is_glance=True):
             top = records[: limits.TITLE_LINES + 1 - len(rows)]
             cells = top.cells(min(top.widths.max(initial=1), limits.COLUMNS + 1))
             rows += [row[:width] for row, width in zip(cells.rows(), top.widths, strict=True)]
@@ -119,6 +119,7 @@ def _is_sound(cells: pl.DataFrame, widths: pl.Series, header: Header, *, fills_s
     overflows = pl.any_horizontal(widths > cells.width, *(pl.col(name).is_not_null() for name in cells.columns[width:]))
     # A cell too many pushes out the last one. If that is ever blank, a blank extra cell proves nothing.
     is_last_always_filled = (is_short | is_blank | pl.col(str(named - 1)).is_not_null()).all()
-    is_usual = pl.lit(widths) == pl.lit(widths).filter(~is_blank).mode().min()
+    is_commonest = pl.lit(widths) == pl.lit(widths).filter(~is_blank).mode().min()
+    is_usual = is_commonest & (is_commonest.filter(~is_blank).mean() > 0.5)
     is_padded = ~overflows & (is_usual | is_last_always_filled)
     return (~is_short | fills_short_rows) & (~is_long | is_padded)

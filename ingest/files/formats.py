@@ -8,8 +8,9 @@ from pathlib import Path
 from ...schemas.errors import DataError
 from ...schemas.project.files import FileForm
 from . import limits
-from .content import Content, is_gzip, unpacked
+from .content import Content, head_of, is_gzip
 from .delimited import Delimited
+from .encodings import marked_encoding
 from .grid import Grid
 from .headers import Wanted
 from .json_lines import JsonLines
@@ -17,6 +18,7 @@ from .parquet import Parquet
 from .workbooks import Workbook
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _JSON_LINES = re.compile(rb'(?:(?:#|//|```).*\n)*\s*\{\s*["}]')
 _OTHER_MARKS = {
     rb"%PDF-": "a PDF document",
@@ -25,7 +27,7 @@ _OTHER_MARKS = {
 }
 _OTHER_TEXTS = {
     rb"(?i)\s*(<\?xml|<!doctype|<html|<table|MIME-Version:)": "a web page or XML, whatever its name says",
-    rb'\s*(\[\s*[{\]]|\{ *\n\s*")': "one JSON document rather than JSON Lines",
+    rb'\s*(\[\s*([{\]]|$)|\{ *\n\s*")': "one JSON document rather than JSON Lines",
 }
 
 
@@ -49,15 +51,17 @@ def naming(place: str) -> Generator[None]:
 
 def _open(path: Path, form: FileForm, wanted: Wanted) -> Grid:
     limits.check_unpacked(path.stat().st_size, path.stat().st_size)
-    head = next(unpacked(path), b"")
+    head = head_of(path)
     is_parquet = head.startswith(b"PAR1") and not head[4:5].isalnum()
     if is_parquet or head.startswith(_WORKBOOK_MARKS):
         if is_gzip(path):
             raise DataError("it is a workbook or Parquet file inside gzip. Unpack it.")
         return Parquet(path) if is_parquet else Workbook(path, form.sheet, wanted)
     _refuse(head, _OTHER_MARKS)
+    if not marked_encoding(head) and len(_CONTROL_BYTES.findall(head[:4096])) > max(2, len(head[:4096]) // 25):
+        raise DataError("it is not text, a workbook or Parquet. Export it as CSV.")
     content = Content.of(path, form.encoding, wanted)
-    text = next(content.blocks(), b"")
+    text = next(content.blocks(is_glance=True), b"")
     _refuse(text, _OTHER_TEXTS)
     return JsonLines(content) if _JSON_LINES.match(text) else Delimited(content, form, wanted)
 

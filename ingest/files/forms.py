@@ -70,6 +70,12 @@ class Evidence:
         return f"{tally.text!r} under {self.header!r} in {self.file} line {tally.line}"
 
 
+def is_assumed(given: str | None, own: Sequence[Evidence], others: Sequence[Evidence]) -> bool:
+    """Whether a choice that matters rests on custom alone."""
+    is_proven = any(evidence.only_first.cells or evidence.only_second.cells for evidence in others)
+    return not given and not is_proven and any(evidence.either.cells for evidence in own)
+
+
 def choose(question: Question, given: str | None, own: Sequence[Evidence], others: Sequence[Evidence]) -> Choice:
     """The user's answer, else what the column proves, else what the source's other columns of its kind prove."""
     if given:

@@ -36,7 +36,7 @@ class Grid(ABC):
     description: str
     """The format, in words for the user."""
     notes: list[Note]
-    favours_decimal_point: bool = True
+    favours_decimal_point: bool = False
     """Whether 1.234, with nothing else to go by, can be taken at face value."""
 
     @abstractmethod

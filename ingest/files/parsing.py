@@ -96,12 +96,16 @@ class _Parser:
             if slot.is_unreadable.any():
                 cell = excerpt(pl.when(slot.is_unreadable).then(slot.text))
                 problem = pl.coalesce(problem, pl.format("{} cannot be read: {}", pl.lit(slot.role), cell))
-        return piece.lines.to_frame("line").with_columns(
-            *texts,
-            *(reading.alias(f"{name}:{reading.name}") for name, slot in slots.items() for reading in slot.readings),
+        readings = (
+            reading.alias(f"{name}:{reading.name}") for name, slot in slots.items() for reading in slot.readings
+        )
+        values = piece.lines.to_frame("line").with_columns(*texts, *readings)
+        if piece.problems is not None:
+            # A shifted row has no values, and so cannot be filtered by the wrong ones or take the place of a sound row.
+            values = values.with_columns(pl.when(is_sound).then(pl.exclude("line")))
+        return values.with_columns(
             row_hash=_row_hashes(piece.cells, self.grid.header),
             is_data=is_data,
-            # In a shifted row, `where` would look at the wrong cell.
             is_selected=is_selected if piece.problems is None else is_selected | piece.problems.is_not_null(),
             problem=problem,
         )

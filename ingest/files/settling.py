@@ -7,7 +7,7 @@ import polars as pl
 
 from ...schemas.project.files import TableFile
 from .categories import unified
-from .forms import DATE_ORDER, DECIMAL, Choice, Evidence, Question, choose
+from .forms import DATE_ORDER, DECIMAL, Choice, Evidence, Question, choose, is_assumed
 from .grid import Note
 from .parsing import ParsedFile
 from .timestamps import assumptions, clock_change_note, in_utc, is_stray_number, looks_half_converted, refuse_year_first
@@ -56,12 +56,9 @@ class Settling:
             is_stray = is_stray_number(styles, times, self.rows["file"])
             self._flag(is_stray, f"{role} is a bare number among dates")
             times, styles = times.set(is_stray, None), pl.select(pl.when(~is_stray).then(styles)).to_series()
-            is_open = self.spec.date_order is None
-            if is_open:
+            if self.spec.date_order is None:
                 refuse_year_first(times, styles, header, is_day_first=choice == "first")
-            is_proven = any(one.only_first.cells or one.only_second.cells for one in self._of_kind(slot))
-            is_assumed = is_open and not is_proven and any(one.either.cells for one in evidence)
-            self.notes += assumptions(styles, header, is_order_assumed=is_assumed)
+            self.notes += assumptions(styles, header)
         is_ordered = any(one.only_first.cells or one.only_second.cells for one in evidence)
         readings = self.rows[f"{slot}:first"], self.rows[f"{slot}:second"]
         if is_ordered and not any(one.either.cells for one in evidence) and looks_half_converted(*readings):
@@ -79,6 +76,12 @@ class Settling:
         chosen, other = (self.rows[f"{slot}:{name}"] for name in (choice, "second" if choice == "first" else "first"))
         meaning = question.meanings[choice == "second"]
         self._flag(chosen.is_null() & other.is_not_null(), f"{slot.partition(':')[0]} cannot be read with {meaning}")
+        if is_assumed(given, self._evidence(slot), self._of_kind(slot)):
+            first = next(evidence for evidence in self._evidence(slot) if evidence.either.cells)
+            remedy = f'If that is wrong, set {question.key} = "{question.answers[1]}".'
+            self.notes.append(
+                Note("assumed_form", False, f"{first.quote(first.either)} is read with {meaning}. {remedy}")
+            )
         return chosen, choice
 
     def _flag(self, is_bad: pl.Series, reason: str) -> None:

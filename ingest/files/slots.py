@@ -13,6 +13,7 @@ from .words import meaningful, unless_among
 
 # Where there is no date, SAP still writes a time of zero.
 _NO_TIME = r"^(?:1899-12-31 )?(?:[0:.]+|12:00(?::00)? AM)$"
+_PLAIN = r"^[-+]?\d+\.\d+$"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Slot:
             stored = stored.set(text.is_null(), None)
         readings = read_numbers(text, stored, is_hours=form.is_in_hours(role))
         is_unreadable = _failures(text, readings, meaningful(pl.first()).is_not_null())
-        return cls(role, column, text, readings, is_unreadable, pl.col("text").str.contains(r"\.") & favours_point)
+        return cls(role, column, text, readings, is_unreadable, pl.col("text").str.contains(_PLAIN) & favours_point)
 
     @classmethod
     def of_times(cls, role: str, piece: Piece, columns: list[str], form: TableFile) -> "Slot":

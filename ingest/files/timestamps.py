@@ -50,17 +50,13 @@ def looks_half_converted(first: pl.Series, second: pl.Series) -> bool:
     return converted.dt.date().n_unique() >= _TELLING_DATES and bool((converted.dt.day() <= 12).all())
 
 
-def assumptions(styles: pl.Series, header: str, *, is_order_assumed: bool) -> Iterator[Note]:
+def assumptions(styles: pl.Series, header: str) -> Iterator[Note]:
     found = set(styles.drop_nulls().unique())
     if found & set(_SHORT_YEARS):
         years = f"{PIVOT_YEAR} to {PIVOT_YEAR + 99}"
         yield Note("assumed_form", False, f"Two-digit years under {header!r} are read as {years}.")
     if "year" in found:
         yield Note("assumed_form", True, f"Bare years under {header!r} are read as 1 January.")
-    if is_order_assumed:
-        yield Note(
-            "assumed_form", False, f"Dotted dates under {header!r} are read day first; `date_order` changes that."
-        )
 
 
 def in_utc(

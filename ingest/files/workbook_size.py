@@ -1,5 +1,7 @@
 """Measures a zipped workbook before it is opened, since its reader would spend whatever memory the file asks for."""
 
+import subprocess
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,6 +13,17 @@ from ...schemas.errors import DataError
 from . import limits
 
 _CHUNK_BYTES = 1 << 23
+DAMAGED = "it is a damaged, incomplete or password-protected workbook. Save it again, or export it as CSV."
+_TRIAL_BYTES = 1_500_000_000
+_TRIAL = """
+import contextlib, sys
+with contextlib.suppress(ImportError, ValueError, OSError):
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]),) * 2)
+import fastexcel
+fastexcel.read_excel(open(sys.argv[1], "rb").read())
+"""
 _REMEDY = "Delete what it does not need, or export it as CSV."
 
 
@@ -19,13 +32,24 @@ def check_workbook(path: Path) -> None:
     if size > limits.WORKBOOK_BYTES:
         raise limits.past(limits.WORKBOOK_BYTES, "bytes a workbook", _REMEDY)
     with path.open("rb") as file:
-        if file.read(2) != b"PK":
-            return
+        is_zip = file.read(2) == b"PK"
+    if not is_zip:
+        _try_apart(path)
+        return
     try:
         with zipfile.ZipFile(path) as archive:
             _check_archive(archive, size)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError):
-        raise DataError("it is a damaged or incomplete workbook. Save it again, or export it as CSV.") from None
+        raise DataError(DAMAGED) from None
+
+
+def _try_apart(path: Path) -> None:
+    """An .xls file cannot be measured, and a damaged one can end the process that reads it. So another tries first."""
+    trial = subprocess.run(
+        [sys.executable, "-P", "-c", _TRIAL, path, str(_TRIAL_BYTES)], capture_output=True, check=False
+    )
+    if trial.returncode:
+        raise DataError(DAMAGED)
 
 
 def _check_archive(archive: zipfile.ZipFile, size: int) -> None:

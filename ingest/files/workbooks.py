@@ -13,7 +13,7 @@ from . import limits
 from .grid import Grid, Piece, by_position
 from .headers import Header, Wanted, find_header
 from .words import fold, trimmed
-from .workbook_size import check_workbook
+from .workbook_size import DAMAGED, check_workbook
 
 
 class Workbook(Grid):
@@ -77,4 +77,4 @@ def _as_data_error() -> Generator[None]:
         # A panic in the Rust reader is no Exception, and its class cannot be imported.
         if not isinstance(error, fastexcel.FastExcelError) and type(error).__name__ != "PanicException":
             raise
-        raise DataError("it is a damaged or password-protected workbook. Save it again, or export it as CSV.") from None
+        raise DataError(DAMAGED) from None
