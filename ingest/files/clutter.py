@@ -7,7 +7,7 @@ from .grid import Piece
 from .headers import Header
 
 _TOTAL = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|total général|totale|totaal|suma|jumlah|итого|всего|合计|总计|小计|合計|합계"  # noqa: E501
-_TOTALS_LABEL = rf"(?i)^(?:(?:{_TOTAL}) ?:?|\*+)$"
+_TOTALS_LABEL = rf"(?i)^(?:(?:{_TOTAL}|average|mean|median) ?(?::|[:(] ?\d.*)?|\*+)$"
 _LOOSE_TOTALS_LABEL = rf"(?i)^(?:{_TOTAL}|average|count)\b|\b(?:{_TOTAL}) ?:?$|^\*+$"
 _RULE = r"^(?:[-=_*+:| ]+|```\w*)$"
 _REMARK = (

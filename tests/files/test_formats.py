@@ -8,6 +8,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+import xlsxwriter
 from file_support import data, ods, read, xlsx, zipped
 
 from bathtub.schemas.errors import DataError
@@ -38,11 +39,22 @@ def test_empty_rows_and_columns_before_the_table_count(tmp_path, write):
 
 def test_two_sheets_with_the_columns_are_ambiguous(tmp_path):
     book = xlsx(North=ROWS, South=ROWS[:4])
-    with pytest.raises(DataError, match="'North', 'South' all hold the columns. Name one: sheet ="):
+    with pytest.raises(DataError, match=r"'North', 'South' all hold the columns. Name one: sheet ="):
         read(tmp_path, book)
     assert data(read(tmp_path, book, sheet="south"), "asset") == ["007"]
-    with pytest.raises(DataError, match="no sheet 'Soth'. Did you mean 'South'"):
+    with pytest.raises(DataError, match=r"no sheet 'Soth'. Did you mean 'South'"):
         read(tmp_path, book, sheet="Soth")
+
+
+def test_a_sheet_that_is_a_chart_is_passed_over(tmp_path):
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series({"values": "=Sheet1!$C$2:$C$2"})
+        book.add_chartsheet().set_chart(chart)
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ROWS[2])
+        sheet.write_row(1, 0, ["A", "2024-01-01", 5])
+    assert data(read(tmp_path, buffer.getvalue()), "cost") == [5]
 
 
 def test_stored_numbers_keep_their_value_among_text_with_decimal_commas(tmp_path):

@@ -32,10 +32,13 @@ ROWS = [["asset", "started_at"], ["A", "2024-01-01"]]
 SHEET = "xl/worksheets/sheet1.xml"
 
 
-def huge_file(path):
-    with path.open("wb") as file:
-        file.write(HEADER)
-        file.truncate(limits.FILE_BYTES + 1)
+def hollow(start, size):
+    def write(path):
+        with path.open("wb") as file:
+            file.write(start)
+            file.truncate(size)
+
+    return write
 
 
 def zip_bomb(path):
@@ -67,7 +70,8 @@ def writing(make):
 
 
 CASES = {
-    "file": (huge_file, "64,000,000,000 bytes a file"),
+    "file": (hollow(HEADER, 65 * 10**9), "64,000,000,000 bytes a file"),
+    "workbook": (hollow(b"PK\x03\x04", 2 * 10**9), "1,000,000,000 bytes a workbook"),
     "columns": (writing(lambda: HEADER[:-1] + b",x" * 1_000_000 + b"\n"), "2,000 columns"),
     "keys": (writing(lambda: b"".join(b'{"k%d": 1}\n' % key for key in range(200_000))), "2,000 columns"),
     "cell": (

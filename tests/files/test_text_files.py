@@ -144,6 +144,11 @@ def test_a_full_totals_row_is_told_from_a_value_called_total(tmp_path):
     assert data(read(tmp_path, "mode,time\nTotal,1\nPartial,2\nTotal,3", model=LifeData), "time") == [1, 2, 3]
 
 
+@pytest.mark.parametrize("label", ["Total: 2 units", "Average", "Summe"])
+def test_a_summary_is_no_lifetime(tmp_path, label):
+    assert data(read(tmp_path, f"unit,time\nA,1\nB,3\n{label},2", model=LifeData), "time") == [1, 3]
+
+
 def test_a_second_header_in_another_order_is_refused(tmp_path):
     with pytest.raises(DataError, match="line 3 is a header with the columns in another order"):
         read(tmp_path, with_modes("leak") + "mode,started_at,asset\nleak,2024-01-02,A")
