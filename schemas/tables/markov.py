@@ -84,7 +84,7 @@ class MarkovCrossings(StartTable):
 
 
 class MarkovSensitivities(StartTable):
-    """One row per crossing that has a time and transition: how the time answers to the transition's rate."""
+    """One row per transition and crossing that has a time: how the time answers to the transition's rate."""
 
     threshold: float = column("The crossing's threshold.")
     part: str = column("The model that has the transition: this one, or a part of it.")

@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 from scipy.stats import chi2
 
 from bathtub.analysis.risk import CombinedModel, Count, MarkovChain, MarkovSolution, Transition
+from bathtub.analysis.risk.markov.products import variants_of
 
 
 def river(slight, general, serious, **options):
@@ -102,3 +103,6 @@ def test_sensitivities_equal_the_derivatives_of_expm():
     found = MarkovSolution(river(*rates)).sensitivities([0.5]).filter(start="low", state="high")["elasticity"]
     assert found.to_list() == pytest.approx(expected, abs=1e-6)
     assert found.sum() == pytest.approx(-1, abs=1e-6)
+    # A large model takes another way to them.
+    chain = variants_of(river(*rates), rates[None])
+    assert chain.elasticities(0, 2, half_time(rates)) == pytest.approx(expected, abs=1e-6)

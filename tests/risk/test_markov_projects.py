@@ -2,6 +2,7 @@
 
 from math import exp, log, log1p
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -123,6 +124,19 @@ def test_every_estimate_lies_within_its_bounds(results):
     for table, name in (("probabilities", "probability"), ("steady_states", "probability"), ("crossings", "hours")):
         rows = results[f"markov_{table}"].drop_nulls(name)
         assert rows.select(pl.col(name).is_between(f"{name}_lower", f"{name}_upper").all()).item()
+
+
+@pytest.mark.parametrize("keys", ["", "step_hours = 0.25"])
+def test_a_large_model_has_one_start_and_the_sensitivities_of_its_worst_state(tmp_path, keys):
+    rates = np.linspace(1, 3, 999)
+    links = ", ".join(f"{{ from = {state}, to = {state + 1}, rate = {rate} }}" for state, rate in enumerate(rates))
+    toml = f"[markov.m]\nstates = {list(range(1000))}\ntransitions = [{links}]\nthresholds = [0.5]\n{keys}"
+    results = Results(tmp_path, toml)
+    assert results["markov_crossings"]["start"].unique().to_list() == ["0"]
+    assert results["findings"].filter(subject="m")["code"].to_list() == ["large_model"]
+    # The median of so many stays is all but their mean, of which each rate accounts for its own stay.
+    found = results["markov_sensitivities"].filter(state="999", threshold=0.5)["elasticity"]
+    assert found.to_list() == pytest.approx(-1 / rates / (1 / rates).sum(), rel=2e-3)
 
 
 def test_a_model_replaces_the_default_one_of_its_name(tmp_path):

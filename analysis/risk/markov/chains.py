@@ -20,6 +20,7 @@ PRECISION = 1e-10
 """Probabilities that differ by a smaller share may do so by rounding alone."""
 _NEGLIGIBLE = 1e-150  # a product of two larger numbers is never subnormal, which would be slow
 _FLOATS_AT_ONCE = 2_000_000
+_MOST_FLOATS_KEPT = 40_000_000
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,29 @@ class Chains:
             if distances.min() < distance:
                 return float(times[distances < distance].min())
         return np.inf
+
+    def elasticities(self, start: int, state: int, hours: float) -> Floats | None:
+        """For a single variant: d ln(time) / d ln(rate) of a crossing, for each transition. None if it is too far.
+
+        One pass forward and one back give the probability's slope in every rate. Raising all rates alike is the
+        same as waiting longer, so the sum of those slopes is the slope in time.
+        """
+        units = round(hours / self.step) if self.step else hours / self._unit
+        last = self._most_jumps(units)
+        if last * (self.size + 100) > _MOST_FLOATS_KEPT:
+            return None
+        weights = self._weights(np.arange(last + 1), np.array([float(units)]))[1][0]
+        forward = np.zeros((last, self.size))
+        forward[0, start] = 1
+        for jumps in range(1, last):
+            forward[jumps] = self._jump @ forward[jumps - 1]
+        slopes, worth, back = np.zeros(len(self.origins)), np.zeros(self.size), self._jump.T
+        for before, weight in zip(forward[::-1], weights[:0:-1], strict=True):
+            worth[state] += weight
+            slopes += before[self.origins] * (worth[self.targets] - worth[self.origins])
+            worth = back @ worth
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return -slopes * self.rates[0] / (slopes @ self.rates[0])
 
     def work(self, horizon: float) -> float:
         """About how many nanoseconds one variant takes to reach `horizon`, and to find its long run."""

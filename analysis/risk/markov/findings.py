@@ -1,6 +1,7 @@
 """What the reader of a Markov model's results must be told."""
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 from ....schemas.errors import some_of
 from ....schemas.tables.findings import Finding
@@ -38,8 +39,10 @@ def of_rates(model: str, bases: Sequence[Basis]) -> Iterator[Finding]:
             )
 
 
-def of_size(model: str, has_bounds: bool, has_sensitivities: bool) -> Iterator[Finding]:
-    lacking = [name for name, has in (("bounds", has_bounds), ("sensitivities", has_sensitivities)) if not has]
+def of_size(model: str, *, has_bounds: bool, sensitivities: Literal["all", "worst", "none"]) -> Iterator[Finding]:
+    lacking = [] if has_bounds else ["bounds"]
+    if sensitivities != "all":
+        lacking.append("sensitivities" if sensitivities == "none" else "sensitivities other than the worst state's")
     if lacking:
         message = f"The model is too large for {' and '.join(lacking)}. List fewer `starts`, or pool like states."
         yield Finding("large_model", "info" if has_bounds else "warning", model, message)

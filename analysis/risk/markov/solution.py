@@ -16,10 +16,10 @@ from .elimination import mean_hours_to
 from .frames import estimates, labelled, statuses
 from .models import CombinedModel, Count, Model
 from .products import Products, Variants
+from .sensitivities import by_differences, by_passes
 from .solver import Solver
 
 MOST_JOINT_STATES_FOR_MEANS = 1_000
-_NUDGE = 1e-4
 
 
 class MarkovSolution:
@@ -75,26 +75,26 @@ class MarkovSolution:
         reasons = statuses(no_events=is_unfounded, never=np.isinf(hours), beyond_horizon=np.isnan(hours))
         return labelled({**self._starts_and_states, "threshold": limits}, columns | reasons)
 
-    def sensitivities(self, thresholds: Sequence[float]) -> pl.DataFrame | None:
-        """The elasticity d ln(time) / d ln(rate) of each crossing to each rate; None if the model is too large.
+    def sensitivities(self, thresholds: Sequence[float], state: str | None = None) -> pl.DataFrame | None:
+        """The elasticity d ln(time) / d ln(rate) of each crossing to each rate; None if that is too much work.
 
-        `transition` counts from 1 through the model's transitions, which for a combined model are those of its parts.
+        A large chain may still give those of one `state`. `transition` counts from 1 through the model's
+        transitions, which for a combined model are those of its parts.
         """
-        limits, size = _checked(thresholds), len(self.model.transitions)
-        if not self._solver.can_afford(2 * size):
+        limits = _checked(thresholds)
+        hours = self._crossing_times(limits)
+        states = slice(None) if state is None else position_of(state, self.model.states, "state")
+        is_wanted = np.zeros(hours.shape, dtype=np.bool_)
+        is_wanted[:, states] = np.isfinite(hours[:, states])
+        elasticities = by_differences(self._solver, limits, is_wanted)
+        if elasticities is None and state is not None:
+            elasticities = by_passes(self._solver.estimate, hours, is_wanted)
+        if elasticities is None:
             return None
-        crosses = np.isfinite(self._crossing_times(limits))
-        nudges = np.exp(_NUDGE * np.vstack([np.eye(size), -np.eye(size)]))
-        times = self._solver.each(
-            lambda varied: crossing_times(varied, limits)[:, crosses], self._solver.rates * nudges
-        )
-        with np.errstate(invalid="ignore", divide="ignore"):
-            elasticities = np.round(np.log(times[:size] / times[size:]) / (2 * _NUDGE), 7) + 0.0
-        crossed = labelled({**self._starts_and_states, "threshold": limits}, {}).filter(crosses.ravel())
-        rows = crossed.join(
-            pl.DataFrame({"transition": np.arange(1, size + 1)}), how="cross", maintain_order="left_right"
-        )
-        return rows.hstack(labelled({}, {"elasticity": elasticities.T}))
+        crossed = labelled({**self._starts_and_states, "threshold": limits}, {}).filter(is_wanted.ravel())
+        transitions = pl.DataFrame({"transition": np.arange(1, len(self.model.transitions) + 1)})
+        rows = crossed.join(transitions, how="cross", maintain_order="left_right")
+        return rows.hstack(labelled({}, {"elasticity": np.round(elasticities, 7) + 0.0}))
 
     def steady_states(self) -> pl.DataFrame:
         """The long-run share of time in each state, from each start."""

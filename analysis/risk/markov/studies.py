@@ -2,22 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ....schemas.chain_rules import common_step
 from ....schemas.errors import ProjectError
-from ....schemas.project.markov import MarkovModel, MarkovTransition
+from ....schemas.project.markov import MarkovModel
 from ....schemas.tables import markov as tables
 from ....schemas.tables.base import Table
 from ....schemas.tables.findings import Findings
 from ....schemas.units import HOURS_PER_YEAR
-from ...poisson import tail_of
 from . import findings
-from .draws import counts_of, rates_at
-from .models import CombinedModel, MarkovChain, Model, Transition
+from .links import Link, sensitivity_rows, transition_rows
+from .models import CombinedModel, MarkovChain, Model
 from .solution import MarkovSolution
 from .sourcing import Basis, CountedRates
 
@@ -44,23 +42,11 @@ def markov_tables(specs: Mapping[str, MarkovModel], rates: CountedRates, confide
     return [pl.concat(frames, how="diagonal_relaxed") for frames in found.values()]
 
 
-class _Link(NamedTuple):
-    part: str
-    number: int
-    spec: MarkovTransition
-    basis: Basis | None
-
-    @property
-    def transition(self) -> Transition:
-        rate = self.basis.rate if self.basis else self.spec.rate
-        return Transition(self.spec.from_, self.spec.to, rate or 0.0, self.spec.multiplier)
-
-
 @dataclass(frozen=True)
 class _Study:
     name: str
     spec: MarkovModel
-    links: list[_Link]
+    links: list[Link]
     model: Model
 
     @classmethod
@@ -68,7 +54,7 @@ class _Study:
         spec, parts = specs[name], specs[name].parts or (name,)
         links = {
             part: [
-                _Link(part, number, link, rates.basis(link, f"markov.{part}.transitions[{number}]"))
+                Link(part, number, link, rates.basis(link, f"markov.{part}.transitions[{number}]"))
                 for number, link in enumerate(specs[part].transitions, 1)
             ]
             for part in parts
@@ -99,7 +85,7 @@ class _Study:
     def rows(self, confidence: float) -> Rows:
         yield Findings, Findings.of(findings.of_rates(self.name, self.bases))
         if not self.spec.parts:
-            yield tables.MarkovTransitions, self._transitions(confidence)
+            yield tables.MarkovTransitions, transition_rows(self.links, confidence)
         if any(basis.rate is None for basis in self.bases):
             yield tables.MarkovModels, self._headline(pl.DataFrame({"status": ["no_exposure"]}))
             yield (
@@ -114,7 +100,7 @@ class _Study:
 
     def _results(self, solution: MarkovSolution) -> Rows:
         spec, thresholds = self.spec, (*self.spec.thresholds, self.spec.tolerable)
-        crossings, sensitivities = solution.crossings(thresholds), solution.sensitivities(thresholds)
+        crossings = solution.crossings(thresholds)
         crossed = crossings["hours"].drop_nulls().to_numpy()
         curve = solution.curve_times(crossed.min(initial=np.inf), max([crossed.max(initial=0), *spec.times]))
         probabilities = solution.probabilities(np.union1d(curve, spec.times))
@@ -124,11 +110,14 @@ class _Study:
         yield tables.MarkovModels, self._headline(self._limit(crossings))
         yield tables.MarkovStates, self._with_mean_times(self._states(), solution)
         yield tables.MarkovSteadyStates, solution.steady_states()
-        if sensitivities is not None:
-            yield tables.MarkovSensitivities, self._by_transition(sensitivities)
         if spec.parts:
             yield tables.MarkovJointStates, solution.joint_states(max(spec.times, default=HOURS_PER_YEAR))
-        yield Findings, Findings.of(findings.of_size(self.name, solution.has_bounds, sensitivities is not None))
+        of_all = solution.sensitivities(thresholds)
+        sensitivities = solution.sensitivities(thresholds, self.worst) if of_all is None else of_all
+        if sensitivities is not None:
+            yield tables.MarkovSensitivities, sensitivity_rows(self.links, sensitivities)
+        extent = "none" if sensitivities is None else "worst" if of_all is None else "all"
+        yield Findings, Findings.of(findings.of_size(self.name, has_bounds=solution.has_bounds, sensitivities=extent))
 
     def _limit(self, crossings: pl.DataFrame) -> pl.DataFrame:
         crossing = crossings.filter(start=self.start, state=self.worst, threshold=self.spec.tolerable)
@@ -172,34 +161,3 @@ class _Study:
             return states.with_columns(status=pl.lit("no_absorbing_state"))
         to_end = to_worst if absorbing == [self.worst] else solution.mean_times(absorbing)
         return joined(states, to_end, "mean_hours_to_absorption", "status")
-
-    def _link_keys(self) -> pl.DataFrame:
-        keys = [(link.part, link.number, link.spec.from_, link.spec.to) for link in self.links]
-        return pl.DataFrame(keys, ["part", "transition", "from_state", "to_state"], orient="row")
-
-    def _transitions(self, confidence: float) -> pl.DataFrame:
-        transitions, tail = self.model.transitions, tail_of(confidence)
-        lower, upper = rates_at(transitions, dict.fromkeys(counts_of(transitions), np.array([tail, 1 - tail])), 2)
-        bases = [
-            {
-                "source": basis.source,
-                "basis": basis.name,
-                "events": basis.events,
-                "exposure": basis.exposure,
-                "status": basis.status,
-            }
-            if (basis := link.basis)
-            else {"basis": "given", "status": "ok"}
-            for link in self.links
-        ]
-        rates = {"rate": [link.estimate for link in transitions], "rate_lower": lower, "rate_upper": upper}
-        return tables.MarkovTransitions.from_rows(bases).with_columns(
-            *self._link_keys(),
-            **{name: pl.when(pl.col("status") != "no_exposure").then(pl.Series(rate)) for name, rate in rates.items()},
-        )
-
-    def _by_transition(self, sensitivities: pl.DataFrame) -> pl.DataFrame:
-        """A part that is combined several times has one rate for all its copies, so their elasticities add."""
-        rows = sensitivities.with_columns(*self._link_keys()[sensitivities["transition"] - 1])
-        total = pl.when(~pl.col("elasticity").has_nulls()).then(pl.sum("elasticity"))
-        return rows.group_by(pl.exclude("elasticity"), maintain_order=True).agg(elasticity=total)
