@@ -6,12 +6,13 @@ from typing import Any
 import dagster as dg
 import polars as pl
 
-from ...report.text import shorten
+from ...report.text import markdown_text, shorten
 from ...schemas.tables.base import Table, Unpublished
 from ...warehouse.tables import sql_types
 
 CHECK = "schema"
 _PREVIEW_ROWS = 5
+_CELL_WIDTH = 120
 
 
 @cache
@@ -28,13 +29,15 @@ def size_and_preview(rows: pl.LazyFrame) -> dict[str, Any]:
     }
 
 
-def preview(rows: pl.DataFrame) -> dg.TableMetadataValue:
-    """The UI shows a table's cells as plain text, so no markup in users' data can act."""
-    records = [
-        dg.TableRecord({name: _cell(value) for name, value in row.items()}) for row in rows.iter_rows(named=True)
-    ]
-    return dg.MetadataValue.table(records, schema=dg.TableSchema([dg.TableColumn(name) for name in rows.columns]))
+def preview(rows: pl.DataFrame) -> dg.MarkdownMetadataValue:
+    """As Markdown, which Dagster stores and loads several times as fast as its own kind of table."""
+    if rows.is_empty():
+        return dg.MetadataValue.md("No rows.")
+    lines = [map(markdown_text, rows.columns), ["---"] * rows.width, *(map(_cell, row) for row in rows.iter_rows())]
+    return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else shorten(str(value), 120)
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "" if value is None else markdown_text(shorten(str(value), _CELL_WIDTH))

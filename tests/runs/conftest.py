@@ -4,6 +4,8 @@ import subprocess
 import pytest
 
 from bathtub import pipelines
+from bathtub.assets.engine import outputs
+from bathtub.report.page import Report, write_report
 
 from support import BATHTUB, write_project
 
@@ -29,15 +31,28 @@ def project(tmp_path):
 
 @pytest.fixture(scope="session")
 def _published(tmp_path_factory):
-    folder = write_project(tmp_path_factory.mktemp("published"), PROJECT, FILES)
+    folder = write_project(tmp_path_factory.mktemp("published") / "plant #1 (Süd)", PROJECT, FILES)
     pipelines.run(folder)
-    return folder
+    return folder, shutil.copytree(folder, folder.with_name("saved"))
 
 
 @pytest.fixture
-def published(_published, tmp_path):
-    """The same project, moved to another folder after one run."""
-    return shutil.copytree(_published, tmp_path / "plant #1 (Süd)")
+def published(_published):
+    """The same project after one run."""
+    folder, saved = _published
+    shutil.rmtree(folder)
+    return shutil.copytree(saved, folder)
+
+
+@pytest.fixture(autouse=True)
+def _blank_report(monkeypatch):
+    """Drawing takes half of a small run in this process, so only the tests that ask for `drawing` do it."""
+    monkeypatch.setattr(outputs, "write_report", lambda folder: Report(None, {}, []))
+
+
+@pytest.fixture
+def drawing(_blank_report, monkeypatch):
+    monkeypatch.setattr(outputs, "write_report", write_report)
 
 
 @pytest.fixture

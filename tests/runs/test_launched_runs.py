@@ -75,6 +75,7 @@ def test_a_refused_source_fails_its_check_and_publishes_nothing(published):
     assert "line 2" in Warehouse(published).value("select error from runs where status = 'failed'")
 
 
+@pytest.mark.usefixtures("drawing")
 def test_every_table_shows_its_rows_and_its_check(published):
     with (published / "bearings.csv").open("a") as file:
         file.write("".join(f"{hours},roller\n" for hours in range(-1, 300, 10)))
@@ -86,7 +87,7 @@ def test_every_table_shows_its_rows_and_its_check(published):
     assert all({"dagster/row_count", "preview"} <= shown[table].keys() for table in tables)
     assert shown["fits"]["dagster/row_count"].value == Warehouse(published).value("select count(*) from fits")
     assert not shown["sources/site"]["is_reused"].value
-    assert "<b>ball</b> *1*" in [record.data["population"] for record in shown["failure_rates"]["preview"].records]
+    assert r"| \<b\>ball\<\/b\> \*1\* |" in shown["failure_rates"]["preview"].value
 
     (warning,) = [check for check in checks(result).values() if not check.passed]
     assert (warning.asset_key.path, warning.severity) == (["sources", "bearings"], dg.AssetCheckSeverity.WARN)

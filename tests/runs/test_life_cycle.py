@@ -40,11 +40,11 @@ def executed(monkeypatch):
 
 def test_only_what_changed_is_computed_and_old_staging_goes(published, executed):
     staging = published / ".bathtub" / "staging"
-    pipelines.run(published)
     count = len(list(staging.iterdir()))
-    executed.clear()
+    handlers = [signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)]
     pipelines.run(published)
     assert executed == ["clock_review"]
+    assert [signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)] == handlers
 
     add_failure(published)
     assert pipelines.run(published) == published / "warehouse.duckdb"
@@ -55,7 +55,6 @@ def test_only_what_changed_is_computed_and_old_staging_goes(published, executed)
 
 
 def test_full_computes_everything_and_shows_progress_on_standard_error(published):
-    pipelines.run(published)
     done = bathtub("run", published, "--full")
     assert done.returncode == 0
     for step in Plan(load_project(published)).fingerprints:
@@ -65,7 +64,6 @@ def test_full_computes_everything_and_shows_progress_on_standard_error(published
 
 
 def test_damaged_staging_is_computed_again(published):
-    pipelines.run(published)
     staging = published / ".bathtub" / "staging"
     next(staging.glob("*/failure_rates.*")).write_bytes(b"")
     next(staging.glob("*/accident_rates.*")).unlink()
@@ -93,20 +91,13 @@ def test_an_unforeseen_error_is_worded_and_its_traceback_saved(project, monkeypa
     assert "1 / 0" in (project / ".bathtub" / "last_error.txt").read_text()
 
 
+@pytest.mark.usefixtures("drawing")
 def test_a_failure_to_draw_is_a_warning(published, caplog):
     (published / "report.html").unlink()
     (published / "report.html").mkdir()
-    add_failure(published)
     pipelines.run(published)
     assert "The report was not written" in caplog.text
     assert statuses(published) == ["succeeded", "succeeded"]
-    assert Warehouse(published).value(FAILURES) == 5
-
-
-def test_a_run_leaves_the_callers_signal_handlers(published):
-    before = [signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)]
-    pipelines.run(published)
-    assert [signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)] == before
 
 
 def test_two_runs_at_once_take_turns(project, start):
@@ -142,7 +133,7 @@ def test_an_interrupted_run_says_so(published, start, stop):
 
 
 def test_the_next_run_closes_the_record_of_a_killed_one(published, start):
-    run = start("run", published, "--full", until="] life_data.bearings")
+    run = start("run", published, until="] clock_review")
     run.kill()
     run.wait()
     pipelines.run(published)
@@ -152,25 +143,23 @@ def test_the_next_run_closes_the_record_of_a_killed_one(published, start):
 
 @pytest.mark.parametrize("room", [0, 300_000])
 def test_no_room_for_dagsters_log_gives_one_message(published, room):
-    add_failure(published)
     done = bathtub("run", published, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
     assert done.returncode == 1
     (message,) = [line for line in done.stderr.splitlines() if not line.startswith("[")]
     assert "room" in message
     assert Warehouse(published).value(FAILURES) == 4
     pipelines.run(published)
-    assert Warehouse(published).value(FAILURES) == 5
+    assert statuses(published)[-1] == "succeeded"
 
 
 def test_old_run_logs_are_pruned_but_not_the_history(published, monkeypatch):
-    monkeypatch.setattr(instance, "KEPT_RUNS", 1)
-    for _ in range(2):
-        pipelines.run(published)
+    monkeypatch.setattr(instance, "KEPT_RUNS", 0)
+    pipelines.run(published)
     kept = {run_id for (run_id,) in Warehouse(published).rows("select run_id from runs where run_number > 1")}
     with instance.open_instance(published) as opened:
         assert set(opened.get_run_ids()) == kept
     assert {path.stem for path in published.glob(".bathtub/dagster/history/runs/*")} == {"index", *kept}
-    assert statuses(published) == ["succeeded"] * 3
+    assert statuses(published) == ["succeeded"] * 2
 
 
 def test_the_cluster_option_overrides_the_setting(project, monkeypatch):

@@ -1,0 +1,98 @@
+import signal
+import socket
+import time
+from contextlib import suppress
+
+import psutil
+import requests
+from playwright.sync_api import expect
+
+from support import Warehouse, bathtub
+
+PATIENCE = 240
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.5)
+    return result
+
+
+def ask(address, query):
+    with requests.Session() as session:
+        session.trust_env = False
+        return session.post(f"{address}/graphql", json={"query": query}, timeout=PATIENCE).json()["data"]
+
+
+def finished_runs(address):
+    query = (
+        "{ runsOrError(filter: {statuses: [SUCCESS, FAILURE]}) { ... on Runs { results { id status tags { key } } } } }"
+    )
+    return ask(address, query)["runsOrError"]["results"]
+
+
+def is_running(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def listening(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            yield from (each.laddr.ip for each in process.net_connections() if each.status == psutil.CONN_LISTEN)
+
+
+def test_the_ui_shows_the_lineage_and_its_schedule_publishes(published, start, page):
+    port = free_port()
+    address = f"http://127.0.0.1:{port}"
+    # As from a script's background job, which inherits an ignored SIGINT.
+    ignoring = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)}
+    ui = start("ui", published, "--port", port, until=f"Serving {address}", **ignoring)
+    assert "running" in bathtub("ui", published, "--port", free_port()).stderr
+
+    (published / "seals.csv").write_text("time\n10\n20\n")
+    with (published / "bathtub.toml").open("a") as file:
+        file.write('[life_data.seals]\npath = "seals.csv"\n[settings]\nschedule = "* * * * *"\n')
+    assert "Reloaded" in ui.stderr.readline()
+
+    elsewhere = []
+    page.route(lambda url: not url.startswith(address), lambda route: (elsewhere.append(route.request), route.abort()))
+    page.goto(f"{address}/assets/warehouse?view=lineage&lineageScope=upstream&lineageDepth=20")
+    for source in ("bearings", "seals", "site"):
+        expect(page.get_by_text(source, exact=True).first).to_be_attached(timeout=PATIENCE * 1000)
+    page.goto(f"{address}/assets/failure_rates")
+    page.get_by_text("[Show Markdown]").click(timeout=PATIENCE * 1000)
+    expect(page.get_by_role("cell", name="<b>ball</b> *1*").first).to_be_visible(timeout=PATIENCE * 1000)
+    page.close()
+    assert not elsewhere
+
+    run = eventually(lambda: [run for run in finished_runs(address) if {"key": "dagster/schedule_name"} in run["tags"]])
+    assert run[-1]["status"] == "SUCCESS"
+    assert Warehouse(published).value("select status from runs where run_id = ?", run[-1]["id"]) == "succeeded"
+    assert (
+        Warehouse(published).value("select exposure from failure_rates where source = 'seals' and level = 'all'") == 30
+    )
+    assert ask(address, "{ instance { info } }")["instance"]["info"].count("telemetry:\n  enabled: false") == 1
+
+    family = psutil.Process(ui.pid).children(recursive=True)
+    assert {ip.removeprefix("::ffff:") for ip in listening(family)} == {"127.0.0.1"}
+    ui.send_signal(signal.SIGINT)
+    assert (ui.wait(), ui.stderr.read()) == (0, "")
+    eventually(lambda: not any(map(is_running, family)))
+
+
+def test_no_server_outlives_the_command(project, start):
+    for stop, status in ((signal.SIGTERM, 0), (signal.SIGKILL, -signal.SIGKILL)):
+        ui = start("ui", project, "--port", free_port(), until="Starting")
+        family = eventually(lambda ui=ui: len(found := psutil.Process(ui.pid).children(recursive=True)) > 1 and found)
+        ui.send_signal(stop)
+        assert ui.wait() == status
+        eventually(lambda family=family: not any(map(is_running, family)))
