@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import dagster as dg
@@ -14,7 +15,7 @@ from ..schemas.errors import BathtubError
 from ..schemas.project import Project
 from ..warehouse.runs import utc_now
 from .instance import tidy_run_log
-from .life_cycle import Request, life_cycle
+from .life_cycle import PATIENCE_SECONDS, Request, life_cycle
 
 JOB = "recompute"
 SCHEDULE = "nightly"
@@ -30,6 +31,7 @@ def build_definitions(project: Project, session: Session | None = None) -> dg.De
         job=job,
         cron_schedule=project.settings.schedule,
         execution_timezone=project.settings.timezone,
+        should_execute=_has_room,
         default_status=dg.DefaultScheduleStatus.RUNNING,
         description="Set by `schedule` and `timezone` in the project file.",
     )
@@ -41,6 +43,14 @@ def build_definitions(project: Project, session: Session | None = None) -> dg.De
         # Starting a process for each asset takes forty times as long as the work.
         executor=dg.in_process_executor,
     )
+
+
+def _has_room(context: dg.ScheduleEvaluationContext) -> bool:
+    """A schedule that is quicker than its runs would fill the memory with waiting ones."""
+    # The time limit keeps runs that were killed while they waited from stopping the schedule for good.
+    since = datetime.now(UTC) - timedelta(seconds=PATIENCE_SECONDS)
+    unfinished = [dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
+    return context.instance.get_runs_count(dg.RunsFilter(job_name=JOB, statuses=unfinished, created_after=since)) < 2
 
 
 def _session_resource(folder: Path) -> dg.ResourceDefinition:

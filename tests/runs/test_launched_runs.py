@@ -4,7 +4,7 @@ import dagster as dg
 import pytest
 
 from bathtub import pipelines
-from bathtub.pipelines.definitions import JOB, build_definitions
+from bathtub.pipelines.definitions import JOB, SCHEDULE, build_definitions
 from bathtub.pipelines.instance import open_instance
 from bathtub.schemas.project import load_project
 
@@ -92,6 +92,17 @@ def test_every_table_shows_its_rows_and_its_check(published):
     (warning,) = [check for check in checks(result).values() if not check.passed]
     assert (warning.asset_key.path, warning.severity) == (["sources", "bearings"], dg.AssetCheckSeverity.WARN)
     assert (warning.metadata["rows_read"].value, warning.metadata["rows_rejected"].value) == (35, 1)
+
+
+def test_the_schedule_does_not_pile_up_runs(published):
+    definitions = build_definitions(load_project(published))
+    schedule, job = definitions.resolve_schedule_def(SCHEDULE), dg.job(name=JOB)(lambda: None)
+    with open_instance(published) as instance:
+        requested = []
+        for _ in range(3):
+            requested.append(len(schedule.evaluate_tick(dg.build_schedule_context(instance)).run_requests))
+            instance.create_run_for_job(job, status=dg.DagsterRunStatus.STARTED)
+    assert requested == [1, 1, 0]
 
 
 def test_a_source_may_have_any_name(tmp_path):
