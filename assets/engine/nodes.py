@@ -18,6 +18,7 @@ from ...schemas.tables import all_tables
 from ...schemas.tables.base import Gathered, Table
 from ...schemas.tables.findings import Findings
 from ...schemas.tables.sources import RejectedRows, SourceFiles
+from .fingerprints import fingerprint
 from .graph import Graph
 from .metadata import CHECK, column_schema, preview, size_and_preview
 from .outputs import output_assets
@@ -87,11 +88,11 @@ def _step_asset(declared: Step, assets: Shown) -> dg.AssetsDefinition:
                 if _is_refused(step, error, session):
                     yield from (_check(key, passed=False, metadata={"problem": str(error)}) for key in checked)
                 raise
+            version = dg.DataVersion(session.plan.fingerprints[step])
             for key in selected:
                 metadata = size_and_preview(session.plan.scan(assets[key], step))
-                yield dg.MaterializeResult(
-                    asset_key=key, metadata={**metadata, "is_reused": not session.computed[step]}
-                )
+                metadata["is_reused"] = not session.computed[step]
+                yield dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=version)
             for key in checked:
                 yield _check(key, passed=True) if step.source is None else _rows_check(key, step, session)
 
@@ -131,10 +132,13 @@ def _gathering_asset(table: type[Table], deps: list[dg.AssetKey]) -> dg.AssetsDe
     @dg.multi_asset(name=table.table_name(), specs=[spec], check_specs=[check], can_subset=True)
     def gather(context: dg.AssetExecutionContext, session: dg.ResourceParam[Session]) -> Results:
         with session.watching():
-            for step in session.plan.graph.producers(table):
+            producers = session.plan.graph.producers(table)
+            for step in producers:
                 session.stage(step)
             if context.selected_asset_keys:
-                yield dg.MaterializeResult(asset_key=key, metadata=size_and_preview(session.plan.scan(table)))
+                version = dg.DataVersion(fingerprint(*(session.plan.fingerprints[step] for step in producers)))
+                metadata = size_and_preview(session.plan.scan(table))
+                yield dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=version)
             if context.selected_asset_check_keys:
                 schemas = map(pl.read_parquet_schema, session.plan.parts(table))
                 yield _check(key, passed=all(map(table.polars_schema().__eq__, schemas)))

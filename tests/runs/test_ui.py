@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import psutil
 import requests
-from playwright.sync_api import expect
 
 from support import Warehouse, bathtub
 
@@ -65,12 +64,12 @@ def test_the_ui_shows_the_lineage_and_its_schedule_publishes(published, start, p
 
     elsewhere = []
     page.route(lambda url: not url.startswith(address), lambda route: (elsewhere.append(route.request), route.abort()))
+    page.set_default_timeout(PATIENCE * 1000)
     page.goto(f"{address}/assets/warehouse?view=lineage&lineageScope=upstream&lineageDepth=20")
-    for source in ("bearings", "seals", "site"):
-        expect(page.get_by_text(source, exact=True).first).to_be_attached(timeout=PATIENCE * 1000)
-    page.goto(f"{address}/assets/failure_rates")
-    page.get_by_text("[Show Markdown]").click(timeout=PATIENCE * 1000)
-    expect(page.get_by_role("cell", name="<b>ball</b> *1*").first).to_be_visible(timeout=PATIENCE * 1000)
+    for name in ("bearings", "seals", "site"):
+        page.get_by_text(name, exact=True).first.wait_for(state="attached")
+    page.goto(f"{address}/assets/sources/bearings")
+    page.get_by_role("cell", name="<b>ball</b> *1*", exact=True).first.wait_for()
     page.close()
     assert not elsewhere
 
