@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from ..analysis.systems.study import TABLES, study_systems
-from ..ingest.open_psa import read_fault_tree
+from ..ingest.open_psa import read_fault_trees
 from ..schemas.project.settings import Settings
 from ..schemas.project.systems import System
 from .engine.steps import table_asset
@@ -21,11 +21,7 @@ def systems(
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     """Solves each system exactly, from its components' selected fits."""
-    trees = {
-        name: read_fault_tree(folder, keys.open_psa, keys.top)
-        for name, keys in system_models.items()
-        if keys.open_psa is not None
-    }
+    trees = read_fault_trees(folder, system_models)
     named = [reference for keys in system_models.values() for reference in keys.references()]
     of_sources = pl.col("source").is_in([reference.source for reference in named]) & pl.col("mode").is_null()
     of_populations = pl.col("population").is_in(["all", *(reference.population for reference in named)])

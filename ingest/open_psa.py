@@ -1,6 +1,7 @@
 """Reads a fault tree in the Open-PSA Model Exchange Format. Whatever it does not support, it refuses by name."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
@@ -10,6 +11,7 @@ from defusedxml.ElementTree import parse
 from ..schemas.block_rules import check_names, reached, unused
 from ..schemas.errors import DataError, some_of, suggest
 from ..schemas.fault_tree import FaultGate, FaultTree
+from ..schemas.project.systems import System
 from ..schemas.units import HOURS_PER_YEAR
 
 SIZE_LIMIT = 50_000_000
@@ -38,6 +40,11 @@ def read_fault_tree(folder: Path, path: str, top: str | None = None) -> FaultTre
         raise DataError(f"{path}: {error}") from None
     except RecursionError:
         raise DataError(f"{path}: a formula or parameter is nested without end. Split it into named parts.") from None
+
+
+def read_fault_trees(folder: Path, systems: Mapping[str, System]) -> dict[str, FaultTree]:
+    """The tree of each system that names one."""
+    return {name: read_fault_tree(folder, s.open_psa, s.top) for name, s in systems.items() if s.open_psa is not None}
 
 
 def _document(file: Path) -> Element:
