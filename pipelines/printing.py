@@ -15,12 +15,19 @@ _MOST_TABLE_ROWS = 1000
 
 
 def print_table(answer: Answer) -> None:
-    rows = list(answer.first(_MOST_TABLE_ROWS + 1).texts())
-    fractions = answer.are_fractions
-    cells = [list(map(_cell, row, fractions)) for row in rows[:_MOST_TABLE_ROWS]]
-    print("\n".join(table_lines(answer.columns, cells, answer.are_numbers)))
+    rows = _cells(answer.first(_MOST_TABLE_ROWS + 1))
+    print("\n".join(_lines(answer, rows[:_MOST_TABLE_ROWS])))
     if len(rows) > _MOST_TABLE_ROWS:
         print(f"These are the first {_MOST_TABLE_ROWS:,} rows. --format csv gives all.", file=sys.stderr)
+
+
+def print_section(title: str, note: str, answer: Answer, most_rows: int) -> None:
+    """Prints nothing if there are no rows."""
+    if rows := _cells(answer.first(most_rows + 1)):
+        lines = [*([note] if note else []), *_lines(answer, rows[:most_rows])]
+        if len(rows) > most_rows:
+            lines.append(f"... and {answer.count() - most_rows:,} more, which --rows shows.")
+        print(title, *(f"  {line}" for line in lines), "", sep="\n")
 
 
 def print_csv(answer: Answer) -> None:
@@ -40,8 +47,9 @@ def print_json(answer: Answer) -> None:
     print("[]" if opening == "[" else "\n]")
 
 
-def table_lines(header: Sequence[str], rows: Sequence[Sequence[str]], are_numbers: Sequence[bool]) -> Iterator[str]:
+def _lines(answer: Answer, rows: list[list[str]]) -> Iterator[str]:
     """Columns as wide as their content, so that no figure is ever cut."""
+    header, are_numbers = answer.columns, answer.are_numbers
     shown = [[printable(text).replace("\t", "\\t").split("\n") for text in row] for row in (header, *rows)]
     widths = [max(cell_len(line) for cell in column for line in cell) for column in zip(*shown, strict=True)]
     shown.insert(1, [["-" * width] for width in widths])
@@ -51,13 +59,18 @@ def table_lines(header: Sequence[str], rows: Sequence[Sequence[str]], are_number
             yield "  ".join(map(_pad, texts, widths, are_numbers)).rstrip()
 
 
+def _cells(answer: Answer) -> list[list[str]]:
+    are_fractions = answer.are_fractions
+    return [list(map(_cell, row, are_fractions)) for row in answer.texts()]
+
+
 def _cell(text: str | None, is_fraction: bool) -> str:
     if text is None:
         return "NULL"
-    return rounded(float(text)) if is_fraction else text
+    return _rounded(float(text)) if is_fraction else text
 
 
-def rounded(number: float) -> str:
+def _rounded(number: float) -> str:
     """Six digits, or more where that would hide whole units or turn a reliability into 1."""
     if 1e6 <= abs(number) < 1e15:
         return f"{number:.0f}"

@@ -1,5 +1,6 @@
 """Takes hold of the published file: waits for writers to leave, and recovers what a crashed one left in the `.wal`."""
 
+import os
 import time
 from collections.abc import Generator
 from contextlib import contextmanager
@@ -40,10 +41,10 @@ def _recover(path: Path, scratch: Path) -> None:
     """Has DuckDB move the commits of the `.wal` into the file, which it does safely whenever it is killed."""
     if not log_of(path).exists():
         return
-    with attach(path, "READ_ONLY"):  # No writer is alive, and the format is known.
-        # Readers would keep us from writing to this file. They stay with it when an equal one takes its name.
-        with path.open("rb", buffering=0) as original:
-            copy_contents(original, scratch / "twin")
+    # Readers would keep us from writing to this file. They stay with it when an equal one takes its name.
+    with attach(path, "READ_ONLY"), path.open("rb", buffering=0) as original:
+        copy_contents(original, scratch / "twin")
+        if os.name != "nt":
             replace_durably(scratch / "twin", path)
     with attach(path, "READ_WRITE") as writer:
         writer.execute("CHECKPOINT")

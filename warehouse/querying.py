@@ -36,6 +36,10 @@ class Answer:
     def are_fractions(self) -> list[bool]:
         return [kind.id in _FRACTIONS for kind in self.relation.types]
 
+    def count(self) -> int:
+        [(rows,)] = self.relation.aggregate("count(*)").fetchall()
+        return rows
+
     def first(self, rows: int) -> "Answer":
         return Answer(self.relation.limit(rows))
 

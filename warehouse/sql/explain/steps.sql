@@ -1,0 +1,124 @@
+-- log data accidents factors: Run
+SELECT run_number, finished_at, version, confidence,
+    (SELECT count(*) FROM runs AS later WHERE later.run_number > r.run_number) AS failed_runs_since
+FROM runs AS r WHERE status = 'succeeded' ORDER BY run_number DESC LIMIT 1;
+
+-- log data: Rate
+-- rate = failures / exposure, and mttf = 1 / rate, with exact Poisson bounds.
+SELECT level, population, units, failures, exposure, time_unit, rate, rate_lower, rate_upper, mttf, status
+FROM failure_rates AS r WHERE is_result(r);
+
+-- log: Exposure
+-- exposure = hours watched - downtime. Assets that never failed are watched too.
+SELECT min(watched_from) AS watched_from, max(watched_until) AS watched_until, sum(units) AS units,
+    sum(units * epoch(watched_until - watched_from)) / 3600 AS hours_watched,
+    (SELECT sum(downtime) FROM exposures AS e WHERE is_member(e)) AS downtime,
+    (SELECT sum(exposure) FROM exposures AS e WHERE is_member(e)) AS exposure
+FROM assets AS a WHERE is_member(a);
+
+-- log data: Selected fits
+-- Systems, plans and macros use these.
+SELECT measure, family, method, failures, suspensions, reason
+FROM fits AS f WHERE is_result(f) AND is_selected ORDER BY measure;
+
+-- log data: Their parameters and lives
+SELECT measure, figure.*
+FROM (
+    SELECT measure, unnest([
+        {'figure': 'rate', 'estimate': rate, 'lower': rate_lower, 'upper': rate_upper},
+        {'figure': 'shape', 'estimate': shape, 'lower': shape_lower, 'upper': shape_upper},
+        {'figure': 'scale', 'estimate': scale, 'lower': scale_lower, 'upper': scale_upper},
+        {'figure': 'mu', 'estimate': mu, 'lower': mu_lower, 'upper': mu_upper},
+        {'figure': 'sigma', 'estimate': sigma, 'lower': sigma_lower, 'upper': sigma_upper},
+        {'figure': 'mean', 'estimate': mean, 'lower': mean_lower, 'upper': mean_upper},
+        {'figure': 'b10', 'estimate': b10, 'lower': b10_lower, 'upper': b10_upper}
+    ]) AS figure
+    FROM (FROM fits AS f WHERE is_result(f) AND is_selected ORDER BY measure)
+)
+WHERE figure.estimate IS NOT NULL;
+
+-- log data: The families compared
+SELECT measure, family, is_selected, status, aicc, r_squared, coalesce(reason, '') AS reason
+FROM fits AS f WHERE is_result(f) AND method = 'mle' ORDER BY measure, aicc, family;
+
+-- log data: Lifetimes in the fits
+SELECT measure, sum(count) AS lifetimes, coalesce(sum(count) FILTER (NOT is_censored), 0) AS ended,
+    coalesce(sum(count) FILTER (is_censored), 0) AS suspended, coalesce(sum(count) FILTER (entry > 0), 0) AS truncated,
+    sum(count * (time - entry)) AS total_time
+FROM lifetimes AS l WHERE is_member(l) GROUP BY measure ORDER BY measure;
+
+-- log: Lifetimes
+-- The running time from one failure or renewal to the next, and the line that ended it.
+SELECT asset, time, entry, is_censored, count, mode, coalesce(place(l), 'the end of its watch') AS ended_by
+FROM lifetimes AS l WHERE is_member(l) AND measure = 'failure' ORDER BY asset, rowid;
+
+-- data: Lifetimes
+SELECT measure, time, time_upper, entry, is_censored, count, mode, place(l) AS place
+FROM lifetimes AS l WHERE is_member(l) ORDER BY measure, file, line;
+
+-- log: Outages
+-- Rows of one asset that overlap or touch are one outage, which stands under the first of them.
+SELECT asset, type, started_at, ended_at, downtime, mode, place(o) AS place
+FROM outages AS o WHERE is_member(o) ORDER BY asset, started_at;
+
+-- log: Rows with no outage of their own
+SELECT e.asset, e.id, e.type, e.started_at, e.ended_at, place(e) AS place,
+    CASE WHEN o.is_open OR e.started_at <= coalesce(o.ended_at, o.started_at) OR e.started_at <= o.started_at + to_seconds(o.downtime * 3600)
+        THEN 'it is part of the outage of ' || place(o) ELSE 'the asset was not watched then' END AS reason
+FROM (
+    FROM (FROM failure_events AS k WHERE is_member(k)) ANTI JOIN (FROM outages AS s WHERE is_member(s)) USING (asset, file, line)
+) AS e
+ASOF LEFT JOIN (FROM outages AS s WHERE is_member(s)) AS o ON o.asset = e.asset AND e.started_at >= o.started_at
+ORDER BY e.asset, e.started_at, e.file, e.line;
+
+-- log: Failures left out of the rate
+SELECT asset, started_at, place(o) AS place, 'it began before the asset was watched' AS reason
+FROM outages AS o WHERE is_member(o) AND is_failure AND NOT is_counted ORDER BY asset, started_at;
+
+-- log: Failures in the rate, but left out of the fits
+SELECT o.asset, o.started_at, place(o) AS place,
+    if(a.age_at_start IS NULL AND o.is_first, 'its age is unknown (see age_at_start)', 'it had not run since its last stop')
+        AS reason
+FROM (
+    SELECT *, row_number() OVER (PARTITION BY asset ORDER BY started_at) = 1 AS is_first
+    FROM outages AS s WHERE is_member(s) AND type <> 'preventive'
+) AS o
+JOIN assets AS a USING (source, asset)
+ANTI JOIN (FROM lifetimes AS l WHERE is_member(l) AND measure = 'failure') USING (asset, file, line)
+WHERE o.is_failure AND o.is_counted ORDER BY o.asset, o.started_at;
+
+-- accidents: Rate
+-- rate = accidents / exposure, with exact Poisson bounds.
+SELECT severity, accidents, hours, exposure, rate, rate_lower, rate_upper, status
+FROM accident_rates AS r WHERE of_source(r) AND is_chosen(severity) ORDER BY accidents DESC, severity;
+
+-- accidents: Accidents
+SELECT id, occurred_at, severity, fatalities, injuries, loss, is_polluting, count, place(a) AS place
+FROM accidents AS a WHERE of_source(a) AND is_chosen(severity) ORDER BY file, line;
+
+-- factors: Rates of the subsystem
+-- Each is the sum of the rates of its factors in that state.
+SELECT subsystem, state, accidents, exposure, rate, rate_lower, rate_upper, status
+FROM subsystem_rates AS r WHERE of_source(r) AND is_chosen(subsystem) ORDER BY subsystem, state;
+
+-- factors: Factors
+SELECT subsystem, factor, state, accidents, rate
+FROM factor_rates AS r WHERE of_source(r) AND is_chosen(subsystem) AND state > 0 ORDER BY subsystem, state, factor;
+
+-- log data accidents factors: The source's files
+-- A duplicate repeats another row or its id. Filtered rows lie outside `where`, `types` or the window, or hold no data.
+SELECT file, part, rows_read, rows_kept, rows_duplicate, rows_filtered, rows_rejected, left(sha256, 12) AS sha256
+FROM source_files AS f WHERE of_source(f) ORDER BY part, file;
+
+-- log data accidents factors: Rejected rows of the whole source
+-- A row that cannot be read has no population. Those that mention this one come first.
+SELECT place(r) AS place, reason, raw
+FROM rejected_rows AS r WHERE of_source(r) ORDER BY contains(raw, getvariable('population')) DESC, file, line;
+
+-- log data accidents factors: Findings
+SELECT subject, severity, code, message FROM findings WHERE subject IN (subject(), getvariable('source'))
+ORDER BY subject <> subject(), list_position(['critical', 'warning'], severity), code, message;
+
+-- log data accidents: Changes, latest first
+SELECT run_number, is_significant, message
+FROM changes AS c WHERE of_source(c) AND subject = subject() ORDER BY run_number DESC, is_significant DESC, metric;
