@@ -119,6 +119,10 @@ def _write_stamp(stamp: Path, file: Path, signatures: dict[str, str]) -> None:
 
 def _explain(error: OSError | duckdb.Error, path: Path) -> BathtubError:
     problem = str(error).rstrip(".")
-    is_full = any(words in problem for words in ("No space left", "quota exceeded", "File too large"))
-    remedy = "Make room for a second copy of it" if is_full else "Remove the cause"
-    return BathtubError(f"Nothing was published, and {path} is as it was: {problem}. {remedy}, and run again.")
+    if any(words in problem for words in ("No space left", "quota exceeded", "File too large")):
+        remedy = "Make room for a second copy of it, and run again."
+    elif isinstance(error, OSError | duckdb.DependencyException):
+        remedy = "Remove the cause, and run again."
+    else:
+        remedy = "Run again with --full, which makes every staged file and result table anew."
+    return BathtubError(f"Nothing was published, and {path} is as it was: {problem}. {remedy}")

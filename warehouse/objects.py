@@ -1,5 +1,6 @@
 """Tells Bathtub's tables, views and macros from those of users, which no run may lose."""
 
+import re
 from collections.abc import Collection, Generator
 from contextlib import contextmanager
 from itertools import count
@@ -36,6 +37,7 @@ class Objects:
         made = {entry[:2]: entry for entry in self._entries("FROM _bathtub.objects")}
         self._ours: list[Entry] = []
         self._theirs: list[Entry] = []
+        self._new_names: dict[str, str] = {}
         for entry in self._entries(_CATALOGUE):
             original = made.get(entry[:2])
             if original and entry.name in history:
@@ -72,11 +74,12 @@ class Objects:
     @contextmanager
     def keeping_indexes(self) -> Generator[None]:
         """Makes again the indexes that users have put on tables which the block replaces."""
-        listing = f"SELECT index_name, sql, comment FROM duckdb_indexes() WHERE {_HERE}"
-        before = self._connection.execute(listing).fetchall()
+        before = self._indexes()
         yield
-        left = {name for name, *_ in self._connection.execute(listing).fetchall()}
-        for name, statement, comment in (index for index in before if index[0] not in left):
+        left = {name for name, *_ in self._indexes()}
+        for name, table, statement, comment in (index for index in before if index[0] not in left):
+            if new_name := self._new_names.get(table):
+                statement = re.sub(rf' ON [\w."]*{table}"?', f" ON {identifier(new_name)}", statement, count=1)
             try:
                 self._connection.execute(statement)
             except (duckdb.ConstraintException, duckdb.ProgrammingError) as error:
@@ -92,11 +95,19 @@ class Objects:
     def _rename(self, entry: Entry) -> None:
         taken = {other.name.lower() for other in self._theirs}
         name = next(free for number in count(1) if (free := f"{entry.name}_saved_{number}").lower() not in taken)
+        for index, table, *_ in self._indexes():
+            if table == entry.name:  # DuckDB renames no table that has an index.
+                self._connection.execute(f"DROP INDEX {identifier(index)}")
+        self._new_names[entry.name] = name
         self._connection.execute(f"ALTER {entry.kind} {identifier(entry.name)} RENAME TO {identifier(name)}")
         self._theirs[self._theirs.index(entry)] = entry._replace(name=name)
         self.note(
             entry.name, f"You made or altered this {entry.kind}, but Bathtub needs its name. Yours is now {name}."
         )
+
+    def _indexes(self) -> list[tuple[str, str, str, str | None]]:
+        listing = f"SELECT index_name, table_name, sql, comment FROM duckdb_indexes() WHERE {_HERE}"
+        return self._connection.execute(listing).fetchall()
 
     def _entries(self, query: str) -> list[Entry]:
         return [Entry(*row) for row in self._connection.execute(query).fetchall()]

@@ -19,11 +19,14 @@ from support import write_project
 # Each is the start of a line, which is about to run when the process is killed.
 BEFORE_THE_SWAP = [
     ("journal.py", "draft.replace(path)"),
+    ("drafts.py", "scratch = held"),
     ("drafts.py", "scratch.mkdir()"),
     ("drafts.py", "began_as = "),
     ("files.py", "while os.copy_file_range("),
     ("files.py", "_copy_permissions(os.fstat"),
     ("drafts.py", "migrate(connection)"),
+    ("publishing.py", "objects = Objects("),
+    ("tables.py", 'connection.execute("CHECKPOINT")'),
     ("publishing.py", "load_tables(draft"),
     ("tables.py", "connection.execute(_definition(table))"),
     ("tables.py", 'connection.execute(f"INSERT INTO {name} FROM'),
@@ -42,7 +45,7 @@ IN_RECOVERY = [
     ("holding.py", 'with attach(path, "READ_WRITE")'),
     ("holding.py", 'writer.execute("CHECKPOINT")'),
 ]
-STAGED_PARTS = [1, 3, 6, 10, 10, 10]
+STAGED_PARTS = [1, 8, 20]
 
 
 def at(file, start):
