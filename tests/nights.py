@@ -32,7 +32,9 @@ SMALL_PROJECT = """
 def small_files(rows):
     """The small project's data, of which a larger `rows` gives more."""
     starts = [datetime(2024, 1, 2) + timedelta(hours=100 * row + row**2 % 37) for row in range(rows)]
-    log = "".join(f"P-{row % 3},pump,{start},{start + timedelta(hours=2 + row % 5)}\n" for row, start in enumerate(starts))
+    log = "".join(
+        f"P-{row % 3},pump,{start},{start + timedelta(hours=2 + row % 5)}\n" for row, start in enumerate(starts)
+    )
     return {
         "log.csv": "asset,class,started_at,ended_at\n" + log,
         "accidents.csv": "occurred_at,injuries\n" + "".join(f"{start},{start.day % 2}\n" for start in starts[::3]),

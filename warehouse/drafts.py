@@ -24,8 +24,10 @@ from .formats import migrate
 from .holding import holding
 from .quoting import identifier, literal
 
-# DuckDB 1.4 reads this format. A draft needs no log of its own: if anything goes wrong, it is thrown away.
-_DRAFT_OPTIONS = "STORAGE_VERSION 'v1.4.0', RECOVERY_MODE 'no_wal_writes'"
+# A draft needs no log of its own: if anything goes wrong, it is thrown away.
+_COPY_OPTIONS = "RECOVERY_MODE 'no_wal_writes'"
+# DuckDB 1.4 cannot open a file of the default version.
+_NEW_OPTIONS = f"{_COPY_OPTIONS}, STORAGE_VERSION 'v1.4.0'"
 
 
 @dataclass
@@ -55,7 +57,7 @@ def drafting(folder: Path, patience: float) -> Generator[Draft]:
             file, stamp = scratch / WAREHOUSE_FILE, state / "published.json"
             if original:
                 copy_contents(original, file)
-            with attach(file, _DRAFT_OPTIONS, shown_as=path) as connection:
+            with attach(file, _COPY_OPTIONS if original else _NEW_OPTIONS, shown_as=path) as connection:
                 connection.execute(f"SET temp_directory = {literal(scratch / 'spill')}")
                 migrate(connection)
                 draft = Draft(connection, _read_stamp(stamp, began_as), findings, {})

@@ -11,6 +11,7 @@ import duckdb
 
 from ..schemas.errors import BathtubError, ProjectError
 from .connection import Connection, connect
+from .quoting import storable
 
 # PIVOT is a MULTI statement.
 _READING = {"SELECT", "EXPLAIN", "PRAGMA", "CALL", "MULTI"}
@@ -70,6 +71,8 @@ def answering(folder: Path, query: str) -> Generator[Answer]:
 
 
 def _relation(connection: Connection, query: str) -> duckdb.DuckDBPyRelation:
+    if storable(query) != query:
+        raise ProjectError("The query is not valid UTF-8. Set the terminal to UTF-8.")
     statements = connection.extract_statements(query)
     if any(statement.type.name not in _READING for statement in statements):
         raise ProjectError(_ONLY_READS)

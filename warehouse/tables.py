@@ -10,7 +10,7 @@ import polars as pl
 
 from ..schemas.tables.base import Table
 from .connection import Connection
-from .quoting import identifier, literal
+from .quoting import identifier, literal, storable
 
 Staged = Mapping[type[Table], list[Path]]
 
@@ -70,8 +70,9 @@ def extend_table(connection: Connection, table: type[Table]) -> None:
 
 
 def insert_rows(connection: Connection, name: str, rows: Sequence[Mapping[str, object]]) -> None:
-    if rows:
-        connection.execute(f"INSERT INTO {name} BY NAME SELECT unnest(?, recursive := true)", [rows])
+    values = [{key: storable(cell) if isinstance(cell, str) else cell for key, cell in row.items()} for row in rows]
+    if values:
+        connection.execute(f"INSERT INTO {name} BY NAME SELECT unnest(?, recursive := true)", [values])
 
 
 def _definition(table: type[Table]) -> str:

@@ -4,8 +4,8 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-
 from nights import SMALL_PROJECT, Night, contents, small_files
+
 from support import Warehouse
 
 

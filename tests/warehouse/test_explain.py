@@ -1,12 +1,12 @@
 import re
 
 import pytest
+from nights import Night
 
 from bathtub.pipelines.commands.explain import explain
 from bathtub.schemas.errors import ProjectError
 from bathtub.warehouse.explaining import trace
 
-from nights import Night
 from support import bathtub
 
 PROJECT = """
@@ -29,6 +29,9 @@ FILES = {
         B,2023-12-31 00:00,2024-01-01 06:00
         B,2024-01-08 00:00,2024-01-08 01:00
         pump,2024-01-03 00:00,2024-01-03 01:00
+        pump,2024-01-04 00:00,never
+        pump,2024-02-01 00:00,2024-02-01 01:00
+        A,2024-02-01 00:00,2024-02-01 01:00
     """.rstrip(),
 }
 
@@ -67,7 +70,8 @@ def test_a_class_is_traced_to_its_lines(folder):
     assert cells("Failures in the rate, but left out of the fits", "place", "reason") == [
         ("log.csv:2", "its age is unknown (see age_at_start)")
     ]
-    assert cells("Rejected rows of the whole source", "place", "reason") == [("log.csv:5", "it ends before it starts")]
+    assert cells("Rejected rows", "place", "reason") == [("log.csv:5", "it ends before it starts")]
+    assert cells("Duplicate and filtered rows", "place", "fate") == [("log.csv:11", "filtered")]
 
 
 def test_an_asset_with_the_name_of_a_class(folder):
@@ -88,7 +92,11 @@ def test_an_unknown_name_gets_the_nearest(folder, source, population, meant):
 
 @pytest.mark.parametrize(
     ("source", "population", "place"),
-    [("pump", "all", "pump_times.csv:3"), ("waterway", "serious", "waterway_accidents.csv:4"), ("waterway_factors", "human", "waterway_factors.csv")],
+    [
+        ("pump", "all", "pump_times.csv:3"),
+        ("waterway", "serious", "waterway_accidents.csv:4"),
+        ("waterway_factors", "human", "waterway_factors.csv"),
+    ],
 )
 def test_every_other_kind_of_source(demo, capsys, source, population, place):
     explain(source, population, demo.folder)

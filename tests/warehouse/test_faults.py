@@ -8,12 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from nights import SMALL_PROJECT, contents, history, small_files
 
 import bathtub.warehouse
 from bathtub.schemas.errors import BathtubError
 from bathtub.warehouse import publishing
 
-from nights import SMALL_PROJECT, contents, history, small_files
 from support import write_project
 
 # Each is the start of a line, which is about to run when the process is killed.
@@ -103,7 +103,10 @@ def test_a_kill_at_any_step_of_publishing_leaves_the_old_or_the_new_warehouse(ni
         assert contents(site.folder) == night.contents, line
     nights.new.publish(site.folder)
     assert contents(site.folder) == nights.new.contents
-    assert site.row("SELECT count(*) FILTER (status = 'succeeded'), count(*) - count(DISTINCT run_id) FROM runs") == (4, 0)
+    assert site.row("SELECT count(*) FILTER (status = 'succeeded'), count(*) - count(DISTINCT run_id) FROM runs") == (
+        4,
+        0,
+    )
     assert not list(site.folder.glob(".bathtub/draft*"))
 
 

@@ -1,16 +1,17 @@
 import hashlib
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 import pytest
+from nights import FIRST_NIGHT, Night
 
 from bathtub import __version__
 from bathtub.schemas.tables import all_tables, published_tables
 from bathtub.warehouse.publishing import publish, record_failure, record_start
 from bathtub.warehouse.runs import Run
 
-from nights import FIRST_NIGHT, Night
 from support import Warehouse
 
 LOG = '[failure_logs.plant]\npath = "log.csv"\nfrom = 2024-01-01\n'
@@ -51,7 +52,7 @@ def test_thirty_nights_of_a_growing_log(tmp_path):
     ]
     of_c7 = "WHERE subject = 'plant/c7' AND metric = 'rate' ORDER BY run_number"
     assert site.rows(f"SELECT value, value_upper FROM result_history {of_c7}") == rates
-    assert site.rows(f"SELECT before, after FROM changes {of_c7}") == [(a[0], b[0]) for a, b in zip(rates, rates[1:], strict=False)]
+    assert site.rows(f"SELECT before, after FROM changes {of_c7}") == [(a[0], b[0]) for a, b in pairwise(rates)]
     assert site.value("SELECT count(*) FROM changes WHERE is_significant") == len(alerts)
 
     planted = [night for night, change in alerts if (change.subject, change.metric) == ("plant/c0", "rate")]
@@ -101,7 +102,13 @@ def system(name, reliability, grade):
 def test_what_is_significant(diary):
     def night(far, near, creep, verdict, line, **others):
         return diary.publish(
-            failure_rates=[rate("far", far), rate("near", near), rate("creep", creep), rate("same", 5.0), *others.values()],
+            failure_rates=[
+                rate("far", far),
+                rate("near", near),
+                rate("creep", creep),
+                rate("same", 5.0),
+                *others.values(),
+            ],
             trends=[of_class("far", verdict=verdict)],
             systems=[line],
         )
@@ -111,7 +118,10 @@ def test_what_is_significant(diary):
 
     changes = night(6.5, 5.9, 5.8, "worsening", system("line", 0.88, "sufficient"), new=rate("new", 5.0))
     assert {key: change.message for key, change in changes.items()} == {
-        ("plant/far", "rate"): "plant/far: the failure rate went from 5 to 6.5 per hour, above its earlier upper bound of 6.",
+        (
+            "plant/far",
+            "rate",
+        ): "plant/far: the failure rate went from 5 to 6.5 per hour, above its earlier upper bound of 6.",
         ("plant/far", "trend"): "plant/far: the trend went from none to worsening.",
         ("plant/gone", "rate"): "plant/gone: the result `rate`, which was 5, is gone.",
         ("line", "grade"): "line: the grade went from good to sufficient.",
@@ -166,7 +176,11 @@ def test_a_source_is_stale_while_it_does_not_grow_at_its_own_pace(diary):
             days_later,
             source_files=[{"source": name, "part": "data", "rows_read": n, "rows_kept": n} for name, n in rows.items()],
             windows=[
-                {"source": name, "first_event_at": datetime(2024, 1, 1), "last_event_at": last if name == "rolling" else FIRST_NIGHT}
+                {
+                    "source": name,
+                    "first_event_at": datetime(2024, 1, 1),
+                    "last_event_at": last if name == "rolling" else FIRST_NIGHT,
+                }
                 for name in rows
             ],
         )
@@ -180,7 +194,9 @@ def test_a_source_is_stale_while_it_does_not_grow_at_its_own_pace(diary):
 
 
 def test_only_a_window_with_no_fixed_end_should_grow(tmp_path):
-    toml = LOG + LOG.replace("plant", "live") + 'until = "now"\n' + LOG.replace("plant", "closed") + "until = 2024-12-31"
+    toml = (
+        LOG + LOG.replace("plant", "live") + 'until = "now"\n' + LOG.replace("plant", "closed") + "until = 2024-12-31"
+    )
     assert Night(tmp_path, toml, {"log.csv": ""}, only=[]).run().growing_sources == ("plant", "live")
 
 

@@ -40,7 +40,9 @@ def aliased(tmp_path_factory):
         fit("007", "exponential", level="asset"),
     ]
     Fits.from_rows(rows).write_parquet(folder / "fits.parquet")
-    publish(folder, {table: [] for table in published_tables()} | {Fits: [folder / "fits.parquet"]}, Run("1", utc_now()))
+    publish(
+        folder, {table: [] for table in published_tables()} | {Fits: [folder / "fits.parquet"]}, Run("1", utc_now())
+    )
     with duckdb.connect() as connection:
         yield connection.execute(f"ATTACH '{folder}/warehouse.duckdb' AS w (READ_ONLY)")
 
@@ -104,7 +106,10 @@ def test_everything_has_a_comment(demo):
         ("fleet_overview", "FROM failure_rates WHERE level <> 'asset' AND mode IS NULL"),
         ("worst_assets", "FROM bad_actors"),
         ("risk_overview", "FROM markov_models"),
-        ("maintenance_plan", "SELECT 1 FROM maintenance_plans UNION ALL SELECT 1 FROM replacement_policies UNION ALL SELECT 1 FROM spares"),
+        (
+            "maintenance_plan",
+            "FROM maintenance_plans UNION ALL BY NAME FROM replacement_policies UNION ALL BY NAME FROM spares",
+        ),
     ],
 )
 def test_a_view_has_one_row_for_each_of_its_subjects(demo, view, grain):
@@ -113,7 +118,10 @@ def test_a_view_has_one_row_for_each_of_its_subjects(demo, view, grain):
 
 def test_views_show_what_the_demo_is_known_for(demo):
     """The simulated plant has worsening compressors and one bad fan; the waterway study counts 263 accidents."""
-    assert demo.row("SELECT trend, failures_next_90_days > 0 FROM fleet_overview WHERE population = 'compressor'") == ("worsening", True)
+    assert demo.row("SELECT trend, failures_next_90_days > 0 FROM fleet_overview WHERE population = 'compressor'") == (
+        "worsening",
+        True,
+    )
     assert demo.rows("SELECT asset FROM worst_assets WHERE is_worse_than_class AND class = 'fan'") == [("F-405",)]
     assert demo.row("SELECT accidents, serious_accidents FROM risk_overview WHERE model = 'waterway'") == (263, 164)
 
@@ -140,4 +148,4 @@ def test_an_old_client_sees_the_same_under_an_alias(demo):
         for python in (old, sys.executable)
     ]
     assert seen[0].splitlines() == seen[1].splitlines()
-    assert "FROM plant.main.\"fleet_overview\" [\"(" in seen[0]
+    assert 'FROM plant.main."fleet_overview" ["(' in seen[0]

@@ -4,12 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import pytest
+from nights import contents
 
 from bathtub.schemas.errors import BathtubError
 from bathtub.warehouse import publishing
 from bathtub.warehouse.drafts import drafting
-
-from nights import contents
 
 
 def test_a_reader_blocks_no_run_and_keeps_what_it_saw(nights, site, client):
@@ -54,9 +53,9 @@ def test_no_writer_gets_in_between_the_copy_and_the_swap(site, client):
 
 
 def test_a_backup_restored_during_a_run_is_not_overwritten(nights, site):
+    backup = shutil.copyfile(nights.new.project.folder / "warehouse.duckdb", site.folder / "backup")
     with pytest.raises(BathtubError, match="something else wrote"), drafting(site.folder, patience=0):
-        shutil.copyfile(nights.new.project.folder / "warehouse.duckdb", site.folder / "backup")
-        (site.folder / "backup").replace(site.file)
+        backup.replace(site.file)
     assert contents(site.folder) == nights.new.contents
 
 

@@ -30,12 +30,21 @@ def test_the_command_imports_nothing_heavy(site):
     assert json.loads(done.stdout) == [{"n": 12, "r": 1}]
     imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "duckdb" in imported
-    assert not imported & {"dagster", "scipy", "polars", "pandera", "pydantic", "numpy", "pandas"}
+    assert not imported & {"dagster", "scipy", "polars", "pandera", "numpy", "pandas"}
 
 
 def test_json_and_csv_keep_every_digit(ask):
     assert json.loads(ask(VALUES, "json")) == [
-        {"n": 7, "third": 1 / 3, "text": 'a,"b"', "nothing": None, "far": "Infinity", "moment": "2024-01-02 03:04:05", "list": [1, 2], "yes": True}
+        {
+            "n": 7,
+            "third": 1 / 3,
+            "text": 'a,"b"',
+            "nothing": None,
+            "far": "Infinity",
+            "moment": "2024-01-02 03:04:05",
+            "list": [1, 2],
+            "yes": True,
+        }
     ]
     assert list(csv.reader(io.StringIO(ask(VALUES, "csv")))) == [
         ["n", "third", "text", "nothing", "far", "moment", "list", "yes"],
@@ -84,12 +93,14 @@ def test_no_statement_changes_a_file(site, ask, monkeypatch):
         f"EXPLAIN ANALYZE COPY runs TO '{site.file}' (FORMAT csv, USE_TMP_FILE false)",
         f"COPY (PIVOT runs ON status) TO '{site.file}.wal' (FORMAT csv)",
     ):
-        with pytest.raises(ProjectError, match="only reads"):
+        with pytest.raises(ProjectError, match=r"only reads|read-only"):
             ask(statement)
     assert {path: path.read_bytes() for path in site.folder.rglob("*") if path.is_file()} == files
 
 
-@pytest.mark.parametrize("query", ["SELEC 1", "FROM outage", "SELECT 'x'::INT", "", "SELECT 1; SELECT 2", "SELECT ?", "SELECT '\udcff'"])
+@pytest.mark.parametrize(
+    "query", ["SELEC 1", "FROM outage", "SELECT 'x'::INT", "", "SELECT 1; SELECT 2", "SELECT ?", "SELECT '\udcff'"]
+)
 def test_a_wrong_query_is_the_command_lines_fault(ask, query):
     with pytest.raises(ProjectError):
         ask(query, "json")

@@ -2,11 +2,11 @@ import shutil
 
 import duckdb
 import pytest
+from nights import SMALL_PROJECT, Night, contents, history, small_files
 
 from bathtub.schemas.errors import BathtubError
 from bathtub.warehouse import publishing
 
-from nights import SMALL_PROJECT, Night, contents, history, small_files
 from support import Warehouse
 
 OWN_OBJECTS = """
@@ -55,7 +55,11 @@ def test_users_objects_and_history_survive_runs_and_the_loss_of_the_state_folder
 
     assert contents(site.folder) == nights.new.contents
     assert site.rows(CATALOGUE) == catalogue
-    assert site.row("SELECT asset, urgency, reply FROM team.notes JOIN team.replies ON note = id") == ("P-1", "now", "done")
+    assert site.row("SELECT asset, urgency, reply FROM team.notes JOIN team.replies ON note = id") == (
+        "P-1",
+        "now",
+        "done",
+    )
     assert site.row("SELECT stops, per_year(2), (SELECT count(*) FROM of_asset('P-1')) FROM stops") == (30, 17520, 10)
     assert all(set(earlier[name]) <= set(rows) for name, rows in history(site.folder).items())
     assert site.rows("SELECT status FROM runs ORDER BY run_number") == [("succeeded",), ("failed",), ("succeeded",)]

@@ -1,4 +1,5 @@
-{#- A template: under an alias one macro cannot call another, so what they share is written into each. -#}
+{#- A template: under an alias one macro cannot call another, so what they share is written into each.
+    DuckDB 1.4 cannot read an `if()` that DuckDB 2 has stored: use CASE. -#}
 
 {#- Mills' ratio (1 − Φ(a)) / φ(a) for a ≥ 0: by its series near zero, and by Laplace's continued fraction beyond. -#}
 {% macro mills(a) -%}
@@ -45,7 +46,8 @@ CREATE MACRO hazard(source, population, hours) AS (
         WHEN _family IN ('exponential', 'weibull')
             THEN pow(_x / exp(_location), 1 / _spread - 1) / (_spread * exp(_location))
         WHEN _family = 'lognormal' AND _x = 0 THEN 0
-        ELSE if(_z >= 0, 1 / _mills, _density / (1 - _density * _mills)) / _spread / if(_family = 'normal', 1, _x)
+        ELSE CASE WHEN _z >= 0 THEN 1 / _mills ELSE _density / (1 - _density * _mills) END
+            / CASE WHEN _family = 'normal' THEN _spread ELSE _spread * _x END
     END
     FROM ({{ at_age() }})
 );
@@ -68,7 +70,10 @@ CREATE MACRO reliable_life(source, population, reliability) AS (
             lambda _a, _step: list_transform([{{ mills('_a') }}],
                 lambda _mills: _a + _mills * (ln(_mills / sqrt(2 * pi())) - _a * _a / 2 - _tail))[1],
             sqrt(-2 * _tail)) AS _z
-        FROM (SELECT *, CASE WHEN _x > 0 AND _x < 1 THEN ln(least(_x, 1 - _x)) END AS _tail FROM ({{ fit('reliability') }}))
+        FROM (
+            SELECT *, CASE WHEN _x > 0 AND _x < 1 THEN ln(least(_x, 1 - _x)) END AS _tail
+            FROM ({{ fit('reliability') }})
+        )
     )
 );
 COMMENT ON MACRO reliable_life IS

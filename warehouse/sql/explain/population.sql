@@ -11,6 +11,13 @@ CREATE TEMP MACRO is_member(r) AS of_source(r) AND CASE getvariable('level')
     ELSE true
 END;
 
+-- A row that was left out has no class, and perhaps no asset that the source knows.
+CREATE TEMP MACRO is_of_own_asset(r) AS
+    coalesce(r.asset IN (SELECT a.asset FROM assets AS a WHERE is_member(a)), false);
+
+CREATE TEMP MACRO may_be_member(r) AS of_source(r)
+    AND NOT EXISTS (FROM assets AS a WHERE of_source(a) AND a.asset = r.asset AND is_member(a) IS NOT true);
+
 CREATE TEMP MACRO is_chosen(name) AS getvariable('population') IN ('all', name);
 
 CREATE TEMP MACRO subject() AS

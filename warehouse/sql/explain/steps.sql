@@ -63,10 +63,12 @@ FROM outages AS o WHERE is_member(o) ORDER BY asset, started_at;
 
 -- log: Rows with no outage of their own
 SELECT e.asset, e.id, e.type, e.started_at, e.ended_at, place(e) AS place,
-    CASE WHEN o.is_open OR e.started_at <= coalesce(o.ended_at, o.started_at) OR e.started_at <= o.started_at + to_seconds(o.downtime * 3600)
+    CASE WHEN o.is_open OR e.started_at <= coalesce(o.ended_at, o.started_at)
+            OR e.started_at <= o.started_at + to_seconds(o.downtime * 3600)
         THEN 'it is part of the outage of ' || place(o) ELSE 'the asset was not watched then' END AS reason
 FROM (
-    FROM (FROM failure_events AS k WHERE is_member(k)) ANTI JOIN (FROM outages AS s WHERE is_member(s)) USING (asset, file, line)
+    FROM (FROM failure_events AS k WHERE is_member(k))
+    ANTI JOIN (FROM outages AS s WHERE is_member(s)) USING (asset, file, line)
 ) AS e
 ASOF LEFT JOIN (FROM outages AS s WHERE is_member(s)) AS o ON o.asset = e.asset AND e.started_at >= o.started_at
 ORDER BY e.asset, e.started_at, e.file, e.line;
@@ -77,8 +79,8 @@ FROM outages AS o WHERE is_member(o) AND is_failure AND NOT is_counted ORDER BY 
 
 -- log: Failures in the rate, but left out of the fits
 SELECT o.asset, o.started_at, place(o) AS place,
-    if(a.age_at_start IS NULL AND o.is_first, 'its age is unknown (see age_at_start)', 'it had not run since its last stop')
-        AS reason
+    if(a.age_at_start IS NULL AND o.is_first, 'its age is unknown (see age_at_start)',
+        'it had not run since its last stop') AS reason
 FROM (
     SELECT *, row_number() OVER (PARTITION BY asset ORDER BY started_at) = 1 AS is_first
     FROM outages AS s WHERE is_member(s) AND type <> 'preventive'
@@ -106,14 +108,17 @@ SELECT subsystem, factor, state, accidents, rate
 FROM factor_rates AS r WHERE of_source(r) AND is_chosen(subsystem) AND state > 0 ORDER BY subsystem, state, factor;
 
 -- log data accidents factors: The source's files
--- A duplicate repeats another row or its id. Filtered rows lie outside `where`, `types` or the window, or hold no data.
 SELECT file, part, rows_read, rows_kept, rows_duplicate, rows_filtered, rows_rejected, left(sha256, 12) AS sha256
 FROM source_files AS f WHERE of_source(f) ORDER BY part, file;
 
--- log data accidents factors: Rejected rows of the whole source
--- A row that cannot be read has no population. Those that mention this one come first.
-SELECT place(r) AS place, reason, raw
-FROM rejected_rows AS r WHERE of_source(r) ORDER BY contains(raw, getvariable('population')) DESC, file, line;
+-- log data accidents factors: Rejected rows
+-- Those of this population's assets, and then those that cannot be told to belong to another.
+SELECT place(r) AS place, asset, reason, raw
+FROM rejected_rows AS r WHERE may_be_member(r) ORDER BY NOT is_of_own_asset(r), file, line;
+
+-- log data accidents factors: Duplicate and filtered rows
+SELECT place(r) || if(last_line > line, '-' || last_line, '') AS place, asset, fate, reason
+FROM skipped_rows AS r WHERE may_be_member(r) ORDER BY NOT is_of_own_asset(r), file, line;
 
 -- log data accidents factors: Findings
 SELECT subject, severity, code, message FROM findings WHERE subject IN (subject(), getvariable('source'))

@@ -52,13 +52,14 @@ surges AS (
 SELECT moves.*, baseline, surge,
     CASE
         WHEN before IS NULL THEN NULL
-        WHEN now.value IS NULL AND before.value IS NOT NULL AND before.metric IN ('rate', 'accident_rate', 'reliability')
-            THEN 'lost'
+        WHEN now.value IS NULL AND before.value IS NOT NULL
+            AND before.metric IN ('rate', 'accident_rate', 'reliability') THEN 'lost'
         WHEN now.metric = 'grade' THEN 'changed_grade'
         WHEN now.metric = 'target' THEN 'crossed_target'
         -- A verdict on the edge of its test comes and goes, and is news only once a month.
-        WHEN now.metric = 'trend' AND now.label <> 'none'
-            AND (alerts.label IS DISTINCT FROM now.label OR this_run.run_number - alerts.run_number > 30) THEN 'new_trend'
+        WHEN now.metric = 'trend' AND now.label IN ('worsening', 'improving')
+            AND (alerts.label IS DISTINCT FROM now.label OR this_run.run_number - alerts.run_number > 30)
+            THEN 'new_trend'
         WHEN NOT differs(now.value, before.value) THEN NULL
         WHEN now.value < before.value_lower OR now.value > before.value_upper THEN 'beyond_bounds'
         WHEN surge IS NOT NULL
@@ -66,7 +67,8 @@ SELECT moves.*, baseline, surge,
             THEN 'recent_rate'
         WHEN now.value_upper < baseline.value_lower OR now.value_lower > baseline.value_upper THEN 'drift'
     END AS reason
-FROM moves LEFT JOIN alerts USING (key) LEFT JOIN baselines USING (key) LEFT JOIN surges USING (key) CROSS JOIN this_run;
+FROM moves LEFT JOIN alerts USING (key) LEFT JOIN baselines USING (key) LEFT JOIN surges USING (key)
+CROSS JOIN this_run;
 
 CREATE TEMP VIEW named AS
 SELECT this_run.*, judged.*,
@@ -79,13 +81,15 @@ INSERT INTO changes BY NAME
 WITH worded AS (
     SELECT *,
         coalesce(figure(before.value, now.value), replace(before.label, '_', ' '), 'unknown') AS was,
-        coalesce(figure(now.value, before.value) || coalesce(now.unit, ''), replace(now.label, '_', ' '), 'unknown') AS became
+        coalesce(figure(now.value, before.value) || coalesce(now.unit, ''), replace(now.label, '_', ' '), 'unknown')
+            AS became
     FROM named
     WHERE (now IS NULL OR before IS NULL OR now.label IS DISTINCT FROM before.label OR differs(now.value, before.value))
         AND EXISTS (FROM runs WHERE status = 'succeeded' AND runs.run_number < named.run_number)
 )
 SELECT run_id, run_number, kind, subject, source, level, population, metric,
-    w.before.value AS before, w.now.value AS after, w.before.value_lower AS before_lower, w.before.value_upper AS before_upper,
+    w.before.value AS before, w.now.value AS after,
+    w.before.value_lower AS before_lower, w.before.value_upper AS before_upper,
     w.before.label AS before_label, w.now.label AS after_label, reason IS NOT NULL AS is_significant, reason,
     subject || ': ' || CASE
         WHEN w.now IS NULL THEN format('the result `{}`, which was {}, is gone', metric, was)
@@ -109,6 +113,7 @@ SELECT run_id, run_number, kind, subject, source, level, population, metric,
     now.value, now.value_lower, now.value_upper, now.label, now.events, now.exposure, now IS NULL AS is_gone,
     -- The bounds of a young record are too wide, and too often wrong, to measure against for ever.
     before IS NULL OR reason IS NOT NULL OR coalesce(
-        now.value_upper - now.value_lower < coalesce(baseline.value_upper - baseline.value_lower, 'inf'::DOUBLE) / 2, false
+        now.value_upper - now.value_lower < coalesce(baseline.value_upper - baseline.value_lower, 'inf'::DOUBLE) / 2,
+        false
     ) AS is_baseline
 FROM named ORDER BY key;

@@ -1,12 +1,14 @@
 -- The results that history follows. Single assets and modes are left out: there are too many to read of.
 CREATE TEMP TABLE headlines AS
 WITH of_populations AS (
-    SELECT source, level, population, mode, 'rate' AS metric, 'the failure rate' AS phrase, ' per ' || rtrim(time_unit, 's') AS unit,
-        rate AS value, rate_lower AS value_lower, rate_upper AS value_upper, CASE WHEN rate IS NULL THEN status END AS label,
-        failures AS events, exposure
+    SELECT source, level, population, mode, 'rate' AS metric, 'the failure rate' AS phrase,
+        ' per ' || rtrim(time_unit, 's') AS unit,
+        rate AS value, rate_lower AS value_lower, rate_upper AS value_upper,
+        CASE WHEN rate IS NULL THEN status END AS label, failures AS events, exposure
     FROM failure_rates
     UNION ALL BY NAME
-    SELECT source, level, population, mode, 'trend' AS metric, 'the trend' AS phrase, verdict AS label
+    SELECT source, level, population, mode, 'trend' AS metric, 'the trend' AS phrase,
+        CASE WHEN is_watch_doubtful AND verdict <> 'none' THEN 'doubtful' ELSE verdict END AS label
     FROM trends
     UNION ALL BY NAME
     SELECT source, level, population, mode, 'family' AS metric, 'the selected family' AS phrase, family AS label
@@ -21,10 +23,10 @@ WITH of_populations AS (
     FROM availability WHERE inherent IS NOT NULL
 ),
 of_accidents AS (
-    SELECT source, 'severity' AS level, severity AS population, 'accident_rate' AS metric, 'the accident rate' AS phrase,
-        CASE WHEN is_per_unit THEN ' per unit and hour' ELSE ' per hour' END AS unit,
-        rate AS value, rate_lower AS value_lower, rate_upper AS value_upper, CASE WHEN rate IS NULL THEN status END AS label,
-        accidents AS events, exposure
+    SELECT source, 'severity' AS level, severity AS population, 'accident_rate' AS metric,
+        'the accident rate' AS phrase, CASE WHEN is_per_unit THEN ' per unit and hour' ELSE ' per hour' END AS unit,
+        rate AS value, rate_lower AS value_lower, rate_upper AS value_upper,
+        CASE WHEN rate IS NULL THEN status END AS label, accidents AS events, exposure
     FROM accident_rates
     UNION ALL BY NAME
     SELECT source, 'severity' AS level, severity AS population, 'trend' AS metric, 'the trend' AS phrase,

@@ -15,5 +15,6 @@ sizes AS (SELECT source, sum(rows_kept) AS kept FROM source_files WHERE part = '
 SELECT source, grew_at, last_event_at
 FROM windows JOIN growth USING (source) JOIN sizes USING (source)
 WHERE list_contains($sources::VARCHAR[], source) AND last_event_at IS NOT NULL
-    AND epoch($now::TIMESTAMP - grew_at) > greatest($least_days * 86400, 7 * epoch(last_event_at - first_event_at) / kept)
+    AND epoch($now::TIMESTAMP - grew_at)
+        > greatest($least_days * 86400, 7 * epoch(last_event_at - first_event_at) / kept)
 ORDER BY source;
