@@ -7,6 +7,8 @@ from .numbers import counted
 from .reading import Reader, Row
 from .text import shorten
 
+FEW = 5
+
 _MOST_IN_FULL = 4
 # A system may have the name of a source, so only the code tells whose a finding is.
 _ABOUT_A_SYSTEM = {"below_target", "no_bounds", "no_interval", "no_wear_out", "too_large", "unused_component"}
@@ -24,10 +26,13 @@ _OF_A_SOURCE = {
     "future_events": "dates in the future",
     "future_window": "dates in the future",
     "assumed_failures": "rows only assumed to be failures",
+    "doubtful_watch": "units perhaps not in service throughout",
+    "no_severity": "no column for severity",
     "no_register": "no register of units",
 }
 _OF_A_MODEL = {
     "fleet_wide_rate": "rates of a whole fleet, not of one unit",
+    "no_accidents": "a kind of accident that was never recorded",
     "no_bounds": "uncertain, but without bounds",
 }
 _WORDING = _OF_A_FIT | _OF_A_SOURCE | _OF_A_MODEL
@@ -88,8 +93,12 @@ def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False, i
 
 
 def of_population(reader: Reader, population: Row) -> list[str]:
-    """The doubts about its rate."""
-    return _of_populations(reader, [population], _OF_A_RATE)
+    """The doubts about a row of `failure_rates`."""
+    phrases = _of_populations(reader, [population], _OF_A_RATE)
+    # `few_failures` is also raised where failures are many, but few of their ages are known.
+    bearing = [each for each in phrases if each != _OF_A_RATE["few_failures"] or population["failures"] < FEW]
+    is_unregistered = (population["level"], population["population"]) == ("class", "unregistered")
+    return bearing + ["only the units that failed"] * is_unregistered
 
 
 def of_whole(reader: Reader, source: Row) -> list[str]:
@@ -119,13 +128,14 @@ def of_model(reader: Reader, model: Row) -> list[str]:
     return _phrases(reader, [model["model"]], _OF_A_MODEL) + _phrases(reader, used.distinct("source"), _OF_A_SOURCE)
 
 
-def of_trend(reader: Reader, source: str) -> list[str]:
-    """Why a trend in a log may not be one."""
-    row = reader.query(
-        "SELECT sum(units) > 1 AND count(installed_at) = 0 AS is_undated FROM assets WHERE source = $source",
-        source=source,
-    )[0]
-    return ["without installation dates, units added later look like a trend"] if row["is_undated"] else []
+def of_trend(reader: Reader, trend: Row) -> list[str]:
+    """Why a row of `trends` may show no true trend."""
+    is_undated = reader.query(
+        "SELECT 1 FROM assets WHERE source = $source HAVING sum(units) > 1 AND count(installed_at) = 0", trend
+    )
+    if is_undated:
+        return ["without installation dates, units added later look like a trend"]
+    return ["a time out of service looks like a trend"] if trend["is_watch_doubtful"] else []
 
 
 def joined(phrases: Iterable[str]) -> str:

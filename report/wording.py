@@ -38,10 +38,9 @@ def chance_of_success(system: Row) -> str:
     chance = estimate(system, "reliability", partial(percent, apart_from=system["target"]))
     is_rare = system["unreliability"] is not None and system["unreliability"] < 1e-4
     rare = f" That of a failure is {estimate(system, 'unreliability')}."
-    return (
-        f"{verdict} its {percent(system['target'])} target: its chance of running {span(system['mission_hours'])} "
-        f"from new without a failure is {chance}.{rare if is_rare else ''}"
-    )
+    mission = f"running {span(system['mission_hours'])} from new without a failure"
+    success = "working" if system["status"] == "timeless" else mission
+    return f"{verdict} its {percent(system['target'])} target: its chance of {success} is {chance}.{rare * is_rare}"
 
 
 def time_to_target(system: Row) -> str:

@@ -78,7 +78,8 @@ class Chart:
 
     def take_in(self, y: float) -> None:
         """Stretches the vertical axis to hold `y`."""
-        self._extents["y"].append(self.y.position(y))
+        if math.isfinite(at := self.y.position(y)):
+            self._extents["y"].append(at)
 
     def figure(self, *queries: Rows, caption: str = "") -> Figure | None:
         """The drawing, or None if there is nothing to draw."""

@@ -40,8 +40,9 @@ def _worsening(reader: Reader, most: int) -> Rows:
           FROM trends WHERE verdict = 'worsening' AND q_value < $clear
           QUALIFY row_number() OVER (
             PARTITION BY source, failures, round(laplace, 9) ORDER BY level <> 'asset', level DESC, population) = 1)
-        SELECT source, level, population, count(*) OVER () AS urgent FROM clear
-        ORDER BY level <> 'class', level <> 'asset', adjusted_p_value, source, population LIMIT $most""",
+        SELECT source, level, population, is_watch_doubtful, count(*) OVER () AS urgent FROM clear
+        ORDER BY is_watch_doubtful, level <> 'class', level <> 'asset', adjusted_p_value, source, population
+        LIMIT $most""",
         clear=CLEAR,
         most=most,
     )
@@ -56,7 +57,7 @@ def _trend(reader: Reader, row: Row) -> Statement:
         ORDER BY f.hours DESC LIMIT 1""",
         row,
     ).first
-    text, cautions = "is failing more and more often", doubts.of_trend(reader, row["source"])
+    text, cautions = "is failing more and more often", doubts.of_trend(reader, row)
     urgency = "check" if cautions else "act"
     if outlook:
         text += (

@@ -9,6 +9,8 @@ from ..reading import Reader
 from ..text import listing, shorten
 from .statement import MOST, Statement, the_rest
 
+_MOST_KINDS = 4
+
 
 def changes(reader: Reader) -> Iterator[Statement]:
     before = reader.query(
@@ -59,12 +61,13 @@ def state(reader: Reader) -> Iterator[Statement]:
     warnings = [row for row in found if row["severity"] == "warning"]
     yield Statement("check" if warnings else "fine", "", account)
     if warnings:
-        kinds = doubts.joined(doubts.in_brief(row["code"]) for row in warnings)
+        kinds = list(dict.fromkeys(doubts.in_brief(row["code"]) for row in warnings))
+        named = doubts.joined(kinds[:_MOST_KINDS] + ["and more"] * (len(kinds) > _MOST_KINDS))
         verb = "needs" if len(warnings) == 1 else "need"
         yield Statement(
             "check",
             counted(len(warnings), "finding"),
-            f"{verb} checking: {shorten(kinds, 200)}.",
+            f"{verb} checking: {named}.",
             anchor=anchor("", "Findings"),
         )
     latest = reader.query("SELECT source, observed_until FROM windows ORDER BY observed_until, source")

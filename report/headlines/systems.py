@@ -79,10 +79,10 @@ def limits(reader: Reader) -> Iterator[Statement]:
     )
     for row in tolls:
         text = (
-            f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ''} with "
+            f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ' in all'} with "
             f"{counted(row['fatalities'], 'death')} or more; the limit is {number(row['tolerable'])}."
         )
-        few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < 5 else ""
+        few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < doubts.FEW else ""
         doubt = doubts.joined([few, *doubts.of_source(reader, row["source"])])
         urgency = "act" if row["frequency_lower"] > row["tolerable"] else "check"
         yield Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"]))

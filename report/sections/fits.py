@@ -26,7 +26,7 @@ def _fits(reader: Reader, selected: Row) -> Table | None:
           SELECT family, list([test, p_value::VARCHAR] ORDER BY test) AS tests FROM fit_tests
           WHERE $POPULATION AND measure = $measure GROUP BY family)
         SELECT * FROM fits LEFT JOIN tests USING (family)
-        WHERE $POPULATION AND measure = $measure AND (method = 'mle' OR is_selected)
+        WHERE $POPULATION AND measure = $measure AND method = $method
         ORDER BY is_selected DESC, aicc NULLS LAST, family""",
         selected,
     )

@@ -20,7 +20,7 @@ _VERDICTS = {"worsening": "Failures are coming more often.", "improving": "Failu
 def outlook(reader: Reader, population: Row) -> list[str]:
     """Sentences on the trend and the forecast."""
     row = reader.query(
-        """SELECT f.*, verdict, q_value, observed_until, is_within_bounds
+        """SELECT f.*, verdict, q_value, is_watch_doubtful, observed_until, is_within_bounds
         FROM (FROM forecasts WHERE $POPULATION) f JOIN windows USING (source)
           LEFT JOIN (FROM trends WHERE $POPULATION) USING (source)
           LEFT JOIN (FROM backtests WHERE $POPULATION) USING (source)
@@ -32,7 +32,7 @@ def outlook(reader: Reader, population: Row) -> list[str]:
     trend = _VERDICTS.get(row["verdict"], "")
     if trend and not row["q_value"] < CLEAR:
         trend = f"{trend[:-1]}, though among so many tested that may be chance."
-    elif row["verdict"] == "worsening" and (doubt := joined(of_trend(reader, population["source"]))):
+    elif row["verdict"] == "worsening" and (doubt := joined(of_trend(reader, row))):
         trend = f"{trend[:-1]}; but {doubt}, which would spoil the forecast too."
     if row["expected_failures"] is None:
         return [trend, f"There is no forecast: {explained(row['status'])}."]

@@ -16,8 +16,8 @@ def of_failures(reader: Reader, fit: Row) -> list[Panel]:
     return [
         panel("Probability plot of times to failure", asset="fits")(_probability_plot)(reader, fit, points, curve),
         panel("Histogram of times to failure")(_histogram)(reader, fit, curve),
-        _reliability(reader, fit, points, curve),
-        _hazard(fit, points, curve),
+        _reliability(reader, fit, points, _without_tail(curve)),
+        _hazard(fit, points, _without_tail(curve)),
     ]
 
 
@@ -46,6 +46,14 @@ def _curve(reader: Reader, fit: Row) -> Rows:
     )
 
 
+def _without_tail(curve: Rows) -> Rows:
+    """The curve until hardly a unit survives, as a long tail would squeeze the rest against the axis."""
+    end = next((place for place, row in enumerate(curve) if row["reliability"] < 0.005), len(curve))
+    shown = Rows(curve[: end + 1])
+    shown.sql = curve.sql
+    return shown
+
+
 def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
     if not points:
         return None
@@ -56,6 +64,9 @@ def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Fi
     chart.band(curve, "time", "failed", reader.bounds)
     chart.line(curve, "time", "failed", _fit_label(fit), sets_scale=False)
     chart.points(points, "time", "probability", "Recorded", BLACK)
+    # However badly the line fits, some of it stays in view.
+    if middle := [row["failed"] for row in curve if row["time"] >= points[len(points) // 2]["time"]]:
+        chart.take_in(y=middle[0])
     thinned = (
         f" {counted(len(points), 'point')} stand for {fit['failures']:,} times."
         if fit["failures"] > len(points) >= 100
@@ -89,7 +100,7 @@ def _reliability(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure 
     chart.band(curve, "time", "reliability", reader.bounds)
     chart.line(curve, "time", "reliability", _fit_label(fit))
     steps = [{"time": 0, "reliability": 1}, *points]
-    chart.line(steps if points else [], "time", "reliability", "Recorded", BLACK, is_stepped=True)
+    chart.line(steps if points else [], "time", "reliability", "Recorded", BLACK, is_stepped=True, sets_scale=False)
     _mark_last_failure(chart, points, curve)
     return chart.figure(curve, points)
 

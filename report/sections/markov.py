@@ -96,7 +96,8 @@ def _crossings(reader: Reader, model: Row) -> Table | None:
 
     def time(row: Row) -> Cell:
         cell = figures("hours", span)(row)
-        return cell._replace(text=doubts.explained(row["status"])) if row["hours"] is None else cell
+        missing = {"never": "never", "beyond_horizon": "later than computed"}.get(row["status"], "not known")
+        return cell._replace(text=missing) if row["hours"] is None else cell
 
     def threshold(row: Row) -> Cell:
         return Cell(percent(row["threshold"]), "the tolerable limit" if row["threshold"] == model["tolerable"] else "")

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import replace
+from graphlib import TopologicalSorter
 
 from ..charts.axes import Linear
 from ..charts.blocks import Node, block_diagram
@@ -16,6 +17,7 @@ from ..tables import top_of
 _MOST_RANKED = 7
 _STEPS = (0.02, 0.1, 0.3)
 _STEP_LABELS = ("under 2%", "2 to 10%", "10 to 30%", "30% or more")
+_CLOSED = "Not every part is drawn: a closed block takes its darkest part's colour. The table system_members has all."
 _JOINTS = {"series": "series", "parallel": "parallel", "at_least": "parallel", "standby": "parallel"}
 _HEADINGS = {
     "standby": "standby, in this order",
@@ -47,9 +49,8 @@ def _diagram(reader: Reader, system: Row) -> Figure | None:
     )
     if not rows:
         return None
-    # The members of a standby block matter only together.
-    shared = {member: row["criticality"] for row in rows.where(kind="standby") for member in row["members"]}
-    nodes = {row["node"]: _node(row, shared.get(row["node"], row["criticality"]), links) for row in rows}
+    weights = _weights(rows)
+    nodes = {row["node"]: _node(row, weights[row["node"]], links) for row in rows}
     top = rows.where(is_top=True)[0]["node"]
     (wide, is_whole), (narrow, is_whole_on_phone) = (block_diagram(nodes, top, width) for width in (WIDE, NARROW))
     is_ranked = any(row["criticality"] is not None for row in rows)
@@ -60,13 +61,23 @@ def _diagram(reader: Reader, system: Row) -> Figure | None:
         f"Figures are best estimates of each part's chance of running {span(system['mission_hours'])}."
         * any(row["reliability"] is not None for row in rows),
         "A name that appears twice is one part." * (len(members) > len(set(members))),
-        "" if is_whole and is_whole_on_phone else "Not every part is drawn; the table system_members has them all.",
+        "" if is_whole and is_whole_on_phone else _CLOSED,
     ]
     queries = [each.sql for each in (rows, links) if each]
     return Figure(wide, key, " ".join(filter(None, caption)), queries, narrow if narrow != wide else "")
 
 
-def _node(row: Row, criticality: float | None, links: Rows) -> Node:
+def _weights(nodes: Rows) -> dict[str, float]:
+    """Each part's criticality. A standby block lends its own to its members, and any other takes their largest."""
+    weights: dict[str, float] = {row["node"]: row["criticality"] or 0 for row in nodes}
+    weights |= {member: weights[row["node"]] for row in nodes.where(kind="standby") for member in row["members"]}
+    members: dict[str, list[str]] = {row["node"]: row["members"] or [] for row in nodes}
+    for node in TopologicalSorter(members).static_order():
+        weights[node] = max(weights[each] for each in (node, *members[node]))
+    return weights
+
+
+def _node(row: Row, criticality: float, links: Rows) -> Node:
     members: list[str] = row["members"] or []
     heading = f"{row['at_least']} of {len(members)} needed" if row["kind"] == "at_least" else _HEADINGS.get(row["kind"])
     common = f"common cause {percent(row['common_cause'])}" if row["common_cause"] else ""
@@ -76,7 +87,7 @@ def _node(row: Row, criticality: float | None, links: Rows) -> Node:
     return Node(
         row["node"],
         ", ".join(detail),
-        SHADES[bisect_right(_STEPS, criticality or 0)],
+        SHADES[bisect_right(_STEPS, criticality)],
         members,
         _JOINTS.get(row["kind"], "loose"),
         ", ".join(filter(None, [heading, common])),
@@ -107,4 +118,6 @@ def importance(reader: Reader, system: Row) -> Figure | None:
     labels = {RED: "Stops the system on its own", BLUE: "Others"}
     axis = Linear("Share of the system's failures that go if it is perfect", is_share=True)
     caption = f"Best estimates; close ones may change places. {top_of(rows, 'parts', 'importance')}"
-    return bar_ranking(entries, axis, rows, caption, key_of(entries, labels, "bars"))
+    return bar_ranking(
+        entries, axis, rows, caption, key_of(entries, labels, "bars") * bool(rows.where(is_single_point=True))
+    )

@@ -67,7 +67,7 @@ def _curve(reader: Reader, system: Row) -> Rows:
 def _reliability(reader: Reader, system: Row) -> Figure | None:
     curve = _curve(reader, system)
     shown = maintenance.near_mission(curve, system)
-    if not any(row["reliability"] is not None or bounds(row, "reliability") for row in shown):
+    if sum(row["reliability"] is not None or bool(bounds(row, "reliability")) for row in shown) < 2:
         return None
     chart = maintenance.reliability_chart()
     chart.band(shown, "hours", "reliability", reader.bounds, sets_scale=True)
