@@ -1,6 +1,7 @@
 """Life distributions of every population."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 
@@ -14,6 +15,7 @@ from ..schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSu
 from .engine.steps import table_asset
 
 KEY = ("source", "level", "population")
+BY = (*KEY, "time_unit")
 TABLES = (Fits, FitTests, LifeSummaries, LifeHistograms, LifePoints, LifeCurves, ReliableLives, ResidualLives)
 DRAWN_ASSETS = 10
 DRAWN_POINTS = 200
@@ -36,16 +38,17 @@ def fits(
     rates, mode_rates = failure_rates.filter(pl.col("mode").is_null()), failure_rates.drop_nulls("mode")
     worst = bad_actors.filter(pl.col("rank") <= DRAWN_ASSETS)
     drawn = pl.concat([exposures.filter(_is_pooled).select(KEY), worst.select(KEY)]).unique()
+    is_mixture = _is_mixture(exposures)
 
-    def study_of(measure: str, *more: str, counts: pl.DataFrame | None = None) -> LifeStudy:
-        lives = lifetimes.filter(measure=measure).select(
-            *KEY, "time_unit", "time", "time_upper", "entry", "count", "is_censored", *more
-        )
-        by = (*KEY, "time_unit")
-        return LifeStudy(lives.collect(), by=by, confidence=settings.confidence, select_by=rule, counts=counts)
+    def study_of(measure: str, *more: pl.Expr, counts: pl.DataFrame | None = None) -> LifeStudy:
+        roles = "time", "time_upper", "entry", "count", "is_censored"
+        lives = lifetimes.filter(measure=measure).select(*BY, *roles, *more).collect()
+        return LifeStudy(lives, by=BY, confidence=settings.confidence, select_by=rule, counts=counts)
 
     def of_failures() -> Parts:
-        study = study_of("failure", *(["mode"] if len(mode_rates) else []), counts=rates)
+        # One mode of unlike classes has no life distribution, so it gets only its counted rate.
+        mode = pl.when(~is_mixture).then("mode") if len(mode_rates.remove(is_mixture)) else pl.lit(None, pl.String)
+        study = study_of("failure", mode.alias("mode"), counts=rates)
         yield from _overall(study, drawn)
         yield ResidualLives, study.residual_lives(_in_service(exposures))
         if len(mode_rates):
@@ -54,13 +57,16 @@ def fits(
     def of_repairs() -> Parts:
         yield from _overall(study_of("repair"), drawn)
 
-    found: dict[type[Table], list[pl.DataFrame]] = {table: [table.from_rows()] for table in TABLES}
-    for measure, parts in {"failure": of_failures(), "repair": of_repairs()}.items():
-        for table, rows in parts:
-            found[table].append(rows.with_columns(measure=pl.lit(measure)))
-    tables = {table: pl.concat(parts, how="diagonal_relaxed") for table, parts in found.items()}
-    counted = [name for name in failure_sources if name not in rules]
-    return *tables.values(), _doubts(tables, rates.filter(_is_pooled), exposures, counted)
+    tables = _gathered(failure=of_failures(), repair=of_repairs())
+    fitted, tests, points = (
+        tables[t].filter(_is_pooled, pl.col("mode").is_null()) for t in (Fits, FitTests, LifePoints)
+    )
+    doubts = (
+        findings.few_failures(fitted, rates.filter(_is_pooled), pl.col("source").is_in(list(rules))),
+        findings.poor_fits(fitted, tests, points, is_mixture),
+        findings.unrepresentative_lives(fitted, rates),
+    )
+    return *tables.values(), pl.concat(doubts)
 
 
 def _overall(study: LifeStudy, drawn: pl.DataFrame) -> Parts:
@@ -85,23 +91,23 @@ def _drawings(study: LifeStudy) -> Parts:
     yield ReliableLives, study.reliable_lives()
 
 
+def _gathered(**measures: Parts) -> dict[type[Table], pl.DataFrame]:
+    """Each table's rows of all measures. The measures are worked out side by side, since NumPy uses one core."""
+    found = {table: [table.from_rows()] for table in TABLES}
+    with ThreadPoolExecutor() as pool:
+        for measure, parts in zip(measures, pool.map(lambda parts: [*parts], measures.values()), strict=True):
+            for table, rows in parts:
+                found[table].append(rows.with_columns(measure=pl.lit(measure)))
+    return {table: pl.concat(parts, how="diagonal_relaxed") for table, parts in found.items()}
+
+
+def _is_mixture(exposures: pl.DataFrame) -> pl.Expr:
+    """Whether a row's population is the whole of a source that has several classes."""
+    mixed = exposures.filter(pl.col("class").n_unique().over("source") > 1)["source"].unique()
+    return (pl.col("level") == "all") & pl.col("source").is_in(mixed.to_list())
+
+
 def _in_service(exposures: pl.DataFrame) -> pl.DataFrame:
     """The named assets in service whose class, or source if they have none, is among these populations."""
     pool = pl.when(pl.col("class").is_null()).then(pl.lit("all")).otherwise(pl.lit("class"))
     return exposures.drop_nulls("asset").with_columns(fit_level=pool).filter("is_in_service", level=pl.col("fit_level"))
-
-
-def _doubts(
-    tables: Mapping[type[Table], pl.DataFrame], rates: pl.DataFrame, exposures: pl.DataFrame, counted: list[str]
-) -> pl.DataFrame:
-    fitted, tests, points = (
-        tables[t].filter(_is_pooled, pl.col("mode").is_null()) for t in (Fits, FitTests, LifePoints)
-    )
-    mixed = exposures.filter(pl.col("class").n_unique().over("source") > 1)["source"].unique().to_list()
-    return pl.concat(
-        [
-            findings.few_failures(fitted, rates, counted),
-            findings.poor_fits(fitted, tests, points, mixed),
-            findings.unrepresentative_lives(fitted, rates),
-        ]
-    )

@@ -12,6 +12,7 @@ from bathtub.analysis.life import fit_lives
 SHAPE, SCALE = 2.0, 1000.0
 TRUTH = stats.weibull_min(SHAPE, scale=SCALE)
 FAILURES = (5, 10, 30)
+LOGGED_FAILURES = (3, 10, 30, 100)
 
 Random = np.random.Generator
 
@@ -104,21 +105,34 @@ def coverage(design: str, failures: int, samples: int) -> dict[str, float]:
     return fits.select(
         fitted=pl.len() / samples,
         **{name: 1 - (too_high[name] | too_low[name]).mean() for name in truths},
-        shape_too_high=too_high["shape"].mean(),
-        b10_too_high=too_high["b10"].mean(),
         fisher=((pl.col("shape") / SHAPE).log().abs() < stats.norm.ppf(0.95) * pl.col("log_spread_se")).mean(),
         raw=pl.median("shape") / SHAPE,
         unbiased=pl.col("shape_unbiased").fill_null(0).median() / SHAPE,
     ).row(0, named=True)
 
 
+def wear_out_share(failures: int, samples: int) -> float:
+    """The share of assets with a constant rate that are called wearing out."""
+    fits = fit_lives(constant_rate(np.random.default_rng(failures), samples, failures), by="sample")
+    return (fits["ageing"] == "wear_out").sum() / samples
+
+
+def _print(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
 def main(samples: int) -> None:
+    _print("Design", "Failures", "Fitted", "Shape", "Scale", "Mean", "B10", "Fisher", "Raw shape", "Unbiased")
+    print("|---" * 10 + "|")
     for design in DESIGNS:
         for failures in FAILURES:
             *shares, raw, unbiased = coverage(design, failures, samples).values()
-            cells = (design, failures, *(f"{100 * share:.1f}" for share in shares), f"{raw:.2f}", f"{unbiased:.2f}")
-            print("|", " | ".join(map(str, cells)), "|")
+            _print(design, failures, *(f"{100 * share:.1f}" for share in shares), f"{raw:.2f}", f"{unbiased:.2f}")
+    print()
+    _print("Failures expected", *LOGGED_FAILURES)
+    print("|---" * (1 + len(LOGGED_FAILURES)) + "|")
+    _print("Called wearing out, %", *(f"{100 * wear_out_share(n, samples):.1f}" for n in LOGGED_FAILURES))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 20_000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000)

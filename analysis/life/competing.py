@@ -20,24 +20,21 @@ MOST_EXACT_ROWS = 2000
 BANDS_PER_LOG_TIME = 128
 
 
-def split_by_mode(sample: Sample, modes: pl.Series) -> tuple[pl.DataFrame, Sample, Ints]:
+def split_by_mode(sample: Sample, modes: pl.Series, given_rows: Ints) -> tuple[pl.DataFrame, Sample, Ints]:
     """The population and name of each frequent mode, the modes' sample, and the rows that are their failures.
 
-    `sample` is in order of time, and `modes` has a value for each of its rows.
+    `sample` is in order of time, and `given_rows` has the place in `modes` of each of its rows.
     """
-    named = np.flatnonzero(sample.is_failure & modes.is_not_null().to_numpy())
-    owners = pl.DataFrame({POPULATION: sample.runs.owners()[named], "mode": modes.gather(named)})
+    named = np.flatnonzero(sample.is_failure & modes.is_not_null().to_numpy()[given_rows])
+    owners = pl.DataFrame({POPULATION: sample.runs.owners()[named], "mode": modes.gather(given_rows[named])})
     keys, runs, rows = group_rows(owners, owners.columns)
     rows = named[rows]
-    place = pl.lit(pl.Series(runs.sum(sample.weight[rows])))
-    is_frequent = keys.with_columns(_place=place).select(
-        pl.col("_place").rank("ordinal", descending=True).over(POPULATION)
-    )
-    if len(kept := np.flatnonzero(is_frequent.to_series().to_numpy() <= MOST_MODES)) < len(keys):
-        runs, taken = runs.take(kept)
-        keys, rows = keys[kept], rows[taken]
-    others = _other_rows(sample.at_midpoints(), keys[POPULATION].to_numpy(), runs, rows)
-    return keys, sample.select(runs, rows).followed_by(others), rows
+    rank = pl.col("failures").rank("ordinal", descending=True).over(POPULATION)
+    is_frequent = keys.with_columns(failures=runs.sum(sample.weight[rows])).select(rank <= MOST_MODES).to_series()
+    runs, kept = runs.take(np.flatnonzero(is_frequent))
+    keys, rows = keys.filter(is_frequent), rows[kept]
+    own, parents = sample.select(runs, rows), keys[POPULATION].to_numpy()
+    return keys, own.followed_by(_other_rows(sample.at_midpoints(), parents, runs, rows)) if len(rows) else own, rows
 
 
 @quietly

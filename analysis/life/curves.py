@@ -35,7 +35,7 @@ def grid(fit: Fit, sample: Sample, populations: Ints) -> tuple[Ints, Floats]:
     shares = np.array([0.01, 0.03, *np.linspace(0.08, 0.92, 13), 0.97, 0.99])[:, None]
     quantiles = fit.family.quantile(shares, fit.location[populations], fit.spread[populations])
     longest, exact = sample.longest[populations], sample.exact
-    end: Floats = np.where(longest > 0, np.clip(quantiles[-1], longest, 3 * longest), quantiles[-1])
+    end = np.where(longest > 0, np.maximum(longest, np.minimum(quantiles[-1], 3 * longest)), quantiles[-1])
     earliest = exact.runs.reduce(np.minimum, exact.time, np.inf)[populations]
     start = np.minimum(np.where(np.isinf(earliest), np.maximum(quantiles[0], end / 1e6), earliest), end / 50)
     logarithmic = start * (end / start) ** np.linspace(0, 1, 20, endpoint=False)[:, None]

@@ -7,6 +7,7 @@ from .selection import COUNTS, FEWEST_FAILURES, Reason
 
 KEY = ("source", "level", "population")
 REJECTING_P = 0.01
+MOST_TESTED = 100
 DISAGREEING_RATIO = 2
 
 _subject = pl.when(level="all").then("source").otherwise(pl.format("{}/{}", "source", "population"))
@@ -24,11 +25,10 @@ def _with_constant_rates(fits: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFram
     return rates.join(fitted, on=KEY, how="left", suffix="_of_lives", maintain_order="left")
 
 
-def few_failures(fits: pl.DataFrame, rates: pl.DataFrame, counted_sources: list[str]) -> pl.DataFrame:
-    """`counted_sources` are those that give only counts, from which nobody expects a shape."""
+def few_failures(fits: pl.DataFrame, rates: pl.DataFrame, has_lives: pl.Expr) -> pl.DataFrame:
+    """`has_lives` is false for a source of counts, from which nobody expects a shape."""
     failures, known = pl.col("failures"), pl.col("failures_of_lives").fill_null(0)
-    is_count = pl.col("source").is_in(counted_sources)
-    few = _with_constant_rates(fits, rates).filter(pl.when(is_count).then(failures).otherwise(known) < FEWEST_FAILURES)
+    few = _with_constant_rates(fits, rates).filter(pl.when(has_lives).then(known).otherwise(failures) < FEWEST_FAILURES)
     message = (
         pl.when(failures == 0)
         .then(pl.lit("No failure was seen, so there is no fit. Plan with the upper bound on the rate."))
@@ -49,16 +49,16 @@ def few_failures(fits: pl.DataFrame, rates: pl.DataFrame, counted_sources: list[
             )
         )
     )
-    return _findings(few, "few_failures", ~is_count, message)
+    return _findings(few, "few_failures", has_lives, message)
 
 
-def poor_fits(fits: pl.DataFrame, tests: pl.DataFrame, points: pl.DataFrame, mixed_sources: list[str]) -> pl.DataFrame:
-    """`mixed_sources` have several classes, whose pooled lives are not expected to follow one family."""
+def poor_fits(fits: pl.DataFrame, tests: pl.DataFrame, points: pl.DataFrame, is_mixture: pl.Expr) -> pl.DataFrame:
+    """`is_mixture` marks the populations of several classes, which are not expected to follow one family."""
     key = (*KEY, "measure")
     selected = fits.filter("is_selected", pl.col("method") != COUNTS, pl.col("failures") >= FEWEST_FAILURES)
     off = points.filter("is_off_fit").select(key)
     # In a large sample a test rejects for a flaw too small to matter; there only the size of the gap counts.
-    rejected = selected.filter(pl.col("failures") <= 100).join(
+    rejected = selected.filter(pl.col("failures") <= MOST_TESTED).join(
         tests.filter(pl.col("p_value") < REJECTING_P, test="anderson_darling"), on=(*key, "family"), how="semi"
     )
     # Times that all coincide leave only the exponential, and are as unlike it as times can be.
@@ -72,7 +72,6 @@ def poor_fits(fits: pl.DataFrame, tests: pl.DataFrame, points: pl.DataFrame, mix
         pl.col("family").replace("weibull", "Weibull"),
         "measure",
     )
-    is_mixture = (pl.col("level") == "all") & pl.col("source").is_in(mixed_sources)
     return _findings(poor, "poor_fit", (pl.col("measure") == "failure") & ~is_mixture, message)
 
 

@@ -54,7 +54,8 @@ def p_value(test: str, family: Family, statistic: Floats, n: Floats) -> Floats:
     """Interpolates the quantiles in 1 / √n, and then ln p between them. Beyond the table the last slope goes on."""
     by_size = np.transpose(QUANTILES[table_name(test, family)])
     places: list[Floats] = [-1 / np.sqrt(sizes) for sizes in (n, np.array(SIZES))]
-    knots = np.stack([0 * n, *(np.interp(places[0], places[1], row) for row in by_size)])
+    knots = np.zeros((1 + len(P_VALUES), len(n)))
+    knots[1:] = [np.interp(places[0], places[1], row) for row in by_size]
     value, log_p, column = tabled(test, statistic, n), np.log([1, *P_VALUES]), np.arange(len(n))
     above = (knots < value).sum(axis=0).clip(1, len(P_VALUES))
     share = (value - knots[above - 1, column]) / (knots[above, column] - knots[above - 1, column])

@@ -54,9 +54,8 @@ def _plot_sums(steps: Steps, middle: Floats) -> Floats:
     def terms(rows: slice, per_row: PerRow) -> list[Floats]:
         own = step_of[rows] if has_ties else rows
         weight = steps.failures[own] / points[own]
-        tied_after: Floats | float = (
-            (np.arange(rows.start, rows.stop) - ties.edges[own] + 0.5) * weight - 0.5 if has_ties else 0.0
-        )
+        place: Ints = np.arange(int(rows.start), int(rows.stop)) - ties.edges[own]
+        tied_after = (place + 0.5) * weight - 0.5
         surviving = steps.unranked(own, per_row(steps.units), tied_after)
         ratio, worn = steps.time[own] / per_row(middle), -np.log(surviving)
         log_ratio, shifted, z = np.log(ratio), ratio - 1, GAUSSIAN.survival_quantile(surviving)

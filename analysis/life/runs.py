@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from .standard import Floats
@@ -41,7 +42,8 @@ class Runs:
         return np.diff(self.edges)
 
     def repeat(self, per_run: NDArray[Any]) -> NDArray[Any]:
-        return np.repeat(per_run, self.lengths)
+        """Each row's value of its run. It may be a view, and must not be written to."""
+        return np.broadcast_to(per_run, self.rows) if self.size == 1 else np.repeat(per_run, self.lengths)
 
     def owners(self) -> Ints:
         """Each row's run."""
@@ -69,7 +71,7 @@ class Runs:
         return self.reduce(np.add, values, 0.0)
 
     def any(self, flags: Flags) -> Flags:
-        return self.keep(np.flatnonzero(flags)).lengths > 0
+        return self.reduce(np.logical_or, flags, 0.0) > 0
 
     def middle(self, values: Floats) -> Floats:
         """The value of each run's middle row, or 0."""
@@ -121,11 +123,15 @@ class Runs:
         """The order of the rows that sorts `values` within each run."""
         order = np.empty(self.rows, dtype=np.int64)
         for start, stop, lengths in self._batches():
-            by_value = np.argsort(values[start:stop])
+            # Polars sorts a long run on all cores.
+            is_long = stop - start > 10 * SLICE_ROWS
+            by_value = (
+                pl.Series(values[start:stop]).arg_sort().to_numpy() if is_long else np.argsort(values[start:stop])
+            )
             if len(lengths) > 1:
                 owner = np.repeat(np.arange(len(lengths), dtype=np.uint16), lengths)
                 by_value = by_value[np.argsort(owner[by_value], kind="stable")]
-            np.add(by_value, start, out=order[start:stop])
+            np.add(by_value, start, out=order[start:stop], dtype=np.int64)
         return order
 
     @cached_property

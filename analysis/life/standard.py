@@ -1,5 +1,6 @@
 """The two standard distributions that, shifted and stretched, give all four families."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,9 +10,9 @@ from numpy.typing import NDArray
 from scipy import special
 
 Floats = NDArray[np.float64]
-Curve = Callable[[Any], Any]
+Curve = Callable[[Any], Floats]
 
-LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,12 @@ SMALLEST_EXTREME = Standard(
 )
 
 GAUSSIAN = Standard(
-    log_survival=lambda z: special.log_ndtr(-z),
+    log_survival=lambda z: np.asarray(special.log_ndtr(np.negative(z)), dtype=float),
     failed=special.ndtr,
     log_density=lambda z: -0.5 * np.square(z) - LOG_ROOT_TWO_PI,
     density_slope=np.negative,
-    hazard=lambda z: np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2)),
+    hazard=lambda z: math.sqrt(2 / math.pi) / np.asarray(special.erfcx(z / math.sqrt(2)), dtype=float),
     quantile=special.ndtri,
-    survival_quantile=lambda surviving: -special.ndtri(surviving),
+    survival_quantile=lambda surviving: -np.asarray(special.ndtri(surviving), dtype=float),
     deviation=1.0,
 )

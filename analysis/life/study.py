@@ -81,8 +81,8 @@ class LifeStudy:
         """The study of each group's 50 most frequent failure modes, with its other failures as suspensions."""
         if self._modes is None:
             raise ValueError("by_mode needs lifetimes with a `mode` column that is not part of `by`.")
-        sample, (modes, rows) = self._fitting.sample, self._modes
-        found, split, failed = split_by_mode(sample, modes.gather(rows))
+        sample = self._fitting.sample
+        found, split, failed = split_by_mode(sample, *self._modes)
         keys = found.select(*(key.gather(found[POPULATION]) for key in self._keys), "mode")
         study = copy(self)
         study._modes = None

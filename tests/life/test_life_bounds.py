@@ -44,10 +44,9 @@ def test_bounds_on_reliability_mean_and_residual_life_hold_their_level(name):
         assert 0.87 <= np.mean((lower <= truth) & (truth <= upper)) <= 0.93
 
 
-@pytest.mark.parametrize("failures", [3, 10, 30, 100])
+@pytest.mark.parametrize("failures", SIMULATION["LOGGED_FAILURES"])
 def test_few_populations_with_a_constant_rate_are_called_wearing_out(failures):
-    fits = fit_lives(SIMULATION["constant_rate"](np.random.default_rng(6), 3000, failures), by="sample")
-    assert 0.01 < (fits["ageing"] == "wear_out").sum() / 3000 <= 0.07
+    assert 0.01 < SIMULATION["wear_out_share"](failures, 3000) <= 0.07
 
 
 @pytest.mark.parametrize(("n", "tolerance"), [(5, 0.04), (10, 0.01), (30, 0.002)])
