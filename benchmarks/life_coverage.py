@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from scipy import stats
 
-from bathtub.analysis.life import fit_lives
+from bathtub.analysis.life import LifeStudy, fit_lives
 
 SHAPE, SCALE = 2.0, 1000.0
 TRUTH = stats.weibull_min(SHAPE, scale=SCALE)
@@ -117,6 +117,13 @@ def wear_out_share(failures: int, samples: int) -> float:
     return (fits["ageing"] == "wear_out").sum() / samples
 
 
+def selected_coverage(failures: int, samples: int) -> float:
+    """How often the bounds on B10 of the selected fit, whatever its family, hold the truth in complete samples."""
+    fits = LifeStudy(complete(np.random.default_rng(failures), samples, failures), by="sample").fits()
+    holds = pl.lit(TRUTH.ppf(0.1)).is_between("b10_lower", "b10_upper")
+    return fits.filter("is_selected").select(holds.mean()).item()
+
+
 def _print(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
@@ -132,6 +139,9 @@ def main(samples: int) -> None:
     _print("Failures expected", *LOGGED_FAILURES)
     print("|---" * (1 + len(LOGGED_FAILURES)) + "|")
     _print("Called wearing out, %", *(f"{100 * wear_out_share(n, samples):.1f}" for n in LOGGED_FAILURES))
+    print()
+    for n in FAILURES:
+        print(f"With {n} failures, the selected fit's bounds hold B10 in {selected_coverage(n, samples):.0%}.")
 
 
 if __name__ == "__main__":

@@ -91,23 +91,16 @@ class Profile:
         # So near the maximum, q / r is all rounding.
         miss = root - r - np.where(np.abs(r) > 0.01, np.log(q / np.abs(r)) / r, 0.0)
         is_on_ridge = ridge.distance < 0.3 * np.minimum(np.abs(r), 1) + TOLERANCE
-        has_overshot: Flags = is_on_ridge & (miss * last_miss < -0.5 * last_miss**2)
-        pace = pace * np.where(has_overshot, 0.5, 1.0)
+        has_overshot = is_on_ridge & np.less(miss * last_miss, -0.5 * last_miss**2)
+        pace = np.divide(pace, 1 + has_overshot)
         stride = np.where(is_on_ridge, pace * np.clip(miss, -1, 1) * np.abs(r / ridge.slope), 0.0)
         is_lost = ~np.isfinite(miss + stride) | (ridge.distance > 3)
         is_found = ~is_lost & (np.abs(miss) * pace < TOLERANCE) & (ridge.distance < TOLERANCE)
         has_strayed = np.abs(location - self.peak[0]) > FARTHEST_Z * np.maximum(spread, self.peak[1])
         is_endless = ~is_lost & (has_strayed | (spread > 1e4 * self.peak[1]))
         bound = np.where(is_endless, root * np.inf, gradient.value + stride * gradient.unit)
-        onward: tuple[Floats, ...] = (
-            location,
-            spread,
-            *ridge.step(stride),
-            pace,
-            np.where(is_on_ridge, miss, last_miss),
-            bound,
-        )
-        retreat = *origin, a / 3, b / 3, pace, last_miss, bound
+        onward = np.stack([location, spread, *ridge.step(stride), pace, np.where(is_on_ridge, miss, last_miss), bound])
+        retreat = np.stack([*origin, a / 3, b / 3, pace, last_miss, bound])
         return np.concatenate([state[:6], np.where(is_lost, retreat, onward)]), is_found | is_endless
 
     def canonical(self, location: Floats, spread: Floats, slopes: Slopes) -> tuple[Floats, Floats]:
