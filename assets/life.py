@@ -64,6 +64,7 @@ def fits(
     doubts = (
         findings.few_failures(fitted, rates.filter(_is_pooled), pl.col("source").is_in(list(rules))),
         findings.poor_fits(fitted, tests, points, is_mixture),
+        findings.uncertain_shapes(fitted),
         findings.unrepresentative_lives(fitted, rates),
     )
     return *tables.values(), pl.concat(doubts)

@@ -75,6 +75,27 @@ def poor_fits(fits: pl.DataFrame, tests: pl.DataFrame, points: pl.DataFrame, is_
     return _findings(poor, "poor_fit", (pl.col("measure") == "failure") & ~is_mixture, message)
 
 
+def uncertain_shapes(fits: pl.DataFrame) -> pl.DataFrame:
+    """AICc keeps the exponential until the evidence is strong, and its narrow bounds then hide the doubt."""
+    fitted = fits.filter(pl.col("failures") >= FEWEST_FAILURES, measure="failure", method="mle")
+    constant = fitted.filter("is_selected", family="exponential").select(*KEY, constant_b10="b10")
+    weibull = fitted.filter(family="weibull").join(constant, on=KEY, maintain_order="left")
+    doubtful = weibull.filter((pl.col("b10") / pl.col("constant_b10")).log(DISAGREEING_RATIO).abs() > 1)
+
+    def figure(name: str) -> pl.Expr:
+        return pl.col(name).round_sig_figs(3).cast(pl.String).str.strip_suffix(".0").fill_null("any")
+
+    message = pl.format(
+        "A constant rate is selected, with a B10 of {} {}, but {} failures do not settle the shape: a Weibull has "
+        "shape {} ({} to {}) and a B10 of {} ({} to {}). Where early failures matter, plan with the Weibull's bounds.",
+        figure("constant_b10"),
+        "time_unit",
+        "failures",
+        *(figure(name + side) for name in ("shape", "b10") for side in ("", "_lower", "_upper")),
+    )
+    return _findings(doubtful, "uncertain_shape", pl.lit(True), message)
+
+
 def unrepresentative_lives(fits: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """Where ages are unknown, only assets that have failed give lifetimes, and those may be the weak ones."""
     ratio = pl.col("rate_of_lives") / pl.col("rate")

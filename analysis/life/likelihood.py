@@ -14,6 +14,9 @@ from .runs import Ints, PerRow, Runs, pick
 from .sample import Sample
 from .standard import LOG_ROOT_TWO_PI, SMALLEST_EXTREME, Floats, Standard
 
+# An interval this wide, in z, has second derivatives good to 1e-7 by either of two formulas.
+NARROW = 1e-3
+
 
 class Slopes(NamedTuple):
     """The log-likelihood of the values on the family's axis, and its derivatives in a and b."""
@@ -82,16 +85,32 @@ class Intervals:
     def at(self, standard: Standard, location: Floats, spread: Floats) -> Floats:
         def terms(rows: slice, per_row: PerRow) -> list[Floats]:
             z = (np.stack([self.lower[rows], self.upper[rows]]) - per_row(location)) / per_row(spread)
-            start, end = standard.log_survival(z)
-            value = start + np.log(-np.expm1(end - start))
-            slope = np.exp(standard.log_density(z) - value) * [[-1], [1]]
-            z[slope == 0] = 0
-            bend = slope * standard.density_slope(z)
-            a, b = -slope.sum(0), (slope * z).sum(0)
-            second = bend.sum(0) - a * a, -(bend * z).sum(0) - a * b, (bend * z * z).sum(0) - b * b
-            return [self.weight[rows] * term for term in (value, a, b, *second)]
+            width = (self.upper[rows] - self.lower[rows]) / per_row(spread)
+            is_narrow = width * (1 + np.abs(standard.density_slope(z[1]))) < NARROW
+            found = _between(standard, z)
+            if is_narrow.any():
+                found[:, is_narrow] = _around(standard, z[:, is_narrow].mean(axis=0), width[is_narrow])
+            return list(self.weight[rows] * found)
 
         return self.runs.totals(terms, 6)
+
+
+def _between(standard: Standard, z: Floats) -> Floats:
+    """The slopes of intervals from z[0] to z[1]."""
+    start, end = standard.log_survival(z)
+    value = start + np.log(-np.expm1(end - start))
+    slope = np.exp(standard.log_density(z) - value) * [[-1], [1]]
+    z = np.where(slope == 0, 0.0, z)
+    bend = slope * standard.density_slope(z)
+    a, b = -slope.sum(0), (slope * z).sum(0)
+    return np.stack([value, a, b, bend.sum(0) - a * a, -(bend * z).sum(0) - a * b, (bend * z * z).sum(0) - b * b])
+
+
+def _around(standard: Standard, z: Floats, width: Floats) -> Floats:
+    """The same from the density at the middle, for intervals so narrow that a difference would be all rounding."""
+    slope, bend = standard.density_slope(z), standard.density_bend(z)
+    value = standard.log_density(z) + np.log(width) + (slope**2 + bend) * width**2 / 24
+    return np.stack([value, -slope, slope * z + 1, bend, -bend * z, bend * z * z - 1])
 
 
 @dataclass(frozen=True)

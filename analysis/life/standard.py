@@ -23,7 +23,8 @@ class Standard:
     failed: Curve
     log_density: Curve
     density_slope: Curve
-    """The derivative of `log_density`."""
+    density_bend: Curve
+    """The first and second derivatives of `log_density`."""
     hazard: Curve
     quantile: Curve
     survival_quantile: Curve
@@ -44,6 +45,7 @@ SMALLEST_EXTREME = Standard(
     failed=lambda z: -np.expm1(-np.exp(z)),
     log_density=lambda z: np.subtract(z, np.exp(z)),
     density_slope=lambda z: -np.expm1(z),
+    density_bend=lambda z: -np.exp(z),
     hazard=np.exp,
     quantile=lambda failed: np.log(-np.log1p(-failed)),
     survival_quantile=lambda surviving: np.log(-np.log(surviving)),
@@ -55,6 +57,7 @@ GAUSSIAN = Standard(
     failed=special.ndtr,
     log_density=lambda z: -0.5 * np.square(z) - LOG_ROOT_TWO_PI,
     density_slope=np.negative,
+    density_bend=lambda z: np.full_like(z, -1.0),
     hazard=lambda z: math.sqrt(2 / math.pi) / np.asarray(special.erfcx(z / math.sqrt(2)), dtype=float),
     quantile=special.ndtri,
     survival_quantile=lambda surviving: -np.asarray(special.ndtri(surviving), dtype=float),

@@ -10,7 +10,7 @@ from scipy import stats
 
 from support import Results
 
-LIFE_CODES = ["few_failures", "poor_fit", "unrepresentative_lives"]
+LIFE_CODES = ["few_failures", "poor_fit", "uncertain_shape", "unrepresentative_lives"]
 EVEN = (np.arange(60) + 0.5) / 60
 POPULATIONS = {
     "idle": [(time, "suspended") for time in (100, 200, 300)],
@@ -18,6 +18,7 @@ POPULATIONS = {
     "equal": [(100, "failed")] * 6,
     "worn": [(time, "failed") for time in stats.weibull_min(2, scale=500).ppf(EVEN)],
     "mixed": [(time, "failed") for time in (*(10 + 5 * EVEN), *(1000 + 500 * EVEN))],
+    "five": [(time, "failed") for time in (300, 600, 850, 1100, 1500)],
     "wrong": [(-5, "failed"), (0, "failed")],
 }
 
@@ -49,6 +50,7 @@ def test_each_population_with_a_failure_has_one_selected_fit(tested):
     assert selected["population"].to_list().count("mixed") == 1
     assert sorted(selected.remove(population="mixed").select("population", "family", "method").rows()) == [
         ("equal", "exponential", "mle"),
+        ("five", "exponential", "mle"),
         ("one", "exponential", "counts"),
         ("valve", "exponential", "counts"),
         ("worn", "weibull", "mle"),
@@ -91,7 +93,9 @@ def test_findings_of_life_data(tested):
         ("poor_fit", "lab/mixed", "warning"),
         ("poor_fit", "lab", "info"),
         ("poor_fit", "lab/equal", "warning"),
+        ("uncertain_shape", "lab/five", "warning"),
     }
+    assert "a B10 of 91.7 hours, but 5 failures" in tested["findings"].filter(code="uncertain_shape")["message"].item()
 
 
 def log_project(folder, settings=""):

@@ -71,6 +71,15 @@ def test_weibull_answers(data, shape, scale):
     assert found["scale"] == pytest.approx(scale, rel=1e-6 if scale != 14899.9 else 4e-6, abs=0)
 
 
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("width", [1e-3, 1e-4, 1e-7, 1e-12])
+def test_a_narrow_interval_is_fitted_like_an_exact_time(family, width):
+    time = np.array([2500, 3600, 4000, 4800, 5500])
+    columns = ["location", "spread", "location_se", "b10_lower"]
+    narrow = fit_lives({"time": time * (1 - width), "time_upper": time * (1 + width)}, family).select(columns)
+    assert narrow.row(0) == pytest.approx(fit_lives({"time": time}, family).select(columns).row(0), rel=1e-4)
+
+
 def test_bounds_far_beyond_the_data_stay_probabilities():
     study = LifeStudy(lives([1, 2, 3, 4, 5], [6]) | {"count": [1, 1, 1, 1, 1, 100]})
     lower, middle, upper = study.curves([100]).select("reliability_lower", "reliability", "reliability_upper").row(0)
