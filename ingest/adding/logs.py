@@ -10,7 +10,7 @@ from ..files.categories import unified
 from ..files.dates import read_times
 from .draft import Draft
 from .sample import Column, bare, share_explained
-from .vocabulary import ASSET_OWNER, CANCELLED, COST_PARTS, WORK_TYPES
+from .vocabulary import ASSET, ASSET_OWNER, CANCELLED, COST_PARTS, WORK_TYPES
 
 _NEARLY_ALL = 0.9
 _MOST_TYPES = 50
@@ -19,6 +19,8 @@ _MOST_TYPES = 50
 def fill_log(draft: Draft) -> bool:
     draft.find("started_at", "asset")
     is_named = draft.has("started_at", "asset")
+    if draft.has("asset") and not draft.is_given("asset") and draft["asset"].is_called(ASSET[-1]):
+        draft.doubt(f"No header says which asset stopped. {draft['asset'].header!r} is a guess.")
     _fall_back_on_contents(draft)
     if draft.has("started_at"):
         draft.find("ended_at", provided=lambda column: _follows(draft["started_at"], column))

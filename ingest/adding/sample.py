@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from ...schemas.errors import DataError
 from ...schemas.project.files import FileForm
 from ..files.dates import is_placeholder, read_times
 from ..files.formats import open_grid
@@ -87,6 +88,12 @@ class Sample:
                 break
         cells = pl.concat(pieces).head(_ROWS).select(meaningful(pl.all(), form.blank_values))
         cells = cells.filter(pl.any_horizontal(pl.all().is_not_null()))
+        if cells.is_empty():
+            raise DataError("it has no rows below its header. Add it once it has some.")
+        if not named and 2 * sum(bool(re.search(r"[^\W\d_]", cell)) for cell in grid.header.cells) < sum(
+            map(bool, grid.header.cells)
+        ):
+            raise DataError("it has no header. Put a line above its rows that names the columns.")
         columns = [Column(name, column) for name, column in zip(grid.header.names, cells, strict=True)]
         return cls(grid.description, grid.header.line, columns)
 

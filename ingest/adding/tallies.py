@@ -6,7 +6,7 @@ from ...schemas.errors import some_of
 from .draft import Draft
 from .logs import unit_in
 from .sample import Column, bare
-from .vocabulary import ASSET, SEVERITIES
+from .vocabulary import ASSET, LOG, SEVERITIES
 
 _OTHER_LIFE_UNITS = "(?:kilo|mega)?cycles|revolutions|kilohours|km|kilomet(?:er|re)s|miles|mileage|distance"
 
@@ -76,7 +76,10 @@ def fill_accidents(draft: Draft) -> bool:
         )
     has_harm = draft.has("fatalities") or draft.has("injuries") or draft.has("severity", "count")
     speaks_of_accidents = any(draft.sample.called([".*(accident|incident|casualt).*"])) or draft.has("severity")
-    return has_harm or (speaks_of_accidents and draft.has("occurred_at") and not any(draft.sample.called(ASSET[:-1])))
+    is_log = any(draft.sample.called(ASSET[:1])) and any(draft.sample.called(LOG["ended_at"][:3]))
+    return (has_harm and not is_log) or (
+        speaks_of_accidents and draft.has("occurred_at") and not any(draft.sample.called(ASSET[:-1]))
+    )
 
 
 def _severities(column: Column) -> dict[str, list[str]] | None:

@@ -50,7 +50,7 @@ LOG = {
         f"(complete|completed|completion|closed|resolved){_WHEN}|ende|storungsende|fin|fim|结束时间",
     ],
     "duration": [
-        f"(breakdown|outage|repair|stop)?(dur|duration){_HOURS}|down(time)?{_HOURS}|auszt|(repairtime|ttr){_HOURS}"
+        f"(breakdown|outage|repair|stop)?(dur|duration|dauer){_HOURS}|down(time)?{_HOURS}|auszt|(repairtime|ttr){_HOURS}"
     ],
     "id": ["notification|qmnum|wonum", f"(work)?order{_NO}|aufnr|(wo|ticket|job|event|record){_NO}|auftrag|id"],
     "type": ["(notifictn|notification|notif|work|workorder|order|wo|pm|job|maintenance|event)type|qmart|auart|type"],

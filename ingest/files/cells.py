@@ -15,9 +15,10 @@ class Cells:
     - each role, typed as its model says (timestamps in UTC), and null where blank, unreadable or absent;
     - `cell:HEADER` for each extra header that was asked for, as trimmed text;
     - `file`, and `line` as an editor or spreadsheet shows it;
-    - `row_hash`, equal for rows that are equal in every column of the file;
+    - `row_hash`, of 128 bits, equal for rows that are equal in every column of the file;
     - `is_data`, false for a blank, repeated-header or totals row, and `is_selected`, false where `where` says so;
-    - `problem`, which says why a cell or the row cannot be read, else null.
+    - `problem`, which says why a cell or the row cannot be read, else null. A row with too many or too few cells has
+      no values, and is selected.
     """
 
     frame: pl.DataFrame

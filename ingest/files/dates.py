@@ -7,7 +7,13 @@ from .distinct import of_distinct, where_missing
 
 _DAY = 86_400_000_000
 _TIME = pl.Datetime("us")
-_ISO = {19: "%Y-%m-%d{}%H:%M:%S", 16: "%Y-%m-%d{}%H:%M", 10: "%Y-%m-%d"}
+_ISO = {
+    26: "%Y-%m-%d{}%H:%M:%S%.6f",
+    23: "%Y-%m-%d{}%H:%M:%S%.3f",
+    19: "%Y-%m-%d{}%H:%M:%S",
+    16: "%Y-%m-%d{}%H:%M",
+    10: "%Y-%m-%d",
+}
 _EARLIEST, _LATEST = pl.datetime(1700, 1, 1), pl.datetime(2300, 1, 1)
 
 _CLOCK_START = "|".join(
@@ -120,6 +126,12 @@ def _read_clock_cells(cells: pl.Series) -> pl.DataFrame:
 
 
 def _read_clocks(cells: pl.Series) -> pl.DataFrame:
+    plain = cells.str.to_time("%H:%M:%S", strict=False, cache=False).cast(pl.Duration("us"))
+    known = plain.to_frame("time").with_columns(offset=pl.lit(None, pl.Int16))
+    return where_missing(known, cells, plain.is_null(), _read_any_clocks)
+
+
+def _read_any_clocks(cells: pl.Series) -> pl.DataFrame:
     parts = cells.str.normalize("NFKC").str.to_lowercase().str.extract_groups(_CLOCK).struct.unnest()
 
     def number(name: str) -> pl.Expr:

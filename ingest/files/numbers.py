@@ -23,9 +23,11 @@ def read_numbers(cells: pl.Series, stored: pl.Series | None = None, *, is_hours:
     """Each cell's value, or null: `first` if the decimal mark is a point, and `second` if it is a comma."""
     plain = cells.cast(pl.Float64, strict=False)
     has_point = cells.str.contains(".", literal=True)
-    both = plain.to_frame("first").with_columns(second=pl.when(~has_point).then("first"))
-    # 1.234 may be a thousand and more, so it is looked at closely along with all that is not plain.
-    is_open = plain.is_null() | (cells.str.slice(-4, 1) == ".")
+    is_all_plain = plain.null_count() == cells.null_count()
+    with_comma = plain if is_all_plain else cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    both = plain.to_frame("first").with_columns(second=pl.when(~has_point).then(with_comma))
+    # 1.234 and 1,234 may be a thousand and more, so they are looked at closely along with all that is not plain.
+    is_open = with_comma.is_null() | cells.str.slice(-4, 1).is_in([".", ","])
     both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, _read_formatted))
     if is_hours:
         is_open = both["first"].is_null() & both["second"].is_null()

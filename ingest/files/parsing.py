@@ -17,7 +17,7 @@ from .distinct import of_distinct
 from .formats import naming, open_grid
 from .forms import Evidence
 from .grid import Grid, Note, Piece
-from .headers import Header, header_key
+from .hashing import row_hashes
 from .slots import Slot
 from .words import excerpt, fold, meaningful
 
@@ -104,7 +104,7 @@ class _Parser:
             # A shifted row has no values, and so cannot be filtered by the wrong ones or take the place of a sound row.
             values = values.with_columns(pl.when(is_sound).then(pl.exclude("line")))
         return values.with_columns(
-            row_hash=_row_hashes(piece.cells, self.grid.header),
+            row_hash=row_hashes(piece.cells, self.grid.header),
             is_data=is_data,
             is_selected=is_selected if piece.problems is None else is_selected | piece.problems.is_not_null(),
             problem=problem,
@@ -189,19 +189,3 @@ def _check_cell_lengths(piece: Piece) -> None:
     if any(piece.cells.select(lengths.max() > limits.CELL_BYTES).row(0)):
         is_long = piece.cells.select(pl.any_horizontal(lengths > limits.CELL_BYTES)).to_series()
         raise limits.long_cell(piece.lines.filter(is_long)[0])
-
-
-def _row_hashes(cells: pl.DataFrame, header: Header) -> pl.Series:
-    """128 bits from the cells in the order of their headers' names, since files may differ in their own."""
-    named = sorted((header_key(name), str(position)) for position, name in enumerate(header.cells) if name)
-    ordered = cells[[column for _, column in named] or cells.columns]
-    # A separator at the end of each line makes an unnamed, blank column that other files lack.
-    unnamed = [cells[:, position] for position, name in enumerate(header.cells) if named and not name]
-
-    def half(seed: int) -> pl.Series:
-        hashes = ordered.hash_rows(seed)
-        for index, column in enumerate(unnamed, 1):
-            hashes = hashes.zip_with(column.is_null(), hashes ^ column.hash(seed + 2 * index))
-        return hashes.cast(pl.UInt128)
-
-    return half(1) * pl.Series([1 << 64], dtype=pl.UInt128) + half(2)

@@ -181,6 +181,8 @@ def test_odd_text_stays_text_in_the_project_file_and_on_the_terminal(tmp_path, c
     [
         ("", None, {}, DataError, "No file matches"),
         ("", "a,b\nx,y", {}, DataError, "do not tell what it holds: 'a', 'b'.*--kind"),
+        ("", "Tag,Start\n", {}, DataError, "no rows below its header"),
+        ("", "12.5\n30\n44", {}, DataError, "it has no header"),
         ("", LOG, {"kind": "log"}, ProjectError, "unknown kind"),
         ("", "Tag,Installed\nA,2020-01-01", {}, ProjectError, "register.*Add that first"),
         ('[failure_logs.x]\npath = "export.csv"', LOG, {}, ProjectError, "is the source 'x' already"),
