@@ -16,6 +16,8 @@ _RESULTS = {"below_target", "intolerable_frequency", "no_wear_out", "trend"}
 _OF_A_RATE = {
     "implausible_exposure": "implausible running hours",
     "few_failures": "few failures",
+    "class_starts_late": "perhaps not in service throughout",
+    "class_ends_early": "perhaps not in service throughout",
     "trend": "a changing failure rate",
 }
 _OF_A_FIT = _OF_A_RATE | {"poor_fit": "a poor fit", "unrepresentative_lives": "lifetimes that are not typical"}
@@ -47,6 +49,7 @@ _STATUSES = {
     "no_wear_out": "no wear-out is shown",
     "no_saving": "early replacement saves nothing",
     "runaway_trend": "the trend is too steep to project",
+    "doubtful_watch": "its units may not have been in service throughout",
     "none_in_service": "no unit is still in service",
 }
 
@@ -88,7 +91,7 @@ def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False, i
     messages = [message_of(row) for row in found]
     if len(messages) > _MOST_IN_FULL + 1:
         more = counted(len(messages) - _MOST_IN_FULL, "more finding")
-        return [*messages[:_MOST_IN_FULL], f"The table findings has {more} about it."]
+        return [*messages[:_MOST_IN_FULL], f"It has {more}; see the section Data."]
     return messages
 
 
@@ -138,8 +141,9 @@ def of_trend(reader: Reader, trend: Row) -> list[str]:
     return ["a time out of service looks like a trend"] if trend["is_watch_doubtful"] else []
 
 
-def joined(phrases: Iterable[str]) -> str:
-    return "; ".join(dict.fromkeys(filter(None, phrases)))
+def joined(phrases: Iterable[str], most: int = 99) -> str:
+    distinct = list(dict.fromkeys(filter(None, phrases)))
+    return "; ".join(distinct[:most] + ["and more"] * (len(distinct) > most))
 
 
 def inherited(phrases: Iterable[str]) -> list[str]:

@@ -18,8 +18,8 @@ def assets(reader: Reader) -> Iterator[Statement]:
     yield from (_trend(reader, row) for row in worsening)
     yield from (_actor(reader, row) for row in actors)
     yield from (*the_rest(worsening), *the_rest(actors))
-    if not worsening and reader.query("SELECT 1 FROM trends WHERE p_value IS NOT NULL LIMIT 1"):
-        yield Statement("fine", "", "No class or asset is clearly failing more often than it used to.")
+    if not worsening:
+        yield from _without_trends(reader)
     sources = reader.query(
         """SELECT *, source IN (SELECT source FROM windows) AS is_log, (
           SELECT count(*) > 1 FROM failure_rates WHERE source = r.source AND level = 'class') AS is_mixed
@@ -37,15 +37,27 @@ def _worsening(reader: Reader, most: int) -> Rows:
     """A source of one class, or a class of one asset, counts once."""
     return reader.query(
         """WITH clear AS (
-          FROM trends WHERE verdict = 'worsening' AND q_value < $clear
+          FROM trends WHERE verdict = 'worsening' AND q_value < $clear AND NOT is_watch_doubtful
           QUALIFY row_number() OVER (
             PARTITION BY source, failures, round(laplace, 9) ORDER BY level <> 'asset', level DESC, population) = 1)
         SELECT source, level, population, is_watch_doubtful, count(*) OVER () AS urgent FROM clear
-        ORDER BY is_watch_doubtful, level <> 'class', level <> 'asset', adjusted_p_value, source, population
-        LIMIT $most""",
+        ORDER BY level <> 'class', level <> 'asset', adjusted_p_value, source, population LIMIT $most""",
         clear=CLEAR,
         most=most,
     )
+
+
+def _without_trends(reader: Reader) -> Iterator[Statement]:
+    counts = reader.query(
+        """SELECT count(p_value) AS tested, count(*) FILTER (verdict = 'worsening' AND q_value < $clear) AS doubtful
+        FROM trends""",
+        clear=CLEAR,
+    )[0]
+    if counts["doubtful"]:
+        text = "Some classes or assets seem to fail more often, but may not have been in service throughout the log."
+        yield Statement("check", "", text)
+    elif counts["tested"]:
+        yield Statement("fine", "", "No class or asset is clearly failing more often than it used to.")
 
 
 def _trend(reader: Reader, row: Row) -> Statement:
@@ -85,7 +97,7 @@ def _actor(reader: Reader, row: Row) -> Statement:
 
 
 def _about(reader: Reader, urgency: Urgency, row: Row, text: str, cautions: list[str]) -> Statement:
-    doubt = doubts.joined(cautions + doubts.of_source(reader, row["source"]))
+    doubt = doubts.joined(cautions + doubts.of_source(reader, row["source"]), most=3)
     if row["level"] == "all":
         return Statement(urgency, row["source"], text, doubt, anchor("Failure log", row["source"]))
     text = f"({row['level']} in {shorten(row['source'], 30)}) {text}"

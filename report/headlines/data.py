@@ -61,8 +61,7 @@ def state(reader: Reader) -> Iterator[Statement]:
     warnings = [row for row in found if row["severity"] == "warning"]
     yield Statement("check" if warnings else "fine", "", account)
     if warnings:
-        kinds = list(dict.fromkeys(doubts.in_brief(row["code"]) for row in warnings))
-        named = doubts.joined(kinds[:_MOST_KINDS] + ["and more"] * (len(kinds) > _MOST_KINDS))
+        named = doubts.joined((doubts.in_brief(row["code"]) for row in warnings), _MOST_KINDS)
         verb = "needs" if len(warnings) == 1 else "need"
         yield Statement(
             "check",

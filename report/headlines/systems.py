@@ -79,7 +79,7 @@ def limits(reader: Reader) -> Iterator[Statement]:
     )
     for row in tolls:
         text = (
-            f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ' in all'} with "
+            f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ''} with "
             f"{counted(row['fatalities'], 'death')} or more; the limit is {number(row['tolerable'])}."
         )
         few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < doubts.FEW else ""

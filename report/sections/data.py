@@ -74,7 +74,7 @@ def _findings(reader: Reader) -> Table | None:
     )
     columns: Columns = {
         "About": words("subject", "code"),
-        "Weight": lambda row: Cell(_SEVERITIES[row["severity"]]),
+        "Urgency": lambda row: Cell(_SEVERITIES[row["severity"]]),
         "Finding": lambda row: Cell(message_of(row)),
     }
     return table(

@@ -32,8 +32,10 @@ def outlook(reader: Reader, population: Row) -> list[str]:
     trend = _VERDICTS.get(row["verdict"], "")
     if trend and not row["q_value"] < CLEAR:
         trend = f"{trend[:-1]}, though among so many tested that may be chance."
+    elif row["verdict"] == "improving" and row["is_watch_doubtful"]:
+        trend = "Failures seem to come less often, but units may have left service."
     elif row["verdict"] == "worsening" and (doubt := joined(of_trend(reader, row))):
-        trend = f"{trend[:-1]}; but {doubt}, which would spoil the forecast too."
+        trend = f"Failures seem to come more often, but {doubt}."
     if row["expected_failures"] is None:
         return [trend, f"There is no forecast: {explained(row['status'])}."]
     period = f"the {whole(row['hours'] / HOURS_PER_DAY)} days after {last_day(row['observed_until'])}"

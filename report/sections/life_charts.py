@@ -17,7 +17,7 @@ def of_failures(reader: Reader, fit: Row) -> list[Panel]:
         panel("Probability plot of times to failure", asset="fits")(_probability_plot)(reader, fit, points, curve),
         panel("Histogram of times to failure")(_histogram)(reader, fit, curve),
         _reliability(reader, fit, points, _without_tail(curve)),
-        _hazard(fit, points, _without_tail(curve)),
+        _hazard(reader, fit, points, _without_tail(curve)),
     ]
 
 
@@ -106,12 +106,19 @@ def _reliability(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure 
 
 
 @panel("Hazard")
-def _hazard(fit: Row, points: Rows, curve: Rows) -> Figure | None:
+def _hazard(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
     unit = fit["time_unit"]
+    # Only the exponential's hazard has bounds: those of its rate.
+    limits = {side: fit[side] and 1000 * fit[side] for side in ("rate_lower", "rate_upper")}
     # A hazard that is infinite at zero would flatten the rest of the curve.
-    shown = [row | {"rate": 1000 * row["hazard"]} for row in curve if row["hazard"] is not None]
+    shown = [
+        row | limits | {"rate": 1000 * row["hazard"]}
+        for row in curve
+        if row["hazard"] is not None and row["time"] >= curve[-1]["time"] / 100
+    ]
     chart = Chart(Linear(_time_title(fit), is_tight=True), Linear(f"Failures per 1,000 {unit}, among survivors"))
-    chart.line([row for row in shown if row["time"] >= shown[-1]["time"] / 100], "time", "rate", _fit_label(fit))
+    chart.band(shown, "time", "rate", reader.bounds, sets_scale=True)
+    chart.line(shown, "time", "rate", _fit_label(fit))
     meaning = (
         "It is level because the exponential assumes so."
         if fit["family"] == "exponential"

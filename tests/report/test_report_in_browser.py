@@ -130,4 +130,5 @@ def test_the_lanl_report_is_tidy_and_doubts_its_trends(page, published, tmp_path
     assert_tidy_at_every_width(page, tmp_path)
     # Its machines were installed over ten years, which the log alone does not say.
     assert "units added later look like a trend" in page.locator("main").inner_text()
+    assert "perhaps not in service throughout" in page.locator("td.doubt").all_inner_texts()[1]
     assert "Of 23,739 rows" in page.locator("#attention").inner_text()
