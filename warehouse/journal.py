@@ -30,7 +30,8 @@ class Journal:
 
     def forget(self, rows: list[dict[str, object]]) -> None:
         for row in rows:
-            self._path(row).unlink(missing_ok=True)
+            with suppress(OSError):  # One that stays is not entered twice.
+                self._path(row).unlink()
 
     def _path(self, row: Mapping[str, object]) -> Path:
         return self._folder / f"{hashlib.sha256(str(row['run_id']).encode()).hexdigest()[:32]}.json"

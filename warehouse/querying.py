@@ -50,7 +50,7 @@ class Answer:
 
     def records(self) -> Iterator[dict[str, Any]]:
         """Each row as JSON has it. JSON has no infinity, so that becomes the text `Infinity`."""
-        documents = self.relation.query("answer", "SELECT to_json(struct_pack(*COLUMNS(*))) FROM answer")
+        documents = self.relation.project("to_json(struct_pack(*COLUMNS(*)))")
         return (json.loads(document, parse_constant=str) for (document,) in documents.iter_rows())
 
 

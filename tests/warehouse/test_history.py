@@ -109,7 +109,11 @@ def test_what_is_significant(diary):
                 rate("same", 5.0),
                 *others.values(),
             ],
-            trends=[of_class("far", verdict=verdict)],
+            trends=[
+                of_class("far", verdict=verdict, adjusted_p_value=0.009),
+                of_class("near", verdict=verdict, adjusted_p_value=0.04),
+                of_class("same", verdict=verdict, adjusted_p_value=0.009, is_watch_doubtful=True),
+            ],
             systems=[line],
         )
 
@@ -130,7 +134,9 @@ def test_what_is_significant(diary):
         ("line", 0.95, 0.88),
         ("plant/creep", 5.0, 5.8),
         ("plant/near", 5.0, 5.9),
+        ("plant/near", None, None),
         ("plant/new", None, 5.0),
+        ("plant/same", None, None),
     ]
 
     changes = night(6.5, 5.0, 6.6, "none", system("line", 0.84, "sufficient"), new=rate("new", 5.0))

@@ -1,7 +1,7 @@
 {#- A template: under an alias one macro cannot call another, so what they share is written into each.
     DuckDB 1.4 cannot read an `if()` that DuckDB 2 has stored: use CASE. -#}
 
-{#- Mills' ratio (1 − Φ(a)) / φ(a) for a ≥ 0: by its series near zero, and by Laplace's continued fraction beyond. -#}
+{#- Mills' ratio (1 − Φ(a)) / φ(a) for a ≥ 0: a series near zero, and Laplace's continued fraction beyond. -#}
 {% macro mills(a) -%}
     CASE WHEN {{ a }} < 2.5
         THEN sqrt(pi() / 2) * exp({{ a }} * {{ a }} / 2) - {{ a }} * list_reduce(

@@ -1,3 +1,7 @@
+-- A test at 5% that is repeated every night passes by chance far more often than that, so history asks for 1%.
+CREATE TEMP MACRO trend(verdict, p_value, is_doubtful) AS
+    CASE WHEN verdict <> 'none' AND (p_value >= 0.01 OR is_doubtful) THEN 'possibly_' || verdict ELSE verdict END;
+
 -- The results that history follows. Single assets and modes are left out: there are too many to read of.
 CREATE TEMP TABLE headlines AS
 WITH of_populations AS (
@@ -8,7 +12,7 @@ WITH of_populations AS (
     FROM failure_rates
     UNION ALL BY NAME
     SELECT source, level, population, mode, 'trend' AS metric, 'the trend' AS phrase,
-        CASE WHEN is_watch_doubtful AND verdict <> 'none' THEN 'doubtful' ELSE verdict END AS label
+        trend(verdict, adjusted_p_value, is_watch_doubtful) AS label
     FROM trends
     UNION ALL BY NAME
     SELECT source, level, population, mode, 'family' AS metric, 'the selected family' AS phrase, family AS label
@@ -30,7 +34,7 @@ of_accidents AS (
     FROM accident_rates
     UNION ALL BY NAME
     SELECT source, 'severity' AS level, severity AS population, 'trend' AS metric, 'the trend' AS phrase,
-        coalesce(verdict, 'none') AS label
+        trend(coalesce(verdict, 'none'), p_value, false) AS label
     FROM accident_rates
 ),
 of_sources AS (
