@@ -120,7 +120,7 @@ def _write_stamp(stamp: Path, file: Path, signatures: dict[str, str]) -> None:
 
 
 def _explain(error: OSError | duckdb.Error, path: Path) -> BathtubError:
-    problem = str(error).rstrip(".")
+    problem = str(error).partition("\n")[0].rstrip(".")
     if any(words in problem for words in ("No space left", "quota exceeded", "File too large")):
         remedy = "Make room for a second copy of it, and run again."
     elif isinstance(error, OSError | duckdb.DependencyException):
