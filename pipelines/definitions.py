@@ -1,7 +1,6 @@
 """The Dagster definitions of a project: its assets, the job that runs them all, and the nightly schedule."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -61,15 +60,14 @@ def _session_resource(folder: Path) -> dg.ResourceDefinition:
         if not (run and instance and log):
             raise dg.Failure("A session belongs to a run.")
         request = Request(folder, run.run_id, context.resource_config["full"], publishes=_publishes(run))
-        with ExitStack() as stack:
-            # A step's failure is in Dagster's log by the time that the life cycle ends with it.
-            stack.enter_context(suppress(BathtubError))
-            try:
-                begun = stack.enter_context(life_cycle(request, Progress(log)))
-            except BathtubError as error:
+        has_begun = False
+        try:
+            with life_cycle(request, Progress(log)) as begun, tidy_run_log(instance, run.run_id):
+                has_begun = True
+                yield begun
+        except BathtubError as error:
+            if not has_begun:  # A later failure is a step's, and in Dagster's log already.
                 raise dg.Failure(str(error)) from None
-            stack.enter_context(tidy_run_log(instance, run.run_id))
-            yield begun
 
     return session
 

@@ -1,6 +1,7 @@
 """A project's Dagster instance, which `bathtub run`, the schedule and the UI share."""
 
 import json
+import re
 import shutil
 from collections.abc import Generator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock
 
+from ..schemas.errors import ProjectError
 from ..schemas.paths import STATE_FOLDER
 from .event_log import EventLog
 
@@ -19,6 +21,9 @@ _KEPT_TICK_DAYS = 60
 def prepare_home(folder: Path) -> Path:
     """The instance's folder, with its databases and today's configuration."""
     home = folder / STATE_FOLDER / "dagster"
+    # Dagster puts this path in a URL without quoting it, and would then write its databases somewhere else.
+    if misread := re.search(r"\?|%[0-9A-Fa-f]{2}", str(home)):
+        raise ProjectError(f"Dagster cannot work in {folder}, whose path holds {misread[0]!r}. Rename the folder.")
     home.parent.mkdir(exist_ok=True)
     with FileLock(home.with_suffix(".lock")):
         if not home.exists():

@@ -12,7 +12,7 @@ from ..schemas.paths import STATE_FOLDER
 # The operating system, SQLite, DuckDB and Polars each raise their own class of error for it.
 _NO_ROOM = re.compile("no space left|disk is full|quota exceeded|file too large|not enough space", re.IGNORECASE)
 # Named, not imported: Dagster is slow to import.
-_INTERRUPTS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError", "InterruptException")
+_INTERRUPTS = ("KeyboardInterrupt", "GeneratorExit", "DagsterExecutionInterruptedError", "InterruptException")
 
 
 class InterruptError(BathtubError):

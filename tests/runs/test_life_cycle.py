@@ -162,6 +162,14 @@ def test_old_run_logs_are_pruned_but_not_the_history(published, monkeypatch):
     assert statuses(published) == ["succeeded"] * 2
 
 
+@pytest.mark.parametrize("name", ["why?", "my%20plant"])
+def test_nothing_is_written_beside_a_folder_that_dagster_would_misread(project, name):
+    folder = project.rename(project.with_name(name))
+    with pytest.raises(ProjectError, match="Rename the folder"):
+        pipelines.run(folder)
+    assert list(folder.parent.iterdir()) == [folder]
+
+
 def test_the_cluster_option_overrides_the_setting(project, monkeypatch):
     def refuse(plan, step):
         raise DataError(plan.project.settings.cluster)
