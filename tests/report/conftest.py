@@ -80,7 +80,7 @@ target = 0.999999
 components = {{ A = {{ family = "exponential", rate = 1e-7 }}, B = {{ family = "exponential", rate = 1e-7 }} }}
 blocks.top = {{ parallel = ["A", "B"] }}
 
-[markov.repaired]
+[markov.{control}]
 states = ["up", {markup}, {long}, {wide}]
 transitions = [
   {{ from = "up", to = {markup}, rate = 1e-6 }}, {{ from = {markup}, to = "up", rate = 1 }},

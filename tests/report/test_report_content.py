@@ -122,6 +122,7 @@ def test_the_summary_prints_names_as_text(awkward, names, capsys):
     print_summary(awkward.folder)
     printed = capsys.readouterr().out
     assert names["markdown"] in printed
+    assert "bell\ufffd\ufffd[31m\ufffdturn stays under" in printed
     assert not re.search("[\x00-\x09\x0b-\x1f\u202e]", printed)
 
 
