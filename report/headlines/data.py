@@ -24,7 +24,8 @@ def changes(reader: Reader) -> Iterator[Statement]:
     rows = reader.query(
         """SELECT subject, message, is_significant, count(*) FILTER (is_significant) OVER () AS urgent,
           count(*) OVER () AS total
-        FROM changes WHERE run_id = $run_id ORDER BY is_significant DESC, subject, metric LIMIT $most""",
+        FROM changes WHERE run_id = $run_id
+        ORDER BY is_significant DESC, reason <> 'crossed_target', kind = 'population', subject, metric LIMIT $most""",
         reader.run,
         most=MOST,
     )

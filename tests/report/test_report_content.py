@@ -147,7 +147,7 @@ def test_a_target_inside_the_bounds_is_not_called_met(small, capsys):
 
 
 def test_the_first_screen_tells_what_changed(small, published, capsys):
-    for files, expected in [({}, "No headline result has changed"), (counts(25, 400), "Since the last run [check]")]:
+    for files, expected in [({}, "No headline result has changed"), (counts(25, 400), "last run [check]\n  - line")]:
         published(small, COUNTS, files)
         print_summary(small)
         assert expected in capsys.readouterr().out
