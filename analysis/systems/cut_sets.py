@@ -16,8 +16,10 @@ from .model import SystemModel
 from .structure import Solved, Structure
 from .votes import Vote
 
-_UNION_LIMIT = 250_000
+_UNION_LIMIT = 700_000
 """Inputs × nodes of a module's cut sets, up to which their unions are built."""
+_UNION_NODES = 1_500_000
+"""One measure is not worth the time that a whole model's node limit would take to fill."""
 _NEVER = 2**61
 
 
@@ -119,7 +121,7 @@ def union_probabilities(structure: Structure, nodes: Floats) -> Floats:
     modules = _cuts(structure)
     if any(not one.is_voting and len(one.inputs) * len(one.diagram) > _UNION_LIMIT for one in modules):
         raise TooLargeError("it has too many cut sets to join")
-    solver = structure.solver()
+    solver = structure.solver(_UNION_NODES)
     rest = np.ones(len(structure.names))
     for diagram, inputs, outputs in reversed(modules):
         if isinstance(diagram, Vote):

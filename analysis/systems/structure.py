@@ -43,8 +43,8 @@ class Structure:
         self.size = len(self.names) + sum(len(module.diagram) for module in self.modules)
         self._batches = list(self._batched())
 
-    def solver(self) -> Solver:
-        return Solver(self.node_limit, self._widest)
+    def solver(self, most_nodes: int | None = None) -> Solver:
+        return Solver(min(self.node_limit, most_nodes or self.node_limit), self._widest)
 
     def chances(self, works: Floats, fails: Floats) -> Floats:
         """The chances of every node, from those of the items."""

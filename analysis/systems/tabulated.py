@@ -69,6 +69,6 @@ class Tabulated(Life):
         within = chebyshev.chebval(position, coefficients[:, panel, draw], tensor=False)
         # A hazard only rises, but a polynomial that was not refined may swing far past its ends.
         within = np.clip(within, self.heights[panel, 0, draw], self.heights[panel, -1, draw])
-        slopes = ((self.heights[[0, -1], -1] - self.heights[[0, -1], 0]) / widths[[0, -1], None]).clip(0)
-        hazards = np.exp(within + np.multiply(shares - inside, np.where(shares < 0, slopes[0], slopes[1])))
+        first, last = (np.divide(self.heights[end, -1] - self.heights[end, 0], widths[end]).clip(0) for end in (0, -1))
+        hazards = np.exp(within + np.multiply(shares - inside, np.where(shares < 0, first, last)))
         return np.where(hazards > 1e10 * _KEPT[0], -hazards, 0.0)
