@@ -70,5 +70,6 @@ class Tabulated(Life):
         # A hazard only rises, but a polynomial that was not refined may swing far past its ends.
         within = np.clip(within, self.heights[panel, 0, draw], self.heights[panel, -1, draw])
         first, last = (np.divide(self.heights[end, -1] - self.heights[end, 0], widths[end]).clip(0) for end in (0, -1))
-        hazards = np.exp(within + np.multiply(shares - inside, np.where(shares < 0, first, last)))
+        beyond = first * np.minimum(shares, 0) + last * np.maximum(shares - 1, 0)
+        hazards = np.exp(within + beyond)
         return np.where(hazards > 1e10 * _KEPT[0], -hazards, 0.0)
