@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 
 import polars as pl
 
@@ -19,6 +20,7 @@ BY = (*KEY, "time_unit")
 TABLES = (Fits, FitTests, LifeSummaries, LifeHistograms, LifePoints, LifeCurves, ReliableLives, ResidualLives)
 DRAWN_ASSETS = 10
 DRAWN_POINTS = 200
+MOST_FAILURES_TWICE_IN_MEMORY = 4_000_000
 
 Parts = Iterator[tuple[type[Table], pl.DataFrame]]
 _is_pooled = pl.col("level") != "asset"
@@ -57,7 +59,8 @@ def fits(
     def of_repairs() -> Parts:
         yield from _overall(study_of("repair"), drawn)
 
-    tables = _gathered(failure=of_failures(), repair=of_repairs())
+    threads = 1 if rates["failures"].sum() > MOST_FAILURES_TWICE_IN_MEMORY else 2
+    tables = _gathered(threads, failure=of_failures(), repair=of_repairs())
     fitted, tests, points = (
         tables[t].filter(_is_pooled, pl.col("mode").is_null()) for t in (Fits, FitTests, LifePoints)
     )
@@ -92,13 +95,16 @@ def _drawings(study: LifeStudy) -> Parts:
     yield ReliableLives, study.reliable_lives()
 
 
-def _gathered(**measures: Parts) -> dict[type[Table], pl.DataFrame]:
-    """Each table's rows of all measures. The measures are worked out side by side, since NumPy uses one core."""
+def _gathered(threads: int, **measures: Parts) -> dict[type[Table], pl.DataFrame]:
+    """Each table's rows of all measures, which threads work out side by side."""
+
+    def rows_of(measure: str) -> list[tuple[type[Table], pl.DataFrame]]:
+        return [(table, rows.with_columns(measure=pl.lit(measure))) for table, rows in measures[measure]]
+
     found = {table: [table.from_rows()] for table in TABLES}
-    with ThreadPoolExecutor() as pool:
-        for measure, parts in zip(measures, pool.map(lambda parts: [*parts], measures.values()), strict=True):
-            for table, rows in parts:
-                found[table].append(rows.with_columns(measure=pl.lit(measure)))
+    with ThreadPoolExecutor(threads) as pool:
+        for table, rows in chain.from_iterable(pool.map(rows_of, measures)):
+            found[table].append(rows)
     return {table: pl.concat(parts, how="diagonal_relaxed") for table, parts in found.items()}
 
 

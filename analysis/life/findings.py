@@ -28,7 +28,10 @@ def _with_constant_rates(fits: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFram
 def few_failures(fits: pl.DataFrame, rates: pl.DataFrame, has_lives: pl.Expr) -> pl.DataFrame:
     """`has_lives` is false for a source of counts, from which nobody expects a shape."""
     failures, known = pl.col("failures"), pl.col("failures_of_lives").fill_null(0)
-    few = _with_constant_rates(fits, rates).filter(pl.when(has_lives).then(known).otherwise(failures) < FEWEST_FAILURES)
+    watched = rates.filter((pl.col("exposure") > 0) | (failures > 0))
+    few = _with_constant_rates(fits, watched).filter(
+        pl.when(has_lives).then(known).otherwise(failures) < FEWEST_FAILURES
+    )
     message = (
         pl.when(failures == 0)
         .then(pl.lit("No failure was seen, so there is no fit. Plan with the upper bound on the rate."))

@@ -99,7 +99,8 @@ class Profile:
         has_strayed = np.abs(location - self.peak[0]) > FARTHEST_Z * np.maximum(spread, self.peak[1])
         is_endless = ~is_lost & (has_strayed | (spread > 1e4 * self.peak[1]))
         bound = np.where(is_endless, root * np.inf, gradient.value + stride * gradient.unit)
-        onward = np.stack([location, spread, *ridge.step(stride), pace, np.where(is_on_ridge, miss, last_miss), bound])
+        ridge_miss = np.asarray(np.where(is_on_ridge, miss, last_miss), dtype=float)
+        onward = np.stack([location, spread, *ridge.step(stride), pace, ridge_miss, bound])
         retreat = np.stack([*origin, a / 3, b / 3, pace, last_miss, bound])
         return np.concatenate([state[:6], np.where(is_lost, retreat, onward)]), is_found | is_endless
 

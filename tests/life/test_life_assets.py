@@ -165,3 +165,31 @@ def test_shards_change_nothing(logged, tmp_path):
     sharded = log_project(tmp_path, "settings = { shard_rows = 150 }")
     for table in "fits", "life_points", "life_curves", "residual_lives":
         assert_frame_equal(sharded[table], logged[table], check_row_order=False, rel_tol=1e-9)
+
+
+def test_repair_times_alone_other_units_and_modes_without_classes(tmp_path):
+    toml = """
+        [life_data.shop]
+        path = "repairs.csv"
+        [life_data.rig]
+        path = "cycles.csv"
+        time_unit = "cycles"
+    """
+    files = {
+        "repairs.csv": "time,repair_time\n" + "".join(f",{hours}\n" for hours in (1, 2, 4, 5, 9, 14)),
+        "cycles.csv": "time,mode\n" + "".join(f"{100 + 37 * i},{'crack' if i % 4 else 'wear'}\n" for i in range(12)),
+    }
+    results = Results(tmp_path, toml, files)
+    selected = results["fits"].filter("is_selected").select("source", "measure", "mode", "time_unit", "method")
+    assert set(selected.rows()) == {
+        ("shop", "repair", None, "hours", "mle"),
+        ("rig", "failure", None, "cycles", "mle"),
+        ("rig", "failure", "crack", "cycles", "mle"),
+        ("rig", "failure", "wear", "cycles", "counts"),
+    }
+    assert set(results["life_summaries"]["source"]) == {"shop", "rig"}
+    assert "shop" not in {subject for _, subject, _ in findings(results)}
+
+
+def test_an_empty_project_has_no_fits(tmp_path):
+    assert Results(tmp_path, "")["fits"].is_empty()
