@@ -101,7 +101,7 @@ def _gathered(threads: int, **measures: Parts) -> dict[type[Table], pl.DataFrame
     def rows_of(measure: str) -> list[tuple[type[Table], pl.DataFrame]]:
         return [(table, rows.with_columns(measure=pl.lit(measure))) for table, rows in measures[measure]]
 
-    found = {table: [table.from_rows()] for table in TABLES}
+    found: dict[type[Table], list[pl.DataFrame]] = {table: [table.from_rows()] for table in TABLES}
     with ThreadPoolExecutor(threads) as pool:
         for table, rows in chain.from_iterable(pool.map(rows_of, measures)):
             found[table].append(rows)
