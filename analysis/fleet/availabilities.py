@@ -13,6 +13,7 @@ from .frames import By, Floats, Groups, divide, floats, refuse_negative, status,
 
 SUPPORT = tuple(Support.model_fields)
 _REPAIRS = ("repairs", "repair_hours", "repair_squares")
+_LOGS = ("lasting_repairs", "repair_logs")
 _SERVICES = ("timed_services", "service_hours", "service_squares")
 
 
@@ -21,25 +22,32 @@ def availability(exposures: pl.DataFrame, *, by: By = (), confidence: float = 0.
 
     `exposures` has `failures`, `exposure`, `repairs` (those of known length) and `repair_hours` (their sum). It may
     have `services`, `timed_services` and `service_hours` likewise; `repair_squares` and `service_squares`, the sums
-    of the squared lengths, without which lengths count as exponential; and any key of a source's `support`.
+    of the squared lengths, without which lengths count as exponential; `lasting_repairs` and `repair_logs`, the number
+    of repairs longer than zero and the sum of their lengths' natural logarithms, which let the bounds allow for a long
+    tail; and any key of a source's `support`.
 
     >>> pump = pl.DataFrame({"failures": [9], "exposure": [900.0], "repairs": [9], "repair_hours": [225.0]})
     >>> availability(pump)["inherent"].round(6).item()
     0.8
     """
-    rows = with_optional(exposures, "services", *_REPAIRS, *_SERVICES, *SUPPORT)
+    rows = with_optional(exposures, "services", *_REPAIRS, *_LOGS, *_SERVICES, *SUPPORT)
     refuse_negative(rows, "failures", "exposure")
-    refuse_negative(rows.fill_null(0), "services", *_REPAIRS, *_SERVICES, *SUPPORT)
+    refuse_negative(rows.fill_null(0), "services", "lasting_repairs", *_REPAIRS, *_SERVICES, *SUPPORT)
     groups = Groups.of(rows, by)
 
     def total(name: str) -> Floats:
         return groups.sum(np.nan_to_num(floats(rows, name)))
 
     support = {name: _shared(groups, rows, name) for name in SUPPORT}
-    failures, exposure = total("failures"), total("exposure")
-    rate, *rate_bounds = (divide(count, exposure) for count in (failures, *poisson_bounds(failures, confidence)))
-    mttr, *mttr_bounds = _mean_length([*map(total, _REPAIRS)], confidence, is_planned=False)
-    service, *service_bounds = _mean_length([*map(total, _SERVICES)], confidence, is_planned=True)
+    failures, exposure, tail = total("failures"), total("exposure"), tail_of(confidence)
+    medians = gamma_quantile(failures, 0.5), gamma_quantile(failures + 1, 0.5)
+    counts = failures, *poisson_bounds(failures, confidence), *medians
+    rate, *rate_bounds = (divide(count, exposure) for count in counts)
+    spread = _repair_spread(total("lasting_repairs"), total("repair_hours"), total("repair_logs"))
+    mttr, *mttr_bounds = _mean_length([*map(total, _REPAIRS)], tail, least_spread=spread)
+    # Planned work may take much the same time on every occasion.
+    spread = divide(1, total("timed_services"))
+    service, *service_bounds = _mean_length([*map(total, _SERVICES)], tail, least_spread=spread)
 
     is_logged = groups.sum(rows["services"].is_not_null().to_numpy()) > 0
     planned_rate = np.nan_to_num(divide(1, support["pm_every_hours"])) * ~np.isnan(support["pm_hours"])
@@ -140,34 +148,53 @@ class Upkeep:
 def _with_bounds(
     odds: Callable[[Upkeep], Floats], upkeep: Upkeep, bounds: dict[str, list[Floats]]
 ) -> tuple[Floats, Floats, Floats]:
-    """An availability and its bounds: each input moves the log-odds to its own bounds, and the moves add in squares."""
+    """An availability and its bounds, from each input's lower and upper bound and the median that goes with each.
+
+    The inputs are skewed, so their medians shift the log-odds, and the moves from there to their bounds add in squares.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         estimate: Floats = np.log(odds(upkeep))
         moves = np.array([[np.log(odds(replace(upkeep, **{name: at}))) for at in bounds[name]] for name in bounds])
         moves -= estimate
 
-    def reach(sign: int) -> Floats:
-        return sign * np.linalg.norm(np.maximum(sign * moves, 0).max(axis=1), axis=0)
+        def reach(sign: int) -> Floats:
+            signed: list[Floats] = list(sign * moves.swapaxes(0, 1))
+            lower, upper, lower_median, upper_median = signed
+            shifts = np.where(lower > upper, lower_median, upper_median)
+            beyond = np.maximum(np.maximum(lower, upper) - shifts, 0)
+            return sign * np.maximum(shifts.sum(axis=0) + np.linalg.norm(beyond, axis=0), 0)
 
-    return expit(-estimate), expit(-estimate - reach(1)), expit(-estimate - reach(-1))
+        return expit(-estimate), expit(-estimate - reach(1)), expit(-estimate - reach(-1))
 
 
-def _mean_length(sums: list[Floats], confidence: float, *, is_planned: bool) -> tuple[Floats, Floats, Floats]:
-    """The mean and its bounds, from the gamma distribution with the lengths' own spread (variance / mean²).
+def _mean_length(
+    sums: list[Floats], tail: float, *, least_spread: Floats | float
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The mean, its bounds and their medians, from the gamma distribution with the lengths' spread (variance / mean²).
 
-    Samples understate a long tail. So repairs get at least the exponential's spread of 1, and any excess counts
-    twice in the upper bound. Lengths that are all zero only show that the log keeps no time of day: they give no mean.
+    Samples understate a long tail, so a spread above the exponential's 1 counts twice in the upper bound. Lengths that
+    are all zero only show that the log keeps no time of day: they give no mean.
     """
     count, hours, squares = sums
-    mean, tail = np.where(hours > 0, divide(hours, count), np.nan), tail_of(confidence)
+    mean = np.where(hours > 0, divide(hours, count), np.nan)
     sampled = np.where(squares > 0, divide(divide(squares, mean**2) - count, count - 1, 1), 1)
-    spread = np.maximum(sampled, divide(1, count) if is_planned else 1)
+    spread = np.maximum(sampled, least_spread)
+    widened = np.maximum(spread, 2 * sampled - 1)
 
     def bound(spread: Floats, probability: float) -> Floats:
         shape = np.maximum(divide(count, spread), 1)
         return divide(mean * shape, gamma_quantile(shape, probability))
 
-    return mean, bound(spread, 1 - tail), bound(np.maximum(spread, 2 * spread - 1), tail)
+    return mean, bound(spread, 1 - tail), bound(widened, tail), bound(spread, 0.5), bound(widened, 0.5)
+
+
+def _repair_spread(count: Floats, hours: Floats, logs: Floats) -> Floats:
+    """The exponential's 1 or, if more, a lognormal's with the same mean and geometric mean.
+
+    The geometric mean shows a long tail before the sample holds any of its longest repairs.
+    """
+    gap = np.log(divide(hours, count * (hours > 0))) - divide(logs, count)
+    return np.fmax(np.expm1(np.minimum(divide(2 * gap * count, count - 1), 100)), 1)
 
 
 def _shared(groups: Groups, rows: pl.DataFrame, name: str) -> Floats:

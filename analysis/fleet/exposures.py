@@ -19,6 +19,8 @@ def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
         "repairs": _IS_FAILURE & is_finished,
         "repair_hours": repair_hours() * _IS_FAILURE,
         "repair_squares": repair_hours() ** 2 * _IS_FAILURE,
+        "lasting_repairs": _IS_FAILURE & (repair_hours() > 0),
+        "repair_logs": pl.when(_IS_FAILURE, repair_hours() > 0).then(repair_hours().log()),
         "services": is_service,
         "timed_services": is_service & is_finished,
         "service_hours": hours_between("started_at", "ended_at") * is_service,
@@ -58,6 +60,7 @@ def log_mode_counts(outages: pl.DataFrame) -> pl.DataFrame:
 def observed_exposures(observations: pl.DataFrame) -> pl.DataFrame:
     """One row per population of life data. A failure between two inspections is taken to be midway."""
     count = pl.col("count")
+    is_lasting = pl.col("repair_time") > 0
     age = pl.mean_horizontal("time", "time_upper")
     return observations.group_by("class", "time_unit", maintain_order=True).agg(
         units=count.filter(pl.col("time").is_not_null()).sum(),
@@ -66,6 +69,8 @@ def observed_exposures(observations: pl.DataFrame) -> pl.DataFrame:
         repairs=count.filter(pl.col("repair_time").is_not_null()).sum(),
         repair_hours=(count * pl.col("repair_time")).sum(),
         repair_squares=(count * pl.col("repair_time") ** 2).sum(),
+        lasting_repairs=count.filter(is_lasting).sum(),
+        repair_logs=(count * pl.col("repair_time").log()).filter(is_lasting).sum(),
     )
 
 

@@ -98,6 +98,8 @@ class Exposures(ClassTable, Gathered):
     repairs: int = optional("Finished repairs of known length, those of no length included.")
     repair_hours: float = optional("Their summed length, plus that of the repairs still open.")
     repair_squares: float = optional("The sum of the squares of those lengths, for their spread.")
+    lasting_repairs: int = optional("How many of those lengths are above zero.")
+    repair_logs: float = optional("The sum of their natural logarithms, which shows a long tail.")
     services: int = optional("Preventive and renewal outages; logs only.")
     timed_services: int = optional("Those of them that have a known length.")
     service_hours: float = optional("Their summed length.")
@@ -115,6 +117,13 @@ class ModeCounts(ClassTable, Gathered, Unpublished):
     failures: int = optional("Failures counted; null if the source only lists its modes.", ge=0)
     downtime: float = optional("Hours of those failures' outages.")
     cost: float = optional("Their summed cost.")
+
+
+class ClassSilences(ClassTable, Unpublished):
+    """One row per class with rows in a failure log: the long silences at the ends of its watch."""
+
+    silent_before: datetime = optional("The day of its first row, if that comes implausibly late.")
+    silent_after: datetime = optional("The day of its last row, if that comes implausibly early.")
 
 
 class RecordedCycles(ClassTable, Gathered, Unpublished):

@@ -98,12 +98,12 @@ def test_with_exponential_repairs_the_bounds_are_close_to_those_of_the_f_distrib
     worst = (count + 1) / count * stats.f.ppf(0.95, 2 * count + 2, 2 * count)
     best = stats.f.ppf(0.05, 2 * count, 2 * count)
     assert [1 / row[f"inherent_{side}"] - 1 for side in ("lower", "upper")] == pytest.approx(
-        [worst / 10, best / 10], rel=0.07
+        [worst / 10, best / 10], rel=0.05
     )
 
 
 @pytest.mark.parametrize("failures", [5, 30])
-@pytest.mark.parametrize(("sigma", "least"), [(0.8, 0.89), (1.5, 0.7)])
+@pytest.mark.parametrize(("sigma", "least"), [(0.8, 0.89), (1.5, 0.8)])
 def test_the_bounds_hold_the_true_availabilities_with_lognormal_repairs(failures, sigma, least):
     """A long tail that the sample has not shown yet makes them fall short, as the manual says."""
     random = np.random.default_rng(failures)
@@ -117,6 +117,8 @@ def test_the_bounds_hold_the_true_availabilities_with_lognormal_repairs(failures
             repairs=pl.len(),
             repair_hours=pl.sum("hours"),
             repair_squares=pl.col("hours").pow(2).sum(),
+            lasting_repairs=pl.len(),
+            repair_logs=pl.col("hours").log().sum(),
         )
     )
     estimates = availability(sums.with_columns(exposure=500 * failures, **SUPPORT), by="unit")
@@ -126,6 +128,21 @@ def test_the_bounds_hold_the_true_availabilities_with_lognormal_repairs(failures
     held = [share_holding(estimates, kind, truth) for kind, truth in zip(KINDS, truths, strict=True)]
     print(f"availabilities held: {failures=} {sigma=} {np.round(held, 2)}")
     assert all(least < share < 0.98 for share in held)
+
+
+def test_a_log_and_life_data_both_widen_the_bounds_for_a_long_tail_and_take_no_logarithm_of_zero(tmp_path):
+    hours = [0, 1, 1, 2, 4, 9, 14, 23]
+    toml = '[failure_logs.log]\npath = "log.csv"\n[life_data.lives]\npath = "lives.csv"'
+    stops = (f"A,2024-01-0{day} 00:00,2024-01-0{day} {length:02}:00\n" for day, length in enumerate(hours, 1))
+    files = {
+        "log.csv": "asset,started_at,ended_at\n" + "".join(stops),
+        "lives.csv": "time,repair_time,count\n" + "".join(f"50,{time},{hours.count(time)}\n" for time in set(hours)),
+    }
+    variance = 2 * np.log(np.mean(hours[1:]) / stats.gmean(hours[1:])) * 7 / 6
+    shape = 8 / stats.lognorm(np.sqrt(variance), scale=np.exp(-variance / 2)).var()
+    expected = np.mean(hours) * shape / stats.gamma.ppf([0.95, 0.05], shape)
+    rows = Results(tmp_path, toml, files)["availability"].filter(level="all")
+    assert rows.select("mttr_lower", "mttr_upper").rows() == [pytest.approx(tuple(expected))] * 2
 
 
 def test_a_group_cannot_have_two_cycles():
