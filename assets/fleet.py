@@ -103,10 +103,10 @@ def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[
 
 
 @table_asset(Trends, Findings, group="fleet")
-def trends(asset_tallies: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
+def trends(asset_tallies: pl.DataFrame, class_silences: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
     tallies = Tallies(_ordered(asset_tallies))
     tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
-    rows = findings.with_shared_doubts(fleet.with_q_values(tested, among=["source", "level"]))
+    rows = findings.with_shared_doubts(fleet.with_q_values(tested, among=["source", "level"]), class_silences)
     return rows, Findings.of(findings.trend_findings(rows))
 
 

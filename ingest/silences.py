@@ -16,12 +16,14 @@ _CHANCE_OF_A_GAP = 0.001
 _DAYS_OF_PACE = 20
 
 
-def silences(events: pl.LazyFrame, assets: pl.DataFrame, windows: pl.DataFrame) -> Iterator[Finding]:
-    days = events.select("source", "class", day=pl.col("started_at").dt.truncate("1d")).unique().collect()
+def days_logged(events: pl.LazyFrame) -> pl.DataFrame:
+    return events.select("source", "class", day=pl.col("started_at").dt.truncate("1d")).unique().collect()
+
+
+def silent_logs(days: pl.DataFrame, windows: pl.DataFrame) -> Iterator[Finding]:
     for (source,), logged in sorted(days.partition_by("source", as_dict=True).items()):
         window = windows.row(by_predicate=pl.col("source") == source, named=True)
         yield from _of_log(str(source), logged["day"].unique(), window["observed_from"], window["observed_until"])
-    yield from _of_classes(days, assets)
 
 
 def _of_log(source: str, days: pl.Series, start: datetime, end: datetime) -> Iterator[Finding]:
@@ -44,7 +46,7 @@ def _of_log(source: str, days: pl.Series, start: datetime, end: datetime) -> Ite
         )
 
 
-def _of_classes(days: pl.DataFrame, assets: pl.DataFrame) -> Iterator[Finding]:
+def silent_classes(days: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """Classes that are silent from the start of their watch, or up to its end, while the log runs on."""
     key = ("source", "class")
     watches = assets.group_by(key).agg(start=pl.min("watched_from"), end=pl.max("watched_until"))
@@ -59,31 +61,24 @@ def _of_classes(days: pl.DataFrame, assets: pl.DataFrame) -> Iterator[Finding]:
             last=day.max(),
             early=day.bottom_k(_DAYS_OF_PACE + 1).max(),
             late=day.top_k(_DAYS_OF_PACE + 1).min(),
+            longest=day.sort().diff().max(),
             gaps=(pl.len() - 1).clip(upper_bound=_DAYS_OF_PACE).cast(pl.Float64),
         )
         .join(watches, on=key)
         .join(logs, on="source")
         .sort(key)
     )
-    first, last = pl.col("first"), pl.col("last")
-    sides = (
-        (
-            "class_starts_late",
-            "before",
-            first,
-            first - pl.max_horizontal("start", "log_start"),
-            pl.col("early") - first,
-        ),
-        ("class_ends_early", "after", last, pl.min_horizontal("end", "log_end") - last, last - pl.col("late")),
-    )
-    for code, side, edge, silence, busy in sides:
+
+    def is_long(silence: pl.Expr, busy: pl.Expr) -> pl.Expr:
         # At a steady pace, one gap is r times the sum of k others with the chance (1 + r)^−k.
         chance = (1 + silence / busy) ** -pl.col("gaps")
-        is_long = (silence.dt.total_days() > _SHORTEST_GAP_DAYS) & (chance * pl.len().over("source") < _CHANCE_OF_A_GAP)
-        found = classes.filter(is_long).select(*key, edge=edge, length=silence.dt.total_days())
-        for source, name, moment, length in found.iter_rows():
-            message = (
-                f"It has no row in the {length:,} days {side} {moment:%Y-%m-%d}. If it was not in service then, its "
-                "rates are too low and its trend is false: give a `register` with `installed_at` and `retired_at`."
-            )
-            yield Finding(code, "warning", f"{source}/{name}", message)
+        # Seasonal work, or a yearly overhaul, leaves silences as long in the middle.
+        is_unusual = (silence.dt.total_days() > _SHORTEST_GAP_DAYS) & (silence > pl.col("longest"))
+        return is_unusual & (chance * pl.len().over("source") < _CHANCE_OF_A_GAP)
+
+    first, last = pl.col("first"), pl.col("last")
+    starts_late = is_long(first - pl.max_horizontal("start", "log_start"), pl.col("early") - first)
+    ends_early = is_long(pl.min_horizontal("end", "log_end") - last, last - pl.col("late"))
+    return classes.select(
+        *key, silent_before=pl.when(starts_late).then(first), silent_after=pl.when(ends_early).then(last)
+    )

@@ -16,8 +16,7 @@ _RESULTS = {"below_target", "intolerable_frequency", "no_wear_out", "trend"}
 _OF_A_RATE = {
     "implausible_exposure": "implausible running hours",
     "few_failures": "few failures",
-    "class_starts_late": "perhaps not in service throughout",
-    "class_ends_early": "perhaps not in service throughout",
+    "doubtful_watch": "units perhaps not in service throughout",
     "trend": "a changing failure rate",
 }
 _OF_A_FIT = _OF_A_RATE | {"poor_fit": "a poor fit", "unrepresentative_lives": "lifetimes that are not typical"}
@@ -107,7 +106,7 @@ def of_population(reader: Reader, population: Row) -> list[str]:
 def of_whole(reader: Reader, source: Row) -> list[str]:
     """The doubts about the rate of a whole source, which one class's implausible hours spoil too."""
     classes = (subject for subject in reader.findings if subject.startswith(f"{source['source']}/"))
-    spoiled = _phrases(reader, classes, {"implausible_exposure": _OF_A_RATE["implausible_exposure"]})
+    spoiled = _phrases(reader, classes, {code: _OF_A_RATE[code] for code in ("implausible_exposure", "doubtful_watch")})
     return spoiled + of_population(reader, source)
 
 

@@ -39,13 +39,22 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
     ]
 
 
-def with_shared_doubts(trends: pl.DataFrame) -> pl.DataFrame:
-    """A doubt about a class's watch extends to its assets, and one about most of a log's failures to the log."""
+def with_shared_doubts(trends: pl.DataFrame, class_silences: pl.DataFrame) -> pl.DataFrame:
+    """Doubts the watch of a class that the calendar shows to be silent, too.
+
+    A doubt about a class's watch extends to its assets, and one about most of a log's failures to the log.
+    """
     is_doubtful, level, failures = pl.col("is_watch_doubtful"), pl.col("level"), pl.col("failures")
+    silences = class_silences.with_columns(level=pl.lit("class"))
     of_class = (is_doubtful & (level == "class")).any().over("source", "class") & (level == "asset")
     doubted = failures.filter(is_doubtful, level == "asset").sum().over("source")
-    return trends.with_columns(is_doubtful | of_class, is_inherited=of_class).with_columns(
-        is_doubtful | (level == "all") & (2 * doubted > failures)
+    return (
+        trends.join(silences, on=["source", "class", "level"], how="left", maintain_order="left")
+        # Assets of known age were there from the start, and a quiet start is how wear looks.
+        .with_columns(pl.when(pl.col("axis") != "age").then("silent_before"))
+        .with_columns(is_doubtful | pl.coalesce("silent_before", "silent_after").is_not_null())
+        .with_columns(is_doubtful | of_class, is_inherited=of_class)
+        .with_columns(is_doubtful | (level == "all") & (2 * doubted > failures))
     )
 
 
@@ -82,21 +91,22 @@ def clear_trends(trends: pl.DataFrame) -> list[Finding]:
 
 
 def _doubtful_watches(trends: pl.DataFrame) -> list[Finding]:
-    """The logs in which some populations seem to have been out of service at one end of their watch."""
-    is_part = pl.col("level") != "all"
-    doubted = trends.filter("is_watch_doubtful").filter(is_part | ~is_part.any().over("source"))
-    names = pl.when(is_part).then(pl.format("{} {}", "level", "population")).otherwise(pl.lit("the whole log"))
-    return [
-        Finding(
-            "doubtful_watch",
-            "warning",
-            source,
-            f"No failure comes in a quarter or more of the watch, at its start or end, for {some_of(populations)}. If "
-            "they were not in service then, their rates are too low and their trends and forecasts false: give "
-            "installed_at and retired_at in a `register`, or set `from` and `until`.",
-        )
-        for source, populations in doubted.group_by("source", maintain_order=True).agg(names).iter_rows()
+    """One finding for each doubted class, and one for each log's other doubted assets or, with none, for the log."""
+    doubted, level = trends.filter("is_watch_doubtful"), pl.col("level")
+    dates = (pl.col(f"silent_{side}").dt.strftime(f"{side} %Y-%m-%d") for side in ("before", "after"))
+    sides = pl.concat_str(*dates, separator=" or ", ignore_nulls=True).replace("", None)
+    evidence = pl.format("It has no row {}", sides).fill_null("Its watch starts or ends with a long silence")
+    is_whole = (level == "all").all().over("source")
+    wholes = doubted.with_columns(evidence=evidence).filter((level == "class") | is_whole)
+    assets = doubted.filter(level == "asset").group_by("source", maintain_order=True).agg("population")
+    doubts = [(_subject(row), row["evidence"]) for row in wholes.iter_rows(named=True)] + [
+        (source, f"The watch of {some_of(names)} starts or ends with a long silence") for source, names in assets.rows()
     ]
+    advice = (
+        "If the units were not in service then, their rates are too low and their trends and forecasts false: give "
+        "installed_at and retired_at in a `register`, or set `from` and `until`."
+    )
+    return [Finding("doubtful_watch", "warning", subject, f"{what}. {advice}") for subject, what in doubts]
 
 
 def missed_backtests(backtests: pl.DataFrame) -> list[Finding]:

@@ -136,7 +136,9 @@ def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path
     assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["B", "B1", "B2"]
     withheld = results["forecasts"].filter(status="doubtful_watch", hours=720)
     assert withheld.select("population", "expected_failures").rows() == [("B", None), ("B1", None), ("B2", None)]
-    assert "for 'class B'." in row_of(results["findings"], code="doubtful_watch")["message"]
+    doubt = row_of(results["findings"], code="doubtful_watch")
+    assert doubt["subject"] == "log/B"
+    assert doubt["message"].startswith("It has no row before 2024-01-26.")
     assert results["findings"].filter(code="trend").select("subject", "severity").rows() == [
         ("log", "warning"),
         ("log/B", "info"),
@@ -145,8 +147,10 @@ def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path
 
 def test_a_log_is_doubted_if_most_of_its_failures_are(tmp_path):
     rows = log_of(*(("AB"[hour > 700], "failure", hour, None, None) for hour in [0, 300, 600, *range(705, 1000, 5)]))
-    doubted = Results(tmp_path, LOG, {"log.csv": rows})["trends"].filter("is_watch_doubtful")
-    assert doubted["population"].to_list() == ["all", "B"]
+    results = Results(tmp_path, LOG, {"log.csv": rows})
+    assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["all", "B"]
+    doubt = row_of(results.of_groups("findings", "fleet"), code="doubtful_watch", subject="log")
+    assert doubt["message"].startswith("The watch of 'B' starts or ends with a long silence.")
 
 
 def test_a_log_that_thins_out_misses_its_backtest_and_is_said_to_improve_only_once(tmp_path):

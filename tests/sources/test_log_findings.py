@@ -1,12 +1,15 @@
 """What a careful analyst would notice in a log, and that a sound log raises none of it."""
 
+import re
 from datetime import date, datetime, timedelta
 
+import polars as pl
 import pytest
 
 from support import Results
 
 NOW = datetime(2025, 1, 1)
+UNTIL = "until = 2024-12-31"
 REGISTER = "asset,class,installed_at\nP-1,pump,2020-01-01\nP-2,pump,2020-01-01\n"
 
 
@@ -15,10 +18,14 @@ def sound_rows(days=range(0, 364, 3)):
     return "".join(f"P-{1 + day.day % 2},{day} 08:00,{day} 12:00,seal leak\n" for day in dates)
 
 
-def findings(tmp_path, rows, keys="until = 2024-12-31", register=REGISTER):
+def log(tmp_path, rows, keys, register):
     toml = f'[failure_logs.plant]\npath = "log.csv"\nregister = {{ path = "register.csv" }}\n{keys}'
     files = {"log.csv": "asset,started_at,ended_at,mode\n" + rows, "register.csv": register}
-    found = Results(tmp_path, toml, files, now=NOW).of_groups("findings", "sources", "data")
+    return Results(tmp_path, toml, files, now=NOW)
+
+
+def findings(tmp_path, rows, keys=UNTIL, register=REGISTER):
+    found = log(tmp_path, rows, keys, register).of_groups("findings", "sources", "data")
     return dict(found.select("code", "message").iter_rows())
 
 
@@ -80,15 +87,25 @@ def test_an_open_outage_with_later_rows(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("days", "dates", "codes"),
+    ("days", "dates", "keys", "words"),
     [
-        (range(200, 364, 2), ",", ["class_starts_late"]),
-        (range(0, 160, 2), ",", ["class_ends_early"]),
-        (range(200, 364, 2), "2024-07-15,", []),
-        (range(0, 160, 2), ",2024-06-10", []),
-        ([250, 300], ",", []),
+        (range(200, 364, 2), ",", "", "before 2024-07-19"),
+        (range(60, 364, 2), ",", "", "before 2024-03-01"),
+        (range(0, 160, 2), ",", "", "after 2024-06-07"),
+        (range(200, 364, 2), "2024-07-15,", "", None),
+        (range(200, 364, 2), ",", 'age_at_start = "new"', None),
+        (range(0, 160, 2), ",2024-06-10", "", None),
+        ([250, 300], ",", "", None),
+        ([*range(60, 85), *range(280, 305)], ",", "", None),
     ],
 )
-def test_a_class_that_is_silent_at_one_end_of_its_watch(tmp_path, days, dates, codes):
+def test_a_class_that_is_silent_at_one_end_of_its_watch_is_doubted_once(tmp_path, days, dates, keys, words):
     register = f"asset,class,installed_at,retired_at\nP-1,pump,,\nP-2,pump,,\nF-1,fan,{dates}\nF-2,fan,{dates}\n"
-    assert list(findings(tmp_path, sound_rows() + sound_rows(days).replace("P-", "F-"), register=register)) == codes
+    rows = sound_rows() + re.sub(r"P-\d", "F-1", sound_rows(days))
+    results = log(tmp_path, rows, f"{UNTIL}\n{keys}", register)
+    assert results.of_groups("findings", "sources", "data").is_empty()
+    doubts = results.of_groups("findings", "fleet").filter(code="doubtful_watch")
+    said = doubts.select("subject", pl.col("message").str.split(".").list.first()).rows()
+    assert said == ([("plant/fan", f"It has no row {words}")] if words else [])
+    fans = results["trends"].filter(pl.col("population").is_in(["fan", "F-1", "F-2"]))
+    assert fans["is_watch_doubtful"].to_list() == [bool(words)] * 3
