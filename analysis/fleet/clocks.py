@@ -7,13 +7,11 @@ import polars as pl
 
 from .frames import Floats, Integers, floats
 from .history import History
-from .outages import ASSET, hours_between
+from .outages import ASSET, IS_COUNTED_FAILURE, hours_between
 from .tallies import tally
 
 HELD_OUT_SHARE = 0.2
 LONGEST_HELD_OUT = timedelta(days=365)
-
-_IS_FAILURE = pl.col("is_failure") & pl.col("is_counted")
 
 
 def watches(assets: pl.DataFrame, exposures: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
@@ -33,7 +31,9 @@ def stops_of(outages: pl.LazyFrame, watches: pl.DataFrame) -> pl.DataFrame:
 
 
 def whole_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
-    return tally(watches, *_events(stops.select("row", "uptime_before").filter(stops.select(_IS_FAILURE).to_series())))
+    return tally(
+        watches, *_events(stops.select("row", "uptime_before").filter(stops.select(IS_COUNTED_FAILURE).to_series()))
+    )
 
 
 def earlier_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
@@ -42,7 +42,7 @@ def earlier_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
     cut, start = (pl.lit(watches[name].gather(rows)) for name in ("cut_at", "watched_from"))
     until_cut = hours_between(pl.max_horizontal("started_at", start), cut).clip(0)
     past = stops.select(
-        downtime=pl.min_horizontal("downtime", until_cut), is_failure=_IS_FAILURE & (pl.col("started_at") < cut)
+        downtime=pl.min_horizontal("downtime", until_cut), is_failure=IS_COUNTED_FAILURE & (pl.col("started_at") < cut)
     )
     watched = hours_between("watched_from", pl.min_horizontal("watched_until", "cut_at"))
     downtime = np.bincount(rows.to_numpy(), floats(past, "downtime"), watches.height).astype(np.float64)
@@ -54,7 +54,7 @@ def earlier_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
 
 def log_history(outages: pl.LazyFrame, tallies: pl.DataFrame) -> History:
     """The assets of `tallies`, each with its single failures."""
-    failures = _with_rows(outages.filter(_IS_FAILURE), tallies).select("row", "uptime_before").collect()
+    failures = _with_rows(outages.filter(IS_COUNTED_FAILURE), tallies).select("row", "uptime_before").collect()
     return History(tallies, *_events(failures))
 
 

@@ -2,10 +2,9 @@
 
 import polars as pl
 
+from .frames import known_sum
 from .lifetimes import repair_hours
-from .outages import ASSET, hours_between, in_order
-
-_IS_FAILURE = pl.col("is_failure") & pl.col("is_counted")
+from .outages import ASSET, IS_COUNTED_FAILURE, hours_between, in_order
 
 
 def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
@@ -13,23 +12,23 @@ def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     is_service = ~pl.col("is_failure") & pl.col("is_counted")
     is_finished = pl.col("ended_at").is_not_null()
     terms = {
-        "failures": _IS_FAILURE,
+        "failures": IS_COUNTED_FAILURE,
         "downtime": pl.col("downtime"),
         "failure_downtime": pl.col("downtime") * pl.col("is_failure"),
-        "repairs": _IS_FAILURE & is_finished,
-        "repair_hours": repair_hours() * _IS_FAILURE,
-        "repair_squares": repair_hours() ** 2 * _IS_FAILURE,
-        "lasting_repairs": _IS_FAILURE & (repair_hours() > 0),
-        "repair_logs": pl.when(_IS_FAILURE, repair_hours() > 0).then(repair_hours().log()),
+        "repairs": IS_COUNTED_FAILURE & is_finished,
+        "repair_hours": repair_hours() * IS_COUNTED_FAILURE,
+        "repair_squares": repair_hours() ** 2 * IS_COUNTED_FAILURE,
+        "lasting_repairs": IS_COUNTED_FAILURE & (repair_hours() > 0),
+        "repair_logs": pl.when(IS_COUNTED_FAILURE, repair_hours() > 0).then(repair_hours().log()),
         "services": is_service,
         "timed_services": is_service & is_finished,
         "service_hours": hours_between("started_at", "ended_at") * is_service,
         "service_squares": hours_between("started_at", "ended_at") ** 2 * is_service,
     }
     sums = (
-        outages.select(*ASSET, pl.when(_IS_FAILURE).then("cost"), **terms)
+        outages.select(*ASSET, pl.when(IS_COUNTED_FAILURE).then("cost"), **terms)
         .group_by(ASSET)
-        .agg(pl.sum(*terms), cost=_sum_or_null("cost"))
+        .agg(pl.sum(*terms), cost=known_sum("cost"))
     )
     return (
         in_order(assets)
@@ -51,9 +50,9 @@ def with_present_age(exposures: pl.DataFrame, stretches: pl.DataFrame) -> pl.Dat
 
 def log_mode_counts(outages: pl.DataFrame) -> pl.DataFrame:
     return (
-        outages.filter(_IS_FAILURE)
+        outages.filter(IS_COUNTED_FAILURE)
         .group_by(*ASSET, "class", "mode", maintain_order=True)
-        .agg(pl.sum("downtime"), failures=pl.len(), cost=_sum_or_null("cost"))
+        .agg(pl.sum("downtime"), failures=pl.len(), cost=known_sum("cost"))
     )
 
 
@@ -79,9 +78,5 @@ def observed_mode_counts(observations: pl.DataFrame) -> pl.DataFrame:
         observations.filter(pl.col("time").is_not_null(), "is_failure")
         .with_columns(downtime=pl.col("repair_time") * pl.col("count"))
         .group_by("class", "mode", maintain_order=True)
-        .agg(failures=pl.sum("count"), downtime=_sum_or_null("downtime"))
+        .agg(failures=pl.sum("count"), downtime=known_sum("downtime"))
     )
-
-
-def _sum_or_null(name: str) -> pl.Expr:
-    return pl.when(pl.col(name).count() > 0).then(pl.sum(name))

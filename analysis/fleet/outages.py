@@ -3,8 +3,10 @@
 import polars as pl
 
 from ...schemas.tables.events import EVENT_TYPES
+from .frames import known_sum
 
 ASSET = ("source", "asset")
+IS_COUNTED_FAILURE = pl.col("is_failure") & pl.col("is_counted")
 
 
 def hours_between(start: pl.Expr | str, end: pl.Expr | str) -> pl.Expr:
@@ -69,7 +71,7 @@ def _merged(rows: pl.DataFrame) -> pl.DataFrame:
             pl.col("is_open").any(),
             pl.col("mode").drop_nulls().first(),
             ended_at=pl.when(~pl.col("is_open").any()).then(pl.max("ended_at")),
-            cost=pl.when(pl.col("cost").count() > 0).then(pl.sum("cost")),
+            cost=known_sum("cost"),
         )
     )
     outages, positions = rows.filter(is_first), combined["outage"] - 1
