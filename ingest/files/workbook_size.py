@@ -27,7 +27,8 @@ fastexcel.read_excel(open(sys.argv[1], "rb").read())
 _REMEDY = "Delete what it does not need, or export it as CSV."
 
 
-def check_workbook(path: Path) -> None:
+def check_workbook(path: Path) -> int:
+    """Refuses a workbook past a limit. Returns how many cells of an .xlsx file hold an error, which reads as blank."""
     size = path.stat().st_size
     if size > limits.WORKBOOK_BYTES:
         raise limits.past(limits.WORKBOOK_BYTES, "bytes a workbook", _REMEDY)
@@ -35,10 +36,10 @@ def check_workbook(path: Path) -> None:
         is_zip = file.read(2) == b"PK"
     if not is_zip:
         _try_apart(path)
-        return
+        return 0
     try:
         with zipfile.ZipFile(path) as archive:
-            _check_archive(archive, size)
+            return _check_archive(archive, size)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError):
         raise DataError(DAMAGED) from None
 
@@ -52,7 +53,7 @@ def _try_apart(path: Path) -> None:
         raise DataError(DAMAGED)
 
 
-def _check_archive(archive: zipfile.ZipFile, size: int) -> None:
+def _check_archive(archive: zipfile.ZipFile, size: int) -> int:
     members = archive.infolist()
     if not any(member.filename.lower().startswith(("xl/", "content.xml")) for member in members):
         raise DataError("it is a zip archive, but no workbook. Unpack it, and name the files in it.")
@@ -63,11 +64,13 @@ def _check_archive(archive: zipfile.ZipFile, size: int) -> None:
     # Reading each member to its end also proves that it is no larger than it says.
     shared = [member for member in members if "sharedstrings" in member.filename.lower()]
     lengths = pl.concat([pl.Series(dtype=pl.UInt32), *(_string_lengths(archive, member) for member in shared)])
+    errors = 0
     for member in members:
         if member.filename == "content.xml":
             _check_open_document(_parts(archive, member, b"</table:table-row>"))
         elif member not in shared:
-            _check_sheet(_parts(archive, member, b"</row>"), lengths)
+            errors += _check_sheet(_parts(archive, member, b"</row>"), lengths)
+    return errors
 
 
 def _parts(archive: zipfile.ZipFile, member: zipfile.ZipInfo, end: bytes) -> Iterator[pl.Series]:
@@ -86,9 +89,9 @@ def _string_lengths(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> pl.Ser
     return pl.concat(part.filter(part != "").str.len_bytes() for part in _parts(archive, member, b"</si>"))
 
 
-def _check_sheet(parts: Iterator[pl.Series], string_lengths: pl.Series) -> None:
+def _check_sheet(parts: Iterator[pl.Series], string_lengths: pl.Series) -> int:
     """The reader holds every cell up to the last row and column, each with its own copy of a shared text."""
-    rows = columns = text_bytes = 0
+    rows = columns = text_bytes = errors = 0
     for part in parts:
         places = _all(part, r"""\sr=["'][A-Za-z]+\d+["'][^>]*[^/>]>|\sr=["'][A-Za-z]+\d+["']>""")
         numbers = places.str.extract(r"(\d+)").cast(pl.Float64)
@@ -97,6 +100,8 @@ def _check_sheet(parts: Iterator[pl.Series], string_lengths: pl.Series) -> None:
         uses = _all(part, r"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>\d{1,9}""").str.extract(r"(\d+)$").cast(pl.Int64)
         text_bytes += int(string_lengths.gather(uses.filter(uses < len(string_lengths))).cast(pl.Int64).sum())
         _check_extent(rows * columns, text_bytes)
+        errors += len(_all(part, r"""<c [^>]*t=["']e["']"""))
+    return errors
 
 
 def _check_open_document(parts: Iterator[pl.Series]) -> None:

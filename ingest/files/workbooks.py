@@ -10,7 +10,7 @@ import polars as pl
 
 from ...schemas.errors import DataError, some_of, suggest
 from . import limits
-from .grid import Grid, Piece, by_position
+from .grid import Grid, Note, Piece, by_position
 from .headers import Header, Wanted, find_header
 from .words import fold, trimmed
 from .workbook_size import DAMAGED, check_workbook
@@ -18,11 +18,12 @@ from .workbook_size import DAMAGED, check_workbook
 
 class Workbook(Grid):
     def __init__(self, path: Path, sheet: str | None, wanted: Wanted) -> None:
-        check_workbook(path)
+        errors = check_workbook(path)
         with _as_data_error():
             # Given bytes, the reader goes by the content rather than by the file's extension.
             self._book = fastexcel.read_excel(path.read_bytes())
-        self.notes = []
+        message = f"cells that hold an error, such as #DIV/0!, count as blank. The workbook has {errors:,}."
+        self.notes = [Note("error_cells", True, message)] if errors else []
         self._sheet, self.header, self._text = self._choose(self._candidates(sheet), wanted)
         self.description = f"the sheet {self._sheet!r} of a workbook"
 

@@ -57,6 +57,16 @@ def test_a_sheet_that_is_a_chart_is_passed_over(tmp_path):
     assert data(read(tmp_path, buffer.getvalue()), "cost") == [5]
 
 
+def test_a_formulas_error_is_blank_and_pointed_out(tmp_path):
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ROWS[2])
+        sheet.write_row(1, 0, ["A", "2024-01-01"])
+        sheet.write_formula(1, 2, "=1/0", None, "#DIV/0!")
+    cells = read(tmp_path, buffer.getvalue())
+    assert (data(cells, "cost"), [finding.code for finding in cells.findings]) == ([None], ["error_cells"])
+
+
 def test_stored_numbers_keep_their_value_among_text_with_decimal_commas(tmp_path):
     rows = [ROWS[2], *([18, 45376.5, cost] for cost in (1.234, "1.234", "2,5", 1.23456789012e-11))]
     assert data(read(tmp_path, xlsx(Log=rows)), "asset", "started_at", "cost") == [
