@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from difflib import get_close_matches
 
 import polars as pl
 
 from ..schemas.tables.findings import Finding
 
 _SHOWN_PAIRS = 5
-# Comparing every pair is quadratic, and a longer list is free text rather than categories.
+# A longer list is free text rather than categories.
 _MOST_COMPARED = 500
+_SHORT_NAME = 8
 
 
 def similar_spellings(exposures: pl.DataFrame, mode_counts: pl.DataFrame) -> Iterator[Finding]:
@@ -36,15 +36,22 @@ def _alike_but_for_punctuation(names: pl.DataFrame) -> set[tuple[str, str]]:
 
 
 def _typos(names: list[str]) -> set[tuple[str, str]]:
-    """Names that differ by a slip inside a longer word. Those that differ in a number or a letter code are meant to."""
+    """Names that differ by a slip inside one word: a letter added, left out, moved or changed."""
     if len(names) > _MOST_COMPARED:
         return set()
-    by_codes: dict[tuple[str, ...], dict[str, str]] = {}
-    pairs: set[tuple[str, str]] = set()
-    for name in names:
-        folded = name.casefold()
-        earlier = by_codes.setdefault(tuple(re.findall(r"\d+|\b\w{1,2}\b", folded)), {})
-        close = get_close_matches(folded, earlier, n=1, cutoff=0.88)
-        pairs.update((earlier[match], name) for match in close)
-        earlier[folded] = name
-    return pairs
+    first_with: dict[str, str] = {}
+    pairs = {(first_with.setdefault(stub, name), name) for name in names for stub in _less_a_letter(name)}
+    return {(one, other) for one, other in pairs if one != other and not _are_short_words(one, other)}
+
+
+def _less_a_letter(name: str) -> Iterator[str]:
+    """Numbers, short codes and first letters stay, since they differ on purpose: `motor` and `rotor`."""
+    folded = name.casefold()
+    yield folded
+    for word in re.finditer(r"\b[^\W\d_]{4,}\b", folded):
+        yield from (folded[:at] + folded[at + 1 :] for at in range(word.start() + 1, word.end()))
+
+
+def _are_short_words(one: str, other: str) -> bool:
+    """In a short name, another letter mostly makes another word: `heater` and `header`."""
+    return len(one) == len(other) < _SHORT_NAME and sorted(one.casefold()) != sorted(other.casefold())
