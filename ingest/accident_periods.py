@@ -1,6 +1,7 @@
 """The time that accident reports observe: their window, year by year, and the size of what was at risk."""
 
 from datetime import datetime
+from math import gcd
 from typing import cast
 
 import polars as pl
@@ -10,6 +11,7 @@ from ..schemas.project.accidents import AccidentReports, YearlyExposure
 from ..schemas.tables.accidents import AccidentPeriods
 from ..schemas.tables.events import Windows
 from .reading import Reading
+from .rows import Rows
 from .window import Window
 
 _ENOUGH_TO_SHOW_A_WINDOW = 20
@@ -24,26 +26,18 @@ def fixed_period(hours: float) -> pl.DataFrame:
 
 
 def observed_periods(
-    accidents: pl.DataFrame, reports: AccidentReports, window: Window, reading: Reading
+    accidents: pl.DataFrame, rows: Rows, reports: AccidentReports, window: Window, reading: Reading
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The source's rows of `accident_periods` and `windows`. Tallies without dates have no window."""
-    dates = accidents["occurred_at"]
-    first, last = cast("tuple[datetime | None, ...]", (dates.min(), dates.max()))
+    first, last = _ends(accidents["occurred_at"])
     if reports.exposure_hours and first is None:
         return fixed_period(reports.exposure_hours), Windows.from_rows()
-    start, end = window.closed_over(first, last, reading)
+    start, end = _observed(rows, window, reading, has_rates=not reports.exposure_hours)
     span = Windows.from_rows(
         [{"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}]
     )
     if reports.exposure_hours:
         return fixed_period(reports.exposure_hours), span
-    if not (window.start and window.end) and dates.n_unique() < _ENOUGH_TO_SHOW_A_WINDOW:
-        reading.note(
-            "window_from_data",
-            "warning",
-            f"The window, {start:%Y-%m-%d} to {end:%Y-%m-%d}, is taken from only {dates.n_unique()} dates, so it is "
-            "too short and the rates are too high. Set `from` and `until`.",
-        )
     years = _years(start, end, reading)
     if reports.exposure is None:
         return years.with_columns(exposure="hours"), span
@@ -52,6 +46,41 @@ def observed_periods(
         message = f"The size is 0 in {some_of(empty)}, yet there were accidents, so the rates are too high."
         reading.note("no_exposure", "warning", f"{message} Correct the `exposure` table.")
     return sized.with_columns(exposure=pl.col("hours") * pl.col("size")), span
+
+
+def _ends(dates: pl.Series) -> tuple[datetime | None, datetime | None]:
+    return cast("tuple[datetime | None, datetime | None]", (dates.min(), dates.max()))
+
+
+def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) -> tuple[datetime, datetime]:
+    """The window. By default it spans all rows, also those with a count of zero, and the whole of a last tally."""
+    dates = rows.kept["occurred_at"].drop_nulls().unique().sort()
+    start, end = window.closed_over(*_ends(dates), reading)
+    if (window.start and window.end) or not has_rates:
+        return start, end
+    local = dates.dt.replace_time_zone("UTC").dt.convert_time_zone(reading.timezone)
+    are_periods = (
+        (rows.has("count") or rows.kept.height >= _ENOUGH_TO_SHOW_A_WINDOW)
+        and len(dates) > 1
+        and (dates.diff().drop_nulls().dt.total_days() >= 27).all()
+    )
+    if are_periods and (local == local.dt.truncate("1mo")).all():
+        months = gcd(12, *(local.dt.year() * 12 + local.dt.month()).diff().drop_nulls())
+        ends = local.dt.offset_by(f"{months}mo").dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+        end = window.end or cast("datetime", ends[-1])
+        severity, doubt = "info", f"takes each date as the start of a period of {months} month{'s' * (months > 1)}"
+    elif are_periods:
+        severity, doubt = "warning", "is a period short if the dates name months or years, so the rates may be too high"
+    elif len(dates) < _ENOUGH_TO_SHOW_A_WINDOW:
+        severity, doubt = (
+            "warning",
+            f"is taken from only {len(dates)} dates, so it is too short and the rates are too high",
+        )
+    else:
+        return start, end
+    message = f"The window, {start:%Y-%m-%d} to {end:%Y-%m-%d}, {doubt}. Set `from` and `until`."
+    reading.note("window_from_data", severity, message)
+    return start, end
 
 
 def _years(start: datetime, end: datetime, reading: Reading) -> pl.DataFrame:

@@ -37,7 +37,7 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
     return (
         accidents,
         pl.DataFrame({"measure": list(filter(rows.has, _FIGURES))}, schema={"measure": pl.String}),
-        *observed_periods(accidents, reports, window, reading),
+        *observed_periods(accidents, rows, reports, window, reading),
         breakdown_tallies(accidents, reports, reading, has_type=rows.has("type")),
         factor_tallies(accidents, rows.kept, reports.factors, reading),
     )

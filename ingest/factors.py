@@ -100,6 +100,15 @@ def _inferred(name: str, cells: pl.Series, reading: Reading) -> Iterator[Meaning
     values = cells.unique().sort()
     answers = looked_up(values, YES_OR_NO).replace_strict({"yes": "1", "no": "0"}, default=None, return_dtype=pl.String)
     states = looked_up(values, _STATE_NUMBERS).fill_null(answers)
+    others = values.filter(states.is_null())
+    if len({fold(other) for other in others}) == 1 and set(answers) >= {"0", "1"} and not others[0][0].isdigit():
+        reading.note(
+            "unread_factor_value",
+            "warning",
+            f"factors.{name}: {others[0]!r} is neither a state, nor yes or no, so it is taken as normal, like a blank. "
+            "If it is not, list the values in `states`.",
+        )
+        states = states.fill_null("0")
     if not states.has_nulls():
         yield (None, name, 1, None)
         yield from ((value, name, int(state), None) for value, state in zip(values, states, strict=True))
@@ -110,5 +119,7 @@ def _inferred(name: str, cells: pl.Series, reading: Reading) -> Iterator[Meaning
             f"{MOST_VALUES}. List those that matter in `states`."
         )
     spelled = pl.DataFrame({"value": cells, "label": unified(cells, {})}).unique().sort("value")
-    for value, label in spelled.filter(looked_up(spelled["value"], YES_OR_NO).ne_missing("no")).iter_rows():
+    # Among other values, N and F are codes, such as north and fire.
+    is_normal = looked_up(spelled["value"], dict.fromkeys(("no", "false", "0"), "no")).is_not_null()
+    for value, label in spelled.filter(~is_normal).iter_rows():
         yield (value, f"{name}: {label}", 1, label)

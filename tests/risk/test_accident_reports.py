@@ -132,6 +132,24 @@ def test_one_accident_alone_shows_no_window(tmp_path):
     assert results["markov_models"]["status"].item() == results["fn_curves"]["status"].item() == "no_exposure"
 
 
+@pytest.mark.parametrize("months", [range(1, 13), (1, 4, 7, 10), (1,)])
+def test_the_window_of_tallies_takes_in_their_last_period(tmp_path, months):
+    rows = "".join(f"{year}-{month:02}-01,slight,500\n" for year in (2018, 2019) for month in months)
+    results = read(tmp_path, f"occurred_at,severity,count\n{rows}", 'timezone = "Asia/Tokyo"')
+    assert results["accident_rates"].filter(severity="all").select("hours", "verdict").row(0) == (2 * 8760, "none")
+    assert codes(results) == {"window_from_data"}
+
+
+def test_years_without_accidents_count_in_the_window(tmp_path):
+    rows = "occurred_at,severity,count\n2017-01-01,slight,0\n2018-01-01,slight,7\n2019-01-01,slight,0\n"
+    assert read(tmp_path, rows, "")["accident_rates"]["rate"].max() == pytest.approx(7 / (3 * 8760))
+
+
+def test_tallies_dated_at_the_end_of_their_periods_raise_a_finding(tmp_path):
+    rows = "occurred_at,severity,count\n" + "".join(f"{year}-12-31,slight,7\n" for year in range(1990, 2020))
+    assert codes(read(tmp_path, rows, "")) == {"window_from_data"}
+
+
 def test_a_window_without_accidents_has_upper_bounds(tmp_path):
     keys = WINDOW + 'factors.Fog = { subsystem = "weather" }\nbreakdowns = ["Fog", { column = "loss", bands = [1] }]'
     results = read(tmp_path, "occurred_at,fatalities,loss,Fog\n2010-03-02,1,5,yes\n", keys)
@@ -198,3 +216,12 @@ def test_factors_from_listed_values_answers_numbers_and_categories(tmp_path):
     weather = results["subsystem_rates"].filter(subsystem="weather", state=1)
     assert weather.select("accidents", "dispersion").row(0) == (3, pytest.approx(5 / 3))
     assert codes(results) == {"unseen_factor_value"}
+
+
+def test_an_unknown_among_answers_is_no_factor_and_a_letter_among_codes_is_one(tmp_path):
+    rows = "loss,Fog,Wind\n1,yes,N\n2,Y,S\n3,no,E\n4,unknown,N\n"
+    keys = 'exposure_hours = 10\nfactors.Fog.subsystem = "weather"\nfactors.Wind.subsystem = "weather"'
+    results = read(tmp_path, rows, keys)
+    ranked = results["factor_ranking"].select("factor", "accidents").rows()
+    assert ranked == [("Fog", 2), ("Wind: N", 2), ("Wind: E", 1), ("Wind: S", 1)]
+    assert codes(results) == {"unread_factor_value"}
