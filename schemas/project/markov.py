@@ -136,6 +136,11 @@ def _check_parts(model: MarkovModel, models: Mapping[str, MarkovModel]) -> None:
             raise ValueError(f"parts: unknown model {name!r}. {suggest(name, models)}")
         if models[name].parts:
             raise ValueError(f"parts: {name!r} is itself combined. List its parts here.")
+        if models[name].worst not in (None, models[name].states[-1]):
+            raise ValueError(
+                f"parts: the worst state of {name!r} is not its last, but a part's risk levels follow the order of "
+                f"its states. List markov.{name}.states from best to worst."
+            )
     states: list[Sequence[str]] = [models[name].states for name in model.parts]
     check_joint_size(prod(map(len, states)))
     common_step([models[name].step_hours for name in model.parts], model.step_hours)

@@ -110,4 +110,7 @@ class MarkovJointStates(ModelTable):
     part_states: str = column("The names of those states, joined by commas.")
     level: str = column("Its risk level: one of the model's states.")
     hours: float = column("The latest of the model's `times`; without any, 8,760.")
-    probability: float = column("The probability of the joint state at that time.", ge=0, le=1)
+    probability: float = optional("The probability of the joint state at that time.", ge=0, le=1)
+    probability_lower: float = lower("the probability")
+    probability_upper: float = upper("the probability")
+    status: str = column("`ok`, or `no_accidents` or `no_events` if only a rate with no count leads to the state.")

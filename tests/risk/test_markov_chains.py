@@ -1,6 +1,7 @@
 """The Markov engine against closed forms, SciPy's `expm` and mpmath at 60 digits."""
 
 from functools import reduce
+from itertools import accumulate
 
 import mpmath
 import numpy as np
@@ -204,6 +205,31 @@ def test_a_step_that_lands_on_the_threshold_reaches_it():
 def test_a_chain_that_swings_for_ever_does_not_claim_never():
     swinging = chain([[0, 1, 0], [1, 0, 0], [0, 0, 0]], step_hours=1)
     assert crossing(swinging, "2", 0.5) == (None, "beyond_horizon")
+
+
+def leaking_rings(size, rate, leak):
+    """A cycle whose states leak into those of a second one, which so swings ever higher, in time with the first."""
+    ring = np.roll(np.eye(size), 1, axis=1)
+    return np.block([[ring * (rate - leak), ring * leak], [0 * ring, ring * rate]])
+
+
+@pytest.mark.parametrize(("size", "rate", "leak", "step"), [(24, 0.9, 3e-4, 1), (60, 1, 1e-3, None)])
+def test_crossings_in_a_long_cycle_equal_a_search_of_every_step(size, rate, leak, step):
+    rates, tick = leaking_rings(size, rate, leak), step or 0.1
+    matrix = np.eye(2 * size) + generator(rates) if step else expm(generator(rates) * tick)
+    curves = np.array(list(accumulate([matrix] * 8000, np.matmul, initial=np.eye(2 * size)[0])))
+    found = MarkovSolution(chain(rates, step_hours=step, starts=["0"])).crossings([0.1 / size, 0.3 / size])
+    for state, threshold, hours in found.select("state", "threshold", "hours")[2 * size :].iter_rows():
+        assert hours == pytest.approx(np.argmax(curves[:, int(state)] >= threshold) * tick, abs=0 if step else tick)
+
+
+def test_a_swing_is_followed_step_by_step_or_has_a_status():
+    found = MarkovSolution(chain(leaking_rings(2, 1, 1e-5), step_hours=1, starts=["0"])).crossings([0.3, 0.9])
+    # All that has leaked, 1 − (1 − 1e-5)ⁿ, is in state 2 at even steps and in state 3 at odd ones.
+    first = np.ceil(np.log(0.7) / np.log1p(-1e-5))
+    late = (None, "beyond_horizon")
+    expected = [(first + first % 2, "ok"), late, (first + 1 - first % 2, "ok"), late]
+    assert found.select("hours", "status")[4:].rows() == expected
 
 
 @pytest.mark.parametrize("threshold", [1e-12, 0.5, 1 - 1e-7])

@@ -42,6 +42,10 @@ def results(tmp_path_factory):
         parts = ["unit", "unit"]
         levels = { "up,down" = "medium", "1,0" = "medium" }
         times = [7]
+        [markov.stuck]
+        transitions = [{ from = "low", to = "high", source = "river", severity = "serious" }]
+        [markov.stuck_alone]
+        parts = ["stuck"]
         [markov.sturdy]
         states = ["up", "failed", "spare"]
         worst = "failed"
@@ -109,6 +113,12 @@ def test_a_severity_without_accidents_has_a_status(results):
     assert {"no_accidents", "fleet_wide_rate"} <= set(results["findings"].filter(subject="river")["code"])
 
 
+def test_joint_states_have_bounds_and_a_status(results):
+    states = results["markov_joint_states"].filter(model="stuck_alone")
+    assert states.select("probability", "status").rows() == [(1, "ok"), (0, "ok"), (None, "no_accidents")]
+    assert states["probability_lower"][0] == pytest.approx(0.05 ** (8760 / 100), rel=1e-6, abs=0)
+
+
 def test_a_rate_without_hours_leaves_its_model_without_results(results):
     assert results["markov_models"].filter(model="unrepaired")["status"].item() == "no_exposure"
     assert results["markov_transitions"].filter(model="unrepaired")["rate"].item() is None
@@ -162,6 +172,7 @@ def test_a_model_replaces_the_default_one_of_its_name(tmp_path):
         (model('to = "b", source = "tyres", population = "all"'), r"markov\.m.*source: 'tyres' counts in km"),
         (model('to = "b", source = "pump", severity = "all"'), r"markov\.m.*source: 'pump' is among the life_data"),
         (f"[markov.m]\nparts = {['river'] * 11}", r"markov\.m\.parts: they make 177,147 joint states.*100,000"),
+        (model('to = "b", rate = 1', 'worst = "a"\n[markov.c]\nparts = ["m"]'), r"markov\.c\.parts: the worst state"),
         ('[markov.m]\nparts = ["rivre"]', r"markov\.m\.parts: unknown model 'rivre'"),
         ('[markov.m]\nparts = ["river"]\nlevels = { "3" = "high" }', r"markov\.m\.levels.*no state 3"),
     ],

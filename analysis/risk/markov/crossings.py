@@ -1,7 +1,8 @@
 """When probabilities first reach their thresholds.
 
-They are scanned on a grid that ends only when no crossing can follow. Between its points, a polynomial through the
-eight nearest gives the time, and shows a peak that passes a threshold and falls back unseen.
+They are scanned on a grid that ends only when no crossing can follow, and is made finer while they swing too fast
+for it. Between its points, a polynomial through the eight nearest gives the time, and shows a peak that passes a
+threshold and falls back unseen.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,8 +14,9 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from ..roots import Floats, bisect
-from .chains import MOST_DOUBLINGS, PRECISION, Chains
+from .chains import PRECISION
 from .products import Variants
+from .sampling import Sample, samples
 
 _NODES = 8
 _ROUNDING = 1e-13
@@ -22,50 +24,38 @@ _ROUNDING = 1e-13
 
 
 def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough: bool = False) -> Floats:
-    """By variant, start, state and threshold: infinite for never, and NaN if the horizon ends before that is sure.
+    """By variant, start, state and threshold: infinite for never, and NaN if it is later than can be followed.
 
     For a discrete chain the times lie between steps; see `in_whole_steps`. Rough ones keep about five digits.
     """
     limits = np.array(thresholds)
     margin = np.abs(variants.long_run[..., None] - limits).min()
     horizon = variants.settling_time(max(margin, PRECISION * limits.min()))
-    times = _grid(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough)
-    curves: Floats = np.moveaxis(variants.at(times), 1, 3)
+    found = np.empty(0)
+    for sample in samples(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough=is_rough):
+        found = _scanned(sample, variants, thresholds)
+        is_unsure = found > sample.sure_until[..., None, None]
+        found[is_unsure] = np.nan
+        if not is_unsure.any():
+            break
+    return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)
+
+
+def _scanned(sample: Sample, variants: Variants, thresholds: Sequence[float]) -> Floats:
+    curves: Floats = np.moveaxis(sample.probabilities, 1, 3)
     falls = np.broadcast_to(variants.starts[:, None] == np.arange(variants.size), curves.shape[:3])
     signs = np.where(falls, -1.0, 1.0)
     furthest = np.maximum(signs * curves.max(axis=3), signs * curves.min(axis=3))
-    found = np.full((*falls.shape, len(limits)), np.inf)
+    found = np.full((*falls.shape, len(thresholds)), np.inf)
     for place, limit in enumerate(thresholds):
         is_near = furthest - signs * limit > -0.2 * min(limit, 1 - limit)
-        scan = _Scan(times, curves[is_near], signs[is_near], limit, variants.step or 0.0)
+        scan = _Scan(sample.times, curves[is_near], signs[is_near], limit, variants.step or 0.0)
         found[is_near, place] = scan.first_crossings()
-    return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)
+    return found
 
 
 def in_whole_steps(times: Floats, step: float | None) -> Floats:
     return np.maximum(np.ceil(times / step * (1 - _ROUNDING)), 1) * step if step else times
-
-
-def _grid(variants: Variants, smallest: float, horizon: float, is_rough: bool) -> Floats:
-    """Evenly spaced from zero, then twice as wide in each doubling. Such times take few leaps."""
-    chains = [variants] if isinstance(variants, Chains) else variants.parts
-    # The passage through n states in a row is a peak whose width is 1 / √n of its time.
-    points = _power_of_two(max(8 if is_rough else 32, 2 * max(chain.size for chain in chains) ** 0.5))
-    if variants.step:
-        # A chain that seldom stays put swings from step to step, so every step counts until that has died down.
-        staying = max(1 - max(chain.fastest for chain in chains) * variants.step, 1e-9)
-        unit, even = variants.step, max(points, _power_of_two(min(32 / staying, 2**9 if is_rough else 2**13)))
-    else:
-        # No probability moves by as much as the smallest threshold before this.
-        unit, even = _power_of_two(smallest / variants.fastest) / 2 / points, points
-    last = horizon if horizon < np.inf else 2.0**MOST_DOUBLINGS / variants.fastest
-    doublings = np.arange(max(1, np.ceil(np.log2(last / (unit * even))) + 1))
-    later = np.outer(even * 2**doublings, 1 + np.arange(points) / points).ravel()
-    return unit * np.concatenate([np.arange(even), later])
-
-
-def _power_of_two(least: float) -> float:
-    return float(2 ** np.ceil(np.log2(least)))
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,8 @@ class Draws:
     def bounds(self, results: Floats, estimate: Floats) -> tuple[Floats, Floats]:
         """From a result for each draw. They take in the estimate, which at a peak lies above all draws."""
         ordered = np.sort(results, axis=0)
-        return np.fmin(ordered[self.beyond], estimate), np.maximum(ordered[-1 - self.beyond], estimate)
+        lower, upper = ordered[self.beyond], ordered[-1 - self.beyond]
+        return np.where(estimate < lower, estimate, lower), np.maximum(upper, estimate)
 
 
 def number_of_draws(tail: float, beyond: int) -> int:

@@ -35,6 +35,11 @@ class Products:
     def at(self, times: Floats) -> Floats:
         return self._by_level(part.at(times) for part in self.parts)
 
+    def joint_at(self, hours: float) -> Floats:
+        """The probabilities by variant and joint state."""
+        chances = (part.at(np.array([hours], dtype=np.float64))[:, 0, 0] for part in self.parts)
+        return reduce(lambda first, second: (first[:, :, None] * second[:, None]).reshape(len(first), -1), chances)
+
     @cached_property
     def long_run(self) -> Floats:
         return self._by_level(part.long_run for part in self.parts)

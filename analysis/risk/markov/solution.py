@@ -1,7 +1,8 @@
 """The results of a Markov model, as frames."""
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -20,6 +21,7 @@ from .sensitivities import by_differences, by_passes
 from .solver import Solver
 
 MOST_JOINT_STATES_FOR_MEANS = 1_000
+MOST_JOINT_STATES_FOR_BOUNDS = 10_000
 
 
 class MarkovSolution:
@@ -139,14 +141,22 @@ class MarkovSolution:
             raise ValueError("Only a combined model has joint states.")
         places = np.indices(estimate.levels.shape).reshape(len(estimate.parts), -1)
         names = (pl.Series(part.states).gather(place) for part, place in zip(self.model.parts, places, strict=True))
-        chances = (part.at(np.array([hours], dtype=np.float64)).ravel() for part in estimate.parts)
+
+        def chances(variants: Variants) -> Floats:
+            return cast("Products", variants).joint_at(hours)
+
+        found = chances(estimate)[0]
+        is_unfounded = (found == 0) & (chances(self._solver.hopeful)[0] > 0)
+        unknown = np.full_like(found, np.nan)
+        has_bounds = len(found) <= MOST_JOINT_STATES_FOR_BOUNDS
+        bounded = self._solver.bounded(chances, found) if has_bounds else (found, unknown, unknown)
+        columns = estimates("probability", bounded, is_unfounded) | statuses(no_events=is_unfounded)
         return pl.select(
             joint_state=pl.concat_str([pl.Series(place) for place in places], separator=","),
             part_states=pl.concat_str(list(names), separator=","),
             level=pl.Series(self.model.states).gather(estimate.levels.ravel()),
             hours=pl.lit(hours, pl.Float64),
-            probability=pl.Series(reduce(np.multiply.outer, chances).ravel()),
-        )
+        ).hstack(labelled({}, columns))
 
     def _crossing_times(self, limits: tuple[float, ...]) -> Floats:
         if limits not in self._crossed:
