@@ -41,8 +41,16 @@ class ColdStandby(Life):
     def draws(self) -> int:
         return max(member.draws for member in self.members)
 
+    @quietly
     def log_reliability(self, hours: Floats) -> Floats:
-        return self._whole.log_reliability(hours)
+        """Far out, where a heavy tail still bears on the mean, one member outlives the rest and the table has ended.
+
+        There the block is as reliable as if its spares had aged from time 0, and it is nowhere less so.
+        """
+        cold, hot = self._whole.log_reliability(hours), self.members[-1].log_reliability(hours)
+        for first in (member.log_reliability(hours) for member in reversed(self.members[:-1])):
+            hot = np.logaddexp(first, np.log(-self.switch * np.expm1(first)) + hot)
+        return np.where(cold < -1, np.maximum(cold, hot), cold)
 
     @cached_property
     def _whole(self) -> Life:
