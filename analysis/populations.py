@@ -4,7 +4,7 @@ from typing import Any, TypeVar, get_args
 
 import polars as pl
 
-from ..schemas.errors import ProjectError, suggest
+from ..schemas.errors import ProjectError, some_of, suggest
 from ..schemas.tables.base import Level
 
 Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
@@ -29,3 +29,11 @@ def find_population(results: pl.DataFrame, source: str, population: str, *, key:
         advice = suggest(population, of_source["population"])
         raise ProjectError(f"{key}: the source {source!r} has no population {population!r}. {advice}")
     return found.row(0, named=True)
+
+
+def only_population(results: pl.DataFrame, source: str, *, key: str) -> str:
+    """The population of a component that names none at `key`. Several classes are never pooled unasked."""
+    classes = results.filter(source=source, level="class")["population"].unique().sort()
+    if len(classes) > 1:
+        raise ProjectError(f"{key}: {source!r} has the classes {some_of(classes)}. Add `population`: one, or 'all'.")
+    return "all"

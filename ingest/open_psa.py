@@ -9,7 +9,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import parse
 
 from ..schemas.block_rules import check_names, reached, unused
-from ..schemas.errors import DataError, some_of, suggest
+from ..schemas.errors import DataError, ProjectError, some_of, suggest
 from ..schemas.fault_tree import FaultGate, FaultTree
 from ..schemas.project.systems import System
 from ..schemas.units import HOURS_PER_YEAR
@@ -43,8 +43,14 @@ def read_fault_tree(folder: Path, path: str, top: str | None = None) -> FaultTre
 
 
 def read_fault_trees(folder: Path, systems: Mapping[str, System]) -> dict[str, FaultTree]:
-    """The tree of each system that names one."""
-    return {name: read_fault_tree(folder, s.open_psa, s.top) for name, s in systems.items() if s.open_psa is not None}
+    """The tree of each system that names one. Only now can the names in its service be checked."""
+    trees = {name: read_fault_tree(folder, s.open_psa, s.top) for name, s in systems.items() if s.open_psa is not None}
+    for name, tree in trees.items():
+        known, service = {*tree.gates, *tree.probabilities, *tree.rates}, systems[name].maintenance
+        if service and (unknown := [node for node in service.components if node not in known]):
+            key = f"systems.{name}.maintenance.components"
+            raise ProjectError(f"{key}: the tree has no {unknown[0]!r}. {suggest(unknown[0], known)}")
+    return trees
 
 
 def _document(file: Path) -> Element:

@@ -1,13 +1,15 @@
-"""Reads every source of a project as a run would, and keeps nothing."""
+"""Reads every source and fault tree of a project as a run would, and keeps nothing."""
 
 import tempfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from ..analysis.populations import LEVELS, at_level, find_population
+from ..analysis.populations import LEVELS, at_level, find_population, only_population
 from ..assets.engine.plan import Plan
+from ..ingest.open_psa import read_fault_trees
 from ..schemas.errors import BathtubError
 from ..schemas.project import load_project
 from ..schemas.tables.events import Exposures
@@ -40,9 +42,10 @@ def check_project(folder: Path) -> Checked:
 
 def _read_sources(plan: Plan) -> None:
     errors: list[BathtubError] = []
-    for step in plan.graph.producers(SourceFiles):
+    sources = [partial(plan.execute, step) for step in plan.graph.producers(SourceFiles)]
+    for read in (*sources, partial(read_fault_trees, plan.project.folder, plan.project.systems)):
         try:
-            plan.execute(step)
+            read()
         except BathtubError as error:
             errors.append(error)
     if errors:
@@ -55,4 +58,8 @@ def _find_populations(plan: Plan) -> None:
     populations = pl.concat(at_level(names, level) for level in LEVELS)
     for key, source, _, population in plan.project.references():
         if population is not None:
-            find_population(populations, source, population, key=key)
+            find_population(populations, source, population, key=key.removesuffix("source") + "population")
+    for name, system in plan.project.systems.items():
+        for key, source, _, population in system.references():
+            if population is None:
+                only_population(populations, source, key=f"systems.{name}.{key}")

@@ -56,7 +56,12 @@ def test_check_accounts_for_the_rows_and_writes_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("toml", "status", "words"),
     [
-        (LOG + 'columns = { asset = "assett" }\n[life_data.rig]\npath = "gone.csv"', 1, ["'assett'", "gone.csv"]),
+        (
+            LOG + 'columns = { asset = "assett" }\n[life_data.rig]\npath = "gone.csv"\n'
+            '[systems.tree]\nopen_psa = "log.csv"',
+            1,
+            ["'assett'", "gone.csv", "log.csv: the file is not well-formed XML"],
+        ),
         (LOG + "flet = 3", 2, ["Did you mean 'fleet'"]),
         (
             LOG + '[markov.m]\nstates = ["up", "down"]\n'

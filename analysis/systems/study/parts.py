@@ -6,9 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from ....schemas.errors import ProjectError, some_of
 from ....schemas.project.blocks import PARAMETERS, Component
-from ...populations import find_population
+from ...populations import find_population, only_population
 from ..estimates import Estimate, counted_rate, fitted_life
 from ..lives import Distribution, life
 
@@ -41,20 +40,12 @@ class Catalogue:
         if component.source is None:
             part = _given(component)
         else:
-            population = component.population
-            found = (component.source, self._whole(component.source, key) if population is None else population)
+            population = component.population or only_population(self._rates, component.source, key=key)
+            found = (component.source, population)
             if found not in self._parts:
                 self._parts[found] = self._estimated(find_population(self._rates, *found, key=f"{key}.population"))
             part = self._parts[found]
         return part if component.mttr is None else replace(part, repair=component.mttr)
-
-    def _whole(self, source: str, key: str) -> str:
-        classes = self._rates.filter(source=source, level="class")["population"].sort()
-        if len(classes) > 1:
-            raise ProjectError(
-                f"{key}: {source!r} has the classes {some_of(classes)}. Add `population`: one, or 'all'."
-            )
-        return "all"
 
     def _estimated(self, rate: Mapping[str, Any]) -> Part:
         key = {name: rate[name] for name in ("source", "level", "population")}

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ....schemas.errors import ProjectError, suggest
 from ....schemas.project.systems import Maintenance
 from ...life.standard import Floats
 from ..importance import fails_alone
@@ -37,7 +36,7 @@ def plan_row(case: Case, keys: Maintenance, status: str) -> Row:
 
 
 def plan_of(case: Case, keys: Maintenance) -> Plan:
-    renewed = _listed(case, keys) or _critical(case)
+    renewed = list(dict.fromkeys(keys.components)) or _critical(case)
     every = keys.every_hours or service_interval(case.hours_to_target or 0)
     status = case.status
     if status == "ok" and not (every and renewed):
@@ -49,15 +48,6 @@ def plan_of(case: Case, keys: Maintenance) -> Plan:
     row |= curves.row(by_predicate=pl.col("hours") == case.keys.mission, named=True)
     row["is_mission_exact"] = _is_exact(case, renewed, every)
     return Plan(renewed, row, curves)
-
-
-def _listed(case: Case, keys: Maintenance) -> list[str]:
-    """A fault tree's names are not known until its file is read."""
-    known = {*case.model.components, *case.model.blocks}
-    if unknown := [name for name in keys.components if name not in known]:
-        key = f"systems.{case.name}.maintenance.components"
-        raise ProjectError(f"{key}: the tree has no {unknown[0]!r}. {suggest(unknown[0], known)}")
-    return list(dict.fromkeys(keys.components))
 
 
 def _critical(case: Case) -> list[str]:
