@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 from zlib import crc32
@@ -77,6 +77,11 @@ class FittedLife(Estimate):
         noise = special.ndtri((self._strata(count, 1) + 0.5) / count) * np.sqrt(1 - self.correlation**2)
         shift = self.correlation * (stretch - 1) / self.log_spread_se + stretch * noise
         return self.location + self.location_se * shift, self.spread * stretch
+
+    def draw_in_step(self, count: int, weight: float) -> tuple[Floats, Floats]:
+        """Draws that move together with those of every other fit, but only `weight` of the way from the estimate."""
+        location, spread = replace(self, name="").draw(count)
+        return self.location + weight * (location - self.location), self.spread * (spread / self.spread) ** weight
 
 
 def fitted_life(name: str, fit: Mapping[str, Any]) -> Estimate:

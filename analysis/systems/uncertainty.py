@@ -3,6 +3,10 @@
 The usual Jeffreys draws add half a failure to every population, so seventeen in series drift by eight failures. Here
 one set of draws adds none, and a second adds a single failure where it hurts the system most, as Fay and Feuer's
 bounds on a weighted sum of counts do. For one population these are its exact Poisson bounds.
+
+Two-parameter fits drift too: far from its data a fit's hazard is drawn with a long upper tail, and in a sum of many
+some are always out in it. So a third set moves all fits in step, with weights whose squares add up to 1. That gives a
+linear figure the spread of independent draws, and stays around the estimate for any other.
 """
 
 from collections.abc import Callable
@@ -13,7 +17,7 @@ import numpy as np
 from ..life.families import quietly
 from ..life.standard import Floats
 from ..poisson import tail_of
-from .estimates import CountedRate, Estimate
+from .estimates import CountedRate, Estimate, FittedLife
 from .lives import Distribution, as_column
 from .model import SystemModel
 
@@ -24,7 +28,7 @@ class Bounds(NamedTuple):
 
 
 class Draws:
-    """Two sets of `count` draws of a system's estimates. `hours` is the time that matters most."""
+    """Sets of `count` draws of a system's estimates. `hours` is the time that matters most."""
 
     def __init__(self, system: SystemModel, hours: float, confidence: float = 0.9, count: int = 1000) -> None:
         self._tail, self._count = tail_of(confidence), count
@@ -34,14 +38,19 @@ class Draws:
         if len({estimate.name for estimate in distinct}) < len(distinct):
             raise ValueError("two estimates have one name. Give components of one population the same estimate.")
         self.is_certain = not estimates
+        self._weights = _weights(system, estimates, hours)
         worst = _most_harmful(system, estimates, hours)
         drawn = {one: self.of(one, one is worst or one.failures == 0) for one in distinct}
         self.system = system.with_components({name: drawn[one] for name, one in estimates.items()})
         """The system, with all draws along the last axis of its results."""
 
     def of(self, estimate: Estimate, has_extra_failure: bool = False) -> Distribution:
-        """Both sets of draws of one estimate."""
+        """All sets of draws of one estimate."""
         sets = [estimate.draw(self._count, extra) for extra in (0, int(has_extra_failure))]
+        if isinstance(estimate, FittedLife) and estimate in self._weights:
+            sets.append(estimate.draw_in_step(self._count, self._weights[estimate]))
+        elif self._weights:
+            sets.append(sets[0])
         return Distribution(estimate.family, *np.concatenate(sets, axis=1))
 
     def bounds(self, figure: Callable[[SystemModel], Floats]) -> Bounds:
@@ -51,8 +60,8 @@ class Draws:
 
     @quietly
     def between(self, values: Floats) -> Bounds:
-        """The outer of the two sets' quantiles."""
-        ranked = np.sort(values.reshape(*values.shape[:-1], 2, self._count), axis=-1)
+        """The outermost of the sets' quantiles."""
+        ranked = np.sort(values.reshape(*values.shape[:-1], -1, self._count), axis=-1)
         return Bounds(self._quantile(ranked, self._tail).min(-1), self._quantile(ranked, 1 - self._tail).max(-1))
 
     def _quantile(self, ranked: Floats, share: float) -> Floats:
@@ -60,6 +69,28 @@ class Draws:
         rank, weight = divmod(float(np.clip(share * self._count - 0.5, 0, self._count - 1)), 1)
         below, above = ranked[..., int(rank)], ranked[..., min(int(rank) + 1, self._count - 1)]
         return np.where(np.isfinite(above - below), below + weight * (above - below), above if share > 0.5 else below)
+
+
+@quietly
+def _weights(system: SystemModel, estimates: dict[str, Estimate], hours: float) -> dict[Estimate, float]:
+    """For each of several fits, a weight in proportion to what the system gains if that fit alone is at its best."""
+    fits = sorted({one for one in estimates.values() if isinstance(one, FittedLife)}, key=lambda one: one.name)
+    if len(fits) < 2:
+        return {}
+    time, trials = as_column(hours), dict[Estimate, Distribution]()
+    for one, is_tried in zip(fits, np.eye(len(fits), len(fits) + 1, dtype=bool), strict=True):
+        locations, spreads = one.draw_in_step(20, 1)
+        best = np.argmax(one.family.log_reliability(time, locations, spreads))
+        tried = np.where(is_tried, locations[best], one.location), np.where(is_tried, spreads[best], one.spread)
+        trials[one] = Distribution(one.family, *tried)
+    logs = _tried(system, estimates, trials).log_reliability(time)[0]
+    gains = np.abs(logs[:-1] - logs[-1])
+    shares = np.nan_to_num(gains / gains.max(), nan=1.0)
+    return dict(zip(fits, (shares / np.linalg.norm(shares)).tolist(), strict=True))
+
+
+def _tried(system: SystemModel, estimates: dict[str, Estimate], trials: dict[Estimate, Distribution]) -> SystemModel:
+    return system.with_components({name: trials[one] for name, one in estimates.items() if one in trials})
 
 
 def _most_harmful(system: SystemModel, estimates: dict[str, Estimate], hours: float) -> Estimate | None:
@@ -72,7 +103,6 @@ def _most_harmful(system: SystemModel, estimates: dict[str, Estimate], hours: fl
         # Half a failure keeps a population that has none from hiding its partners in a redundant block.
         failures = max(one.failures, 0.5) + extra
         trials[one] = Distribution(one.family, *one.family.from_named({"rate": failures / one.exposure}))
-    tried = system.with_components({name: trials[one] for name, one in estimates.items() if one in trials})
-    logs = tried.log_reliability(as_column(hours))[0]
+    logs = _tried(system, estimates, trials).log_reliability(as_column(hours))[0]
     # Rounding must not decide between equals.
     return rates[int(np.argmax(logs <= logs.min() * (1 - 1e-9)))]

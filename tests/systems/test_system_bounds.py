@@ -77,6 +77,25 @@ def test_standby_carries_its_members_draws():
     )
 
 
+def test_the_mean_of_a_standby_block_keeps_a_very_heavy_tail():
+    times = stats.lognorm(6, scale=1000).ppf((np.arange(20) + 0.5) / 20)
+    estimate = fitted_life("seal", fit_lives({"time": times}, "lognormal").row(0, named=True))
+    draws = Draws(SystemModel(dict.fromkeys("AB", estimate), {"top": Standby(["A", "B"])}), 1000, count=100)
+    assert draws.bounds(SystemModel.mttf) == pytest.approx(draws.between(2 * draws.of(estimate).mean()), rel=1e-3)
+
+
+def test_seventeen_weibull_fits_in_series_do_not_drift():
+    truth, hours, covered = stats.weibull_min(2, scale=1000), np.array([50, 300]), []
+    times = truth.rvs(100 * 17 * 30, random_state=np.random.default_rng(3))
+    fits = fit_lives({"run": np.arange(len(times)) // 30, "time": times}, "weibull", by=["run"], confidence=None)
+    for some in fits.iter_slices(17):
+        system = in_series([fitted_life(str(fit["run"]), fit) for fit in some.iter_rows(named=True)])
+        lower, upper = Draws(system, 300, count=400).bounds(lambda drawn: drawn.reliability(hours))
+        assert ((lower < system.reliability(hours)) & (system.reliability(hours) < upper)).all()
+        covered.append(lower[1] <= truth.sf(300) ** 17 <= upper[1])
+    assert np.mean(covered) == pytest.approx(0.9, abs=0.06)
+
+
 def test_given_parameters_have_no_spread():
     assert reliability_bounds(in_series([life("exponential", rate=0.01)]), 100) == pytest.approx((1 / np.e, 1 / np.e))
 

@@ -130,7 +130,9 @@ def finite(value: Floats | float) -> float | None:
 
 
 def with_bounds(name: str, value: Floats | float | None, bounds: Bounds | None) -> dict[str, float | None]:
-    """An estimate's three columns."""
+    """An estimate's three columns. Draws are solved more coarsely, so a bound that close may fall on its wrong side."""
+    if bounds and value is not None and np.isclose(bounds, value, rtol=1e-3, atol=0).any():
+        bounds = Bounds(np.minimum(bounds.lower, value), np.maximum(bounds.upper, value))
     values = (value, *(bounds or (None, None)))
     names = (name, f"{name}_lower", f"{name}_upper")
     return {column: None if one is None else finite(one) for column, one in zip(names, values, strict=True)}
