@@ -11,7 +11,15 @@ FEW = 5
 
 _MOST_IN_FULL = 4
 # A system may have the name of a source, so only the code tells whose a finding is.
-_ABOUT_A_SYSTEM = {"below_target", "no_bounds", "no_interval", "no_wear_out", "too_large", "unused_component"}
+_ABOUT_A_SYSTEM = {
+    "below_target",
+    "no_bounds",
+    "no_interval",
+    "no_wear_out",
+    "too_large",
+    "unlike_members",
+    "unused_component",
+}
 _RESULTS = {"below_target", "intolerable_frequency", "no_wear_out", "trend"}
 _OF_A_RATE = {
     "implausible_exposure": "implausible running hours",

@@ -6,11 +6,12 @@ from math import exp
 
 import pytest
 
-from bathtub.analysis.systems import from_fault_tree
+from bathtub.analysis.systems import from_fault_tree, serviced
 from bathtub.ingest.open_psa import read_fault_tree
-from bathtub.schemas.errors import DataError
+from bathtub.pipelines.checking import check_project
+from bathtub.schemas.errors import DataError, ProjectError
 
-from support import Results, field_data
+from support import Results, field_data, write_project
 
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
 TENTH = '<float value="0.1"/>'
@@ -119,6 +120,19 @@ def test_trees_in_a_project(tmp_path):
     assert results["system_nodes"].filter(node="top")["description"].item() == "No flow"
     (tmp_path / "tree.xml").write_text(text.replace("1e-3", "2e-3"))
     assert Results(tmp_path)["systems"]["mttf"][0] == pytest.approx(470)
+
+
+def test_check_knows_the_names_in_a_tree(tmp_path):
+    toml = 'systems.t = { open_psa = "tree.xml", maintenance.components = ["a", "topp"] }'
+    with pytest.raises(ProjectError, match=r"systems\.t\.maintenance\.components: .* Did you mean 'top'"):
+        check_project(write_project(tmp_path, toml, {"tree.xml": tree(A)}))
+
+
+def test_a_service_does_not_repeat_a_fixed_probability(tmp_path):
+    aging = '<exponential><float value="1e-3"/><system-mission-time/></exponential>'
+    plan = serviced(from_fault_tree(read(tmp_path, tree(f"<or>{A}{B}</or>", aging))), ["top"], 24)
+    assert plan.mission.reliability(2400) == pytest.approx(0.8 * exp(-2.4))
+    assert plan.cycle.reliability(2400) == pytest.approx(0.8 * exp(-0.024))
 
 
 def test_the_aralia_trees_match_scram(tmp_path):

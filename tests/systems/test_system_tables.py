@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from bathtub.analysis.systems.study import TABLES
+from bathtub.pipelines.checking import check_project
 from bathtub.schemas.errors import ProjectError
 
 from support import Results
@@ -83,6 +84,16 @@ components.C = {{ family = "exponential", rate = 0, mttr = 50 }}
 blocks.pair = {{ parallel = ["A", "B"], common_cause = 0.1 }}
 blocks.top.series = ["pair", "C"]
 maintenance = {{}}
+
+[systems.unlike]
+components.A = {{ family = "exponential", rate = 1e-3 }}
+components.B = {{ family = "exponential", rate = 1e-7 }}
+blocks.top = {{ parallel = ["A", "B"], common_cause = 0.1 }}
+
+[systems.backed]
+components.A = {{ source = "lives", population = "worn" }}
+components.B = {{ family = "lognormal", mu = 14, sigma = 0.5 }}
+blocks.top.parallel = ["A", "B"]
 
 [systems.immortal]
 components.A = {{ family = "exponential", rate = 0 }}
@@ -200,6 +211,10 @@ def test_a_system_that_never_fails_has_no_made_up_numbers(results):
     assert row(results, "importance", "immortal")["criticality"] is None
 
 
+def test_a_common_cause_that_outweighs_the_best_member_is_pointed_out(results):
+    assert "unlike_members" in codes(results, "unlike") - codes(results, "spared")
+
+
 def test_a_base_is_evaluated_at_its_what_ifs_mission(results):
     assert row(results, "system_reliability", "pumps", is_top=True, hours=1234)["reliability"] == pytest.approx(
         exp(-0.2468)
@@ -226,6 +241,8 @@ def test_a_population_must_be_named_and_exist(tmp_path, keys, message):
     toml = f'{SOURCES}[systems.s]\ncomponents.A = {{ source = "book"{keys} }}\nblocks.top.series = ["A"]'
     with pytest.raises(ProjectError, match=message):
         Results(tmp_path, toml, FILES)["systems"]
+    with pytest.raises(ProjectError, match=message):
+        check_project(tmp_path)
 
 
 def test_a_project_without_systems(tmp_path):

@@ -6,6 +6,8 @@ from typing import Any
 from ....schemas.errors import some_of
 from ....schemas.tables.findings import Finding
 from ..diagram import TooLargeError
+from ..layout import label
+from ..lives import as_column
 from .case import FEWEST_DRAWS, Case
 from .plans import Plan
 
@@ -39,9 +41,24 @@ def about_results(case: Case, row: Figures) -> Iterator[Finding]:
         yield Finding("no_bounds", "warning", case.name, message)
     if case.model.structure.is_coherent and row["cut_sets"] is None:
         yield Finding("too_large", "info", case.name, "Its minimal cut sets are too many to count.")
+    yield from _about_common_causes(case)
     best = row["reliability"] if case.is_known else row["reliability_upper"]
     if best is not None and best < case.keys.target:
         yield Finding("below_target", "info" if case.keys.like else "critical", case.name, _shortfall(case, row, best))
+
+
+def _about_common_causes(case: Case) -> Iterator[Finding]:
+    """Among very unlike members, a share of their mean hazard can pass the whole hazard of the best."""
+    model, mission = case.model, as_column(case.keys.mission)
+    for cause in model.layout.causes if case.is_known else ():
+        logs = [sum(model.components[name].log_reliability(mission).item() for name in one) for one in cause.trains]
+        if model.lives[cause.item].log_reliability(mission).item() < max(logs) * (1 + 1e-9):
+            message = (
+                f"The {label(cause.item)} strikes more often than {some_of(cause.trains[logs.index(max(logs))])} fails "
+                "from all causes, so the reliability is too low. A beta factor suits like members: lower it, or put "
+                "the common cause in series as a component of its own."
+            )
+            yield Finding("unlike_members", "warning", case.name, message)
 
 
 def _shortfall(case: Case, row: Figures, best: float) -> str:
@@ -83,10 +100,11 @@ def about_plan(case: Case, plan: Plan) -> Iterator[Finding]:
     components = dict.fromkeys(name for node in plan.renewed for name in case.model.components_under(node))
     if ageless := [name for name in components if not _wears_out(case, name)]:
         message = (
-            f"The service renews {some_of(ageless)}, for which no wear-out is shown. At {case.keys.mission:,.6g} h it "
-            f"takes the cycle reliability from {row['reliability']:.4g} to {row['cycle_reliability']:.4g}, but that "
-            f"forgets earlier failures: the chance of none at all is {row['mission_reliability']:.4g}. "
-            "Only a better part or redundancy helps against failures that come at random."
+            f"The service renews {some_of(ageless)}, for which no wear-out is shown. At {case.keys.mission:,.6g} h the "
+            f"chance of no failure is {'' if row['is_mission_exact'] else 'at least '}{row['mission_reliability']:.4g} "
+            f"with service and {row['reliability']:.4g} without; the cycle reliability of "
+            f"{row['cycle_reliability']:.4g} forgets earlier failures. Against failures that come at random, a "
+            "service only brings back redundant parts that have failed. A better part or more redundancy helps."
         )
         yield Finding("no_wear_out", "info" if case.keys.like else "warning", case.name, message)
 
