@@ -2,7 +2,7 @@
 
 import polars as pl
 
-STYLE = pl.Enum(["dotted", "short year", "dotted, short year", "year", "number"])
+STYLE = pl.Enum(["short year", "year", "number"])
 """What was assumed in reading a date. A `number` is a spreadsheet's serial or Unix time."""
 
 PIVOT_YEAR = 1950
@@ -86,17 +86,12 @@ def read_days(cells: pl.Series, *, is_year_first: bool) -> pl.DataFrame:
         .when(text.str.contains(r"^(?:19|20)\d{12}$"))
         .then(text.str.to_datetime("%Y%m%d%H%M%S", time_unit="us", strict=False))
     )
-    is_dotted = is_short & ~is_named & pl.col("mark").str.starts_with(".")
     has_short_year = is_short & (pl.col("c").str.len_chars() < 4)
     style = (
         pl.when(is_year)
         .then(pl.lit("year"))
         .when(is_unix | (number <= 80_000))
         .then(pl.lit("number"))
-        .when(is_dotted & has_short_year)
-        .then(pl.lit("dotted, short year"))
-        .when(is_dotted)
-        .then(pl.lit("dotted"))
         .when(has_short_year)
         .then(pl.lit("short year"))
     )

@@ -37,7 +37,7 @@ class Grid(ABC):
     """The format, in words for the user."""
     notes: list[Note]
     favours_decimal_point: bool = False
-    """Whether 1.234, with nothing else to go by, can be taken at face value."""
+    """Whether a column in which every number is like 1.234 can be taken at face value."""
 
     @abstractmethod
     def pieces(self) -> Iterator[Piece]:

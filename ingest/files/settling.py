@@ -80,7 +80,7 @@ class Settling:
             first = next(evidence for evidence in self._evidence(slot) if evidence.either.cells)
             remedy = f'If that is wrong, set {question.key} = "{question.answers[1]}".'
             self.notes.append(
-                Note("assumed_form", False, f"{first.quote(first.either)} is read with {meaning}. {remedy}")
+                Note("assumed_form", True, f"{first.quote(first.either)} is read with {meaning}. {remedy}")
             )
         return chosen, choice
 

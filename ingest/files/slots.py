@@ -13,7 +13,7 @@ from .words import meaningful, unless_among
 
 # Where there is no date, SAP still writes a time of zero.
 _NO_TIME = r"^(?:1899-12-31 )?(?:[0:.]+|12:00(?::00)? AM)$"
-_PLAIN = r"^[-+]?\d+\.\d+$"
+_THREE_DECIMALS = r"^[-+]?\d+\.\d{3}$"
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class Slot:
     readings: pl.DataFrame
     """`first` and `second` and, for times, `offset` and `style`."""
     is_unreadable: pl.Series
-    favours_first: pl.Expr
-    """Of the `readings` and their `text`: whether the first is the usual one where nothing else tells."""
+    favours_point: bool = False
+    """Whether the file's format speaks for a decimal point."""
 
     @classmethod
     def of_numbers(cls, role: str, piece: Piece, column: str, form: TableFile, *, favours_point: bool) -> "Slot":
@@ -35,7 +35,7 @@ class Slot:
             stored = stored.set(text.is_null(), None)
         readings = read_numbers(text, stored, is_hours=form.is_in_hours(role))
         is_unreadable = _failures(text, readings, meaningful(pl.first()).is_not_null())
-        return cls(role, column, text, readings, is_unreadable, pl.col("text").str.contains(_PLAIN) & favours_point)
+        return cls(role, column, text, readings, is_unreadable, favours_point)
 
     @classmethod
     def of_times(cls, role: str, piece: Piece, columns: list[str], form: TableFile) -> "Slot":
@@ -52,8 +52,7 @@ class Slot:
             text = cells.select(pl.when(is_filled).then(both)).to_series()
             is_filled = pl.first().is_not_null()
         readings = read_times(cells["day"], clocks, is_year_first=form.date_order == "ymd")
-        is_dotted = pl.col("style").is_in(["dotted", "dotted, short year"])
-        return cls(role, columns[0], text, readings, _failures(text, readings, is_filled), is_dotted)
+        return cls(role, columns[0], text, readings, _failures(text, readings, is_filled))
 
     @property
     def has_value(self) -> pl.Series:
@@ -64,12 +63,15 @@ class Slot:
         first, second = self.readings["first"], self.readings["second"]
         has_first, has_second = first.is_not_null(), second.is_not_null()
         is_open = is_sound & is_wanted & (first != second)
-        open_cells = self.readings.with_columns(text=self.text).filter(is_open) if is_open.any() else None
+        # Three decimals throughout are a fixed format. Beside 850, though, 1.234 may well be over a thousand.
+        favours_first = self.favours_point and (
+            not is_open.any() or self.text.filter(is_sound & has_first).str.contains(_THREE_DECIMALS).all()
+        )
         return (
             Tally.of(is_sound & has_first & ~has_second, self.text, lines),
             Tally.of(is_sound & has_second & ~has_first, self.text, lines),
             Tally.of(is_open, self.text, lines),
-            open_cells is None or open_cells.select(self.favours_first.fill_null(False).all()).item(),
+            favours_first,
         )
 
 

@@ -13,7 +13,6 @@ from .grid import Note
 # A bare number among proper dates is more likely a stray figure than a date.
 _LEAST_SHARE_OF_NUMBERS = 0.2
 _TELLING_DATES = 5
-_SHORT_YEARS = ["short year", "dotted, short year"]
 
 
 def is_stray_number(styles: pl.Series, times: pl.Series, files: pl.Series) -> pl.Series:
@@ -26,7 +25,7 @@ def is_stray_number(styles: pl.Series, times: pl.Series, files: pl.Series) -> pl
 
 def refuse_year_first(times: pl.Series, styles: pl.Series, header: str, *, is_day_first: bool) -> None:
     """24-01-15 reads as 24 January 2015 too. That shows as years which vary more than the days do."""
-    short = times.filter(styles.is_in(_SHORT_YEARS)).drop_nulls()
+    short = times.filter(styles == "short year").drop_nulls()
     leading, trailing = (
         (short.dt.day() if is_day_first else short.dt.month()).to_numpy(),
         short.dt.year().to_numpy() % 100,
@@ -52,7 +51,7 @@ def looks_half_converted(first: pl.Series, second: pl.Series) -> bool:
 
 def assumptions(styles: pl.Series, header: str) -> Iterator[Note]:
     found = set(styles.drop_nulls().unique())
-    if found & set(_SHORT_YEARS):
+    if "short year" in found:
         years = f"{PIVOT_YEAR} to {PIVOT_YEAR + 99}"
         yield Note("assumed_form", False, f"Two-digit years under {header!r} are read as {years}.")
     if "year" in found:

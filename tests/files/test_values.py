@@ -96,10 +96,10 @@ def test_one_slip_in_the_order_only_loses_its_row(tmp_path):
     assert data(cells, "problem") == [None] * 30 + ["started_at cannot be read with the day first"]
 
 
-def test_dotted_dates_are_day_first_and_say_so(tmp_path):
-    cells = read(tmp_path, log_of("started_at", ["01.02.2024"]))
-    assert data(cells, "started_at") == [at(2024, 2, 1)]
-    assert "date_order" in cells.findings[0].message
+def test_dots_do_not_settle_the_order(tmp_path):
+    with pytest.raises(DataError, match='date_order = "dmy"'):
+        times(tmp_path, "01.02.2024")
+    assert times(tmp_path, "01.02.2024", "01.13.2024") == [at(2024, 1, 2), at(2024, 1, 13)]
 
 
 def test_a_short_year_in_front_is_not_taken_for_the_day(tmp_path):
@@ -179,9 +179,15 @@ def test_three_digits_after_the_only_mark_are_ambiguous(tmp_path, text, with_poi
     assert costs(tmp_path, text, decimal=".") + costs(tmp_path, text, decimal=",") == [with_point, with_comma]
 
 
-def test_between_commas_a_point_is_a_decimal_point(tmp_path):
-    cells = read(tmp_path, "time,count\n1.258,1", model=LifeData)
-    assert data(cells, "time") == [1.258]
+@pytest.mark.parametrize("text", ["time,count\n850,1\n1.258,1", "time\n850\n1.258"])
+def test_a_point_beside_whole_numbers_is_ambiguous_even_between_commas(tmp_path, text):
+    with pytest.raises(DataError, match=r"'1.258' .* is ambiguous.* decimal ="):
+        read(tmp_path, text, model=LifeData)
+
+
+def test_between_commas_three_decimals_throughout_are_decimals(tmp_path):
+    cells = read(tmp_path, "time,count\n850.000,1\n1.258,1", model=LifeData)
+    assert (data(cells, "time"), cells.findings[0].severity) == ([850, 1.258], "warning")
     assert cells.findings[0].message.endswith('is read with a decimal point. If that is wrong, set decimal = ",".')
 
 
