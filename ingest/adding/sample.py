@@ -86,7 +86,7 @@ class Sample:
             pieces.append(piece.cells if piece.problems is None else piece.cells.filter(piece.problems.is_null()))
             if sum(map(len, pieces)) >= _ROWS:
                 break
-        cells = pl.concat(pieces).head(_ROWS).select(meaningful(pl.all(), form.blank_values))
+        cells = pl.concat(pieces).head(_ROWS).select(meaningful(pl.all(), form.blank_values, form.real_values))
         cells = cells.filter(pl.any_horizontal(pl.all().is_not_null()))
         if cells.is_empty():
             raise DataError("it has no rows below its header. Add it once it has some.")

@@ -1,5 +1,7 @@
 """Tells the rows that hold no data: blanks, rules, repeated headers, units, totals and remarks."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from ...schemas.errors import DataError
@@ -19,7 +21,9 @@ _MOST_TOTALS = 0.25
 KINDS = pl.Enum(["blank", "header", "totals", "remark"])
 
 
-def clutter_in(piece: Piece, header: Header, *, is_dated: pl.Series, is_complete: pl.Series) -> pl.Series:
+def clutter_in(
+    piece: Piece, header: Header, *, is_dated: pl.Series, is_complete: pl.Series, real: Sequence[str]
+) -> pl.Series:
     """The kind of each row that holds no data, else null. A row with a readable date is always data."""
     if is_dated.all():
         return pl.Series(dtype=KINDS).extend_constant(None, piece.cells.height)
@@ -32,13 +36,16 @@ def clutter_in(piece: Piece, header: Header, *, is_dated: pl.Series, is_complete
     _refuse_other_header(cells, lines, header)
     every, first = pl.all(), pl.coalesce(pl.all())
     filled = pl.sum_horizontal(every.is_not_null())
-    is_label = every.str.contains(_TOTALS_LABEL).fill_null(False)
+    is_real = every.str.to_lowercase().is_in([name.lower() for name in real])
+    is_label = (every.str.contains(_TOTALS_LABEL) & ~is_real).fill_null(False)
     # A full row with "Total" in it may be data, as a degree of damage is. Totals are few, and lead or come last.
-    leads = first.str.contains(_TOTALS_LABEL)
+    leads = first.str.contains(_TOTALS_LABEL) & ~pl.coalesce(is_real)
     is_last = pl.int_range(pl.len()) == pl.len() - 1
     is_total = (leads & (leads.sum() <= max(1, _MOST_TOTALS * piece.cells.height))) | (
         is_last & pl.any_horizontal(is_label & (is_label.sum() == 1))
     )
+    # A spreadsheet's subtotal takes the name of the rows above it: "Pump Total".
+    is_subtotal = pl.any_horizontal((every.str.extract(rf"(?i)^(.+) (?:{_TOTAL})$") == every.shift()) & ~is_real)
 
     def all_match(pattern: str) -> pl.Expr:
         return pl.all_horizontal(every.str.contains(pattern).fill_null(True))
@@ -46,7 +53,7 @@ def clutter_in(piece: Piece, header: Header, *, is_dated: pl.Series, is_complete
     kind = (
         pl.when(_repeats(header))
         .then(pl.lit("header"))
-        .when(is_total)
+        .when(is_total | is_subtotal)
         .then(pl.lit("totals"))
         .when(all_match(_RULE) & first.str.len_bytes().ge(3))
         .then(pl.lit("blank"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from ...schemas.errors import DataError, suggest
 from ...schemas.project.files import TableFile
@@ -13,7 +14,8 @@ def wanted_by(spec: TableFile, extra_headers: Sequence[str]) -> Wanted:
     own = {name: role for name, role in spec.rows.roles().items() if name not in spec.columns}
     named = [header for headers in spec.columns.values() for header in headers]
     required = [name for name, role in own.items() if role.is_required]
-    return Wanted((*named, *required, *spec.where, *extra_headers), tuple(own))
+    values = [*map(spec.names_in, (*spec.rows.roles(), *extra_headers)), *spec.where.values()]
+    return Wanted((*named, *required, *spec.where, *extra_headers), tuple(own), tuple(chain(*values)))
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class Content:
             return cls(path, certain)
         if not (sample := _not_utf8(path)):
             return cls(path, "utf-8")
-        encoding, example = guess_encoding(sample, head_of(path), [*wanted.needed, *wanted.welcome])
+        encoding, example = guess_encoding(sample, head_of(path), [*wanted.needed, *wanted.welcome, *wanted.values])
         name = "UTF-8 with some cp1252" if encoding == PATCHED_UTF8 else encoding
         message = f"it is not UTF-8, and was read as {name}, as in {example!r}. If that is garbled, set `encoding`."
         return cls(path, encoding, [Note("assumed_encoding", True, message)])

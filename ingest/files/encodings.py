@@ -53,19 +53,19 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def guess_encoding(sample: bytes, head: bytes, headers: Sequence[str]) -> tuple[str, str]:
+def guess_encoding(sample: bytes, head: bytes, expected: Sequence[str]) -> tuple[str, str]:
     """The likeliest encoding of lines that are not UTF-8, and a few words as it reads them."""
     as_utf8 = sample.decode(errors="replace")
     broken = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) >= 2 * broken and not re.search("\ufffd[^\x00-\x7f]", as_utf8):
         return PATCHED_UTF8, _example(sample.decode(*PATCHED_UTF8.split(":")))
-    foreign = [fold(header) for header in headers if not header.isascii()]
+    foreign = {fold(text) for text in expected if not text.isascii()}
 
     def fit(encoding: str) -> tuple[int, float, bool]:
-        top = fold(head[:20_000].decode(encoding, "replace"))
+        top = fold((sample + b"\n" + head[:20_000]).decode(encoding, "replace"))
         # All Korean is valid GBK too. Chinese soon leaves the range that they share, and has no spaces.
         is_korean = encoding == "cp949" and bool(_KOREAN.search(sample.decode(encoding, "replace")))
-        return sum(header in top for header in foreign), _usual_share(sample, encoding), is_korean
+        return sum(text in top for text in foreign), _usual_share(sample, encoding), is_korean
 
     best = max(_USUAL_WORDS, key=fit)
     return best, _example(sample.decode(best, "replace"))

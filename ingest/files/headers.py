@@ -26,6 +26,8 @@ class Wanted(NamedTuple):
 
     needed: tuple[str, ...] = ()
     welcome: tuple[str, ...] = ()
+    values: tuple[str, ...] = ()
+    """Values that the project file names, which help to tell the encoding."""
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,14 @@ from .clutter import clutter_in
 from .columns import Columns, wanted_by
 from .distinct import of_distinct
 from .formats import naming, open_grid
-from .forms import Evidence
+from .forms import Evidence, Tally
 from .grid import Grid, Note, Piece
 from .hashing import row_hashes
 from .slots import Slot
-from .words import excerpt, fold, meaningful
+from .words import NAMELIKE_BLANKS, excerpt, fold, meaningful
 
 _SHOWN_LINES = 5
+_GROUPING_ROLES = ("asset", "class", "population", "type")
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class _Parser:
     evidence: dict[str, Evidence] = field(default_factory=dict[str, Evidence])
     skipped_lines: list[pl.Series] = field(default_factory=list[pl.Series])
     blank_rows: int = 0
+    doubts: dict[str, Note] = field(default_factory=dict[str, Note])
 
     @cached_property
     def roles(self) -> dict[str, Role]:
@@ -87,6 +89,7 @@ class _Parser:
         self.columns.check_twins(piece)
         texts, slots = self._texts(piece), self._slots(piece)
         is_data, is_selected = self._is_data(piece, texts, slots), self._is_selected(piece)
+        self._doubt_blanks(piece, texts, is_data & is_selected)
         problem = pl.lit(None, pl.String) if piece.problems is None else pl.lit(piece.problems)
         is_sound = is_data if piece.problems is None else is_data & piece.problems.is_null()
         for name, slot in slots.items():
@@ -110,22 +113,34 @@ class _Parser:
             problem=problem,
         )
 
-    def notes(self) -> list[Note]:
-        lines = pl.concat(self.skipped_lines)
-        if lines.is_empty():
-            return []
-        listed = ", ".join(map(str, lines.head(_SHOWN_LINES))) + (", …" if len(lines) > _SHOWN_LINES else "")
-        return [Note("skipped_rows", False, f"rows that look like totals or remarks are left out: line {listed}.")]
+    def notes(self) -> Iterator[Note]:
+        if len(lines := pl.concat(self.skipped_lines)):
+            listed = ", ".join(map(str, lines.head(_SHOWN_LINES))) + (", …" if len(lines) > _SHOWN_LINES else "")
+            yield Note("skipped_rows", False, f"rows that look like totals or remarks are left out: line {listed}.")
+        yield from self.doubts.values()
+
+    def _doubt(self, note: Note) -> None:
+        self.doubts.setdefault(note.code, note)
+
+    def _doubt_blanks(self, piece: Piece, texts: pl.DataFrame, is_wanted: pl.Series) -> None:
+        for role in (name for name in self.roles if name in texts.columns and texts[name].has_nulls()):
+            for column in self.columns.roles[role]:
+                is_lost = is_wanted & texts[role].is_null() & piece.cells[column].is_in(NAMELIKE_BLANKS)
+                lost = Tally.of(is_lost, piece.cells[column], piece.lines)
+                if lost.cells and fold(lost.text) not in map(fold, self.job.spec.blank_values):
+                    place = f"{lost.text!r} under {self.grid.header.names[int(column)]!r}, as on line {lost.line},"
+                    message = f'{place} is read as blank. If it is a name, set real_values = ["{lost.text}"].'
+                    self._doubt(Note("assumed_blank", role in _GROUPING_ROLES, message))
 
     def _texts(self, piece: Piece) -> pl.DataFrame:
         """The identifiers, the categories and the extra cells."""
 
-        def cell(column: str) -> pl.Expr:
-            return meaningful(pl.col(column), self.job.spec.blank_values)
+        def cell(name: str, column: str) -> pl.Expr:
+            return meaningful(pl.col(column), self.job.spec.blank_values, self.job.spec.names_in(name))
 
-        texts = {f"cell:{name}": cell(column) for name, column in self.columns.extra.items()}
+        texts = {f"cell:{name}": cell(name, column) for name, column in self.columns.extra.items()}
         for name, role in self.roles.items():
-            parts = [cell(column) for column in self.columns.roles[name]]
+            parts = [cell(name, column) for column in self.columns.roles[name]]
             if role.kind == "identifier" and len(parts) > 1:
                 texts[name] = pl.concat_str(parts, separator="/")
             elif role.kind in ("identifier", "category"):
@@ -159,7 +174,13 @@ class _Parser:
             times or numbers or [*self.roles]
         ]
         is_complete = reduce(pl.Series.__and__, map(has_any, needed))
-        kinds = clutter_in(piece, self.grid.header, is_dated=has_any(times), is_complete=is_complete)
+        real = [value for name in self.roles for value in self.job.spec.names_in(name)]
+        kinds = clutter_in(piece, self.grid.header, is_dated=has_any(times), is_complete=is_complete, real=real)
+        if len(full := piece.lines.filter(reduce(pl.Series.__and__, (has for _, has in values), kinds == "totals"))):
+            message = (
+                f"line {full[0]} is left out as totals, but could be data. If it is, list its label in `real_values`."
+            )
+            self._doubt(Note("assumed_totals", True, message))
         self.skipped_lines.append(piece.lines.filter(kinds.is_in(["totals", "remark"])))
         self.blank_rows += int((kinds == "blank").sum())
         if self.blank_rows > limits.BLANK_ROWS:

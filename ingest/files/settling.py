@@ -12,6 +12,10 @@ from .grid import Note
 from .parsing import ParsedFile
 from .timestamps import assumptions, clock_change_note, in_utc, is_stray_number, looks_half_converted, refuse_year_first
 
+_ROUNDING = 1e-4
+# One of a few small figures is often the sum of the others by chance.
+_LEAST_ADDED = 4
+
 
 @dataclass
 class Settling:
@@ -38,7 +42,24 @@ class Settling:
             else:
                 continue
             self.rows = self.rows.with_columns(values.alias(name)).select(pl.exclude(f"^{name}:.*$"))
+        if all(role.kind != "timestamp" for role in roles.values()):
+            self._doubt_sums([name for name, role in roles.items() if role.kind == "number"])
         return self.rows.select(*roles, pl.exclude(*roles))
+
+    def _doubt_sums(self, roles: list[str]) -> None:
+        """Without dates, a totals row that has no label, or an unusual one, passes for data."""
+        if not roles:
+            return
+        last, above = pl.col(roles).last(), pl.col(roles).sum() - pl.col(roles).last()
+        is_sum = ((last - above).abs() <= _ROUNDING * last) & (pl.len() > _LEAST_ADDED)
+        by_file = self.rows.lazy().filter("is_data").group_by("file", maintain_order=True)
+        ends = by_file.agg(pl.last("line"), is_sum, has_figure=pl.any_horizontal(last > 0))
+        sums = ends.filter("has_figure", pl.all_horizontal(pl.col(roles).fill_null(True))).head(1).collect()
+        for file, line in sums.select("file", "line").rows():
+            message = (
+                f"{file} line {line} counts as data, but is the sum of the rows above. If it is a total, delete it."
+            )
+            self.notes.append(Note("possible_totals", True, message))
 
     def _numbers(self, role: str) -> pl.Expr:
         parts = [self._chosen(slot, DECIMAL, self.spec.decimal)[0] for slot in self._slots(role)]

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import polars as pl
 
 _NOTHING = r"- -- --- – — . ? null (null) <null> \N n/a n.a. na <NA> #N/A #NV NaN NaT none (none) nil (blank) (empty)"
+NAMELIKE_BLANKS = ("NA", "Na", "NAN", "Nan", "NAT", "Nat", "NIL", "Nil", "NONE", "None")
+"""The words for nothing that may as well be a region, a tag or a degree of damage."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _SHOWN_CHARACTERS = 60
 
@@ -27,9 +29,10 @@ def trimmed(cells: pl.Expr) -> pl.Expr:
     return pl.when(bare != "").then(bare)
 
 
-def meaningful(cells: pl.Expr, more_blanks: Sequence[str] = ()) -> pl.Expr:
-    """Trimmed cells, null where they hold a word for nothing."""
-    return unless_among(cells, [*_NOTHING.split(), *more_blanks])
+def meaningful(cells: pl.Expr, more_blanks: Sequence[str] = (), real: Sequence[str] = ()) -> pl.Expr:
+    """Trimmed cells, null where they hold a word for nothing that is not said to be `real`."""
+    kept = set(map(fold, real))
+    return unless_among(cells, [*(word for word in _NOTHING.split() if fold(word) not in kept), *more_blanks])
 
 
 def unless_among(cells: pl.Expr, words: Sequence[str]) -> pl.Expr:

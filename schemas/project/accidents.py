@@ -97,6 +97,10 @@ class AccidentReports(WindowedFile):
             raise ValueError(f"breakdowns names {repeated[0]!r} twice. Remove one.")
         return self
 
+    def names_in(self, column: str) -> tuple[str, ...]:
+        factors = (factor for name, factor in self.factors.items() if (factor.column or name) == column)
+        return (*super().names_in(column), *(value for factor in factors for value in factor.states))
+
 
 class FactorCounts(TableFile):
     """Accidents tallied by factor and state."""

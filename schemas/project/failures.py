@@ -84,6 +84,10 @@ class FailureLog(Fitted, WindowedFile):
             raise ValueError('age_at_start = "installed" needs a `register` with an `installed_at` column.')
         return self
 
+    def names_in(self, column: str) -> tuple[str, ...]:
+        named = {"class": self.fleet, "type": [value for _, listed in self.types or () for value in listed]}
+        return (*super().names_in(column), *named.get(column, ()))
+
 
 class Cycles(TableFile):
     rows = CycleRows
@@ -102,6 +106,10 @@ class LifeData(Fitted, TableFile):
     """Values of `status` that mean a suspension, beyond the usual words."""
     cycles: Cycles | None = None
     """Pairs of up and down times, where the rows of `path` are not such pairs."""
+
+    def names_in(self, column: str) -> tuple[str, ...]:
+        named = self.failure_values + self.suspension_values if column == "status" else ()
+        return super().names_in(column) + named
 
 
 class Modes(TableFile):

@@ -44,6 +44,8 @@ class FileForm(Section):
     """The time zone of times that carry no offset; by default that of the settings."""
     blank_values: Texts = ()
     """Values that mean nothing, beyond the usual words."""
+    real_values: Texts = ()
+    """Names that only look like a word for nothing or the label of a totals row, such as `NA` or `Total`."""
     short_rows: Literal["reject", "fill"] = "reject"
     """What becomes of a row with fewer cells than the header: `"fill"` takes its last cells to be blank."""
 
@@ -89,6 +91,11 @@ class TableFile(FileForm):
         """Whether a role is a length of time in hours, by its key `ROLE_unit` or else the source's `time_unit`."""
         unit = getattr(self, f"{role}_unit", None) or getattr(self, "time_unit", "")
         return role != "count" and hours_in(unit) == 1
+
+    def names_in(self, column: str) -> tuple[str, ...]:
+        """What the project file says is a real value of a role, or of another header."""
+        aliases = self.aliases.get(column, {})
+        return (*self.real_values, *aliases, *(other for others in aliases.values() for other in others))
 
     def paths(self) -> Iterator[str]:
         yield self.path

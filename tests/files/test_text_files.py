@@ -43,6 +43,12 @@ def test_a_code_page_shows_late_in_the_file(tmp_path):
     assert data(read(tmp_path, with_modes(*["leak"] * 9_000, "fuité").encode("cp1252")), "mode")[-1] == "fuité"
 
 
+def test_a_value_that_the_project_names_tells_the_code_page(tmp_path):
+    """In cp1252 these bytes are the equally likely "Tìsnìní"."""
+    cells = read(tmp_path, with_modes("Těsnění").encode("cp1250"), where={"mode": "Těsnění"})
+    assert data(cells, "mode", "is_selected") == [("Těsnění", True)]
+
+
 def test_a_given_encoding_is_obeyed_or_its_first_bad_line_named(tmp_path):
     text = with_modes("leak", "διαρροή").encode("cp1253")
     assert data(read(tmp_path, text, encoding="cp1253"), "mode") == ["leak", "διαρροή"]
@@ -147,6 +153,41 @@ def test_a_full_totals_row_is_told_from_a_value_called_total(tmp_path):
 @pytest.mark.parametrize("label", ["Total: 2 units", "Average", "Summe"])
 def test_a_summary_is_no_lifetime(tmp_path, label):
     assert data(read(tmp_path, f"unit,time\nA,1\nB,3\n{label},2", model=LifeData), "time") == [1, 3]
+
+
+def test_a_full_row_that_is_taken_for_totals_is_a_warning_and_can_be_kept(tmp_path):
+    text = "population,time\nShell,5\nTotal,3\nEni,4\nEni,9"
+    found = read(tmp_path, text, model=LifeData).findings[-1]
+    assert (found.code, found.severity, "line 3" in found.message) == ("assumed_totals", "warning", True)
+    kept = read(tmp_path, text, model=LifeData, real_values="total")
+    assert (data(kept, "time"), kept.findings) == ([5, 3, 4, 9], [])
+
+
+def test_a_spreadsheets_subtotals_are_no_lifetimes(tmp_path):
+    text = "population,time\nPump,1\nPump,2\nPump Total,3\nFan,4\nFan Total,4\nGrand Total,7"
+    assert data(read(tmp_path, text, model=LifeData), "time") == [1, 2, 4]
+
+
+@pytest.mark.parametrize(("last", "codes"), [(",100", ["possible_totals"]), ("E,101", [])])
+def test_a_sum_without_a_label_is_pointed_out(tmp_path, last, codes):
+    cells = read(tmp_path, f"unit,time\nA,10\nB,20\nC,30\nD,40\n{last}", model=LifeData)
+    assert [finding.code for finding in cells.findings] == codes
+
+
+def test_a_name_that_looks_like_nothing_is_pointed_out_and_can_be_kept(tmp_path):
+    text = "asset,started_at,class\nNAT,2024-01-01,NA\nB,2024-01-01,n/a"
+    (found,) = read(tmp_path, text).findings
+    assert (found.severity, found.message.endswith('set real_values = ["NAT"].')) == ("warning", True)
+    kept = read(tmp_path, text, real_values=["NAT", "NA"])
+    assert (data(kept, "asset", "class"), kept.findings) == ([("NAT", "NA"), ("B", None)], [])
+
+
+def test_a_value_that_the_project_names_is_real_in_its_own_column(tmp_path):
+    text = "asset,started_at,type,class,mode,id\nA,2024-01-01,NA,Nil,None,NA"
+    keys = {"types": {"failure": "NA"}, "fleet": {"Nil": 2}, "aliases": {"mode": {"no damage": "none"}}}
+    assert data(read(tmp_path, text, **keys), "type", "class", "mode", "id") == [("NA", "Nil", "no damage", None)]
+    text = "status,time\nF,1\nF,2\n-,3\n*,5"
+    assert data(read(tmp_path, text, model=LifeData, suspension_values=["-", "*"]), "status") == [*"FF-*"]
 
 
 def test_a_second_header_in_another_order_is_refused(tmp_path):
