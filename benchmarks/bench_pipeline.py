@@ -15,7 +15,8 @@ from harness import Ratio
 FLOOR = """
 import sys, duckdb, polars
 log = sys.argv[1]
-polars.scan_csv(log, try_parse_dates=True).sink_parquet(log + ".parquet")
+times = polars.col("Start", "End").str.to_datetime("%Y-%m-%d %H:%M:%S", cache=False)
+polars.scan_csv(log).with_columns(times).sink_parquet(log + ".parquet", compression="lz4")
 with duckdb.connect(log + ".duckdb") as connection:
     connection.execute("create table log as from read_parquet(?)", [log + ".parquet"])
 """

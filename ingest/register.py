@@ -37,11 +37,14 @@ def read_register(register: Register, reading: Reading) -> Registered:
 
 def named_assets(rows: Rows, reading: Reading) -> pl.DataFrame:
     """Each asset that the log names, in or out of the window, with the last class that it gives it."""
-    pairs = rows.kept.lazy().filter(pl.col("problem").is_null(), pl.col("asset").is_not_null())
     named = (
-        pairs.select("asset", "class")
+        rows.frame.lazy()
+        .with_row_index("position")
+        .filter(pl.col("problem").is_null(), pl.col("asset").is_not_null(), fate="kept")
+        .group_by("asset", "class")
+        .agg(pl.max("position"))
         .group_by("asset")
-        .agg(pl.col("class").drop_nulls().last(), classes=pl.col("class").drop_nulls().n_unique())
+        .agg(pl.col("class").sort_by("position").drop_nulls().last(), classes=pl.col("class").count())
         .sort("asset")
         .collect()
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self, cast
 
+import numpy as np
 import pandera.errors
 import polars as pl
 
@@ -47,14 +48,13 @@ class Rows:
 
     def without_repeats(self) -> Self:
         """Of rows that are equal in every column, keeps the last."""
-        return self.mark_duplicates(~pl.col("row_hash").is_last_distinct(), "a later row is equal in every column")
+        return self.mark_duplicates(_recurs_later(self.frame["row_hash"]), "a later row is equal in every column")
 
     def last_of_each(self, role: str) -> Self:
         if not self.has(role):
             return self
-        identifier = pl.when(_IS_KEPT).then(role)
-        is_replaced = identifier.is_not_null() & ~identifier.is_last_distinct()
-        return self.mark_duplicates(is_replaced, f"a later row has its {role}")
+        identifiers = self.frame.select(pl.when(_IS_KEPT).then(role)).to_series()
+        return self.mark_duplicates(_recurs_later(identifiers), f"a later row has its {role}")
 
     def keep(self, is_wanted: pl.Expr, why_not: str) -> Self:
         """Filters out the rows for which `is_wanted` is false. Where it is null, later checks decide."""
@@ -89,6 +89,14 @@ class Rows:
         if not is_met.any():
             return self
         return self.with_columns(**{name: pl.when(is_met).then(new).otherwise(name) for name, new in values.items()})
+
+
+def _recurs_later(values: pl.Series) -> pl.Expr:
+    """Sorting hashes finds the few values that may recur, several times as fast as a table of them all would."""
+    hashes = values.hash()
+    ordered = np.sort(hashes.filter(values.is_not_null()).to_numpy())
+    suspects = hashes.is_in(pl.Series(ordered[1:][ordered[1:] == ordered[:-1]]).implode()).arg_true()
+    return pl.int_range(pl.len()).is_in(suspects.filter(~values.gather(suspects).is_last_distinct()).implode())
 
 
 def _failures(model: type[SourceRows], frame: pl.DataFrame) -> list[tuple[str, Sequence[int]]]:

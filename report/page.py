@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..schemas.errors import BathtubError
 from ..schemas.paths import REPORT_FILE, STATE_FOLDER
 from ..warehouse.connection import connect
+from .charts.rendering import keeping_charts
 from .headlines import headlines
 from .layout import Section, Topic, describe, failed_topic
 from .markdown import main_charts
@@ -41,7 +42,7 @@ def write_report(folder: Path) -> Report:
     """Writes the page of the project in `folder`. It never raises, so that a failure to draw costs nothing else."""
     path = folder / REPORT_FILE
     try:
-        with connect(folder) as connection:
+        with connect(folder) as connection, keeping_charts(folder / STATE_FOLDER / "charts.json"):
             html, sections, failures = _page(Reader(connection), folder.resolve().name)
         with replacing(path, folder / STATE_FOLDER) as draft:
             draft.write_text(html, encoding="utf-8")

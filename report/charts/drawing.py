@@ -6,11 +6,10 @@ import re
 from itertools import count, pairwise
 from typing import Any
 
-import vl_convert
-
 from ..palette import BLACK, MUTED
 from ..text import fitted, width_of
 from .axes import Scale
+from .rendering import render
 
 Spec = dict[str, Any]
 
@@ -83,7 +82,7 @@ def draw(marks: list[Spec], x: Scale, y: Scale, *, x_title: str, y_title: str = 
         "axes": axes,
         "marks": [each | {"values": None, "from": {"data": f"data{index}"}} for index, each in enumerate(marks)],
     }
-    return _compact(vl_convert.vega_to_svg(spec, allowed_base_urls=[]))
+    return _compact(render(spec))
 
 
 def _along(scale: Scale, at: float) -> float:

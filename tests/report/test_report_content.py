@@ -10,7 +10,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from bathtub.pipelines.summary import print_summary
-from bathtub.report.charts import drawing
+from bathtub.report.charts import rendering
 from bathtub.report.page import write_report
 from bathtub.report.sections import components
 from bathtub.warehouse.connection import connect
@@ -162,17 +162,28 @@ def test_an_empty_project_says_how_to_begin(published, tmp_path, capsys):
     assert "bathtub add FILE" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("module", "name"), [(drawing.vl_convert, "vega_to_svg"), (components, "failure_record")])
+@pytest.mark.parametrize(("module", "name"), [(rendering.vl_convert, "vega_to_svg"), (components, "failure_record")])
 def test_a_part_that_fails_is_reported_and_spares_the_rest(small, monkeypatch, module, name):
     def fail(*_, **__):
         raise RuntimeError("out of ink")
 
     monkeypatch.setattr(module, name, fail)
+    (small / ".bathtub" / "charts.json").unlink(missing_ok=True)
     report = write_report(small)
     assert report.failures
     assert all("out of ink" in failure for failure in report.failures)
     assert "This report is incomplete" in page_of(small)
     assert "Block diagram" in page_of(small)
+
+
+def test_unchanged_charts_are_not_drawn_again(small, monkeypatch):
+    (small / ".bathtub").mkdir(exist_ok=True)
+    (small / ".bathtub" / "charts.json").write_text("damaged")
+    write_report(small)
+    first = page_of(small)
+    monkeypatch.delattr(rendering.vl_convert, "vega_to_svg")
+    assert write_report(small).failures == []
+    assert page_of(small) == first
 
 
 def test_a_page_that_cannot_be_written_is_reported(small):

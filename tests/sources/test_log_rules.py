@@ -174,6 +174,20 @@ def test_a_fleet_adds_the_units_that_the_log_never_names(tmp_path):
     assert lives(results) == [(0, 24, False, 1), (0, 216, True, 1), (0, 240, True, 3)]
 
 
+def test_an_asset_takes_the_last_class_that_the_log_gives_it(tmp_path):
+    rows = """
+        asset,started_at,class
+        A,2024-01-02,fan
+        A,2024-01-03,pump
+        A,2024-01-04,fan
+        A,2024-01-05,
+        B,2024-01-05,
+        """
+    results = log(tmp_path, rows)
+    assert results["assets"].select("asset", "class").rows() == [("A", "fan"), ("B", "unclassified")]
+    assert "mixed_classes" in results.of_groups("findings", "sources")["code"]
+
+
 def test_a_fleet_smaller_than_the_log_is_an_error(tmp_path):
     with pytest.raises(ProjectError, match="pump has 1 units, but the log names 2"):
         log(tmp_path, "asset,started_at\nA,2024-01-02\nB,2024-01-02\n", "fleet = { pump = 1 }")["exposures"]

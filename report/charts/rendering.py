@@ -1,0 +1,41 @@
+"""Turns Vega specifications into SVG. Most of a night's charts are last night's, so those are kept."""
+
+import hashlib
+import json
+from collections.abc import Generator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+from pydantic import TypeAdapter
+
+from ...schemas.errors import BathtubError
+from ..saving import replacing
+
+Charts = dict[str, str]
+
+_earlier_and_drawn = ContextVar[tuple[Charts, Charts]]("charts")
+
+
+@contextmanager
+def keeping_charts(path: Path) -> Generator[None]:
+    """Lets `render` reuse the charts in the file, which then holds those of this block. Any fault only costs time."""
+    earlier, drawn = Charts(), Charts()
+    with suppress(OSError, ValueError):
+        earlier = TypeAdapter(Charts).validate_json(path.read_bytes())
+    token = _earlier_and_drawn.set((earlier, drawn))
+    try:
+        yield
+    finally:
+        _earlier_and_drawn.reset(token)
+    with suppress(BathtubError), replacing(path) as draft:
+        draft.write_text(json.dumps(drawn))
+
+
+def render(spec: dict[str, Any]) -> str:
+    earlier, drawn = _earlier_and_drawn.get(({}, {}))
+    key = hashlib.sha256(json.dumps([vl_convert.__version__, spec]).encode()).hexdigest()
+    drawn[key] = earlier.get(key) or vl_convert.vega_to_svg(spec, allowed_base_urls=[])
+    return drawn[key]
