@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench docs
 
 demo: .venv/.product
 	$(BIN)/bathtub demo
@@ -18,6 +18,9 @@ lint: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+docs: .venv/.product
+	for generator in docs/generators/*.py; do $(BIN)/python $$generator; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
