@@ -14,7 +14,8 @@ from harness import Ratio
 POLARS = """
 import sys, polars as pl
 import bathtub.ingest.files.reader  # so that both pay for the same imports
-log = pl.scan_csv(sys.argv[1], try_parse_dates=True).collect()
+times = pl.col("Start", "End").str.to_datetime("%Y-%m-%d %H:%M:%S", cache=False)
+log = pl.scan_csv(sys.argv[1]).with_columns(times).collect()
 open(sys.argv[2], "w").write(str(log.select(pl.len(), pl.max("End"), pl.sum("Cost").round()).row(0)))
 """
 BATHTUB = """

@@ -35,6 +35,7 @@ def measure() -> Iterator[Ratio]:
 
 
 def _share(work: str, folder: Path, run_seconds: float) -> Ratio:
+    (folder / ".bathtub" / "charts.json").unlink()  # The run drew every chart, and so must this.
     seconds = cost_of(sys.executable, "-c", DRAW, folder).seconds
     rest, megabytes = run_seconds - seconds, (folder / "report.html").stat().st_size / 1e6
     return Ratio(work, seconds, "the rest of the run", rest, f"adds {seconds / rest:.0%}; a page of {megabytes:.2f} MB")
