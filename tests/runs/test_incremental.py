@@ -140,22 +140,33 @@ class Plant:
 EDITS = [name for name in vars(Plant) if name.startswith("edit_")]
 
 
+def assert_equal(actual, expected, what):
+    try:
+        assert_frame_equal(actual, expected, check_exact=True)
+    except AssertionError as difference:
+        pytest.fail(f"{what}: {difference}")
+
+
 @pytest.mark.parametrize("seed", range(int(os.environ.get("BATHTUB_EDIT_ROUNDS", 1))))
 def test_an_incremental_run_equals_a_full_one(tmp_path, seed):
     plant = Plant(tmp_path / "plant", seed)
     plant.stage()
-    reused = 0
-    for number, edit in enumerate(plant.random.sample(EDITS, len(EDITS))):
+    reuses = 0
+    for edit in plant.random.sample(EDITS, len(EDITS)):
         getattr(plant, edit)()
         session = plant.stage()
-        reused += sum(not is_computed for is_computed in session.computed.values())
-        full = Results(plant.folder, staging=tmp_path / f"staging_{number}")
-        for table in published_tables():
-            try:
-                assert_frame_equal(session.plan.scan(table).collect(), full[table.table_name()], check_exact=True)
-            except AssertionError as difference:
-                pytest.fail(f"{table.table_name()} after {edit}: {difference}")
-    assert reused > len(EDITS) * 5
+        plan = session.plan
+        # Computing the steps that were reused completes a full run, without doing the others twice.
+        for step in (step for step, is_computed in session.computed.items() if not is_computed):
+            reused = {table: plan.scan(table, step).collect() for table in step.tables}
+            plan.execute(step)
+            for table, rows in reused.items():
+                assert_equal(rows, plan.scan(table, step).collect(), f"{table.table_name()} after {edit}")
+            reuses += 1
+    assert reuses > len(EDITS) * 5
+    from_nothing = Results(plant.folder, staging=tmp_path / "staging")
+    for table in published_tables():
+        assert_equal(plan.scan(table).collect(), from_nothing[table.table_name()], table.table_name())
 
 
 def test_so_does_the_published_warehouse(published, tmp_path):
