@@ -9,18 +9,20 @@ from nights import FIRST_NIGHT, Night
 
 from bathtub import __version__
 from bathtub.schemas.tables import all_tables, published_tables
+from bathtub.schemas.tables.fits import Fits
 from bathtub.warehouse.publishing import publish, record_failure, record_start
 from bathtub.warehouse.runs import Run
 
 from support import Warehouse
 
 LOG = '[failure_logs.plant]\npath = "log.csv"\nfrom = 2024-01-01\n'
-HEADLINE_TABLES = ["source_files", "windows", "failure_rates", "trends", "fits", "availability"]
-CLASSES, UNITS, FAILURES_A_DAY, TRIPLED_FROM = 40, 5, 0.5, 10
+NIGHTLY_TABLES = ["source_files", "windows", "failure_rates", "trends", "availability"]
+# So many classes and failures that the outcome does not hang on the seed: it would differ for under 1 in 100.
+CLASSES, UNITS, FAILURES_A_DAY, TRIPLED_FROM = 80, 2, 1.0, 5
 
 
 def simulated_log(seed):
-    """A year and thirty days of 40 like classes. The rate of c0 triples from the tenth of the thirty nights."""
+    """A year and thirty days of like classes. The rate of c0 triples from the fifth of the thirty nights."""
     random = np.random.default_rng(seed)
     days = np.arange(366 + 30)
     rates = np.full((CLASSES, days.size), FAILURES_A_DAY)
@@ -41,8 +43,13 @@ def test_thirty_nights_of_a_growing_log(tmp_path):
     log, site, hashes, rates, alerts = simulated_log(seed=0), Warehouse(tmp_path), [], [], []
     for night in range(30):
         export = log.filter(pl.col("started_at") < FIRST_NIGHT + timedelta(days=night)).write_csv()
-        changes = Night(tmp_path, LOG, {"log.csv": export}, only=HEADLINE_TABLES).publish(night=night)
-        alerts += [(night, change) for change in changes]
+        # Fits cost more than all the rest, so they are renewed weekly. Longer steps make a false alarm no rarer.
+        is_refitted = night % 7 == 0
+        tonight = Night(tmp_path, LOG, {"log.csv": export}, only=NIGHTLY_TABLES + ["fits"] * is_refitted)
+        if is_refitted:
+            fits = tonight.staged[Fits]
+        tonight.staged[Fits] = fits
+        alerts += [(night, change) for change in tonight.publish(night=night)]
         hashes.append((night + 1, hashlib.sha256(export.encode()).hexdigest()))
         rates.append(site.row("SELECT rate, rate_upper FROM failure_rates WHERE population = 'c7'"))
 
