@@ -67,6 +67,9 @@ def watched_assets(
 ) -> pl.DataFrame:
     """The rows of `assets`, and with `is_watched` false those that were not in service in the window."""
     if register:
+        if log.fleet:
+            message = "`fleet` is not used, since the register says which units there are. Remove one of the two."
+            reading.note("unused_fleet", "warning", message)
         listed = _registered(register, named.filter(pl.col("asset").is_in(in_window.implode())), named, reading)
     else:
         listed = _fleet(log, named, reading)

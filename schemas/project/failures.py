@@ -77,9 +77,7 @@ class FailureLog(Fitted, WindowedFile):
     """What a row with no end means: an outage of unknown length, or one still open at the window's end."""
 
     @model_validator(mode="after")
-    def _refuse_contradictions(self) -> Self:
-        if self.register_ and self.fleet:
-            raise ValueError("a register already says how many units there are. Remove `fleet` or `register`.")
+    def _require_installation_dates(self) -> Self:
         if self.age_at_start == "installed" and not self.register_:
             raise ValueError('age_at_start = "installed" needs a `register` with an `installed_at` column.')
         return self

@@ -174,6 +174,14 @@ def test_a_fleet_adds_the_units_that_the_log_never_names(tmp_path):
     assert lives(results) == [(0, 24, False, 1), (0, 216, True, 1), (0, 240, True, 3)]
 
 
+def test_a_register_overrules_a_fleet_and_says_so(tmp_path):
+    (tmp_path / "register.csv").write_text("asset,class\nA,pump\nB,pump\n")
+    keys = 'fleet = { pump = 120 }\nregister = { path = "register.csv" }'
+    results = log(tmp_path, "asset,started_at\nA,2024-01-02\n", keys)
+    assert exposures(results) == {"A": (1, 240), "B": (0, 240)}
+    assert "unused_fleet" in results.of_groups("findings", "sources")["code"]
+
+
 def test_an_asset_takes_the_last_class_that_the_log_gives_it(tmp_path):
     rows = """
         asset,started_at,class
