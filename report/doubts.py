@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from .numbers import counted
+from .phrases import OF_A_FIT, OF_A_MODEL, OF_A_RATE, OF_A_SOURCE, PASSED_ON, PHRASES
 from .reading import Reader, Row
 from .text import shorten
 
@@ -21,30 +22,7 @@ _ABOUT_A_SYSTEM = {
     "unused_component",
 }
 _RESULTS = {"below_target", "intolerable_frequency", "no_wear_out", "trend"}
-_OF_A_RATE = {
-    "implausible_exposure": "implausible running hours",
-    "few_failures": "few failures",
-    "doubtful_watch": "units perhaps not in service throughout",
-    "trend": "a changing failure rate",
-}
-_OF_A_FIT = _OF_A_RATE | {"poor_fit": "a poor fit", "unrepresentative_lives": "lifetimes that are not typical"}
-_OF_A_SOURCE = {
-    "stale_source": "a log that has stopped growing",
-    "log_stops": "a log that stops early",
-    "log_gap": "a gap in the log",
-    "future_events": "dates in the future",
-    "future_window": "dates in the future",
-    "assumed_failures": "rows only assumed to be failures",
-    "doubtful_watch": "units perhaps not in service throughout",
-    "no_severity": "no column for severity",
-    "no_register": "no register of units",
-}
-_OF_A_MODEL = {
-    "fleet_wide_rate": "rates of a whole fleet, not of one unit",
-    "no_accidents": "a kind of accident that was never recorded",
-    "no_bounds": "uncertain, but without bounds",
-}
-_WORDING = _OF_A_FIT | _OF_A_SOURCE | _OF_A_MODEL
+_DOUBTS_EVEN_AS_INFO = {"few_failures", "no_register", "trend"}
 _STATUSES = {
     "no_failures": "no failure has been recorded",
     "no_exposure": "no running time has been recorded",
@@ -76,7 +54,7 @@ def message_of(finding: Row, longest: int = 600) -> str:
 
 
 def in_brief(code: str) -> str:
-    return _WORDING.get(code, code.replace("_", " "))
+    return PHRASES.get(code, code.replace("_", " "))
 
 
 def subject_of(population: Row) -> str:
@@ -94,7 +72,7 @@ def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False, i
         and (_is_doubt(row) or (with_minor_misfits and row["code"] == "poor_fit"))
         and (subject not in reader.names_of_two_things or (row["code"] in _ABOUT_A_SYSTEM) == is_system)
     ]
-    found.sort(key=lambda row: (row["severity"] != "critical", row["code"] not in _WORDING))
+    found.sort(key=lambda row: (row["severity"] != "critical", row["code"] not in PASSED_ON))
     messages = [message_of(row) for row in found]
     if len(messages) > _MOST_IN_FULL + 1:
         more = counted(len(messages) - _MOST_IN_FULL, "more finding")
@@ -104,9 +82,9 @@ def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False, i
 
 def of_population(reader: Reader, population: Row) -> list[str]:
     """The doubts about a row of `failure_rates`."""
-    phrases = _of_populations(reader, [population], _OF_A_RATE)
+    phrases = _of_populations(reader, [population], OF_A_RATE)
     # `few_failures` is also raised where failures are many, but few of their ages are known.
-    bearing = [each for each in phrases if each != _OF_A_RATE["few_failures"] or population["failures"] < FEW]
+    bearing = [each for each in phrases if each != OF_A_RATE["few_failures"] or population["failures"] < FEW]
     is_unregistered = (population["level"], population["population"]) == ("class", "unregistered")
     return bearing + ["only the units that failed"] * is_unregistered
 
@@ -114,12 +92,12 @@ def of_population(reader: Reader, population: Row) -> list[str]:
 def of_whole(reader: Reader, source: Row) -> list[str]:
     """The doubts about the rate of a whole source, which one class's implausible hours spoil too."""
     classes = (subject for subject in reader.findings if subject.startswith(f"{source['source']}/"))
-    spoiled = _phrases(reader, classes, {code: _OF_A_RATE[code] for code in ("implausible_exposure", "doubtful_watch")})
+    spoiled = _phrases(reader, classes, {code: OF_A_RATE[code] for code in ("implausible_exposure", "doubtful_watch")})
     return spoiled + of_population(reader, source)
 
 
 def of_source(reader: Reader, source: str) -> list[str]:
-    return _phrases(reader, [source], _OF_A_SOURCE)
+    return _phrases(reader, [source], OF_A_SOURCE)
 
 
 def of_system(reader: Reader, system: str) -> list[str]:
@@ -128,14 +106,14 @@ def of_system(reader: Reader, system: str) -> list[str]:
         "SELECT DISTINCT source, population FROM system_nodes WHERE system = $system AND source IS NOT NULL",
         system=system,
     )
-    own = _phrases(reader, [system], _OF_A_MODEL)
-    return own + _of_populations(reader, used, _OF_A_FIT) + _phrases(reader, used.distinct("source"), _OF_A_SOURCE)
+    own = _phrases(reader, [system], OF_A_MODEL)
+    return own + _of_populations(reader, used, OF_A_FIT) + _phrases(reader, used.distinct("source"), OF_A_SOURCE)
 
 
 def of_model(reader: Reader, model: Row) -> list[str]:
     """The doubts about a Markov model and the sources of its rates."""
     used = reader.query("SELECT DISTINCT source FROM markov_transitions WHERE model = $model", model)
-    return _phrases(reader, [model["model"]], _OF_A_MODEL) + _phrases(reader, used.distinct("source"), _OF_A_SOURCE)
+    return _phrases(reader, [model["model"]], OF_A_MODEL) + _phrases(reader, used.distinct("source"), OF_A_SOURCE)
 
 
 def of_trend(reader: Reader, trend: Row) -> list[str]:
@@ -159,8 +137,7 @@ def inherited(phrases: Iterable[str]) -> list[str]:
 
 
 def _is_doubt(finding: Row) -> bool:
-    """A `poor_fit` that is only for information concerns repair times, or a whole source that has classes."""
-    return finding["severity"] != "info" or (finding["code"] in _WORDING and finding["code"] != "poor_fit")
+    return finding["severity"] != "info" or finding["code"] in _DOUBTS_EVEN_AS_INFO
 
 
 def _of_populations(reader: Reader, populations: Sequence[Row], wording: Mapping[str, str]) -> list[str]:

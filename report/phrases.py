@@ -1,0 +1,81 @@
+"""Each code of `findings` in a few words, grouped by what passes it on to the figures that rest on it."""
+
+OF_A_RATE = {
+    "implausible_exposure": "implausible running hours",
+    "few_failures": "few failures",
+    "doubtful_watch": "units perhaps not in service throughout",
+    "trend": "a changing failure rate",
+}
+OF_A_FIT = OF_A_RATE | {
+    "poor_fit": "a poor fit",
+    "uncertain_shape": "a constant rate that the data do not settle",
+    "unrepresentative_lives": "lifetimes that are not typical",
+}
+OF_A_SOURCE = {
+    "stale_source": "a log that has stopped growing",
+    "log_stops": "a log that stops early",
+    "log_gap": "a gap in the log",
+    "future_events": "dates in the future",
+    "future_window": "dates in the future",
+    "swapped_dates": "days and months perhaps swapped",
+    "window_from_data": "an observation window that may be too short",
+    "assumed_form": "dates or numbers of an assumed form",
+    "assumed_failures": "rows only assumed to be failures",
+    "assumed_totals": "rows left out as totals",
+    "possible_totals": "rows that may be totals",
+    "swallowed_rows": "rows perhaps lost inside quotes",
+    "missing_column": "a column that some files lack",
+    "equal_rows": "rows perhaps counted twice",
+    "overtaken_open_outages": "open outages that hide later failures",
+    "doubtful_watch": OF_A_RATE["doubtful_watch"],
+    "no_events": "a source with no rows left",
+    "no_severity": "no column for severity",
+    "figures_per_accident": "deaths and losses that may be totals",
+    "no_register": "no register of units",
+    "unclassified_assets": "never-failed units without a class",
+}
+OF_A_MODEL = {
+    "fleet_wide_rate": "rates of a whole fleet, not of one unit",
+    "rate_not_constant": "a changing rate taken as constant",
+    "no_accidents": "a kind of accident that was never recorded",
+    "no_bounds": "uncertain, but without bounds",
+    "large_model": "too large for bounds",
+    "unlike_members": "a common cause among unlike parts",
+    "unused_component": "a component in no block",
+}
+PASSED_ON = OF_A_FIT | OF_A_SOURCE | OF_A_MODEL
+
+# These are results, explain a missing result, or touch too few rows or figures to caution all that follows.
+PHRASES = PASSED_ON | {
+    "assumed_blank": "words taken as blanks",
+    "assumed_encoding": "an assumed text encoding",
+    "below_target": "a system under its target",
+    "clock_change": "times in a change of the clocks",
+    "error_cells": "cells with spreadsheet errors",
+    "events_outside_service": "rows outside their asset's time in service",
+    "instant_repairs": "repairs that take no time",
+    "intolerable_frequency": "fatal accidents above the limit",
+    "long_outages": "very long outages",
+    "missed_backtest": "a trial forecast that missed",
+    "mixed_classes": "assets with several classes",
+    "no_exposure": "no running time",
+    "no_failures": "no recorded failure",
+    "no_interval": "no service interval that holds the target",
+    "no_wear_out": "a service without wear-out",
+    "not_hours": "lives not measured in time",
+    "omitted_cycles": "cycles too many to list",
+    "rejected_rows": "rejected rows",
+    "repeated_assets": "assets listed twice in the register",
+    "similar_spellings": "similar spellings",
+    "skipped_rows": "rows left out as totals or remarks",
+    "stray_wal": "a stray write-ahead log",
+    "too_large": "a system too large to solve",
+    "unlisted_types": "types that are left out",
+    "unread_breakdown": "a column that could not be read",
+    "unread_factor_value": "factor values that could not be read",
+    "unregistered_assets": "assets that the register lacks",
+    "unseen_class": "a class that the log never names",
+    "unseen_factor_value": "factor values that never occur",
+    "unused_fleet": "a fleet size beside a register",
+    "user_object": "your own objects in the warehouse",
+}
