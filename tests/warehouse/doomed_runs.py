@@ -4,15 +4,21 @@ A request names a `folder`, and may ask for death: at the first execution of a `
 `write`th staged part, or in the middle of the write that passes `bytes`. With `staged` it only publishes.
 """
 
+import gc
 import json
 import os
 import pickle
+import pkgutil
 import resource
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 
+from bathtub import assets
+from bathtub.assets.engine import outputs
 from bathtub.pipelines import run, running  # noqa: F401
+from bathtub.report.page import Report
 from bathtub.schemas.tables import all_tables
 from bathtub.warehouse.publishing import publish, record_start
 
@@ -60,8 +66,14 @@ def serve(request):
         run(folder)
 
 
+outputs.write_report = lambda folder: Report(None, {}, [])  # It comes after the last of the deaths, and is slow.
+for module in pkgutil.iter_modules(assets.__path__, "bathtub.assets."):
+    import_module(module.name)
+import_module("pandera.strategies.base_strategies")
 for table in all_tables().values():
     table.polars_schema()
+    table.column_descriptions()
+gc.freeze()  # Else each child's collector visits, and so copies, all that the imports made.
 for text in sys.stdin:
     if not (child := os.fork()):
         try:

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import pickle
 import resource
@@ -8,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from nights import SMALL_PROJECT, contents, history, small_files
+from nights import SMALL_PROJECT, contents, small_files
 
 import bathtub.warehouse
 from bathtub.schemas.errors import BathtubError
@@ -54,6 +55,11 @@ def at(file, start):
     return {"file": f"warehouse/{file}", "line": number}
 
 
+def on_disk(site):
+    """The bytes of the warehouse and of any `.wal`. While they are the same, so is every row of every table."""
+    return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in site.folder.glob("warehouse.duckdb*")}
+
+
 @pytest.fixture(scope="module")
 def doom():
     """Starts a run that is to die as told, and gives its exit code."""
@@ -79,12 +85,12 @@ def doom_publishing(doom, site):
 
 def test_a_run_killed_while_it_computes_or_publishes_leaves_the_warehouse_whole(nights, site, doom):
     write_project(site.folder, SMALL_PROJECT, small_files(30))
-    earlier = history(site.folder)
+    earlier = on_disk(site)
     # Each run is also the next run of the one before, and takes up its staged work.
     deaths = [*({"write": part} for part in STAGED_PARTS), at("files.py", "new.replace(old)")]
     for death in deaths:
         assert doom(site.folder, **death) == -signal.SIGKILL, death
-        assert (contents(site.folder), history(site.folder)) == (nights.old.contents, earlier), death
+        assert on_disk(site) == earlier, death
     assert doom(site.folder) == 0
     assert contents(site.folder) == nights.new.contents
     killed = [("failed", False)] * len(deaths)
@@ -93,11 +99,11 @@ def test_a_run_killed_while_it_computes_or_publishes_leaves_the_warehouse_whole(
 
 
 def test_a_kill_at_any_step_of_publishing_leaves_the_old_or_the_new_warehouse(nights, site, doom_publishing):
-    earlier, size = history(site.folder), site.file.stat().st_size
+    earlier, size = on_disk(site), site.file.stat().st_size
     # The limits on a file's size kill the process inside the copy, and inside DuckDB's own writing.
     for death in [*(at(*line) for line in BEFORE_THE_SWAP), {"bytes": size // 2}, {"bytes": size}]:
         assert doom_publishing(nights.new, **death) in (-signal.SIGKILL, -signal.SIGXFSZ), death
-        assert (contents(site.folder), history(site.folder)) == (nights.old.contents, earlier), death
+        assert on_disk(site) == earlier, death
     for night, line in zip((nights.new, nights.old), AFTER_THE_SWAP, strict=True):
         assert doom_publishing(night, **at(*line)) == -signal.SIGKILL, line
         assert contents(site.folder) == night.contents, line
