@@ -38,9 +38,10 @@ FILES = {
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    night = Night(tmp_path_factory.mktemp("explain"), PROJECT, FILES)
-    night.publish()
-    return night.project.folder
+    folder = tmp_path_factory.mktemp("explain")
+    Night(folder, PROJECT.replace("01-10", "01-09"), FILES, only=["failure_rates"]).publish()
+    Night(folder, PROJECT, FILES).publish(night=1)
+    return folder
 
 
 def steps(folder, *arguments):
@@ -75,7 +76,10 @@ def test_a_class_is_traced_to_its_lines(folder):
 
 
 def test_an_asset_with_the_name_of_a_class(folder):
-    assert [row["place"] for row in steps(folder, "plant", "pump", "asset")["Outages"]] == ["log.csv:8"]
+    of_asset, of_class = (steps(folder, "plant", "pump", level) for level in ("asset", "class"))
+    assert [row["place"] for row in of_asset["Outages"]] == ["log.csv:8"]
+    assert of_class["Changes, latest first"]
+    assert not of_asset["Changes, latest first"]
 
 
 def test_the_command_prints_the_steps_and_says_what_it_leaves_out(folder):

@@ -21,6 +21,8 @@ CREATE TEMP MACRO may_be_member(r) AS of_source(r)
 CREATE TEMP MACRO is_chosen(name) AS getvariable('population') IN ('all', name);
 
 CREATE TEMP MACRO subject() AS
-    getvariable('source') || if(getvariable('population') = 'all', '', '/' || getvariable('population'));
+    getvariable('source') || if(
+        getvariable('population') = 'all' AND getvariable('level') NOT IN ('class', 'asset'),
+        '', '/' || getvariable('population'));
 
 CREATE TEMP MACRO place(r) AS r.file || ':' || r.line;

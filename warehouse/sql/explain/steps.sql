@@ -126,4 +126,5 @@ ORDER BY subject <> subject(), list_position(['critical', 'warning'], severity),
 
 -- log data accidents: Changes, latest first
 SELECT run_number, is_significant, message
-FROM changes AS c WHERE of_source(c) AND subject = subject() ORDER BY run_number DESC, is_significant DESC, metric;
+FROM changes AS c WHERE of_source(c) AND subject = subject() AND coalesce(level = getvariable('level'), true)
+ORDER BY run_number DESC, is_significant DESC, metric;
