@@ -2,8 +2,10 @@
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
+
+from .arrays import Floats
 
 
 def tail_of(confidence: float) -> float:
@@ -13,13 +15,13 @@ def tail_of(confidence: float) -> float:
     return (1 - confidence) / 2
 
 
-def gamma_quantile(shapes: NDArray[np.float64], probability: float) -> NDArray[np.float64]:
+def gamma_quantile(shapes: Floats, probability: float) -> Floats:
     # A large fleet has few distinct counts, and the quantile is the slow part.
     distinct, position = np.unique(shapes, return_inverse=True)
     return np.asarray(gammaincinv(distinct, probability), dtype=np.float64)[position]
 
 
-def poisson_bounds(events: ArrayLike, confidence: float = 0.9) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def poisson_bounds(events: ArrayLike, confidence: float = 0.9) -> tuple[Floats, Floats]:
     """Two-sided exact bounds on the mean of each Poisson count; divide them by the exposure for bounds on a rate.
 
     They are χ²(α/2, 2n) / 2 and χ²(1 − α/2, 2n + 2) / 2. With no event they are 0 and −ln(α/2).

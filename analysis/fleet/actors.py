@@ -4,8 +4,10 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincinv
 
+from ..arrays import divide
+from ..frames import By, floats, keys_of, ratio, refuse_negative, status, with_optional, within
 from ..poisson import tail_of
-from .frames import By, Groups, divide, floats, keys_of, ratio, refuse_negative, status, with_optional, within
+from .groups import Groups
 from .shrinkage import shrink
 
 

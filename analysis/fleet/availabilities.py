@@ -8,8 +8,10 @@ import polars as pl
 from scipy.special import expit
 
 from ...schemas.project.failures import Support
+from ..arrays import Floats, divide
+from ..frames import By, floats, refuse_negative, status, with_optional
 from ..poisson import gamma_quantile, poisson_bounds, tail_of
-from .frames import By, Floats, Groups, divide, floats, refuse_negative, status, with_optional
+from .groups import Groups
 
 SUPPORT = tuple(Support.model_fields)
 _REPAIRS = ("repairs", "repair_hours", "repair_squares")

@@ -5,7 +5,8 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from .frames import Floats, Integers, floats
+from ..arrays import Floats, Integers
+from ..frames import floats
 from .history import History
 from .outages import ASSET, IS_COUNTED_FAILURE, hours_between
 from .tallies import tally

@@ -6,8 +6,10 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri, stdtrit
 
+from ..arrays import Floats, Integers, divide
+from ..frames import By
 from ..poisson import tail_of
-from .frames import By, Floats, Groups, Integers, divide
+from .groups import Groups
 from .history import History
 from .laplace import axis_name
 from .tallies import ROUNDING

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .frames import By, keys_of, ratio, refuse_negative, within
+from ..frames import By, keys_of, ratio, refuse_negative, within
 from .outages import hours_between
 
 MOST_CYCLES = 100_000

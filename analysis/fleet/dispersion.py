@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from scipy.special import betainc, ndtri, stdtrit
 
+from ..arrays import Floats, divide
 from ..poisson import tail_of
-from .frames import Floats, divide
 
 
 @dataclass(frozen=True)

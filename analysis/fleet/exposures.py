@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .frames import known_sum
+from ..frames import known_sum
 from .lifetimes import repair_hours
 from .outages import ASSET, IS_COUNTED_FAILURE, hours_between, in_order
 

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from ..arrays import Floats, divide
+from ..frames import By, keys_of, status
 from .dispersion import prediction_bounds
-from .frames import By, Floats, Groups, divide, keys_of, status
+from .groups import Groups
 from .laplace import Trend
 from .predictors import Pooled, Shrunk
 from .tallies import ROUNDING, Tallies

@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .frames import By, Floats, Integers, divide, floats, keys_of, refuse_negative, with_optional
+from ..arrays import Floats, Integers, divide
+from ..frames import By, floats, keys_of, refuse_negative, with_optional
 from .tallies import ROUNDING, Tallies, tally
 
 

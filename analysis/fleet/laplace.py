@@ -9,8 +9,10 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy.special import ndtr, stdtr
 
+from ..arrays import Floats, divide
+from ..frames import By, keys_of, status, within
 from .dispersion import Dispersion
-from .frames import By, Floats, Groups, divide, keys_of, status, within
+from .groups import Groups
 from .power_law import FEWEST_FAILURES, PowerLaw
 from .tallies import Tallies
 

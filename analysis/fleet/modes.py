@@ -4,8 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.special import betaincinv
 
-from ..poisson import tail_of
-from .frames import (
+from ..frames import (
     By,
     complete_sum,
     keys_of,
@@ -17,6 +16,7 @@ from .frames import (
     with_optional,
     within,
 )
+from ..poisson import tail_of
 
 UNSPECIFIED = "unspecified"
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...schemas.tables.events import EVENT_TYPES
-from .frames import known_sum
+from ..frames import known_sum
 
 ASSET = ("source", "asset")
 IS_COUNTED_FAILURE = pl.col("is_failure") & pl.col("is_counted")

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from ...schemas.tables.tallies import SLICES
+from ..arrays import Floats, divide
 from ..poisson import gamma_quantile, tail_of
 from .dispersion import Dispersion
-from .frames import Floats, Groups, divide
+from .groups import Groups
 from .tallies import ROUNDING, Tallies
 
 FEWEST_FAILURES = 4

@@ -8,8 +8,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from ..arrays import Floats, divide
+from ..frames import floats
 from .dispersion import Dispersion
-from .frames import Floats, Groups, divide, floats
+from .groups import Groups
 from .laplace import SIGNIFICANCE, Trend, with_q_values
 from .power_law import PowerLaw
 from .shrinkage import shrink

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from ..frames import By, complete_sum, keys_of, ratio, refuse_negative, status, summarise, with_optional
 from ..poisson import with_rate
-from .frames import By, complete_sum, keys_of, ratio, refuse_negative, status, summarise, with_optional
 
 
 def failure_rates(exposures: pl.DataFrame, *, by: By = (), confidence: float = 0.9) -> pl.DataFrame:

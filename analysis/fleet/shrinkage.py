@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from .frames import Floats, Groups, divide
+from ..arrays import Floats, divide
+from .groups import Groups
 
 # The prior is uniform on the weight that a typical asset gives its peers. The grid is even in its log-odds.
 _ODDS = np.exp(np.linspace(-9, 7, 41))

@@ -8,7 +8,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...schemas.tables.tallies import SLICES
-from .frames import Floats, Groups, Integers, divide, floats
+from ..arrays import Floats, Integers, divide
+from ..frames import floats
+from .groups import Groups
 
 # Times that differ by less than this share of the watch are the same time, whatever their unit.
 ROUNDING = 1e-9

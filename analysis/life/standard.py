@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from ..arrays import Floats
+
 Curve = Callable[[Any], Floats]
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...schemas.accident_rows import SEVERITIES
-from ..fleet.frames import ratio, status
+from ..frames import ratio, status
 from ..poisson import with_rate
 
 _SEVERITIES = pl.DataFrame({"severity": [*SEVERITIES, "all"]})

@@ -6,7 +6,7 @@ import polars as pl
 
 from ...schemas.project.accidents import FnLines
 from ...schemas.units import HOURS_PER_YEAR
-from ..fleet.frames import status
+from ..frames import status
 from ..poisson import with_rate
 from .accidents import rate_status, total_exposure
 from .sums import bounds_over, with_sum_bounds

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from ..fleet.frames import complete_sum, ratio, status
+from ..frames import complete_sum, ratio, status
 from ..poisson import with_rate
 from .accidents import rate_status, total_exposure
 from .grids import round_times

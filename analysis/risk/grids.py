@@ -4,7 +4,7 @@ from math import ceil, floor, log10
 
 import numpy as np
 
-from .roots import Floats
+from ..arrays import Floats
 
 _MOST_POINTS = 100
 

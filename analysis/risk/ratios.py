@@ -1,9 +1,10 @@
 """Bounds on the ratio of two proportions."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from ..arrays import Floats
 from ..poisson import tail_of
 from .roots import bisect
 
@@ -12,14 +13,14 @@ _WIDEST_LOG_RATIO = 60.0
 
 def ratio_bounds(
     events: ArrayLike, trials: ArrayLike, other_events: ArrayLike, other_trials: ArrayLike, confidence: float = 0.9
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[Floats, Floats]:
     """Koopman's score bounds on (events / trials) / (other_events / other_trials), which also hold for few events.
 
     The lower bound is 0 without events, and the upper is infinite without other events. Both are NaN without trials.
     """
     x, m, y, n = (np.asarray(given, dtype=np.float64) for given in (events, trials, other_events, other_trials))
 
-    def score(log_ratio: NDArray[np.float64]) -> NDArray[np.float64]:
+    def score(log_ratio: Floats) -> Floats:
         ratio = np.exp(log_ratio)
         # The likeliest second proportion under that ratio is the smaller root of a quadratic.
         middle = ratio * (m + y) + x + n

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ..arrays import Floats
 
 
 def bisect(is_past: Callable[[Floats], NDArray[np.bool_]], low: Floats, high: Floats, halvings: int = 48) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.special import gammainccinv, gammaincinv
 
+from ..frames import floats, ratio
 from ..poisson import tail_of
 
 
@@ -14,7 +15,7 @@ def with_sum_bounds(rows: pl.DataFrame, total: str, squares: str, next_weight: s
     variance. The upper adds one more event of `next_weight`. With weights of 1 these are the exact Poisson bounds.
     """
     tail = tail_of(confidence)
-    mean, variance, weight = (rows[name].cast(pl.Float64).to_numpy() for name in (total, squares, next_weight))
+    mean, variance, weight = (floats(rows, name) for name in (total, squares, next_weight))
     with np.errstate(invalid="ignore", divide="ignore"):
         lower = np.where(mean > 0, gammaincinv(mean**2 / variance, tail) * variance / mean, 0.0)
         mean, variance = mean + weight, variance + weight**2
@@ -25,4 +26,4 @@ def with_sum_bounds(rows: pl.DataFrame, total: str, squares: str, next_weight: s
 def bounds_over(divisor: pl.Expr, total: str, name: str) -> list[pl.Expr]:
     """The sum and the bounds of `with_sum_bounds` over a divisor, as `name`, `name_lower` and `name_upper`."""
     parts = {total: name, "lower": f"{name}_lower", "upper": f"{name}_upper"}
-    return [pl.when(divisor > 0).then(pl.col(part) / divisor).alias(alias) for part, alias in parts.items()]
+    return [ratio(pl.col(part), divisor).alias(alias) for part, alias in parts.items()]

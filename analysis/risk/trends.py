@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
-from ..fleet.frames import ratio, status
+from ..frames import ratio, status
 from .accidents import with_all_severities
 
 FEWEST_ACCIDENTS = 4

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...schemas.units import HOURS_PER_YEAR
+from ..arrays import Floats
 from ..life.families import Numbers, quietly
-from ..life.standard import Floats
 from .diagram import FAILS, WORKS, TooLargeError
 from .lives import Distribution, shared_rate
 from .model import SystemModel

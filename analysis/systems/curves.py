@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..arrays import Floats
 from ..life.families import quietly
-from ..life.standard import Floats
 from .lives import Life
 
 SHORTEST, LONGEST = 1e-30, 1e30

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..life.families import quietly
-from ..life.standard import Floats
 from .diagram import FAILS, WORKS, Diagram, TooLargeError
 from .layout import label
 from .model import SystemModel

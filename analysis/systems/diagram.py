@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..life.standard import Floats
+from ..arrays import Floats
 
 Rows = NDArray[np.intp]
 

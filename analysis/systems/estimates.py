@@ -10,8 +10,9 @@ from zlib import crc32
 import numpy as np
 from scipy import special
 
+from ..arrays import Floats
 from ..life.families import FAMILIES, quietly
-from ..life.standard import GAUSSIAN, Floats
+from ..life.standard import GAUSSIAN
 from .lives import Distribution
 
 

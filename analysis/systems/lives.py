@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...schemas.errors import suggest
+from ..arrays import Floats
 from ..life.families import FAMILIES, Family, Numbers, quietly
-from ..life.standard import Floats
 
 
 class Life(ABC):

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...schemas.block_rules import reached
 from ...schemas.units import HOURS_PER_DAY
+from ..arrays import Floats
 from ..life.families import quietly
-from ..life.standard import Floats
 from .layout import label
 from .lives import Fixed, Life
 from .model import SystemModel

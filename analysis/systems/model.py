@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...schemas.block_rules import NODE_LIMIT, find_top, reached
 from ...schemas.errors import suggest
-from ..life.standard import Floats
+from ..arrays import Floats
 from .blocks import Block, Series
 from .curves import hours_at, mean_life
 from .diagram import FAILS, WORKS

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..life.families import Numbers, quietly
-from ..life.standard import Floats
 from .curves import SHORTEST
 from .lives import Distribution
 

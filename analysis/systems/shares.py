@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..life.standard import Floats
+from ..arrays import Floats
 from .blocks import Exactly, Parallel, Standby
 from .diagram import FAILS, WORKS
 from .layout import alone

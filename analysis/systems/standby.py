@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
+from ..arrays import Floats
 from ..life.families import quietly
-from ..life.standard import Floats
 from .curves import POINTS, SHORTEST, hours_at
 from .lives import Life, log_of_chances
 from .tabulated import TO_COEFFICIENTS, Tabulated

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..life.standard import Floats
+from ..arrays import Floats
 from .bdd import Solver
 from .blocks import Gate, Not, Voting, Xor
 from .diagram import FAILS, WORKS, Diagram, Rows, TooLargeError

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..arrays import Floats
 from ..life.families import quietly
-from ..life.standard import Floats
 from .curves import LONGEST, POINTS, SHORTEST
 from .lives import Life
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..life.families import quietly
-from ..life.standard import Floats
 from ..poisson import tail_of
 from .estimates import CountedRate, Estimate, FittedLife
 from .lives import Distribution, as_column

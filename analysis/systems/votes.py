@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..life.standard import Floats
+from ..arrays import Floats
 from .diagram import FAILS, WORKS, Diagram
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import gammaln, xlogy
 
-from ..roots import Floats
+from ...arrays import Floats
 from .elimination import Elimination
 
 MOST_DOUBLINGS = 100

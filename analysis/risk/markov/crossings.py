@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logit
 
-from ..roots import Floats, bisect
+from ...arrays import Floats
+from ..roots import bisect
 from .chains import PRECISION
 from .products import Variants
 from .sampling import Sample, samples

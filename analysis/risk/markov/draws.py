@@ -8,7 +8,7 @@ from math import isqrt
 import numpy as np
 from scipy.special import gammaincinv
 
-from ..roots import Floats
+from ...arrays import Floats
 from .models import Count, Transition
 
 

@@ -7,7 +7,7 @@ the linear equations loses them all, as with repairs a billion times faster than
 import numpy as np
 from numpy.typing import NDArray
 
-from ..roots import Floats
+from ...arrays import Floats
 
 
 class Elimination:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..roots import Floats
+from ...arrays import Floats
 
 Columns = dict[str, NDArray[Any]]
 _STATUSES = ("ok", "no_events", "never", "beyond_horizon", "not_certain", "too_large")

@@ -8,6 +8,7 @@ import polars as pl
 
 from ....schemas.project.markov import MarkovTransition
 from ....schemas.tables.markov import MarkovTransitions
+from ...frames import complete_sum
 from ...poisson import tail_of
 from .draws import counts_of, rates_at
 from .models import Transition
@@ -39,8 +40,7 @@ def transition_rows(links: Sequence[Link], confidence: float) -> pl.DataFrame:
 def sensitivity_rows(links: Sequence[Link], sensitivities: pl.DataFrame) -> pl.DataFrame:
     """A part that is combined several times has one rate for all its copies, so their elasticities add."""
     rows = sensitivities.with_columns(*_keys(links)[sensitivities["transition"] - 1])
-    total = pl.when(~pl.col("elasticity").has_nulls()).then(pl.sum("elasticity"))
-    return rows.group_by(pl.exclude("elasticity"), maintain_order=True).agg(elasticity=total)
+    return rows.group_by(pl.exclude("elasticity"), maintain_order=True).agg(complete_sum("elasticity"))
 
 
 def _keys(links: Sequence[Link]) -> pl.DataFrame:

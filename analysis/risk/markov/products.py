@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from ..roots import Floats
+from ...arrays import Floats
 from .chains import Chains
 from .models import MarkovChain, Model
 

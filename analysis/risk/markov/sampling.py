@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..roots import Floats
+from ...arrays import Floats
 from .chains import MOST_DOUBLINGS, Chains
 from .products import Variants
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..roots import Floats
+from ...arrays import Floats
 from .chains import Chains
 from .crossings import crossing_times, in_whole_steps
 from .products import Variants

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from ....schemas.chain_rules import HIGHEST_THRESHOLD, check_range, position_of
+from ...arrays import Floats
 from ...poisson import tail_of
 from ..grids import round_times
-from ..roots import Floats
 from .chains import Chains
 from .crossings import crossing_times, in_whole_steps
 from .elimination import mean_hours_to

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..roots import Floats
+from ...arrays import Floats
 from .chains import Chains
 from .draws import Draws, counts_of, number_of_draws, rates_at
 from .models import Model

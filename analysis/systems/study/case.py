@@ -12,7 +12,7 @@ import polars as pl
 from ....schemas.fault_tree import FaultTree
 from ....schemas.project.blocks import Block as BlockKeys
 from ....schemas.project.systems import System
-from ...life.standard import Floats
+from ...arrays import Floats
 from ..blocks import AtLeast, Block, Network, Parallel, Series, Standby
 from ..estimates import Estimate
 from ..fault_trees import from_fault_tree

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....schemas.project.systems import Spares
-from ...life.standard import Floats
+from ...arrays import Floats
 from ..estimates import Estimate
 from ..lives import Distribution
 from ..model import SystemModel

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ....schemas.project.systems import Maintenance
-from ...life.standard import Floats
+from ...arrays import Floats
 from ..importance import fails_alone
 from ..layout import label
 from ..maintenance import service_interval, serviced

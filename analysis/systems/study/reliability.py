@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import polars as pl
 
-from ...life.standard import Floats
+from ...arrays import Floats
 from ..blocks import AtLeast, Parallel
 from ..diagram import TooLargeError
 from ..lives import Life, as_column
