@@ -3,18 +3,14 @@
 from datetime import datetime
 
 from ..accident_rows import SEVERITIES
-from .base import Gathered, Table, Unpublished, column, lower, optional, upper
+from .base import Gathered, SourceTable, Unpublished, column, lower, optional, upper
 
 
-class AccidentSourceTable(Table):
-    source: str = column("The source's name in the project file.")
-
-
-class SeverityTable(AccidentSourceTable):
+class SeverityTable(SourceTable):
     severity: str = column("`slight`, `general`, `serious`, or `all` for them together.", isin=(*SEVERITIES, "all"))
 
 
-class Accidents(AccidentSourceTable, Gathered):
+class Accidents(SourceTable, Gathered):
     """One row per accident, or per tally of like accidents."""
 
     id: str = optional("The accident's identifier.")
@@ -31,7 +27,7 @@ class Accidents(AccidentSourceTable, Gathered):
     line: int = column("That row's line.")
 
 
-class AccidentPeriods(AccidentSourceTable, Gathered, Unpublished):
+class AccidentPeriods(SourceTable, Gathered, Unpublished):
     """One row per source of accidents or factors and calendar year of its window, or one for its `exposure_hours`."""
 
     year: int = optional("The year, in the source's time zone; null with `exposure_hours`.")
@@ -41,7 +37,7 @@ class AccidentPeriods(AccidentSourceTable, Gathered, Unpublished):
     exposure: float = column("hours, times the size if there is one.", ge=0)
 
 
-class AccidentMeasures(AccidentSourceTable, Gathered, Unpublished):
+class AccidentMeasures(SourceTable, Gathered, Unpublished):
     """One row per accident source and figure that it has a column for."""
 
     measure: str = column("`fatalities`, `injuries` or `loss`.")
@@ -105,7 +101,7 @@ class AccidentBreakdowns(BreakdownTable):
     status: str = column("`ok`, `no_accidents` or `no_exposure`.")
 
 
-class AccidentLosses(AccidentSourceTable):
+class AccidentLosses(SourceTable):
     """One row per accident source and figure that it reports: the deaths, injuries or loss to expect in a year."""
 
     measure: str = column("`fatalities`, `injuries` or `loss`.")
@@ -120,7 +116,7 @@ class AccidentLosses(AccidentSourceTable):
     status: str = column("`ok`, `no_exposure`, or `no_loss` if no loss gives a scale for an upper bound.")
 
 
-class FnCurves(AccidentSourceTable):
+class FnCurves(SourceTable):
     """One row per accident source with a fatalities column and death toll N (1, and each seen): its F-N curve."""
 
     fatalities: int = column("N.", ge=1)

@@ -10,7 +10,6 @@ import pandera.polars as pa
 import polars as pl
 
 Level = Literal["all", "class", "asset"]
-POPULATION = ("source", "level", "population", "mode")
 
 
 def column(description: str, **options: Any) -> Any:
@@ -93,10 +92,13 @@ class Remembered:
     """Marks a table of history, which publishing adds to and no asset makes."""
 
 
-class PopulationTable(Table):
+class SourceTable(Table):
+    source: str = column("The source's name in the project file.")
+
+
+class PopulationTable(SourceTable):
     """The key of a population, shared by the tables of results."""
 
-    source: str = column("The source's name in the project file.")
     level: str = column("`all`, `class` or `asset`.", isin=get_args(Level))
     population: str = column("The class or asset; `all` at level `all`.")
     mode: str = optional("The failure mode; null for all modes together.")

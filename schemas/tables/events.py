@@ -2,13 +2,12 @@
 
 from datetime import datetime
 
-from .base import Gathered, Table, Unpublished, column, optional
+from .base import Gathered, SourceTable, Unpublished, column, optional
 
 EVENT_TYPES = ("failure", "renewal", "preventive")
 
 
-class ClassTable(Table):
-    source: str = column("The source's name in the project file.")
+class ClassTable(SourceTable):
     class_: str = optional("The asset's class, or the row's `population`; null if the source has none.", alias="class")
 
 
@@ -40,10 +39,9 @@ class Assets(ClassTable, Gathered):
     age_at_start: float = optional("Its age in hours at watched_from; null if unknown.", ge=0)
 
 
-class Windows(Table, Gathered):
+class Windows(SourceTable, Gathered):
     """One row per failure log or set of accident reports: the time that it observes."""
 
-    source: str = column("The source's name in the project file.")
     observed_from: datetime = column("The start of the observation window, in UTC.")
     observed_until: datetime = column("Its end, in UTC.")
     first_event_at: datetime = optional("The start of the first kept row.")

@@ -1,10 +1,9 @@
 """The factors that contribute to accidents, and the subsystems that they belong to."""
 
-from .accidents import AccidentSourceTable
-from .base import Gathered, Unpublished, column, lower, optional, upper
+from .base import Gathered, SourceTable, Unpublished, column, lower, optional, upper
 
 
-class SubsystemTable(AccidentSourceTable):
+class SubsystemTable(SourceTable):
     subsystem: str = column("The subsystem, such as `human`.")
 
 

@@ -1,12 +1,11 @@
 """The account of every row that was read."""
 
-from .base import Gathered, Table, column, optional
+from .base import Gathered, SourceTable, column, optional
 
 
-class SourceFiles(Table, Gathered):
+class SourceFiles(SourceTable, Gathered):
     """One row per file of a source. rows_read = rows_kept + rows_duplicate + rows_filtered + rows_rejected."""
 
-    source: str = column("The source's name in the project file.")
     file: str = column("The file's path, relative to the project folder.")
     part: str = column("`data`, or the key of a side table: `register`, `cycles`, `modes` or `exposure`.")
     sha256: str = column("Hash of the file's bytes.")
@@ -17,10 +16,9 @@ class SourceFiles(Table, Gathered):
     rows_rejected: int = column("Rows that failed a check; see `rejected_rows`.", ge=0)
 
 
-class RejectedRows(Table, Gathered):
+class RejectedRows(SourceTable, Gathered):
     """One row per input row that failed a check and was left out."""
 
-    source: str = column("The source's name in the project file.")
     file: str = column("The file's path, relative to the project folder.")
     line: int = column("The line that an editor or spreadsheet shows.")
     asset: str = optional("The asset that the row names, if any.")
@@ -28,10 +26,9 @@ class RejectedRows(Table, Gathered):
     raw: str = optional("The row as the file has it.")
 
 
-class SkippedRows(Table, Gathered):
+class SkippedRows(SourceTable, Gathered):
     """One row per run of consecutive lines, about one asset, that were left out as duplicates or by a filter."""
 
-    source: str = column("The source's name in the project file.")
     file: str = column("The file's path, relative to the project folder.")
     line: int = column("The first line, as an editor or spreadsheet shows it.")
     last_line: int = column("The last line.")
