@@ -10,6 +10,7 @@ from ..schemas.errors import DataError, some_of
 from ..schemas.project.accidents import AccidentReports, YearlyExposure
 from ..schemas.tables.accidents import AccidentPeriods
 from ..schemas.tables.events import Windows
+from ..schemas.units import MICROSECONDS_PER_HOUR
 from .reading import Reading
 from .rows import Rows
 from .window import Window
@@ -96,7 +97,7 @@ def _years(start: datetime, end: datetime, reading: Reading) -> pl.DataFrame:
 
     years = pl.select(year=pl.int_range(local_year(pl.lit(start), reading), local_year(pl.lit(end), reading) + 1))
     started_at, ended_at = new_year(pl.col("year")).clip(start), new_year(pl.col("year") + 1).clip(upper_bound=end)
-    hours = (ended_at - started_at).dt.total_microseconds() / 3.6e9
+    hours = (ended_at - started_at).dt.total_microseconds() / MICROSECONDS_PER_HOUR
     return years.with_columns(started_at=started_at, hours=hours).filter((pl.col("hours") > 0) | (pl.len() == 1))
 
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ..schemas.accident_rows import SEVERITIES
+from ..schemas.accident_rows import FIGURES, SEVERITIES
 from ..schemas.errors import DataError
 from ..schemas.project.accidents import AccidentReports, SeverityRule
 from .accident_periods import local_year, observed_periods
@@ -16,7 +16,6 @@ from .rows import Rows
 from .window import Window
 
 _SEVERITY = pl.Enum(SEVERITIES)
-_FIGURES = ("fatalities", "injuries", "loss")
 
 
 def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataFrame, ...]:
@@ -36,7 +35,7 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
         reading.note("no_events", "warning", "No accident is left. Check `where`, `from` and `until`.")
     return (
         accidents,
-        pl.DataFrame({"measure": list(filter(rows.has, _FIGURES))}, schema={"measure": pl.String}),
+        pl.DataFrame({"measure": list(filter(rows.has, FIGURES))}, schema={"measure": pl.String}),
         *observed_periods(accidents, rows, reports, window, reading),
         breakdown_tallies(accidents, reports, reading, has_type=rows.has("type")),
         factor_tallies(accidents, rows.kept, reports.factors, reading),
@@ -93,7 +92,7 @@ def _merged(rows: Rows, rule: SeverityRule) -> pl.DataFrame:
     """One row per accident. A figure is zero where it is blank, and null where the source has no such column."""
     largest = rows.kept.group_by("accident", maintain_order=True).agg(
         pl.first("id", "occurred_at", "file", "line"),
-        pl.max(*_FIGURES, "is_polluting", "given_severity", "count"),
+        pl.max(*FIGURES, "is_polluting", "given_severity", "count"),
         pl.col("type", "^(?s)cell:.*$").drop_nulls().first(),
     )
     is_serious = (pl.col("fatalities") > 0) | (pl.col("loss") > rule.serious_loss)
@@ -101,7 +100,7 @@ def _merged(rows: Rows, rule: SeverityRule) -> pl.DataFrame:
     by_rule = pl.when(is_serious).then(pl.lit("serious")).when(is_general).then(pl.lit("general"))
     return (
         largest.with_columns(
-            *(pl.col(figure).fill_null(0) for figure in _FIGURES if rows.has(figure)),
+            *(pl.col(figure).fill_null(0) for figure in FIGURES if rows.has(figure)),
             is_polluting=pl.col("is_polluting").fill_null(False) if rows.has("pollution") else None,
             count=pl.col("count").fill_null(1).cast(pl.Int64),
         )
@@ -125,7 +124,7 @@ def _note_doubts(rows: Rows, reading: Reading) -> None:
             "warning",
             "No column gives the severity, deaths or loss, so no accident can be serious. Name one in `columns`.",
         )
-    if rows.kept.filter(pl.col("count") > 1, pl.sum_horizontal(_FIGURES) > 0).height:
+    if rows.kept.filter(pl.col("count") > 1, pl.sum_horizontal(FIGURES) > 0).height:
         reading.note(
             "figures_per_accident",
             "warning",

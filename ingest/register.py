@@ -8,6 +8,7 @@ import polars as pl
 from ..schemas.errors import ProjectError, some_of
 from ..schemas.project.failures import FailureLog, Register
 from ..schemas.tables.events import Assets
+from ..schemas.units import MICROSECONDS_PER_HOUR
 from .categories import UNCLASSIFIED, respelled
 from .reading import Reading
 from .rows import Rows
@@ -75,7 +76,11 @@ def watched_assets(
         listed = _fleet(log, named, reading)
     start, end = window
     installed, retired = pl.col("installed_at"), pl.col("retired_at")
-    age = {"unknown": None, "new": 0.0, "installed": (start - installed).dt.total_microseconds() / 3.6e9}
+    age = {
+        "unknown": None,
+        "new": 0.0,
+        "installed": (start - installed).dt.total_microseconds() / MICROSECONDS_PER_HOUR,
+    }
     return pl.concat([Assets.from_rows(), listed], how="diagonal_relaxed").with_columns(
         pl.col("units").fill_null(1),
         watched_from=pl.max_horizontal(installed, pl.lit(start)),

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from ..schemas.tables.findings import Finding
+from ..schemas.units import SECONDS_PER_DAY
 
 # Holidays and shutdowns make shorter silences common.
 _SHORTEST_GAP_DAYS = 21
@@ -29,7 +30,7 @@ def silent_logs(days: pl.DataFrame, windows: pl.DataFrame) -> Iterator[Finding]:
 def _of_log(source: str, days: pl.Series, start: datetime, end: datetime) -> Iterator[Finding]:
     """A silence is a gap if, at the pace of the rest of the log, one so long has a chance of under 0.1%."""
     marks = pl.concat([pl.Series([start]), days.clip(start, end).sort(), pl.Series([end])])
-    gaps = marks.diff().drop_nulls().dt.total_seconds().to_numpy() / 86_400
+    gaps = marks.diff().drop_nulls().dt.total_seconds().to_numpy() / SECONDS_PER_DAY
     others = len(gaps) - 1
     # The chance that any of n random gaps takes a share s of the whole is at most n (1 − s)^(n − 1).
     share = -math.expm1(math.log(_CHANCE_OF_A_GAP / len(gaps)) / others)

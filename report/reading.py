@@ -9,12 +9,11 @@ from typing import Any
 
 import duckdb
 
+from ..schemas.tables.trends import SIGNIFICANCE
 from .numbers import percent
 
 Row = dict[str, Any]
 
-CLEAR = 0.05
-"""The q-value below which a trend is not put down to chance."""
 
 _POPULATION = "source = $source AND level = $level AND population = $population AND mode IS NULL"
 
@@ -68,7 +67,9 @@ class Reader:
     @cached_property
     def changing(self) -> set[tuple[str, str]]:
         """The source and name of each population whose trend stands out from chance."""
-        rows = self.query("SELECT source, population FROM trends WHERE verdict <> 'none' AND q_value < $q", q=CLEAR)
+        rows = self.query(
+            "SELECT source, population FROM trends WHERE verdict <> 'none' AND q_value < $q", q=SIGNIFICANCE
+        )
         return {(row["source"], row["population"]) for row in rows}
 
     @cached_property

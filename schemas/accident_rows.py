@@ -5,6 +5,7 @@ from datetime import datetime
 from .rows import NOT_NEGATIVE, SourceRows, role
 
 SEVERITIES = ("slight", "general", "serious")
+FIGURES = ("fatalities", "injuries", "loss")
 
 
 class AccidentRows(SourceRows):

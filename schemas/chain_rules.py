@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from .errors import suggest
 
+RISK_LEVELS = ("low", "medium", "high")
 MOST_STATES = 3_000
 MOST_JOINT_STATES = 100_000
 SMALLEST, LARGEST = 1e-30, 1e30

@@ -6,10 +6,10 @@ import polars as pl
 
 from ...schemas.errors import some_of
 from ...schemas.tables.findings import Finding, Severity
+from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_YEAR
 from ..populations import LEVELS
 from .cycles import MOST_CYCLES
-from .laplace import SIGNIFICANCE
 
 PLAUSIBLE_YEARS = 100
 MOST_TRENDS = 10

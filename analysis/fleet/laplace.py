@@ -9,14 +9,13 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy.special import ndtr, stdtr
 
+from ...schemas.tables.trends import SIGNIFICANCE
 from ..arrays import Floats, divide
 from ..frames import By, keys_of, status, within
 from .dispersion import Dispersion
 from .groups import Groups
 from .power_law import FEWEST_FAILURES, PowerLaw
 from .tallies import Tallies
-
-SIGNIFICANCE = 0.05
 
 
 def trends(history: Tallies, *, by: By = (), confidence: float = 0.9) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ...schemas.units import MICROSECONDS_PER_HOUR
 from .outages import ASSET, hours_between
 
 
@@ -25,7 +26,7 @@ def running_stretches(outages: pl.DataFrame, exposures: pl.DataFrame) -> pl.Data
     return (
         pl.concat([resets, ends], how="diagonal")
         .sort("unit", maintain_order=True)
-        .with_columns(entry=entry, time=entry + (running * 3.6e9).round() / 3.6e9)
+        .with_columns(entry=entry, time=entry + (running * MICROSECONDS_PER_HOUR).round() / MICROSECONDS_PER_HOUR)
         .drop("clock", "age_at_start")
     )
 

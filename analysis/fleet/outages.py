@@ -3,6 +3,7 @@
 import polars as pl
 
 from ...schemas.tables.events import EVENT_TYPES
+from ...schemas.units import MICROSECONDS_PER_HOUR
 from ..frames import known_sum
 
 ASSET = ("source", "asset")
@@ -10,7 +11,7 @@ IS_COUNTED_FAILURE = pl.col("is_failure") & pl.col("is_counted")
 
 
 def hours_between(start: pl.Expr | str, end: pl.Expr | str) -> pl.Expr:
-    return _microseconds_between(start, end) / 3.6e9
+    return _microseconds_between(start, end) / MICROSECONDS_PER_HOUR
 
 
 def in_order(assets: pl.DataFrame) -> pl.DataFrame:
@@ -48,11 +49,11 @@ def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
             pl.col("type").cast(pl.String),
             is_failure=pl.col("type") == "failure",
             is_counted=is_counted,
-            downtime=pl.col("down") / 3.6e9,
+            downtime=pl.col("down") / MICROSECONDS_PER_HOUR,
             uptime_before=(
                 _microseconds_between("watched_from", start) + pl.col("down") - pl.col("down").cum_sum().over("unit")
             )
-            / 3.6e9,
+            / MICROSECONDS_PER_HOUR,
         )
         .drop("unit", "outage", "down", "down_until", "watched_from", "watched_until")
     )

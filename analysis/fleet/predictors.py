@@ -8,11 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from ...schemas.tables.trends import SIGNIFICANCE
 from ..arrays import Floats, divide
 from ..frames import floats
 from .dispersion import Dispersion
 from .groups import Groups
-from .laplace import SIGNIFICANCE, Trend, with_q_values
+from .laplace import Trend, with_q_values
 from .power_law import PowerLaw
 from .shrinkage import shrink
 

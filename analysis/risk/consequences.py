@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from ...schemas.accident_rows import FIGURES
 from ...schemas.project.accidents import FnLines
 from ...schemas.units import HOURS_PER_YEAR
 from ..frames import status
@@ -14,7 +15,7 @@ from .sums import bounds_over, with_sum_bounds
 
 def reported_figures(accidents: pl.DataFrame, measures: pl.DataFrame) -> pl.DataFrame:
     """Each accident's `value` of each `measure` that its source reports. A source without accidents has a zero."""
-    figures = accidents.unpivot(["fatalities", "injuries", "loss"], index=["source", "count"], variable_name="measure")
+    figures = accidents.unpivot(FIGURES, index=["source", "count"], variable_name="measure")
     reported = measures.join(figures, on=["source", "measure"], how="left", maintain_order="left_right")
     return reported.with_columns(pl.col("value", "count").fill_null(0))
 

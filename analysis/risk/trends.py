@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
+from ...schemas.units import MICROSECONDS_PER_HOUR
 from ..frames import ratio, status
 from .accidents import with_all_severities
 
@@ -23,7 +24,9 @@ def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame, *, confidenc
         yearly_variance=(1 - (pl.col("share") ** 3).sum().over("source")) / 12,
     )
     is_tallied = _is_tallied().over("source")
-    part_of_year = (pl.col("occurred_at") - pl.col("started_at")).dt.total_microseconds() / 3.6e9 / pl.col("hours")
+    part_of_year = (
+        (pl.col("occurred_at") - pl.col("started_at")).dt.total_microseconds() / MICROSECONDS_PER_HOUR / pl.col("hours")
+    )
     placed = accidents.join(years.drop_nulls("share"), on=["source", "year"], maintain_order="left").with_columns(
         position=pl.col("before") + pl.col("share") * pl.when(is_tallied).then(0.5).otherwise(part_of_year),
         variance=pl.when(is_tallied).then("yearly_variance").otherwise(1 / 12),

@@ -1,9 +1,9 @@
 """Modules: blocks that share nothing with the rest of a system, and so can be solved on their own."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-Uses = Mapping[str, Sequence[str]]
+from ...schemas.block_rules import Uses
 
 
 class Module(NamedTuple):

@@ -5,7 +5,7 @@ made. So unchanged work is found again, and old results cannot mix with new ones
 """
 
 from contextlib import nullcontext
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import starmap
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ...schemas.paths import STATE_FOLDER
 from ...schemas.project import Project
 from ...schemas.tables import published_tables
 from ...schemas.tables.base import Table
+from ...warehouse.runs import utc_now
 from ...warehouse.staging import Staging, scan_parts
 from .cluster import connected
 from .fingerprints import file_hashes, fingerprint
@@ -29,7 +30,7 @@ from .tasks import Task
 class Plan:
     def __init__(self, project: Project, *, now: datetime | None = None, staging: Path | None = None) -> None:
         self.project = project
-        self.now = now or datetime.now(UTC).replace(tzinfo=None)
+        self.now = now or utc_now()
         self.graph = Graph(project, self.now)
         self.staging = Staging(staging or project.folder / STATE_FOLDER / "staging")
         self.fingerprints: dict[Step, str] = {}

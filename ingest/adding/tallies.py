@@ -2,6 +2,7 @@
 
 import re
 
+from ...schemas.accident_rows import FIGURES
 from ...schemas.errors import some_of
 from .draft import Draft
 from .logs import unit_in
@@ -68,9 +69,7 @@ def fill_accidents(draft: Draft) -> bool:
             draft.doubt(f"No header says when an accident happened. {column.header!r} is a guess.")
     if not draft.has("occurred_at"):
         draft.doubt("There are no dates. In how many hours were these accidents counted?", {"exposure_hours": 8760})
-    if not draft.has("severity") and (
-        absent := [role for role in ("fatalities", "injuries", "loss") if not draft.has(role)]
-    ):
+    if not draft.has("severity") and (absent := [role for role in FIGURES if not draft.has(role)]):
         draft.doubt(
             f"There is no column for {some_of(absent)}, so accidents may be classed as less severe than they were."
         )

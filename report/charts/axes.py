@@ -7,10 +7,10 @@ from datetime import UTC, datetime, timedelta
 from statistics import NormalDist
 from typing import NamedTuple, Protocol
 
+from ...schemas.units import SECONDS_PER_DAY
 from ..numbers import number, percent, power_of_ten
 
 _MOST_TICKS = 6
-_DAY = 86_400
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _PROBABILITIES = (0.5, 0.1, 0.9, 0.01, 0.99, 1e-3, 0.999, 1e-4, 0.9999, 1e-5, 1e-6, 1e-7, 0.25, 0.75, 0.05, 0.02)
 
@@ -82,7 +82,7 @@ class Calendar:
     title: str = "Date"
 
     def position(self, value: float) -> float:
-        return value / _DAY
+        return value / SECONDS_PER_DAY
 
     def scale(self, low: float, high: float) -> Scale:
         high = max(high, low + 1)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from .. import doubts, wording
 from ..layout import anchor
 from ..numbers import estimate, number
-from ..reading import CLEAR, Reader, Row, Rows
+from ..reading import Reader, Row, Rows
 from ..text import shorten
 from .statement import MOST, Statement, Urgency, the_rest
 
@@ -42,7 +43,7 @@ def _worsening(reader: Reader, most: int) -> Rows:
             PARTITION BY source, failures, round(laplace, 9) ORDER BY level <> 'asset', level DESC, population) = 1)
         SELECT source, level, population, is_watch_doubtful, count(*) OVER () AS urgent FROM clear
         ORDER BY level <> 'class', level <> 'asset', adjusted_p_value, source, population LIMIT $most""",
-        clear=CLEAR,
+        clear=SIGNIFICANCE,
         most=most,
     )
 
@@ -51,7 +52,7 @@ def _without_trends(reader: Reader) -> Iterator[Statement]:
     counts = reader.query(
         """SELECT count(p_value) AS tested, count(*) FILTER (verdict = 'worsening' AND q_value < $clear) AS doubtful
         FROM trends""",
-        clear=CLEAR,
+        clear=SIGNIFICANCE,
     )[0]
     if counts["doubtful"]:
         text = "Some classes or assets seem to fail more often, but may not have been in service throughout the log."

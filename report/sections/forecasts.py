@@ -1,5 +1,6 @@
 """A log's failures over time, and those to come."""
 
+from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
@@ -7,7 +8,7 @@ from ..doubts import explained, joined, of_trend
 from ..layout import Figure, Table, panel
 from ..numbers import day, last_day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
-from ..reading import CLEAR, Reader, Row, Rows
+from ..reading import Reader, Row, Rows
 from ..tables import Columns, figures, table, top_of, words
 from ..wording import expected_failures, forecast_doubt
 
@@ -30,7 +31,7 @@ def outlook(reader: Reader, population: Row) -> list[str]:
     if not row:
         return []
     trend = _VERDICTS.get(row["verdict"], "")
-    if trend and not row["q_value"] < CLEAR:
+    if trend and not row["q_value"] < SIGNIFICANCE:
         trend = f"{trend[:-1]}, though among so many tested that may be chance."
     elif row["verdict"] == "improving" and row["is_watch_doubtful"]:
         trend = "Failures seem to come less often, but units may have left service."

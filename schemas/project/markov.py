@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, NonNegativeInt, ValidationInfo, mode
 
 from ..chain_rules import (
     HIGHEST_THRESHOLD,
+    RISK_LEVELS,
     check_chain,
     check_joint_size,
     check_range,
@@ -19,8 +20,6 @@ from ..chain_rules import (
 from ..errors import suggest
 from .base import NotNegative, Positive, Reference, Section, Text, Texts
 from .failures import FAILURE_KINDS
-
-RISK_LEVELS = ("low", "medium", "high")
 
 
 class MarkovTransition(Section):

@@ -9,14 +9,14 @@ from pydantic import PrivateAttr, model_validator
 from ..errors import suggest
 from .accidents import AccidentReports, FactorCounts
 from .base import Reference, Section, Texts
-from .failures import FailureCounts, FailureLog, FailureSource, LifeData
+from .failures import FAILURE_KINDS, FailureCounts, FailureLog, FailureSource, LifeData
 from .files import TableFile
 from .markov import MarkovModels
 from .notifications import Notify
 from .settings import Settings
 from .systems import Systems
 
-SOURCE_KINDS = ("failure_logs", "life_data", "failure_counts", "accident_reports", "factor_counts")
+SOURCE_KINDS = (*FAILURE_KINDS, "accident_reports", "factor_counts")
 
 
 class Project(Section):

@@ -5,6 +5,8 @@ from datetime import datetime
 from .base import PopulationTable, column, lower, optional, upper
 from .events import ClassTable
 
+SIGNIFICANCE = 0.05
+"""The p-value or q-value below which a trend is not put down to chance."""
 _AXIS = "What the running hours count from: `age` if every asset's is known, else `watch`, the start of its watch."
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....schemas.chain_rules import (
+    RISK_LEVELS,
     check_chain,
     check_joint_size,
     check_states,
@@ -85,7 +86,7 @@ class CombinedModel:
     """
 
     parts: Sequence[MarkovChain]
-    states: Sequence[str] = ("low", "medium", "high")
+    states: Sequence[str] = RISK_LEVELS
     levels: Mapping[str, str] = field(default_factory=dict[str, str])
 
     def __post_init__(self) -> None:
