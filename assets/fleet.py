@@ -46,7 +46,7 @@ def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.Dat
 
 @table_asset(FailureRates, FailureModes, Findings, group="fleet")
 def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
-    confidence, exposures, mode_counts = settings.confidence, _ordered(exposures), mode_counts
+    confidence, exposures = settings.confidence, _ordered(exposures)
     overall = fleet.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
     counts = _at_levels(mode_counts, POOLED)
     by_mode = pl.concat(

@@ -17,7 +17,7 @@ from .terminal import printable
 
 
 def main() -> None:
-    # The libraries make a million objects that last. Looking them over for garbage took a sixth of a short run.
+    # The libraries make a million objects that last. Looking them over for garbage costs a sixth of a short run.
     gc.set_threshold(200_000)
     # A job that a script starts in the background inherits an ignored SIGINT, which Dagster would pass to SIGTERM.
     for stop in (signal.SIGINT, signal.SIGTERM):

@@ -66,7 +66,8 @@ def markdown_text(text: str) -> str:
 
 
 def distinct_name(name: str, taken: Iterable[str], *, longest: int) -> str:
-    """`name`, cut to length and numbered if need be, to differ from those taken in more than case."""
+    """`name` without punctuation, cut to length and numbered to differ from those taken in more than case."""
+    name = re.sub(r"[^\w -]", "_", name)
     folded = {each.casefold() for each in taken}
     suffixes = (f" {number}" if number > 1 else "" for number in count(1))
     return next(found for end in suffixes if (found := name[: longest - len(end)] + end).casefold() not in folded)

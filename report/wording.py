@@ -3,8 +3,9 @@
 from functools import partial
 from typing import Literal
 
+from ..schemas.units import HOURS_PER_DAY
 from .doubts import explained
-from .numbers import bounds, calendar_span, counted, estimate, number, percent, span
+from .numbers import bounds, calendar_span, counted, estimate, last_day, number, percent, span, whole
 from .reading import Row
 from .text import listing, shorten
 
@@ -79,6 +80,11 @@ def expected_failures(forecast: Row) -> str:
     between = bounds(forecast, "expected_failures")
     expected = forecast["expected_failures"]
     return f"{number(expected, 2 if expected < 100 else 3)}{f' ({between})' if between else ''} failures"
+
+
+def forecast_period(forecast: Row) -> str:
+    """From a row of `forecasts` with its window's `observed_until`."""
+    return f"the {whole(forecast['hours'] / HOURS_PER_DAY)} days after {last_day(forecast['observed_until'])}"
 
 
 def forecast_doubt(forecast: Row) -> str:

@@ -8,6 +8,7 @@ from ...schemas.errors import some_of
 from ...schemas.units import hours_in
 from ..files.categories import unified
 from ..files.dates import read_times
+from ..files.slots import has_reading
 from .draft import Draft
 from .sample import Column, bare, share_explained
 from .vocabulary import ASSET, ASSET_OWNER, CANCELLED, COST_PARTS, WORK_TYPES
@@ -61,9 +62,7 @@ def _fall_back_on_contents(draft: Draft) -> None:
 def _follows(start: Column, end: Column) -> bool:
     first, last = (read_times(column.cells.head(2_000)) for column in (start, end))
     is_later = (last["first"] >= first["first"]).fill_null(False) | (last["second"] >= first["second"]).fill_null(False)
-    is_known = (
-        first["first"].fill_null(first["second"]).is_not_null() & last["first"].fill_null(last["second"]).is_not_null()
-    )
+    is_known = has_reading(first) & has_reading(last)
     return 2 * is_later.sum() >= is_known.sum()
 
 

@@ -11,6 +11,7 @@ from typing import Any, cast
 from ...schemas.errors import DataError, ProjectError, some_of, suggest
 from ...schemas.paths import matching_files
 from ...schemas.project import Project, load_project
+from ...schemas.project.loading import read_document
 from .kinds import Kind
 
 _MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
@@ -85,10 +86,10 @@ def _parent(candidates: dict[str, Any], kind: Kind, path: str, name: str | None)
 
 def append(project: Project, heading: Sequence[str], text: str) -> Path:
     """Appends `text` to the project file or, for a side table, to the file of its source. Returns that file."""
-    homes = (file for file in project.files if heading[1] in _document(file).get(heading[0], {}))
+    homes = (file for file in project.files if heading[1] in read_document(file.parent, file.name).get(heading[0], {}))
     target = next(homes, project.files[0])
     before = target.read_bytes()
-    encoding = _encoding(before)
+    encoding = _MARKS.get(before[:2], "utf-8")
     existing = before.decode(encoding)
     text = ("\n" if existing.endswith("\n") else "\n\n") + text
     addition = (text.replace("\n", "\r\n") if "\r\n" in existing else text).encode(encoding)
@@ -106,12 +107,3 @@ def append(project: Project, heading: Sequence[str], text: str) -> Path:
     except ProjectError as error:
         raise ProjectError(f"{target} is unchanged, since with this it would not load:\n{text}\n{error}") from None
     return target
-
-
-def _encoding(content: bytes) -> str:
-    return _MARKS.get(content[:2], "utf-8")
-
-
-def _document(file: Path) -> dict[str, Any]:
-    content = file.read_bytes()
-    return tomllib.loads(content.decode(_encoding(content)).removeprefix("\ufeff"))

@@ -15,6 +15,7 @@ from ..files.dates import is_placeholder, read_times
 from ..files.formats import open_grid
 from ..files.headers import Wanted
 from ..files.numbers import read_numbers
+from ..files.slots import has_reading
 from ..files.words import meaningful
 
 _ROWS = 100_000
@@ -55,11 +56,11 @@ class Column:
             return False
         times = read_times(self._tried)
         is_stray = (times["style"] == "number") & ~times["first"].dt.year().is_between(*_SERIAL_YEARS)
-        return _mostly(_has_value(times) & ~is_stray.fill_null(False))
+        return _mostly(has_reading(times) & ~is_stray.fill_null(False))
 
     @cached_property
     def is_number(self) -> bool:
-        return _mostly(_has_value(read_numbers(self._tried)))
+        return _mostly(has_reading(read_numbers(self._tried)))
 
     @property
     def has_clock(self) -> bool:
@@ -107,10 +108,6 @@ def share_explained(known: Column, other: Column) -> float:
     pairs = pl.DataFrame({"known": known.cells, "other": other.cells}).drop_nulls().unique()
     counts = pairs["known"].unique_counts()
     return int((counts == 1).sum()) / len(counts) if len(counts) else 1.0
-
-
-def _has_value(readings: pl.DataFrame) -> pl.Series:
-    return readings["first"].is_not_null() | readings["second"].is_not_null()
 
 
 def _mostly(flags: pl.Series) -> bool:

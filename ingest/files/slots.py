@@ -56,7 +56,7 @@ class Slot:
 
     @property
     def has_value(self) -> pl.Series:
-        return _has_value(self.readings)
+        return has_reading(self.readings)
 
     def tallies(self, lines: pl.Series, is_sound: pl.Series, is_wanted: pl.Series) -> tuple[Tally, Tally, Tally, bool]:
         """What `Evidence` holds."""
@@ -75,13 +75,13 @@ class Slot:
         )
 
 
-def _has_value(readings: pl.DataFrame) -> pl.Series:
+def has_reading(readings: pl.DataFrame) -> pl.Series:
     return readings["first"].is_not_null() | readings["second"].is_not_null()
 
 
 def _failures(text: pl.Series, readings: pl.DataFrame, is_filled: pl.Expr) -> pl.Series:
     """The cells that have no value and yet are not blank."""
-    has_failed = text.is_not_null() & ~_has_value(readings)
+    has_failed = text.is_not_null() & ~has_reading(readings)
     if not has_failed.any():
         return has_failed
     return text.to_frame().select(pl.when(has_failed).then(pl.first())).select(is_filled).to_series()

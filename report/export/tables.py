@@ -1,6 +1,5 @@
 """The warehouse's tables and views as a workbook, or as a folder of CSV or Parquet files."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -81,7 +80,7 @@ def _open(
 def _file_names(names: list[str], folder: Path, suffix: str) -> dict[str, Path]:
     stems: list[str] = []
     for name in names:
-        stems.append(distinct_name(re.sub(r"[^\w -]", "_", name), stems, longest=60))
+        stems.append(distinct_name(name, stems, longest=60))
     return {name: folder / f"{stem}.{suffix}" for name, stem in zip(names, stems, strict=True)}
 
 

@@ -1,7 +1,6 @@
 """Tables as the sheets of an Excel workbook, in which text is never a formula or a link."""
 
 import math
-import re
 from collections.abc import Sequence
 from datetime import date, datetime, time
 from pathlib import Path
@@ -45,7 +44,7 @@ def write_workbook(path: Path, sheets: Sequence[Sheet]) -> tuple[int, list[str]]
                 "Export it to a folder, as CSV or Parquet."
             )
         else:
-            title = distinct_name(re.sub(r"[^\w -]", "_", name), titles, longest=_LONGEST_SHEET_NAME)
+            title = distinct_name(name, titles, longest=_LONGEST_SHEET_NAME)
             titles.append(title)
             written += 1
             if cut := _write_table(workbook.add_worksheet(title), relation, bold):

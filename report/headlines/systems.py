@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from ...schemas.units import HOURS_PER_YEAR
 from .. import doubts, wording
 from ..layout import anchor
-from ..numbers import counted, estimate, last_day, number, span, whole
+from ..numbers import counted, estimate, number, span
 from ..reading import Reader, Row
 from ..text import shorten
 from .statement import MOST, Statement, Urgency, the_rest
@@ -62,8 +62,7 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in rows:
-        period = f"the {whole(row['hours'] / HOURS_PER_DAY)} days after {last_day(row['observed_until'])}"
-        text = f"should plan for {wording.expected_failures(row)} in {period}."
+        text = f"should plan for {wording.expected_failures(row)} in {wording.forecast_period(row)}."
         doubt = doubts.joined([wording.forecast_doubt(row), *doubts.of_source(reader, row["source"])])
         yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
 

@@ -1,16 +1,15 @@
 """A log's failures over time, and those to come."""
 
 from ...schemas.tables.trends import SIGNIFICANCE
-from ...schemas.units import HOURS_PER_DAY
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
 from ..doubts import explained, joined, of_trend
 from ..layout import Figure, Table, panel
-from ..numbers import day, last_day, number, whole
+from ..numbers import day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
 from ..reading import Reader, Row, Rows
 from ..tables import Columns, figures, table, top_of, words
-from ..wording import expected_failures, forecast_doubt
+from ..wording import expected_failures, forecast_doubt, forecast_period
 
 _STEPS = 120
 _MOST_CHECKED = 6
@@ -39,9 +38,8 @@ def outlook(reader: Reader, population: Row) -> list[str]:
         trend = f"Failures seem to come more often, but {doubt}."
     if row["expected_failures"] is None:
         return [trend, f"There is no forecast: {explained(row['status'])}."]
-    period = f"the {whole(row['hours'] / HOURS_PER_DAY)} days after {last_day(row['observed_until'])}"
     doubt = f", but {doubt}" if (doubt := forecast_doubt(row)) else ""
-    return [trend, f"Expect {expected_failures(row)} in {period}{doubt}."]
+    return [trend, f"Expect {expected_failures(row)} in {forecast_period(row)}{doubt}."]
 
 
 @panel("Failures so far, and the forecast", asset="forecasts")

@@ -33,7 +33,7 @@ def load_project(folder: Path | str = ".") -> Project:
 
 
 def _gather(folder: Path, name: str, documents: dict[str, Document]) -> None:
-    documents[name] = _parse(folder, name)
+    documents[name] = read_document(folder, name)
     try:
         patterns = TypeAdapter[tuple[str, ...]](Texts).validate_python(documents[name].pop("include", ()))
     except ValidationError:
@@ -47,7 +47,7 @@ def _gather(folder: Path, name: str, documents: dict[str, Document]) -> None:
                 _gather(folder, match, documents)
 
 
-def _parse(folder: Path, name: str) -> Document:
+def read_document(folder: Path, name: str) -> Document:
     try:
         content = (folder / name).read_bytes()
         is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
