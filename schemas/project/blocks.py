@@ -91,10 +91,6 @@ class Block(Section):
     """The beta factor of a redundant block: the share of a member's failure rate that strikes all members at once."""
 
     @property
-    def kind(self) -> str:
-        return next(kind for kind in _KINDS if getattr(self, kind) is not None)
-
-    @property
     def members(self) -> tuple[str, ...]:
         return self.series or self.parallel or self.of or self.standby or network_members(self.network or ())
 
