@@ -10,7 +10,10 @@ from ...schemas.errors import DataError
 from . import limits
 from .grid import PIECE_CELLS, Grid, Piece, by_position
 from .headers import Header
+from .parquet_trial import is_readable
 from .words import trimmed
+
+_DAMAGED = "it is a damaged or incomplete Parquet file. Export or copy it again."
 
 
 class Parquet(Grid):
@@ -18,7 +21,8 @@ class Parquet(Grid):
 
     def __init__(self, path: Path) -> None:
         self._scan, self.notes = pl.scan_parquet(path, glob=False, hive_partitioning=False), []
-        with _as_data_error():
+        self._path = path
+        with _guarded(path):
             self.header = Header.of(self._scan.collect_schema().names())
             self._height: int = self._scan.select(pl.len()).collect().item()
         if not self.header.cells:
@@ -28,7 +32,7 @@ class Parquet(Grid):
     def pieces(self) -> Iterator[Piece]:
         step = PIECE_CELLS // len(self.header.cells)
         for start in range(0, max(self._height, 1), step):
-            with _as_data_error():
+            with _guarded(self._path, start, step):
                 rows = by_position(self._scan.slice(start, step).collect())
                 cells = pl.DataFrame([_as_text(column) for column in rows]).select(trimmed(pl.all()))
             numbers = cells.select(
@@ -53,8 +57,10 @@ def _as_text(column: pl.Series) -> pl.Series:
 
 
 @contextmanager
-def _as_data_error() -> Generator[None]:
+def _guarded(path: Path, start: int = 0, rows: int = 0) -> Generator[None]:
+    if not is_readable(path, start, rows):
+        raise DataError(_DAMAGED)
     try:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-        raise DataError("it is a damaged or incomplete Parquet file. Export or copy it again.") from None
+        raise DataError(_DAMAGED) from None

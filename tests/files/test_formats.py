@@ -96,6 +96,12 @@ def test_parquet_keeps_its_types(tmp_path):
     assert data(cells, "line", *frame.columns[:5]) == [(1, "18", at(2024, 7, 1, 12), at(2024, 7, 1, 22), 1.5, 1.234)]
 
 
+def test_damage_that_aborts_the_parquet_reader_is_named(tmp_path):
+    """Eight bytes of this made-up file were overwritten with a length, for which Polars asks for exabytes."""
+    with pytest.raises(DataError, match=r"log.csv: it is a damaged or incomplete Parquet file"):
+        read(tmp_path, Path(__file__).with_name("damaged.parquet").read_bytes(), columns={"started_at": "cost"})
+
+
 def test_json_lines(tmp_path):
     lines = [
         '{"asset": {"id": 12345678901234567890}, "started_at": "2024-02-01"}',
