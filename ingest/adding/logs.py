@@ -11,7 +11,7 @@ from ..files.dates import read_times
 from ..files.slots import has_reading
 from .draft import Draft
 from .sample import Column, bare, share_explained
-from .vocabulary import ASSET, ASSET_OWNER, CANCELLED, COST_PARTS, WORK_TYPES
+from .vocabulary import ASSET, ASSET_OWNER, CANCELLED, COST_PARTS, SAP_START, WORK_TYPES
 
 _NEARLY_ALL = 0.9
 _MOST_TYPES = 50
@@ -25,6 +25,7 @@ def fill_log(draft: Draft) -> bool:
     _fall_back_on_contents(draft)
     if draft.has("started_at"):
         draft.find("ended_at", provided=lambda column: _follows(draft["started_at"], column))
+        _know_sap_dates(draft)
     if not draft.has("ended_at"):
         _find_duration(draft)
     if draft.has("asset"):
@@ -59,6 +60,13 @@ def _fall_back_on_contents(draft: Draft) -> None:
             draft.doubt(f"No header says which asset stopped. {column.header!r} is a guess.")
 
 
+def _know_sap_dates(draft: Draft) -> None:
+    """Of SAP's forms of date, the only one with dots and the year last has the day first."""
+    start = draft["started_at"]
+    if start.is_called(SAP_START) and start.values and re.fullmatch(r"\d\d\.\d\d\.\d{4}", start.values[0]):
+        draft.guessed["date_order"] = "dmy"
+
+
 def _follows(start: Column, end: Column) -> bool:
     first, last = (read_times(column.cells.head(2_000)) for column in (start, end))
     is_later = (last["first"] >= first["first"]).fill_null(False) | (last["second"] >= first["second"]).fill_null(False)
@@ -91,8 +99,14 @@ def _find_owner(draft: Draft) -> None:
     """Assets may be numbered anew at each site."""
     owners = [column for column in draft.sample.called(ASSET_OWNER) if column in draft.free()]
     for owner in () if draft.is_given("asset") else owners:
-        if not owner.cells.has_nulls() and share_explained(draft["asset"], owner) < _NEARLY_ALL:
+        if share_explained(draft["asset"], Column("", owner.cells.fill_null(""))) < _NEARLY_ALL:
             names = f"{draft['asset'].header!r} recur under several values of {owner.header!r}"
+            if owner.cells.has_nulls():
+                draft.doubt(
+                    f"The values of {names}, some of them blank or like NA. If those are different assets, list both "
+                    "headers in `columns.asset`."
+                )
+                continue
             draft.doubt(f"The values of {names}, so both together are taken to name an asset.")
             draft.columns["asset"].insert(0, owner)
             return

@@ -32,11 +32,12 @@ MODE = [
 ]
 COUNT = ["count|qty|quantity|n|freq|frequency|number(ofunits|instate)?"]
 POPULATION = ["population|symbol|group|class|component(type)?|equipment(type|class)?|model|part|item|product|type|name"]
+SAP_START = "(malfunct(ion)?|malfn)start(date)?|startmalfn(date)?|ausvn"
 
 LOG = {
     "asset": ASSET,
     "started_at": [
-        "(malfunct(ion)?|malfn)start(date)?|startmalfn(date)?|ausvn",
+        SAP_START,
         f"(failure|failed|fail|fault|breakdown|down|outage|stop|prob|problem|trip)(start|started|begin|from|since){_WHEN}",
         f"(failure|failed|fault|breakdown|down|outage|trip|stopped){_WHEN}|(date|time)(of)?(failure|failed|down)",
         f"(act|actual)?(start|started|begin|from){_WHEN}|beginn|storungsbeginn|debut|inicio|开始时间",

@@ -50,7 +50,7 @@ _ZONES = {
 }
 _HALVES = {"a": 0, "上午": 0, "오전": 0, "p": 12, "下午": 12, "오후": 12}
 # What SAP and databases write for no date, and for "not yet".
-_NO_DATE = r"^(?:0+[-./]0+[-./]0+|00000000|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$"
+_NO_DATE = r"^(?:0+[-./]0+[-./]0+|00000000|0001-01-01|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$"
 
 
 def is_placeholder(cells: pl.Expr) -> pl.Expr:
@@ -118,8 +118,9 @@ def _read_any(cells: pl.Series, is_year_first: bool) -> pl.DataFrame:
 def _read_clock_cells(cells: pl.Series) -> pl.DataFrame:
     """A column of times may also hold a spreadsheet's fractions of a day, or whole timestamps."""
     fraction = cells.str.extract(r"^(0(?:[.,]\d+)?|\d[.,]\d+[eE]-\d+)$").str.replace(",", ".").cast(pl.Float64)
-    # 0.30 is as likely half past midnight as 07:12.
-    is_fraction = fraction.is_not_null() & ~cells.str.contains(r"^0\.[0-5]\d$")
+    # 0.25 is 06:00, unless it stands among times such as 14.05.
+    has_dotted_clocks = bool(cells.str.contains(r"^(?:[1-9]|\d\d)\.\d\d$").any())
+    is_fraction = fraction.is_not_null() & ~(cells.str.contains(r"^0\.[0-5]\d$") & has_dotted_clocks)
     of_day = pl.duration(seconds=(pl.lit(fraction) * 86_400).round().cast(pl.Int64), time_unit="us")
     midnight = cells.replace("1900-01-01 00:00:00", "24:00").str.replace(r"^\d{4}-\d\d-\d\d[ T]", "")
     return _read_clocks(midnight).with_columns(time=pl.when(is_fraction).then(of_day).otherwise("time"))

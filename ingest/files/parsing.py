@@ -15,14 +15,14 @@ from .clutter import clutter_in
 from .columns import Columns, wanted_by
 from .distinct import of_distinct
 from .formats import naming, open_grid
-from .forms import Evidence, Tally
+from .forms import Evidence
 from .grid import Grid, Note, Piece
 from .hashing import row_hashes
 from .slots import Slot
-from .words import NAMELIKE_BLANKS, excerpt, fold, meaningful
+from .texts import Texts
+from .words import excerpt, fold, meaningful
 
 _SHOWN_LINES = 5
-_GROUPING_ROLES = ("asset", "class", "population", "type")
 
 
 @dataclass(frozen=True)
@@ -87,9 +87,11 @@ class _Parser:
     def parse(self, piece: Piece) -> pl.DataFrame:
         _check_cell_lengths(piece)
         self.columns.check_twins(piece)
-        texts, slots = self._texts(piece), self._slots(piece)
+        reader = Texts(self.job.spec, self.columns)
+        texts, slots = reader.read(piece), self._slots(piece)
         is_data, is_selected = self._is_data(piece, texts, slots), self._is_selected(piece)
-        self._doubt_blanks(piece, texts, is_data & is_selected)
+        for note in reader.doubtful_blanks(piece, texts, is_data & is_selected):
+            self._doubt(note)
         problem = pl.lit(None, pl.String) if piece.problems is None else pl.lit(piece.problems)
         is_sound = is_data if piece.problems is None else is_data & piece.problems.is_null()
         for name, slot in slots.items():
@@ -99,6 +101,10 @@ class _Parser:
             if slot.is_unreadable.any():
                 cell = excerpt(pl.when(slot.is_unreadable).then(slot.text))
                 problem = pl.coalesce(problem, pl.format("{} cannot be read: {}", pl.lit(slot.role), cell))
+        for role, is_rounded in reader.rounded(texts):
+            reason = pl.format("{} has lost digits in a spreadsheet: {}", pl.lit(role), texts[role])
+            problem = pl.coalesce(problem, pl.when(is_rounded).then(reason))
+            texts = texts.with_columns(pl.when(~is_rounded).then(role))
         readings = (
             reading.alias(f"{name}:{reading.name}") for name, slot in slots.items() for reading in slot.readings
         )
@@ -121,31 +127,6 @@ class _Parser:
 
     def _doubt(self, note: Note) -> None:
         self.doubts.setdefault(note.code, note)
-
-    def _doubt_blanks(self, piece: Piece, texts: pl.DataFrame, is_wanted: pl.Series) -> None:
-        for role in (name for name in self.roles if name in texts.columns and texts[name].has_nulls()):
-            for column in self.columns.roles[role]:
-                is_lost = is_wanted & texts[role].is_null() & piece.cells[column].is_in(NAMELIKE_BLANKS)
-                lost = Tally.of(is_lost, piece.cells[column], piece.lines)
-                if lost.cells and fold(lost.text) not in map(fold, self.job.spec.blank_values):
-                    place = f"{lost.text!r} under {self.grid.header.names[int(column)]!r}, as on line {lost.line},"
-                    message = f'{place} is read as blank. If it is a name, set real_values = ["{lost.text}"].'
-                    self._doubt(Note("assumed_blank", role in _GROUPING_ROLES, message))
-
-    def _texts(self, piece: Piece) -> pl.DataFrame:
-        """The identifiers, the categories and the extra cells."""
-
-        def cell(name: str, column: str) -> pl.Expr:
-            return meaningful(pl.col(column), self.job.spec.blank_values, self.job.spec.names_in(name))
-
-        texts = {f"cell:{name}": cell(name, column) for name, column in self.columns.extra.items()}
-        for name, role in self.roles.items():
-            parts = [cell(name, column) for column in self.columns.roles[name]]
-            if role.kind == "identifier" and len(parts) > 1:
-                texts[name] = pl.concat_str(parts, separator="/")
-            elif role.kind in ("identifier", "category"):
-                texts[name] = pl.coalesce(parts)
-        return piece.cells.select(**texts)
 
     def _slots(self, piece: Piece) -> dict[str, Slot]:
         slots, spec, favours_point = dict[str, Slot](), self.job.spec, self.grid.favours_decimal_point

@@ -24,17 +24,17 @@ def is_stray_number(styles: pl.Series, times: pl.Series, files: pl.Series) -> pl
 
 
 def refuse_year_first(times: pl.Series, styles: pl.Series, header: str, *, is_day_first: bool) -> None:
-    """24-01-15 reads as 24 January 2015 too. That shows as years which vary more than the days do."""
+    """24-01-15 reads as 24 January 2015 too. That shows as days which vary less than the years, or the months."""
     short = times.filter(styles == "short year").drop_nulls()
     leading, trailing = (
         (short.dt.day() if is_day_first else short.dt.month()).to_numpy(),
         short.dt.year().to_numpy() % 100,
     )
-    if (
-        len(short)
-        and 0 < trailing.min() <= trailing.max() <= 31
-        and trailing.max() - trailing.min() > 3 + leading.max() - leading.min()
-    ):
+    if not len(short) or not 0 < trailing.min() <= trailing.max() <= 31:
+        return
+    spread = leading.max() - leading.min()
+    is_one_day_a_month = leading.min() > 12 and spread <= 2 and short.dt.month().n_unique() >= _TELLING_DATES
+    if is_one_day_a_month or trailing.max() - trailing.min() > 3 + spread:
         message = f"the dates under {header!r} are ambiguous: their two-digit year may come first or last."
         raise AmbiguityError(message, "date_order", ("ymd", "dmy" if is_day_first else "mdy"))
 

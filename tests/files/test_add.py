@@ -69,6 +69,16 @@ def test_sap_under_its_technical_names(tmp_path):
     assert failures(tmp_path, "started_at", "ended_at") == STOPS
 
 
+def test_saps_dotted_dates_are_known_to_be_day_first(tmp_path):
+    add(tmp_path, "Equipment;Malfunct. start\n1;01.02.2024\n1;05.03.2024")
+    assert failures(tmp_path, "started_at") == [(at(2024, 2, 1),), (at(2024, 3, 5),)]
+
+
+def test_a_site_called_na_does_not_merge_assets_unremarked(tmp_path, capsys):
+    add(tmp_path, MAXIMO.replace("SOUTH", "NA"))
+    assert "several values of 'SITEID'" in " ".join(capsys.readouterr().out.split())
+
+
 def test_maximo(tmp_path, capsys):
     log = add(tmp_path, MAXIMO).failure_logs["export"]
     assert (log.types.failure, log.types.preventive) == (("CM", "EM"), ("PM",))

@@ -109,6 +109,24 @@ def test_a_short_year_in_front_is_not_taken_for_the_day(tmp_path):
     assert times(tmp_path, *values, date_order="ymd") == [at(2024, 1, 5), at(2024, 2, 17), at(2024, 3, 28)]
 
 
+def test_a_short_year_in_front_of_the_first_of_each_month_is_doubted(tmp_path):
+    with pytest.raises(DataError, match='date_order = "ymd"'):
+        times(tmp_path, *(f"24-{month:02}-01" for month in range(1, 7)))
+
+
+@pytest.mark.parametrize(("other", "expected"), [("0.5", at(2024, 3, 25, 6)), ("14.05", at(2024, 3, 25, 0, 25))])
+def test_the_column_tells_a_fraction_of_a_day_from_a_dotted_clock(tmp_path, other, expected):
+    text = f"asset,Day,Time\nA,2024-03-25,0.25\nA,2024-03-25,{other}"
+    assert data(read(tmp_path, text, columns={"started_at": ["Day", "Time"]}), "started_at")[0] == expected
+
+
+def test_an_order_number_that_a_spreadsheet_rounded_is_the_rows_problem(tmp_path):
+    cells = read(tmp_path, log_of("id", ["4.00012E+11", "4,1E+11", "4E+1", "400012345678"]))
+    lost = [f"id has lost digits in a spreadsheet: {text}" for text in ("4.00012E+11", "4,1E+11")]
+    assert data(cells, "problem") == [*lost, None, None]
+    assert data(cells, "id") == [None, None, "4E+1", "400012345678"]
+
+
 def test_dates_that_a_spreadsheet_half_converted_are_doubted(tmp_path):
     cells = read(tmp_path, log_of("started_at", [*(f"2024-{month:02}-01" for month in range(2, 9)), "25/01/2024"]))
     assert [finding.code for finding in cells.findings] == ["swapped_dates"]
