@@ -21,6 +21,8 @@ _ABOUT_A_SYSTEM = {
     "unlike_members",
     "unused_component",
 }
+# So may a Markov model, as that of an accident source does.
+_ABOUT_A_CHAIN = {"fleet_wide_rate", "large_model", "no_accidents", "rate_not_constant"}
 _RESULTS = {"below_target", "intolerable_frequency", "no_wear_out", "trend"}
 _DOUBTS_EVEN_AS_INFO = {"few_failures", "no_register", "trend"}
 _STATUSES = {
@@ -63,7 +65,9 @@ def subject_of(population: Row) -> str:
     return population["source"] if is_whole else f"{population['source']}/{population['population']}"
 
 
-def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False, is_system: bool = False) -> list[str]:
+def in_full(
+    reader: Reader, subject: str, *, with_minor_misfits: bool = False, is_system: bool = False, is_chain: bool = False
+) -> list[str]:
     """The messages of the findings about `subject` that bear on its figures, those that bear most first."""
     found = [
         row
@@ -71,6 +75,7 @@ def in_full(reader: Reader, subject: str, *, with_minor_misfits: bool = False, i
         if row["code"] != "below_target"
         and (_is_doubt(row) or (with_minor_misfits and row["code"] == "poor_fit"))
         and (subject not in reader.names_of_two_things or (row["code"] in _ABOUT_A_SYSTEM) == is_system)
+        and (row["code"] != "intolerable_frequency" if is_chain else row["code"] not in _ABOUT_A_CHAIN)
     ]
     found.sort(key=lambda row: (row["severity"] != "critical", row["code"] not in PASSED_ON))
     messages = [message_of(row) for row in found]
@@ -112,8 +117,13 @@ def of_system(reader: Reader, system: str) -> list[str]:
 
 def of_model(reader: Reader, model: Row) -> list[str]:
     """The doubts about a Markov model and the sources of its rates."""
-    used = reader.query("SELECT DISTINCT source FROM markov_transitions WHERE model = $model", model)
-    return _phrases(reader, [model["model"]], OF_A_MODEL) + _phrases(reader, used.distinct("source"), OF_A_SOURCE)
+    return _phrases(reader, [model["model"]], OF_A_MODEL) + _phrases(reader, _sources_of(reader, model), OF_A_SOURCE)
+
+
+def of_model_in_full(reader: Reader, model: Row) -> list[str]:
+    """A Markov model's findings, after a sentence on the doubts about sources of other names."""
+    others = [source for source in _sources_of(reader, model) if source != model["model"]]
+    return inherited(_phrases(reader, others, OF_A_SOURCE)) + in_full(reader, model["model"], is_chain=True)
 
 
 def of_trend(reader: Reader, trend: Row) -> list[str]:
@@ -134,6 +144,10 @@ def joined(phrases: Iterable[str], most: int = 99) -> str:
 def inherited(phrases: Iterable[str]) -> list[str]:
     """A sentence for the doubts that a topic takes over from its data, if there are any."""
     return [f"Behind these figures: {text}."] if (text := joined(phrases)) else []
+
+
+def _sources_of(reader: Reader, model: Row) -> list[str]:
+    return reader.query("SELECT source FROM markov_transitions WHERE model = $model", model).distinct("source")
 
 
 def _is_doubt(finding: Row) -> bool:

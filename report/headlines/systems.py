@@ -27,7 +27,8 @@ def targets(reader: Reader) -> Iterator[Statement]:
 def services(reader: Reader) -> Iterator[Statement]:
     plans = reader.query(
         """SELECT p.*, hours_to_target, hours_to_target_lower, hours_to_target_upper,
-          every_hours < hours AND mission_reliability <= p.reliability + 1e-9 * (1 - p.reliability) AS is_idle
+          every_hours < hours AND is_mission_exact
+            AND mission_reliability <= p.reliability + 1e-9 * (1 - p.reliability) AS is_idle
         FROM maintenance_plans p JOIN systems USING (system)
         WHERE base IS NULL ORDER BY every_hours NULLS FIRST, system LIMIT $most""",
         most=MOST,

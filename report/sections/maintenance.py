@@ -37,7 +37,7 @@ def in_words(reader: Reader, system: Row) -> list[str]:
         sentence(service(plan)),
         f"With that service, at {span(plan['hours'])} its cycle reliability is "
         f"{estimate(plan, 'cycle_reliability', percent)}, and its chance of no failure since new is "
-        f"{estimate(plan, 'mission_reliability', percent)}.",
+        f"{'' if plan['is_mission_exact'] else 'at least '}{estimate(plan, 'mission_reliability', percent)}.",
     ]
 
 
@@ -60,8 +60,10 @@ def curves(reader: Reader, system: Row) -> Figure | None:
     chart.level(system["target"], f"Target, {percent(system['target'])}")
     caption = (
         "Cycle reliability restarts the serviced parts' clocks at each service. Mission reliability is the chance of "
-        "no failure at all since new; service raises it only for parts that wear out."
+        "no failure at all since new; service raises it only by renewing worn parts or failed backups."
     )
+    if reader.query("SELECT 1 FROM maintenance_plans WHERE system = $system AND NOT is_mission_exact", system):
+        caption += " Here it errs on the low side, as a serviced part backs up one that is not."
     has_bounds = any(bounds(row, "mission_reliability") for row in rows)
     return chart.figure(rows, caption=f"{caption} {f'Shading shows {reader.bounds}.' * has_bounds}")
 

@@ -33,7 +33,7 @@ def model_topic(reader: Reader, model: Row) -> Topic:
     ]
     panels = [_probabilities(reader, model), _worst_state(reader, model), _crossings(reader, model)]
     panels += [_joint_states(reader, model)] if is_combined else [_diagram(reader, model), _transitions(reader, model)]
-    return Topic("Markov model", model["model"], sentences, doubts.in_full(reader, model["model"]), panels)
+    return Topic("Markov model", model["model"], sentences, doubts.of_model_in_full(reader, model), panels)
 
 
 def _parts(model: Row) -> str:

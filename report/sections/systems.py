@@ -125,10 +125,12 @@ def _what_if_curves(reader: Reader, family: Rows) -> Figure | None:
 @panel("What-ifs side by side", width=2)
 def _what_ifs(reader: Reader, family: Rows) -> Table | None:
     has_one_mission = len(family.distinct("mission_hours")) == 1
+    has_one_target = len(family.distinct("target")) == 1
     columns: Columns = {
         "System": words("system", "description", longest=160),
         "Mission": lambda row: Cell("" if has_one_mission else span(row["mission_hours"]), kind="number"),
         "Reliability": figures("reliability", percent),
+        "Target": lambda row: Cell("" if has_one_target else percent(row["target"]), kind="number"),
         "Time to target": figures("hours_to_target", span),
         "MTTF": figures("mttf", span),
         "Caution": lambda row: Cell(_caution(reader, row), kind="doubt"),

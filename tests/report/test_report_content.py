@@ -93,6 +93,37 @@ def test_the_published_figures_stand_with_their_doubts(demo):
     )
 
 
+def test_a_source_and_the_model_of_its_name_keep_their_own_cautions(demo):
+    risk = words_of(page_of(demo.folder).partition('<section id="risk">')[2].partition("<section")[0])
+    topics = re.split(
+        "(?=Accidents simulated_site|Accidents waterway|Accident factors|Markov model [a-z_]+ [SI])", risk
+    )
+    source, model = (
+        next(each for each in topics if each.startswith(f"{kind} simulated_site"))
+        for kind in ("Accidents", "Markov model")
+    )
+    assert ("fn_lines" in source, "fn_lines" in model) == (True, False)
+    assert not any("hold for the whole fleet" in each for each in topics if each.startswith("Accidents"))
+
+
+def test_a_mission_reliability_that_errs_low_says_so_and_what_ifs_show_their_targets(published, tmp_path):
+    toml = """
+        [systems.pair]
+        times = [1000]
+        components = { A = { family = "exponential", rate = 1e-3 }, B = { family = "exponential", rate = 1e-3 } }
+        blocks.top = { parallel = ["A", "B"] }
+        maintenance = { components = ["A"], every_hours = 100 }
+        [systems.lax]
+        like = "pair"
+        target = 0.77
+    """
+    write_report(published(tmp_path, toml).folder)
+    words = words_of(page_of(tmp_path))
+    assert "no failure since new is at least 60%" in words  # 1 − (1 − 1/e)²
+    assert "may prevent no failure" not in words
+    assert "lax 60% 77%" in words
+
+
 def test_every_query_runs_as_it_is_shown(awkward, awkward_report):
     scripts = set(re.findall("<pre>(.*?)</pre>", page_of(awkward_report.path.parent), re.DOTALL))
     assert len(scripts) > 40
