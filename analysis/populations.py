@@ -10,6 +10,7 @@ from ..schemas.tables.base import Level
 Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 LEVELS: tuple[Level, ...] = get_args(Level)
+KEY = ("source", "level", "population")
 
 
 def at_level(rows: Frame, level: Level) -> Frame:

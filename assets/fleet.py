@@ -8,10 +8,11 @@ from ..analysis import fleet
 from ..analysis.fleet import clocks, findings
 from ..analysis.fleet.availabilities import SUPPORT
 from ..analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
-from ..analysis.fleet.forecasts import without_doubtful_trends
+from ..analysis.fleet.doubts import with_shared_doubts, without_doubtful_trends
+from ..analysis.fleet.modes import without_pooled_listings
 from ..analysis.fleet.rates import mode_rates
 from ..analysis.fleet.tallies import Tallies
-from ..analysis.populations import LEVELS, at_level
+from ..analysis.populations import KEY, LEVELS, at_level
 from ..schemas.project.failures import FailureCounts, FailureLog, FailureSource
 from ..schemas.project.settings import Settings
 from ..schemas.tables.availability import Availability, Cycles, LoggedCycles
@@ -22,7 +23,6 @@ from ..schemas.tables.tallies import AssetTallies, EarlierTallies
 from ..schemas.tables.trends import Backtests, BadActors, CumulativeFailures, Forecasts, Trends
 from .engine.steps import table_asset
 
-KEY = ("source", "level", "population")
 POOLED: tuple[Level, ...] = ("all", "class")
 PEERS = ("source", "class")
 ASSET = (*PEERS, "asset")
@@ -48,16 +48,12 @@ def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.Dat
 def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
     confidence, exposures = settings.confidence, _ordered(exposures)
     overall = fleet.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
-    counts = _at_levels(mode_counts, POOLED)
     by_mode = pl.concat(
         mode_rates(at_level(exposures, level), at_level(mode_counts, level), by=KEY, confidence=confidence)
         for level in POOLED
     )
-    # Modes that are only listed for a class say nothing about the source as a whole.
-    is_only_listed = (pl.col("failures").count() == 0).over(KEY) & pl.col("class").is_not_null()
-    shares = fleet.failure_modes(
-        counts.remove(is_only_listed & (pl.col("level") == "all")), by=KEY, confidence=confidence
-    )
+    counts = without_pooled_listings(_at_levels(mode_counts, POOLED))
+    shares = fleet.failure_modes(counts, by=KEY, confidence=confidence)
     doubts = findings.implausible_exposures(overall.filter(pl.col("level") != "asset"))
     return pl.concat([overall, by_mode], how="diagonal"), shares, Findings.of(doubts)
 
@@ -106,7 +102,7 @@ def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[
 def trends(asset_tallies: pl.DataFrame, class_silences: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
     tallies = Tallies(_ordered(asset_tallies))
     tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
-    rows = findings.with_shared_doubts(fleet.with_q_values(tested, among=["source", "level"]), class_silences)
+    rows = with_shared_doubts(fleet.with_q_values(tested, among=["source", "level"]), class_silences)
     return rows, Findings.of(findings.trend_findings(rows))
 
 

@@ -39,25 +39,6 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
     ]
 
 
-def with_shared_doubts(trends: pl.DataFrame, class_silences: pl.DataFrame) -> pl.DataFrame:
-    """Doubts the watch of a class that the calendar shows to be silent, too.
-
-    A doubt about a class's watch extends to its assets, and one about most of a log's failures to the log.
-    """
-    is_doubtful, level, failures = pl.col("is_watch_doubtful"), pl.col("level"), pl.col("failures")
-    silences = class_silences.with_columns(level=pl.lit("class"))
-    of_class = (is_doubtful & (level == "class")).any().over("source", "class") & (level == "asset")
-    doubted = failures.filter(is_doubtful, level == "asset").sum().over("source")
-    return (
-        trends.join(silences, on=["source", "class", "level"], how="left", maintain_order="left")
-        # Assets of known age were there from the start, and a quiet start is how wear looks.
-        .with_columns(pl.when(pl.col("axis") != "age").then("silent_before"))
-        .with_columns(is_doubtful | pl.coalesce("silent_before", "silent_after").is_not_null())
-        .with_columns(is_doubtful | of_class, is_inherited=of_class)
-        .with_columns(is_doubtful | (level == "all") & (2 * doubted > failures))
-    )
-
-
 def trend_findings(trends: pl.DataFrame) -> list[Finding]:
     """From the result of `with_shared_doubts`. The assets of a doubted class have nothing to add."""
     notable = trends.remove(pl.col("is_inherited"))

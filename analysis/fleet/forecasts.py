@@ -17,7 +17,7 @@ HORIZONS = (720.0, 2160.0, 8760.0)
 MODELS = ("constant_rate", "power_law", "shrunk_rate", "class_power_law")
 # A power law is not believed beyond this many times the failures so far, or those of a constant rate if more.
 MOST_GROWTH = 10
-_EXPECTED = ("expected_failures", "expected_failures_lower", "expected_failures_upper")
+EXPECTED = ("expected_failures", "expected_failures_lower", "expected_failures_upper")
 
 
 def forecast(
@@ -59,17 +59,7 @@ def backtest(past: Tallies, whole: Tallies, *, by: By = (), peers: By = (), conf
         baseline_failures_upper=upper,
     )
     predicted = _predict(model, ahead, confidence).hstack(outcome.drop(keys_of(by)))
-    return predicted.with_columns(is_within_bounds=pl.col("observed_failures").is_between(*_EXPECTED[1:]))
-
-
-def without_doubtful_trends(forecasts: pl.DataFrame, trends: pl.DataFrame, *, on: By) -> pl.DataFrame:
-    """Withholds each power law that probably only follows the assets' coming into or going out of service."""
-    keys = keys_of(on)
-    is_withheld = pl.col("is_watch_doubtful") & pl.col("model").str.ends_with("power_law") & (pl.col("units") > 0)
-    return forecasts.join(trends.select(*keys, "is_watch_doubtful"), on=keys, maintain_order="left").with_columns(
-        pl.when(~is_withheld).then(pl.col(*_EXPECTED)),
-        status=pl.when(is_withheld).then(pl.lit("doubtful_watch")).otherwise("status"),
-    )
+    return predicted.with_columns(is_within_bounds=pl.col("observed_failures").is_between(*EXPECTED[1:]))
 
 
 def _model(history: Tallies, by: By, peers: By, confidence: float) -> Pooled | Shrunk:
@@ -125,6 +115,6 @@ def _predict(model: Pooled | Shrunk, ahead: Floats, confidence: float) -> pl.Dat
                 runaway_trend=pl.col("expected_failures_upper").is_null(),
             ),
         )
-        .with_columns(pl.when(pl.col("status") == "ok").then(pl.col(*_EXPECTED)))
+        .with_columns(pl.when(pl.col("status") == "ok").then(pl.col(*EXPECTED)))
         .drop("exposure")
     )

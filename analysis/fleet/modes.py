@@ -17,6 +17,7 @@ from ..frames import (
     within,
 )
 from ..poisson import tail_of
+from ..populations import KEY
 
 UNSPECIFIED = "unspecified"
 
@@ -51,3 +52,9 @@ def failure_modes(mode_counts: pl.DataFrame, *, by: By = (), confidence: float =
         cost_share=ratio(pl.col("cost"), within(pl.sum("cost"), keys)),
         status=status(not_counted=failures.is_null(), no_failures=pl.col("total") == 0),
     ).drop("total")
+
+
+def without_pooled_listings(mode_counts: pl.DataFrame) -> pl.DataFrame:
+    """Modes that are only listed for a class, and never counted, say nothing about the source as a whole."""
+    is_only_listed = (pl.col("failures").count() == 0).over(KEY) & pl.col("class").is_not_null()
+    return mode_counts.remove(is_only_listed & (pl.col("level") == "all"))
