@@ -7,6 +7,7 @@ from itertools import chain
 import polars as pl
 
 from ..analysis.life import LifeStudy, findings
+from ..analysis.populations import KEY
 from ..schemas.project.failures import FailureCounts, FailureSource
 from ..schemas.project.settings import Settings
 from ..schemas.tables.base import Table
@@ -15,7 +16,6 @@ from ..schemas.tables.fits import Fits, FitTests
 from ..schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSummaries, ReliableLives, ResidualLives
 from .engine.steps import table_asset
 
-KEY = ("source", "level", "population")
 BY = (*KEY, "time_unit")
 TABLES = (Fits, FitTests, LifeSummaries, LifeHistograms, LifePoints, LifeCurves, ReliableLives, ResidualLives)
 DRAWN_ASSETS = 10

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from ..poisson import poisson_bounds, tail_of
+from ..poisson import gamma_quantile, poisson_bounds, tail_of
 from . import targets
 from .expansion import Expansion
 from .families import FAMILIES, Family, quietly
@@ -132,10 +132,5 @@ def with_bounds(maximum: Estimate, confidence: float | None) -> Fit:
     # clock stopped a life, the next failure may have been just ahead, and the upper bound on the rate allows for it.
     failures, tail = np.round(-maximum.slopes.aa, 9), tail_of(confidence)
     most, least = failures + (maximum.sample.stopped_by_time.runs.lengths > 0), failures
-    counts = np.stack([_gamma_quantile(most, 1 - tail), _gamma_quantile(least, tail)])
+    counts = np.stack([gamma_quantile(most, 1 - tail), gamma_quantile(least, tail)])
     return RateFit(*parameters, maximum.location - np.log(counts / failures))
-
-
-def _gamma_quantile(shapes: Floats, share: float) -> Floats:
-    distinct, position = np.unique(shapes, return_inverse=True)
-    return np.asarray(special.gammaincinv(distinct, share), dtype=float)[position]

@@ -3,9 +3,9 @@
 import polars as pl
 
 from ...schemas.tables.findings import Findings
+from ..populations import KEY
 from .selection import COUNTS, FEWEST_FAILURES, Reason
 
-KEY = ("source", "level", "population")
 REJECTING_P = 0.01
 MOST_TESTED = 100
 DISAGREEING_RATIO = 2

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from ....schemas.project.blocks import PARAMETERS, Component
-from ...populations import find_population, only_population
+from ...populations import KEY, find_population, only_population
 from ..estimates import Estimate, counted_rate, fitted_life
 from ..lives import Distribution, life
 
@@ -48,7 +48,7 @@ class Catalogue:
         return part if component.mttr is None else replace(part, repair=component.mttr)
 
     def _estimated(self, rate: Mapping[str, Any]) -> Part:
-        key = {name: rate[name] for name in ("source", "level", "population")}
+        key = {name: rate[name] for name in KEY}
         name = "/".join(key.values())
         fits = list(self._fits.filter(**key).iter_rows(named=True))
         selected = {fit["measure"]: fit for fit in fits if fit["is_selected"]}
