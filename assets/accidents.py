@@ -53,7 +53,7 @@ def accident_rates(
 ) -> tuple[pl.DataFrame, ...]:
     periods = accident_periods.filter(pl.col("source").is_in(list(accident_reports)))
     confidence, lines = settings.confidence, {name: source.fn_lines for name, source in accident_reports.items()}
-    tests = trends.accident_trends(accidents, periods, confidence=confidence)
+    tests = trends.accident_trends(accidents, periods)
     overall = trends.with_trends(rates.accident_rates(accidents, periods, confidence=confidence), tests, periods)
     figures = consequences.reported_figures(accidents, accident_measures)
     curves = consequences.fn_curves(figures, periods, lines, confidence=confidence)

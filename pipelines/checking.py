@@ -25,9 +25,7 @@ class Checked:
 
 def check_project(folder: Path) -> Checked:
     """Raises one `BathtubError` that tells of every source that cannot be read."""
-    project = load_project(folder)
-    # A cluster could not see the scratch folder.
-    project = project.model_copy(update={"settings": project.settings.model_copy(update={"cluster": None})})
+    project = load_project(folder).on_cluster(None)  # A cluster could not see the scratch folder.
     with tempfile.TemporaryDirectory(prefix="bathtub-") as scratch:
         plan = Plan(project, staging=Path(scratch))
         _read_sources(plan)

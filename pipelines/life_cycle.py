@@ -11,7 +11,7 @@ from ..assets.engine.plan import Plan
 from ..assets.engine.session import Progress, Session
 from ..schemas.errors import BathtubError
 from ..schemas.paths import PROJECT_FILE, STATE_FOLDER
-from ..schemas.project import Project, load_project
+from ..schemas.project import load_project
 from ..warehouse.publishing import record_failure, record_start
 from ..warehouse.runs import Run, utc_now
 from .notifying import Notifier
@@ -44,7 +44,9 @@ def life_cycle(request: Request, progress: Progress) -> Generator[Session]:
         try:
             held.enter_context(_lock(folder, progress))
             # The files are read only now, since they may have changed during the wait.
-            project = _with_cluster(load_project(folder), request.cluster)
+            project = load_project(folder)
+            if request.cluster is not None:
+                project = project.on_cluster(request.cluster)
             notifier = Notifier.of(project, progress)
             run = Run.of(project, request.run_id, utc_now(), is_full=request.is_full)
             if request.publishes:
@@ -83,9 +85,3 @@ def _lock(folder: Path, progress: Progress) -> Generator[None]:
             raise BathtubError(f"Another run has held {lock.lock_file} for {hours:g} hours. End that run.") from None
     with held:
         yield
-
-
-def _with_cluster(project: Project, cluster: str | None) -> Project:
-    if cluster is None:
-        return project
-    return project.model_copy(update={"settings": project.settings.model_copy(update={"cluster": cluster})})

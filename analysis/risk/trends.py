@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
+from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import MICROSECONDS_PER_HOUR
 from ..frames import ratio, status
 from .accidents import with_all_severities
@@ -11,7 +12,7 @@ from .accidents import with_all_severities
 FEWEST_ACCIDENTS = 4
 
 
-def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame, *, confidence: float = 0.9) -> pl.DataFrame:
+def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
     """Laplace's test for each source and severity that has dated accidents.
 
     Time is measured in exposure, so a fleet that grows does not pass for one that worsens. With u the share of the
@@ -50,7 +51,7 @@ def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame, *, confidenc
     )
     p_value = pl.lit(pl.Series(2 * ndtr(-np.abs(tests["laplace"].to_numpy())), nan_to_null=True))
     direction = pl.when(pl.col("laplace") > 0).then(pl.lit("worsening")).otherwise(pl.lit("improving"))
-    verdict = pl.when(p_value < 1 - confidence).then(direction).when(p_value.is_not_null()).then(pl.lit("none"))
+    verdict = pl.when(p_value < SIGNIFICANCE).then(direction).when(p_value.is_not_null()).then(pl.lit("none"))
     return tests.with_columns(p_value=p_value, verdict=verdict)
 
 

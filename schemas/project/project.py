@@ -40,6 +40,9 @@ class Project(Section):
         self._files = files
         return self
 
+    def on_cluster(self, address: str | None) -> Self:
+        return self.model_copy(update={"settings": self.settings.model_copy(update={"cluster": address})})
+
     @property
     def files(self) -> tuple[Path, ...]:
         """The project file and those that it includes."""
