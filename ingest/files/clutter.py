@@ -7,6 +7,7 @@ import polars as pl
 from ...schemas.errors import DataError
 from .grid import Piece
 from .headers import Header
+from .words import forms_of
 
 _TOTAL = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|total général|totale|totaal|suma|jumlah|итого|всего|合计|总计|小计|合計|합계"  # noqa: E501
 _TOTALS_LABEL = rf"(?i)^(?:(?:{_TOTAL}|average|mean|median) ?(?::|[:(] ?\d.*)?|\*+)$"
@@ -36,7 +37,7 @@ def clutter_in(
     _refuse_other_header(cells, lines, header)
     every, first = pl.all(), pl.coalesce(pl.all())
     filled = pl.sum_horizontal(every.is_not_null())
-    is_real = every.str.to_lowercase().is_in([name.lower() for name in real])
+    is_real = every.is_in(forms_of(real))
     is_label = (every.str.contains(_TOTALS_LABEL) & ~is_real).fill_null(False)
     # A full row with "Total" in it may be data, as a degree of damage is. Totals are few, and lead or come last.
     leads = first.str.contains(_TOTALS_LABEL) & ~pl.coalesce(is_real)
@@ -45,7 +46,8 @@ def clutter_in(
         is_last & pl.any_horizontal(is_label & (is_label.sum() == 1))
     )
     # A spreadsheet's subtotal takes the name of the rows above it: "Pump Total".
-    is_subtotal = pl.any_horizontal((every.str.extract(rf"(?i)^(.+) (?:{_TOTAL})$") == every.shift()) & ~is_real)
+    is_named_after = every.str.starts_with(every.shift()) & (every != every.shift())
+    is_subtotal = pl.any_horizontal(is_named_after & every.str.contains(rf"(?i) (?:{_TOTAL})$") & ~is_real)
 
     def all_match(pattern: str) -> pl.Expr:
         return pl.all_horizontal(every.str.contains(pattern).fill_null(True))

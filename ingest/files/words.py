@@ -36,9 +36,12 @@ def meaningful(cells: pl.Expr, more_blanks: Sequence[str] = (), real: Sequence[s
 
 
 def unless_among(cells: pl.Expr, words: Sequence[str]) -> pl.Expr:
-    # Listing the usual cases is far quicker than changing the case of every cell.
-    forms = sorted({form for word in words for form in (word, word.lower(), word.upper(), word.title())})
-    return pl.when(~cells.is_in(forms)).then(cells) if forms else cells
+    return pl.when(~cells.is_in(forms_of(words))).then(cells) if words else cells
+
+
+def forms_of(words: Sequence[str]) -> list[str]:
+    """Listing the usual cases is far quicker than changing the case of every cell."""
+    return sorted({form for word in words for form in (word, word.lower(), word.upper(), word.title())})
 
 
 def excerpt(cells: pl.Expr) -> pl.Expr:
