@@ -5,6 +5,7 @@ import json
 from collections.abc import Generator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..saving import replacing
 
 Charts = dict[str, str]
 
+_VERSION = version("vl-convert-python")
 _earlier_and_drawn = ContextVar[tuple[Charts, Charts]]("charts")
 
 
@@ -36,6 +38,6 @@ def keeping_charts(path: Path) -> Generator[None]:
 
 def render(spec: dict[str, Any]) -> str:
     earlier, drawn = _earlier_and_drawn.get(({}, {}))
-    key = hashlib.sha256(json.dumps([vl_convert.__version__, spec]).encode()).hexdigest()
+    key = hashlib.sha256(json.dumps([_VERSION, spec]).encode()).hexdigest()
     drawn[key] = earlier.get(key) or vl_convert.vega_to_svg(spec, allowed_base_urls=[])
     return drawn[key]
