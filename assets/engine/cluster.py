@@ -25,7 +25,7 @@ def connected(address: str, shared: Path) -> Generator[Callable[..., list[Any]]]
     """A `map` that runs on the cluster at `address`, whose workers must see the folder `shared`."""
     try:
         import distributed
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
     except ImportError:
         raise BathtubError("A cluster needs Bathtub's extra `cluster`. Install it, or run without one.") from None
     # Dask logs tracebacks of what is reported below in one sentence.
