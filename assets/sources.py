@@ -9,7 +9,16 @@ from ..ingest.life_data import read_life_data
 from ..ingest.logs import read_log
 from ..ingest.reading import Reading
 from ..schemas.project.failures import FailureCounts, FailureLog, LifeData
-from ..schemas.tables.events import Assets, Exposures, FailureEvents, Lifetimes, ModeCounts, RecordedCycles, Windows
+from ..schemas.tables.events import (
+    Assets,
+    CountedRows,
+    Exposures,
+    FailureEvents,
+    Lifetimes,
+    ModeCounts,
+    RecordedCycles,
+    Windows,
+)
 from .engine.sources import source_asset
 
 
@@ -26,7 +35,7 @@ def life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, ...]:
     return observed_lifetimes(observed), observed_exposures(observed), observed_mode_counts(observed), cycles
 
 
-@source_asset("failure_counts", Exposures, ModeCounts)
+@source_asset("failure_counts", Exposures, ModeCounts, CountedRows)
 def failure_counts(counts: FailureCounts, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Units, hours and failures for each kind of component."""
     return read_counts(counts, reading)

@@ -9,8 +9,8 @@ from .categories import class_of, respelled
 from .reading import Reading
 
 
-def read_counts(counts: FailureCounts, reading: Reading) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The source's rows of `exposures` and of `mode_counts`."""
+def read_counts(counts: FailureCounts, reading: Reading) -> tuple[pl.DataFrame, ...]:
+    """The source's rows of `exposures`, `mode_counts` and `counted_rows`."""
     rows = reading.open(counts).checked()
     hours = pl.col("hours")
     if counts.hours_are == "per_unit":
@@ -18,16 +18,14 @@ def read_counts(counts: FailureCounts, reading: Reading) -> tuple[pl.DataFrame, 
             raise ProjectError(f'{reading.key}: hours_are = "per_unit" needs `units` in `columns`.')
         rows = rows.reject(pl.col("units").is_null(), "units is blank")
         hours *= pl.col("units")
+    counted = reading.settle(rows).select(class_of(rows), "units", "failures", "file", "line", exposure=hours)
     exposures = (
-        reading.settle(rows)
-        .group_by(class_of(rows), maintain_order=True)
-        .agg(
-            pl.sum("failures"), units=pl.when(~pl.col("units").has_nulls()).then(pl.sum("units")), exposure=hours.sum()
-        )
+        counted.group_by("class", maintain_order=True)
+        .agg(pl.sum("failures", "exposure"), units=pl.when(~pl.col("units").has_nulls()).then(pl.sum("units")))
         .with_columns(time_unit=pl.lit("hours"))
     )
     modes = _read_modes(counts.modes, exposures["class"], reading) if counts.modes else ModeCounts.from_rows()
-    return exposures, modes
+    return exposures, modes, counted
 
 
 def _read_modes(modes: Modes, classes: pl.Series, reading: Reading) -> pl.DataFrame:

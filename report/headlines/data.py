@@ -70,7 +70,11 @@ def state(reader: Reader) -> Iterator[Statement]:
             f"{verb} checking: {named}.",
             anchor=anchor("", "Findings"),
         )
-    latest = reader.query("SELECT source, observed_until FROM windows ORDER BY observed_until, source")
+    # A log of bare dates ends at a midnight, and its last row belongs to the day that begins then.
+    latest = reader.query(
+        """SELECT source, greatest(observed_until, last_event_at + INTERVAL 1 MICROSECOND) AS observed_until
+        FROM windows ORDER BY observed_until, source"""
+    )
     if latest:
         ends = [f"{shorten(row['source'], 30)} on {last_day(row['observed_until'])}" for row in latest]
         yield Statement("note", "", f"The records end for {listing(ends, 3)}.")

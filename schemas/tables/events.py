@@ -129,3 +129,13 @@ class RecordedCycles(ClassTable, Gathered, Unpublished):
 
     up: float = column("Hours of running.", gt=0)
     down: float = column("Hours of repair.", ge=0)
+
+
+class CountedRows(ClassTable, Gathered):
+    """One row per kept row of failure counts."""
+
+    units: int = optional("How many units were watched.", ge=1)
+    failures: int = column("How many failures they had.", ge=0)
+    exposure: float = column("Their running hours, summed over the units.", gt=0)
+    file: str = column("The file that holds the row.")
+    line: int = column("The row's line in that file.")

@@ -98,6 +98,7 @@ def test_an_unknown_name_gets_the_nearest(folder, source, population, meant):
     ("source", "population", "place"),
     [
         ("pump", "all", "pump_times.csv:3"),
+        ("unloading", "UA", "unloading_components.csv:2"),
         ("waterway", "serious", "waterway_accidents.csv:4"),
         ("waterway_factors", "human", "waterway_factors.csv"),
     ],

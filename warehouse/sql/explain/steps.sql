@@ -56,6 +56,10 @@ FROM lifetimes AS l WHERE is_member(l) AND measure = 'failure' ORDER BY asset, r
 SELECT measure, time, time_upper, entry, is_censored, count, mode, place(l) AS place
 FROM lifetimes AS l WHERE is_member(l) ORDER BY measure, file, line;
 
+-- data: Counted rows
+SELECT class, units, failures, exposure, place(c) AS place
+FROM (SELECT *, NULL::VARCHAR AS asset FROM counted_rows) AS c WHERE is_member(c) ORDER BY file, line;
+
 -- log: Outages
 -- Rows of one asset that overlap or touch are one outage, which stands under the first of them.
 SELECT asset, type, started_at, ended_at, downtime, mode, place(o) AS place
