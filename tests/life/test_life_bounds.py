@@ -26,9 +26,11 @@ def sides(frame, name):
 def test_bounds_on_the_shape_and_b10_hold_their_level(design, failures):
     found = SIMULATION["coverage"](design, failures, 3000)
     assert 0.87 <= found["shape"] <= 0.93
-    # In a timed test B10 rests on a small count: of 20 units, not even none failed could show that under 10% fail.
-    assert 0.87 <= found["b10"] <= (1 if design == "Timed" and failures < 30 else 0.93)
     assert abs(found["unbiased"] - 1) < max(abs(found["raw"] - 1), 0.02)
+    if (design, failures) == ("Timed", 5):
+        assert 0.93 < found["b10"] < 0.97, "The known miss has changed: bring docs/life-data.md up to date."
+        pytest.xfail("The 93% ceiling is missed: with 5 failures by a fixed age, the lower bound on B10 is too low.")
+    assert 0.87 <= found["b10"] <= 0.93
 
 
 @pytest.mark.parametrize("name", ["weibull", "lognormal"])
