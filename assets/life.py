@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
 
 import polars as pl
 
@@ -20,9 +19,10 @@ BY = (*KEY, "time_unit")
 TABLES = (Fits, FitTests, LifeSummaries, LifeHistograms, LifePoints, LifeCurves, ReliableLives, ResidualLives)
 DRAWN_ASSETS = 10
 DRAWN_POINTS = 200
-MOST_FAILURES_TWICE_IN_MEMORY = 4_000_000
+MOST_FAILURES_TWICE_IN_MEMORY = 10_000_000
 
-Parts = Iterator[tuple[type[Table], pl.DataFrame]]
+Part = tuple[type[Table], pl.DataFrame]
+Parts = Iterator[Part]
 _is_pooled = pl.col("level") != "asset"
 
 
@@ -47,20 +47,24 @@ def fits(
         lives = lifetimes.filter(measure=measure).select(*BY, *roles, *more).collect()
         return LifeStudy(lives, by=BY, confidence=settings.confidence, select_by=rule, counts=counts)
 
-    def of_failures() -> Parts:
-        # One mode of unlike classes has no life distribution, so it gets only its counted rate.
-        mode = pl.when(~is_mixture).then("mode") if len(mode_rates.remove(is_mixture)) else pl.lit(None, pl.String)
-        study = study_of("failure", mode.alias("mode"), counts=rates)
-        yield from _overall(study, drawn)
-        yield ResidualLives, study.residual_lives(_in_service(exposures))
-        if len(mode_rates):
-            yield from _of_modes(study.by_mode(mode_rates))
-
     def of_repairs() -> Parts:
         yield from _overall(study_of("repair"), drawn)
 
-    threads = 1 if rates["failures"].sum() > MOST_FAILURES_TWICE_IN_MEMORY else 2
-    tables = _gathered(threads, failure=of_failures(), repair=of_repairs())
+    def of_failures() -> Parts:
+        yield from _overall(failures.result(), drawn)
+        yield ResidualLives, failures.result().residual_lives(_in_service(exposures))
+
+    def of_modes() -> Parts:
+        if len(mode_rates):
+            yield from _of_modes(failures.result().by_mode(mode_rates))
+
+    # One mode of unlike classes has no life distribution, so it gets only its counted rate.
+    mode = pl.when(~is_mixture).then("mode") if len(mode_rates.remove(is_mixture)) else pl.lit(None, pl.String)
+    with ThreadPoolExecutor(1 if rates["failures"].sum() > MOST_FAILURES_TWICE_IN_MEMORY else 2) as pool:
+        repairs = pool.submit(_rows, "repair", of_repairs())
+        failures = pool.submit(study_of, "failure", mode.alias("mode"), counts=rates)
+        modes, overall = (pool.submit(_rows, "failure", parts) for parts in (of_modes(), of_failures()))
+    tables = _gathered(*overall.result(), *modes.result(), *repairs.result())
     fitted, tests, points = (
         tables[t].filter(_is_pooled, pl.col("mode").is_null()) for t in (Fits, FitTests, LifePoints)
     )
@@ -95,17 +99,15 @@ def _drawings(study: LifeStudy) -> Parts:
     yield ReliableLives, study.reliable_lives()
 
 
-def _gathered(threads: int, **measures: Parts) -> dict[type[Table], pl.DataFrame]:
-    """Each table's rows of all measures, which threads work out side by side."""
+def _rows(measure: str, parts: Parts) -> list[Part]:
+    return [(table, rows.with_columns(measure=pl.lit(measure))) for table, rows in parts]
 
-    def rows_of(measure: str) -> list[tuple[type[Table], pl.DataFrame]]:
-        return [(table, rows.with_columns(measure=pl.lit(measure))) for table, rows in measures[measure]]
 
+def _gathered(*parts: Part) -> dict[type[Table], pl.DataFrame]:
     found: dict[type[Table], list[pl.DataFrame]] = {table: [table.from_rows()] for table in TABLES}
-    with ThreadPoolExecutor(threads) as pool:
-        for table, rows in chain.from_iterable(pool.map(rows_of, measures)):
-            found[table].append(rows)
-    return {table: pl.concat(parts, how="diagonal_relaxed") for table, parts in found.items()}
+    for table, rows in parts:
+        found[table].append(rows)
+    return {table: pl.concat(frames, how="diagonal_relaxed") for table, frames in found.items()}
 
 
 def _is_mixture(exposures: pl.DataFrame) -> pl.Expr:

@@ -1,7 +1,6 @@
 """Two-sided bounds on anything that a fit implies, by the cheapest method that holds its level."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import special
 
 from ..poisson import gamma_quantile, poisson_bounds, tail_of
 from . import targets
+from .caching import cached_property
 from .expansion import Expansion
 from .families import FAMILIES, Family, quietly
 from .likelihood import moved

@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from .families import quietly
-from .frames import group_rows
 from .results import POPULATION
 from .runs import Ints, Runs
 from .sample import Sample
@@ -25,14 +24,21 @@ def split_by_mode(sample: Sample, modes: pl.Series, given_rows: Ints) -> tuple[p
 
     `sample` is in order of time, and `given_rows` has the place in `modes` of each of its rows.
     """
-    named = np.flatnonzero(sample.is_failure & modes.is_not_null().to_numpy()[given_rows])
-    owners = pl.DataFrame({POPULATION: sample.runs.owners()[named], "mode": modes.gather(given_rows[named])})
-    keys, runs, rows = group_rows(owners, owners.columns)
-    rows = named[rows]
+    names = modes.unique().drop_nulls().sort()
+    places = modes.cast(pl.String).cast(pl.Enum(names.cast(pl.String))).to_physical()
+    codes = places.fill_null(0).to_numpy().take(given_rows)
+    named = np.flatnonzero(sample.is_failure & modes.is_not_null().to_numpy().take(given_rows))
+    owners, codes = sample.runs.keep(named), codes.take(named)
+    order = owners.order_by(codes)
+    rows, codes = named.take(order), codes.take(order)
+    firsts = np.flatnonzero(owners.changes(codes))
+    runs = Runs(np.append(firsts, len(rows)))
+    keys = pl.DataFrame({POPULATION: owners.keep(firsts).owners(), "mode": names.gather(codes[firsts])})
     rank = pl.col("failures").rank("ordinal", descending=True).over(POPULATION)
     is_frequent = keys.with_columns(failures=runs.sum(sample.weight[rows])).select(rank <= MOST_MODES).to_series()
-    runs, kept = runs.take(np.flatnonzero(is_frequent))
-    keys, rows = keys.filter(is_frequent), rows[kept]
+    if not is_frequent.all():
+        runs, kept = runs.take(np.flatnonzero(is_frequent))
+        keys, rows = keys.filter(is_frequent), rows[kept]
     own, parents = sample.select(runs, rows), keys[POPULATION].to_numpy()
     return keys, own.followed_by(_other_rows(sample.at_midpoints(), parents, runs, rows)) if len(rows) else own, rows
 

@@ -56,14 +56,14 @@ def histograms(steps: Steps, populations: Ints) -> Part:
     first, last = steps.time[runs.edges[:-1]], steps.time[runs.edges[1:] - 1]
     width = (last - first) / counts
     # A time on an edge belongs to the bin above it in any unit, whichever way the division rounds.
-    place = np.nan_to_num((steps.time - runs.repeat(first)) / runs.repeat(width)) + 1e-9
-    bin_of = np.minimum(runs.repeat(bins.edges[:-1]) + place.astype(np.int64), runs.repeat(bins.edges[1:] - 1))
-    probability = np.bincount(bin_of, steps.surviving_before * steps.failures / steps.at_risk, bins.rows)
+    starts = bins.repeat(first) + bins.repeat(width) * (bins.positions() - 1e-9)
+    held = Runs(np.append(runs.search(steps.time, bins.owners(), starts), runs.rows))
+    probability = held.sum(steps.surviving_before * steps.failures / steps.at_risk)
     start, width = bins.repeat(first), bins.repeat(width)
     return part(
         bins.repeat(populations),
         time_from=start + width * bins.positions(),
         time_to=start + width * (bins.positions() + 1),
-        failures=np.bincount(bin_of, steps.failures, bins.rows),
+        failures=held.sum(steps.failures),
         density=probability / width,
     )

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .bounds import Fit, RateFit, with_bounds
+from .caching import cached_property
 from .columns import fit_columns, likelihood_columns
 from .families import FAMILIES, quietly
 from .maximum import Estimate, maximize

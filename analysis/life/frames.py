@@ -83,7 +83,7 @@ def read_lives(frame: pl.DataFrame, by: By, *, in_order: bool = True) -> Populat
     if missing := [name for name in ("time", *names) if name not in frame.columns]:
         raise ValueError(f"The lifetimes have no column {missing[0]!r}. Their columns are {frame.columns}.")
     columns = _checked_columns(frame)
-    keys, runs, rows = group_rows(frame, names)
+    keys, runs, rows = _group_rows(frame, names)
     given = Sample(runs, *columns)
     # A unit that was watched for no time tells nothing, and at time 0 it has no logarithm.
     is_telling = (given.is_failure | (given.time > given.entry)) & (given.weight > 0)
@@ -126,7 +126,7 @@ def _array(column: pl.Series, default: float | bool) -> NDArray[Any]:
     return np.broadcast_to(default, len(column)) if is_constant else column.fill_null(default).to_numpy()
 
 
-def group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Runs, Ints]:
+def _group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Runs, Ints]:
     """The sorted keys, and the frame's rows in their order."""
     if not names:
         return pl.DataFrame(height=1), Runs(np.array([0, len(frame)])), np.arange(len(frame))

@@ -127,7 +127,7 @@ class Likelihood:
         """`entry_weight` gives the entries of the truncated rows other weights than their exits."""
         late, between = sample.truncated, sample.intervals
         # An extreme-value ln f is z + ln S, so that its failures are tails too. A Gaussian's need only their moments.
-        tails = sample.where(sample.upper == 0) if family.standard is SMALLEST_EXTREME else sample.suspended
+        tails = sample.timed if family.standard is SMALLEST_EXTREME else sample.suspended
         lower = np.where(between.time > 0, between.axis(family), -np.inf)
         return cls(
             family.standard,

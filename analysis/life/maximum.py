@@ -1,10 +1,11 @@
 """Maximum likelihood by a safeguarded Newton's method."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from .caching import cached_property
 from .families import Family, quietly
 from .iteration import iterate
 from .likelihood import Likelihood, Slopes, failure_moments, moved

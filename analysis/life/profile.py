@@ -5,11 +5,12 @@ with the parameters: the one that keeps its cumulative hazard since entry fixed,
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
 
+from .caching import cached_property
 from .families import Family, quietly
 from .iteration import iterate
 from .likelihood import Likelihood, Slopes, moved

@@ -1,6 +1,8 @@
 """Rank regression: least squares on each family's probability plot, y on x."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from .steps import Steps
 
 # Each tied failure has a rank of its own. More than this many are stood for by evenly spaced ranks.
 MOST_TIED_POINTS = 1000
+# The four plots share two horizontal and three vertical axes.
+AXES: tuple[str, ...] = ("time", "log_time", "hazard", "log_hazard", "z")
+PLOTS: tuple[tuple[str, str], ...] = (("time", "hazard"), ("log_time", "log_hazard"), ("log_time", "z"), ("time", "z"))
 
 
 @dataclass(frozen=True)
@@ -35,35 +40,37 @@ def regress(sample: Sample, steps: Steps) -> dict[str, Line]:
         Status.OK,
     )
     middle = steps.runs.middle(steps.time)
-    count, *sums = _plot_sums(steps, middle)
-    by_family = zip(FAMILIES.values(), np.reshape(sums, (len(FAMILIES), 5, -1)) / count, strict=True)
+    means = _plot_means(steps, middle)
     return {
-        family.name: Line(status, *np.where(status == Status.OK, _line(family, middle, *means), np.nan))
-        for family, means in by_family
+        family.name: Line(status, *np.where(status == Status.OK, _line(family, middle, *own), np.nan))
+        for family, own in zip(FAMILIES.values(), means, strict=True)
     }
 
 
-def _plot_sums(steps: Steps, middle: Floats) -> Floats:
-    """The number of points, then each family's sums of x, y, x², xy and y². x is taken from the middle time."""
+def _plot_means(steps: Steps, middle: Floats) -> list[list[Floats]]:
+    """Each family's means of x, y, x², xy and y². x is taken from the middle time."""
     points = np.minimum(steps.failures, MOST_TIED_POINTS).astype(np.int64)
     ties = Runs.of_lengths(points)
     runs, has_ties = Runs(ties.edges[steps.runs.edges]), ties.rows > ties.size
     step_of = ties.owners() if has_ties else points
     is_thinned = bool((steps.failures > MOST_TIED_POINTS).any())
+    pairs = [*((axis, axis) for axis in AXES), *PLOTS]
 
-    def terms(rows: slice, per_row: PerRow) -> list[Floats]:
+    def terms(rows: slice, per_row: PerRow) -> Iterator[Floats]:
         own = step_of[rows] if has_ties else rows
-        weight = steps.failures[own] / points[own]
-        place: Ints = np.arange(int(rows.start), int(rows.stop)) - ties.edges[own]
-        tied_after = (place + 0.5) * weight - 0.5
+        weight = steps.failures[own] / points[own] if is_thinned else 1.0
+        place: Ints | int = np.arange(int(rows.start), int(rows.stop)) - ties.edges[own] if has_ties else 0
+        tied_after = np.asarray((place + 0.5) * weight - 0.5, dtype=np.float64)
         surviving = steps.unranked(own, per_row(steps.units), tied_after)
         ratio, worn = steps.time[own] / per_row(middle), -np.log(surviving)
-        log_ratio, shifted, z = np.log(ratio), ratio - 1, GAUSSIAN.survival_quantile(surviving)
-        plots = (shifted, worn), (log_ratio, np.log(worn)), (log_ratio, z), (shifted, z)
-        products = [term for x, y in plots for term in (x, y, x * x, x * y, y * y)]
-        return [weight, *([weight * term for term in products] if is_thinned else products)]
+        values = ratio - 1, np.log(ratio), worn, np.log(worn), GAUSSIAN.survival_quantile(surviving)
+        axes = dict(zip(AXES, values, strict=True))
+        for term in chain(values, (axes[x] * axes[y] for x, y in pairs)):
+            yield weight * term if is_thinned else term
 
-    return runs.totals(terms, 1 + 5 * len(FAMILIES))
+    sums = runs.totals(terms, len(AXES) + len(pairs))
+    means = dict(zip([*AXES, *pairs], sums / steps.runs.sum(steps.failures), strict=True))
+    return [[means[term] for term in (x, y, (x, x), (x, y), (y, y))] for x, y in PLOTS]
 
 
 def _line(family: Family, middle: Floats, x: Floats, y: Floats, xx: Floats, xy: Floats, yy: Floats) -> list[Floats]:

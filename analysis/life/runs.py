@@ -1,22 +1,21 @@
 """Arithmetic on rows that lie together by population, without a loop over the populations."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
+from .caching import cached_property
 from .standard import Floats
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 PerRow = Callable[[Floats], Floats]
 
-# A dozen arrays of this length stay in the cache, and are small enough for the allocator to recycle.
-SLICE_ROWS = 16_000
+# Arrays of this length stay in the cache, yet take long enough that two threads seldom wait for the interpreter.
+SLICE_ROWS = 48_000
 
 
 @dataclass(frozen=True)
@@ -68,6 +67,8 @@ class Runs:
         return reduced
 
     def sum(self, values: Floats) -> Floats:
+        if _is_constant(values):
+            return np.multiply(self.lengths, values[0], dtype=np.float64)
         return self.reduce(np.add, values, 0.0)
 
     def any(self, flags: Flags) -> Flags:
@@ -91,8 +92,18 @@ class Runs:
         summed = values.astype(float)
         summed[firsts[1:]] -= self.sum(values)[filled][:-1]
         np.cumsum(summed, out=summed)
-        summed -= np.repeat(summed[firsts] - values[firsts], self.lengths[filled])
+        if len(firsts) > 1:
+            summed -= np.repeat(summed[firsts] - values[firsts], self.lengths[filled])
         return summed
+
+    def search(self, values: Floats, runs: Ints, sought: NDArray[Any]) -> Ints:
+        """The first row of each of `runs` whose value is at least `sought`, or its end. `values` ascend in a run."""
+        low, high = self.edges[runs], self.edges[runs + 1]
+        while (is_open := low < high).any():
+            middle = (low + high) // 2
+            is_below = is_open & (values.take(middle, mode="clip") < sought)
+            low, high = np.where(is_below, middle + 1, low), np.where(is_below, high, middle)
+        return low
 
     def keep(self, rows: Ints) -> "Runs":
         """The same runs, with only these rows, which must ascend."""
@@ -105,7 +116,7 @@ class Runs:
         taken = Runs.of_lengths(self.lengths[runs])
         return taken, np.arange(taken.rows) + taken.repeat(self.edges[runs] - taken.edges[:-1])
 
-    def totals(self, terms: Callable[[slice, PerRow], Sequence[Floats]], count: int) -> Floats:
+    def totals(self, terms: Callable[[slice, PerRow], Iterable[Floats]], count: int) -> Floats:
         """The sums by run of `count` terms, worked out a slice of rows at a time.
 
         `terms` gets the slice, and a function that spreads a value per run over the slice's rows.
@@ -119,19 +130,16 @@ class Runs:
             totals[:, runs] += [np.add.reduceat(term, starts) for term in terms(rows, per_row)]
         return totals
 
-    def order_by(self, values: Floats) -> Ints:
-        """The order of the rows that sorts `values` within each run."""
+    def order_by(self, values: NDArray[Any]) -> Ints:
+        """The stable order of the rows that sorts `values`, which must not be negative, within each run."""
         order = np.empty(self.rows, dtype=np.int64)
         for start, stop, lengths in self._batches():
-            # Polars sorts a long run on all cores.
-            is_long = stop - start > 10 * SLICE_ROWS
-            by_value = (
-                pl.Series(values[start:stop]).arg_sort().to_numpy() if is_long else np.argsort(values[start:stop])
-            )
+            digits = _digits(values[start:stop])
             if len(lengths) > 1:
-                owner = np.repeat(np.arange(len(lengths), dtype=np.uint16), lengths)
-                by_value = by_value[np.argsort(owner[by_value], kind="stable")]
-            np.add(by_value, start, out=order[start:stop], dtype=np.int64)
+                found = np.lexsort([*digits, np.repeat(np.arange(len(lengths), dtype=np.uint16), lengths)])
+            else:
+                found = _long_order(digits) if digits.size > 16 * SLICE_ROWS and len(digits) > 1 else np.lexsort(digits)
+            np.add(found, start, out=order[start:stop])
         return order
 
     @cached_property
@@ -156,7 +164,26 @@ class Runs:
             first = last
 
 
+def _digits(values: NDArray[Any]) -> NDArray[np.uint16]:
+    """Numbers that are not negative sort as their bits do, and NumPy sorts 16 bits at a time without comparing."""
+    # The absolute value clears the sign of −0.
+    wide = np.abs(values, dtype=np.promote_types(values.dtype, np.uint16))
+    return wide.astype(wide.dtype.newbyteorder("<"), copy=False).view("<u2").reshape(len(values), -1).T
+
+
+def _long_order(digits: NDArray[np.uint16]) -> Ints:
+    """`np.lexsort`, by the leading digit first, so that the rest is done on pieces that fit in the cache."""
+    order = np.argsort(digits[-1], kind="stable")
+    lengths = np.bincount(digits[-1])
+    for piece in np.split(order, np.cumsum(lengths[lengths > 0])[:-1]):
+        piece[:] = piece.take(np.lexsort(digits.T.take(piece, axis=0).T[:-1]))
+    return order
+
+
 def pick(column: NDArray[Any], rows: Ints) -> NDArray[Any]:
     """`column[rows]`, but a constant column stays a view that takes no memory."""
-    is_constant = len(column) > 0 and column.strides == (0,)
-    return np.broadcast_to(column[0], len(rows)) if is_constant else column.take(rows)
+    return np.broadcast_to(column[0], len(rows)) if _is_constant(column) else column.take(rows)
+
+
+def _is_constant(column: NDArray[Any]) -> bool:
+    return len(column) > 0 and column.strides == (0,)

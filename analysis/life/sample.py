@@ -1,12 +1,12 @@
 """The lifetimes of many populations, as arrays."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .caching import cached_property
 from .families import Family, quietly
 from .runs import Flags, Ints, Runs, pick
 from .standard import Floats
@@ -75,10 +75,15 @@ class Sample:
     def intervals(self) -> "Sample":
         return self.where(self.upper > 0)
 
-    @property
+    @cached_property
+    def timed(self) -> "Sample":
+        """All rows but the intervals."""
+        return self.where(self.upper == 0) if self.intervals.runs.rows else self
+
+    @cached_property
     def is_exact(self) -> Flags:
         """Which rows are failures at a known time."""
-        return self.is_failure & (self.upper == 0)
+        return self.is_failure & (self.upper == 0) if self.intervals.runs.rows else self.is_failure
 
     @cached_property
     def exact(self) -> "Sample":
@@ -121,6 +126,6 @@ class Sample:
         """The greatest age that a unit of each population is known to have reached."""
         return self.runs.reduce(np.maximum, self.time, 0.0)
 
-    @property
+    @cached_property
     def youngest_entry(self) -> Floats:
         return self.runs.reduce(np.minimum, self.entry, 0.0)

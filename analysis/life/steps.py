@@ -1,11 +1,11 @@
 """The distinct failure times of each population with the units at risk, from which ranks and Kaplan-Meier follow."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from .caching import cached_property
 from .runs import Ints, Runs
 from .sample import Sample
 from .standard import Floats
@@ -46,10 +46,18 @@ class Steps:
     @cached_property
     def surviving_before(self) -> Floats:
         """The Kaplan-Meier estimate just before each time."""
-        is_last = self.failures == self.at_risk
-        drop = np.log1p(-np.where(is_last, 0.0, self.failures / self.at_risk))
-        has_run_out = self.runs.running_sum(is_last.astype(float)) > is_last
-        return np.where(has_run_out, 0.0, np.exp(self.runs.running_sum(drop) - drop))
+        lasts = np.flatnonzero(self.failures == self.at_risk)
+        drop = self.failures / -self.at_risk
+        drop[lasts] = 0
+        np.log1p(drop, out=drop)
+        surviving = self.runs.running_sum(drop)
+        surviving -= drop
+        np.exp(surviving, out=surviving)
+        # Only units that enter late can fail after every unit at risk has.
+        if not np.isin(lasts + 1, self.runs.edges).all():
+            is_last = self.failures == self.at_risk
+            surviving[self.runs.running_sum(is_last.astype(float)) > is_last] = 0
+        return surviving
 
     @cached_property
     def _ranks_left(self) -> Floats:
@@ -59,18 +67,23 @@ class Steps:
 
     def unranked(self, rows: Ints | slice, units: Floats, tied_after: Floats | float = 0.0) -> Floats:
         """1 − (rank − 0.3) / (n + 0.4), of the failure that `tied_after` more at the same time follow."""
-        stride = self._ranks_left[rows] / (self.at_risk[rows] - self.failures[rows] + 1)
-        return (self._ranks_left[rows] + tied_after * stride - 0.3) / (units + 0.4)
+        left = self._ranks_left[rows]
+        if np.any(tied_after):
+            left = left + tied_after * (left / (self.at_risk[rows] - self.failures[rows] + 1))
+        return (left - 0.3) / (units + 0.4)
 
 
 def units_at_risk(sample: Sample) -> Floats:
     """For each row of a sample in order of time, the units that were under observation just before its time."""
     runs = sample.runs
     # Whole numbers, so that one running sum over the whole batch is exact.
-    passed = np.concatenate([[0.0], np.cumsum(sample.weight)])
-    is_first = runs.changes(sample.time)
-    before = passed[:-1] if is_first.all() else np.maximum.accumulate(passed[:-1] * is_first)
-    at_risk = runs.repeat(passed[runs.edges[1:]]) - before
+    passed = np.zeros(runs.rows + 1)
+    np.cumsum(sample.weight, out=passed[1:])
+    ends, at_risk = passed[runs.edges[1:]], passed[:-1]
+    if not (is_first := runs.changes(sample.time)).all():
+        at_risk *= is_first
+        np.maximum.accumulate(at_risk, out=at_risk)
+    np.subtract(runs.repeat(ends), at_risk, out=at_risk)
     if (late := sample.truncated).runs.rows:
         # Complex numbers sort by population first. A unit is absent until its entry.
         joins = np.searchsorted(runs.owners() + 1j * sample.time, late.runs.owners() + 1j * late.entry, side="right")
