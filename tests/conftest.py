@@ -12,6 +12,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Tests that start whole runs go first, so that no worker is left alone with them at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("engine", "runs", "warehouse"))
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The warehouse that `bathtub demo` builds, once for all workers. Tests must not change its folder."""

@@ -17,6 +17,8 @@ DIGITS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-", ",")
 
 def read(label):
     """The value that a reader takes from a label."""
+    if label.startswith("−"):
+        return -read(label[1:])
     if label.endswith("%"):
         return read(label[:-1]) / 100
     if label[-1] in "⁰¹²³⁴⁵⁶⁷⁸⁹":
