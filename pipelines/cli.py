@@ -1,6 +1,7 @@
 """The `bathtub` command."""
 
 import gc
+import io
 import pkgutil
 import signal
 import sys
@@ -22,6 +23,9 @@ def main() -> None:
     # A job that a script starts in the background inherits an ignored SIGINT, which Dagster would pass to SIGTERM.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
+    # Users' text may hold letters that the terminal's encoding lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Rich's help pages take longer to import than the rest of the command takes to run.
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_bathtub)

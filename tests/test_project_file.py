@@ -1,5 +1,7 @@
 """What is wrong with a project gets one clear message and the interface's exit status."""
 
+import os
+
 import pytest
 
 from bathtub.schemas.errors import ProjectError
@@ -76,6 +78,12 @@ def test_check_fails_with_the_cause_and_no_traceback(tmp_path, toml, status, wor
     assert (done.returncode, done.stdout) == (status, "")
     assert all(word in done.stderr for word in words), done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_letters_that_the_terminal_lacks_are_spelled_out(tmp_path):
+    write_project(tmp_path, LOG, {"log.csv": ROWS["log.csv"].replace("pump", "泵")})
+    done = bathtub("check", tmp_path, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert (done.returncode, "'\\u6cf5'" in done.stdout) == (0, True), done.stderr
 
 
 def test_init_writes_a_valid_project_and_never_over_another(tmp_path):
