@@ -1,6 +1,6 @@
 """From a caller's frame or arrays to a checked sample."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
+from ..frames import By
 from .runs import Ints, Runs
 from .sample import Sample
 from .standard import Floats
 
 Lives = pl.DataFrame | Mapping[str, ArrayLike]
-By = str | Sequence[str]
 
 ROLES: dict[str, float | bool] = {"time": 0.0, "time_upper": 0.0, "entry": 0.0, "count": 1.0, "is_censored": False}
 

@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 from ...schemas.tables.base import Table
 from ...schemas.tables.fits import Fits, FitTests
 from ...schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSummaries, ReliableLives
+from ..frames import By
 from ..poisson import tail_of
 from . import curves, describing, goodness
 from .bounds import with_bounds
 from .competing import split_by_mode
 from .families import FAMILIES
 from .fitting import Fitting, maximum_rows
-from .frames import By, Lives, as_frame, numbers_of, read_lives, with_counts
+from .frames import Lives, as_frame, numbers_of, read_lives, with_counts
 from .maximum import maximize
 from .points import points
 from .residual import residual_lives

@@ -11,7 +11,7 @@ from ...schemas.errors import DataError
 from ...schemas.project.files import FileForm
 from . import limits
 from .content import Content
-from .grid import PIECE_CELLS, Grid, Note, Piece
+from .grid import IS_EMPTY, PIECE_CELLS, Grid, Note, Piece
 from .headers import Header, Wanted, find_header
 from .records import Records, split_records
 
@@ -35,7 +35,7 @@ class Delimited(Grid):
         headers = {separator: self._header(separator, wanted) for separator in separators}
         found = {separator: header for separator, header in headers.items() if header}
         if not found:
-            raise DataError("it is empty. Export it again, or leave it out of `path`.")
+            raise DataError(IS_EMPTY)
         self._separator = max(found, key=lambda mark: (found[mark].fit, len(found[mark].cells) > 1 or mark == "\x1f"))
         self.header = found[self._separator]
         self.favours_decimal_point = self._separator in ",\x1f"

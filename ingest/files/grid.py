@@ -9,6 +9,7 @@ import polars as pl
 from .headers import Header
 
 PIECE_CELLS = 4_000_000
+IS_EMPTY = "it is empty. Export it again, or leave it out of `path`."
 
 
 class Piece(NamedTuple):

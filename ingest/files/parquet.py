@@ -8,7 +8,7 @@ import polars as pl
 
 from ...schemas.errors import DataError
 from . import limits
-from .grid import PIECE_CELLS, Grid, Piece, by_position
+from .grid import IS_EMPTY, PIECE_CELLS, Grid, Piece, by_position
 from .headers import Header
 from .parquet_trial import is_readable
 from .words import trimmed
@@ -26,7 +26,7 @@ class Parquet(Grid):
             self.header = Header.of(self._scan.collect_schema().names())
             self._height: int = self._scan.select(pl.len()).collect().item()
         if not self.header.cells:
-            raise DataError("it is empty. Export it again, or leave it out of `path`.")
+            raise DataError(IS_EMPTY)
         limits.check_cells(self._height * len(self.header.cells), path.stat().st_size)
 
     def pieces(self) -> Iterator[Piece]:

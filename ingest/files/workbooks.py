@@ -10,7 +10,7 @@ import polars as pl
 
 from ...schemas.errors import DataError, some_of, suggest
 from . import limits
-from .grid import Grid, Note, Piece, by_position
+from .grid import IS_EMPTY, Grid, Note, Piece, by_position
 from .headers import Header, Wanted, find_header
 from .words import fold, trimmed
 from .workbook_size import DAMAGED, check_workbook
@@ -60,7 +60,7 @@ class Workbook(Grid):
                 if best is None or rank > best[0]:
                     best = rank, name, header, text
         if best is None:
-            raise DataError("it is empty. Export it again, or leave it out of `path`.")
+            raise DataError(IS_EMPTY)
         if len(holders) > 1:
             raise DataError(f'the sheets {some_of(holders)} all hold the columns. Name one: sheet = "{holders[0]}".')
         return best[1:]
