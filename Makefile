@@ -19,8 +19,9 @@ lint: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
-docs: .venv/.product
+docs: .venv/.dev
 	for generator in docs/generators/*.py; do $(BIN)/python $$generator; done
+	PYTHONPATH=tests $(BIN)/python tests/runs/test_asset_graph.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,7 @@
-"""Exact bounds on counts and rates of events that arrive at random."""
+"""Exact bounds on counts and rates of events that arrive at random.
+
+The bounds are Garwood's (1936).
+"""
 
 import numpy as np
 import polars as pl

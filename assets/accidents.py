@@ -1,13 +1,14 @@
-"""Accident reports and factor counts, and the rates that follow from them."""
+"""Accident reports and factor counts, and the rates and findings that follow from them."""
 
 import polars as pl
 
-from ..analysis.risk import accident_findings, consequences, factors, trends
 from ..analysis.risk import accidents as rates
+from ..analysis.risk import consequences, factors, trends
 from ..ingest.accident_periods import fixed_period
 from ..ingest.accidents import read_accidents
 from ..ingest.factors import read_factor_counts
 from ..ingest.reading import Reading
+from ..schemas.findings import Finding
 from ..schemas.project.accidents import AccidentReports, FactorCounts
 from ..schemas.project.settings import Settings
 from ..schemas.tables.accidents import (
@@ -24,8 +25,7 @@ from ..schemas.tables.accidents import (
 from ..schemas.tables.events import Windows
 from ..schemas.tables.factors import FactorRanking, FactorRates, FactorTallies, SubsystemRates, SubsystemReliability
 from ..schemas.tables.findings import Findings
-from .engine.sources import source_asset
-from .engine.steps import table_asset
+from .engine.steps import has, source_asset, table_asset
 
 
 @source_asset(
@@ -33,16 +33,28 @@ from .engine.steps import table_asset
 )
 def accident_source(reports: AccidentReports, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Accident reports, row by row or tallied."""
-    return read_accidents(reports, reading)
+    accidents, *tallies = read_accidents(reports, reading)
+    return Accidents.select(accidents), *tallies
 
 
 @source_asset("factor_counts", FactorTallies, AccidentPeriods)
 def factor_source(counts: FactorCounts, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Accidents tallied by factor and state."""
-    return read_factor_counts(counts, reading), fixed_period(counts.exposure_hours)
+    return FactorTallies.select(read_factor_counts(counts, reading), omit="serious overlap"), fixed_period(
+        counts.exposure_hours
+    )
 
 
-@table_asset(AccidentRates, AccidentYears, AccidentBreakdowns, AccidentLosses, FnCurves, Findings, group="risk")
+@table_asset(
+    AccidentRates,
+    AccidentYears,
+    AccidentBreakdowns,
+    AccidentLosses,
+    FnCurves,
+    Findings,
+    group="risk",
+    needs=has("accident_reports"),
+)
 def accident_rates(
     accidents: pl.DataFrame,
     accident_measures: pl.DataFrame,
@@ -52,22 +64,29 @@ def accident_rates(
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     periods = accident_periods.filter(pl.col("source").is_in(list(accident_reports)))
-    confidence, lines = settings.confidence, {name: source.fn_lines for name, source in accident_reports.items()}
+    confidence, lines = settings.confidence, {name: dict(source.fn_lines) for name, source in accident_reports.items()}
     tests = trends.accident_trends(accidents, periods)
     overall = trends.with_trends(rates.accident_rates(accidents, periods, confidence=confidence), tests, periods)
     figures = consequences.reported_figures(accidents, accident_measures)
     curves = consequences.fn_curves(figures, periods, lines, confidence=confidence)
     return (
-        overall,
-        rates.yearly_rates(accidents, periods, confidence=confidence),
-        rates.breakdown_rates(breakdown_tallies, periods, confidence=confidence),
-        consequences.expected_losses(figures, periods, confidence=confidence),
-        curves,
-        Findings.of(accident_findings.worsening_accidents(overall) + accident_findings.intolerable_frequencies(curves)),
+        AccidentRates.select(overall),
+        AccidentYears.select(rates.yearly_rates(accidents, periods, confidence=confidence)),
+        AccidentBreakdowns.select(rates.breakdown_rates(breakdown_tallies, periods, confidence=confidence)),
+        AccidentLosses.select(consequences.expected_losses(figures, periods, confidence=confidence)),
+        FnCurves.select(curves),
+        Findings.of(worsening_accidents(overall) + intolerable_frequencies(curves)),
     )
 
 
-@table_asset(FactorRates, FactorRanking, SubsystemRates, SubsystemReliability, group="risk")
+@table_asset(
+    FactorRates,
+    FactorRanking,
+    SubsystemRates,
+    SubsystemReliability,
+    group="risk",
+    needs=has("accident_reports", "factor_counts"),
+)
 def factor_rates(
     factor_tallies: pl.DataFrame,
     accident_periods: pl.DataFrame,
@@ -78,8 +97,41 @@ def factor_rates(
     subsystems = factors.subsystem_rates(factor_tallies, accident_periods, confidence=settings.confidence)
     times = {name: source.times for name, source in (accident_reports | factor_counts).items()}
     return (
-        factors.factor_rates(factor_tallies, accident_periods, confidence=settings.confidence),
-        factors.factor_ranking(factor_tallies, accident_periods, confidence=settings.confidence),
-        subsystems,
-        factors.subsystem_reliability(subsystems, times),
+        FactorRates.select(factors.factor_rates(factor_tallies, accident_periods, confidence=settings.confidence)),
+        FactorRanking.select(factors.factor_ranking(factor_tallies, accident_periods, confidence=settings.confidence)),
+        SubsystemRates.select(subsystems),
+        SubsystemReliability.select(factors.subsystem_reliability(subsystems, times)),
     )
+
+
+def worsening_accidents(rates: pl.DataFrame) -> list[Finding]:
+    """The sources whose accidents, or serious accidents, grow more frequent."""
+    rising = rates.filter(pl.col("verdict") == "worsening", pl.col("severity").is_in(["serious", "all"]))
+    return [
+        Finding(
+            "trend",
+            row["source"],
+            f"The rate of {row['severity']} accidents is rising (Laplace {row['laplace']:.2f}, p = "
+            f"{row['p_value']:.2g}), so its average over the window understates today's. See accident_years, and "
+            "set `from` to a later date for a current rate.",
+        )
+        for row in rising.unique("source", keep="first", maintain_order=True).iter_rows(named=True)
+    ]
+
+
+def intolerable_frequencies(curves: pl.DataFrame) -> list[Finding]:
+    """Each source's point that is furthest above the tolerable line."""
+    above = curves.filter(pl.col("zone") == "intolerable")
+    furthest = above.sort("source", pl.col("tolerable") / pl.col("frequency"), "fatalities")
+    return [
+        Finding(
+            "intolerable_frequency",
+            row["source"],
+            f"Accidents with {row['fatalities']} or more deaths happen {row['frequency']:.3g} times a year "
+            f"({row['frequency_lower']:.3g} to {row['frequency_upper']:.3g}) "
+            f"{'for each unit' if row['is_per_unit'] else 'in the whole source'}, above the tolerable "
+            f"{row['tolerable']:.3g}. If that is not the line that applies to you, set `fn_lines`.",
+            "critical" if row["frequency_lower"] > row["tolerable"] else "warning",
+        )
+        for row in furthest.unique("source", keep="first", maintain_order=True).iter_rows(named=True)
+    ]

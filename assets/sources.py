@@ -19,23 +19,40 @@ from ..schemas.tables.events import (
     RecordedCycles,
     Windows,
 )
-from .engine.sources import source_asset
+from .engine.steps import source_asset
+
+# The columns of `exposures` that only some kinds of source can fill.
+_OF_LOGS = (
+    "asset size age is_in_service cost downtime failure_downtime services timed_services service_hours service_squares"
+)
+_OF_REPAIRS = "repairs repair_hours repair_squares lasting_repairs repair_logs"
 
 
 @source_asset("failure_logs", FailureEvents, Assets, Windows)
 def failure_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Work orders: one row per stop of an asset."""
-    return read_log(log, reading)
+    events, assets, windows = read_log(log, reading)
+    return events, Assets.select(assets), windows
 
 
 @source_asset("life_data", Lifetimes, Exposures, ModeCounts, RecordedCycles)
 def life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Times to failure, suspensions and repair times."""
     observed, cycles = read_life_data(data, reading)
-    return observed_lifetimes(observed), observed_exposures(observed), observed_mode_counts(observed), cycles
+    return (
+        Lifetimes.select(observed_lifetimes(observed), omit="asset"),
+        Exposures.select(observed_exposures(observed), omit=_OF_LOGS),
+        ModeCounts.select(observed_mode_counts(observed), omit="asset cost"),
+        cycles.with_row_index("position"),
+    )
 
 
 @source_asset("failure_counts", Exposures, ModeCounts, CountedRows)
 def failure_counts(counts: FailureCounts, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Units, hours and failures for each kind of component."""
-    return read_counts(counts, reading)
+    exposures, modes, counted = read_counts(counts, reading)
+    return (
+        Exposures.select(exposures, omit=f"{_OF_LOGS} {_OF_REPAIRS}"),
+        ModeCounts.select(modes, omit="asset downtime cost"),
+        counted,
+    )

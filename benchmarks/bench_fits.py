@@ -12,8 +12,8 @@ from reliability import Fitters
 from scipy import stats
 
 from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
-from bathtub.analysis.life.runs import Flags
-from bathtub.analysis.life.standard import Floats
+from bathtub.analysis.life.families import Floats
+from bathtub.analysis.life.segments import Flags
 
 POPULATIONS, UNITS, SAMPLED = 100_000, 50, 20
 ONE_FIT_ROWS = 1_000_000

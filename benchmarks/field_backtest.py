@@ -9,10 +9,8 @@ from pathlib import Path
 
 import polars as pl
 
-from bathtub.assets.engine.plan import Plan
-from bathtub.assets.engine.steps import Step
-from bathtub.schemas.project import load_project
-from bathtub.schemas.tables.trends import Backtests
+from bathtub import pipelines
+from bathtub.warehouse import connect
 
 LANL = """path = '{folder}/lanl/failures.csv'
 date_order = "mdy"
@@ -62,16 +60,8 @@ def project_file(folder: Path) -> str:
 def backtests(folder: Path) -> pl.DataFrame:
     with tempfile.TemporaryDirectory() as project:
         Path(project, "bathtub.toml").write_text(project_file(folder.resolve()))
-        plan = Plan(load_project(Path(project)))
-
-        def stage(steps: list[Step]) -> None:
-            for step in steps:
-                if not plan.is_staged(step):
-                    stage(plan.graph.upstream(step))
-                    plan.execute(step)
-
-        stage(plan.graph.producers(Backtests))
-        return plan.scan(Backtests).collect()
+        with connect(pipelines.run(project).parent) as connection:
+            return pl.DataFrame(connection.sql("FROM backtests"))
 
 
 def scores(backtests: pl.DataFrame) -> pl.DataFrame:

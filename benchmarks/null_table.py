@@ -3,12 +3,12 @@
 import numpy as np
 
 from bathtub.analysis.life import FAMILIES
-from bathtub.analysis.life.frames import as_frame, read_lives
+from bathtub.analysis.life.families import Floats
 from bathtub.analysis.life.goodness import distances
-from bathtub.analysis.life.maximum import maximize
+from bathtub.analysis.life.mle import maximize
 from bathtub.analysis.life.null_table import P_VALUES, SIZES, table_name, tabled
-from bathtub.analysis.life.standard import Floats
-from bathtub.analysis.life.steps import Steps, units_at_risk
+from bathtub.analysis.life.risk_sets import RiskSets, units_at_risk
+from bathtub.analysis.life.sample import as_frame, read_lives
 
 BATCH_ROWS = 2_000_000
 
@@ -18,7 +18,7 @@ def simulate(name: str, n: int, random: np.random.Generator) -> dict[str, Floats
     time = family.quantile(random.random(samples * n), 0.0, 1.0)
     sample = read_lives(as_frame({"time": time, "sample": np.repeat(np.arange(samples), n)}), "sample").sample
     fit = maximize(family, sample)
-    found = distances(Steps.of(sample, units_at_risk(sample)), family, fit.location, fit.spread)
+    found = distances(RiskSets.of(sample, units_at_risk(sample)), family, fit.location, fit.spread)
     return {table_name(test, family): tabled(test, values, sample.units) for test, values in found.items()}
 
 

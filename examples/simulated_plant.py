@@ -31,7 +31,7 @@ Row = tuple[object, ...]
 
 
 @dataclass(frozen=True)
-class Kind:
+class Machine:
     tags: Sequence[str]
     life: Callable[[Random, str, float], float]
     """The running hours to the next failure, from the asset's tag and its running hours so far."""
@@ -51,27 +51,27 @@ def _ageing_life(random: Random, _: str, age: float) -> float:
 
 
 KINDS = {
-    "pump": Kind(
+    "pump": Machine(
         _tags("P", 101, 12),
         lambda random, _tag, _age: random.weibullvariate(PUMP_SCALE, PUMP_SHAPE),
         {"seal leak": 0.5, "bearing": 0.3, "impeller": 0.2},
         service_every=4380,
         replace_at=6500,
     ),
-    "motor": Kind(
+    "motor": Machine(
         _tags("M", 201, 12), lambda random, _tag, _age: random.expovariate(MOTOR_RATE), {"winding": 1, "bearing": 2}
     ),
-    "valve": Kind(
+    "valve": Machine(
         _tags("V", 301, 30),
         lambda random, _tag, _age: random.lognormvariate(VALVE_MU, VALVE_SIGMA),
         {"stuck": 3, "passing": 2},
     ),
-    "fan": Kind(
+    "fan": Machine(
         _tags("F", 401, 8),
         lambda random, tag, _: random.expovariate(FAN_RATE * (BAD_FAN_FACTOR if tag == BAD_FAN else 1)),
         {"belt": 3, "vibration": 2},
     ),
-    "compressor": Kind(_tags("K", 501, 3), _ageing_life, {"overheating": 2, "vibration": 1}, service_every=8760),
+    "compressor": Machine(_tags("K", 501, 3), _ageing_life, {"overheating": 2, "vibration": 1}, service_every=8760),
 }
 
 

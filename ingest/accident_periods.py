@@ -41,11 +41,11 @@ def observed_periods(
         return fixed_period(reports.exposure_hours), span
     years = _years(start, end, reading)
     if reports.exposure is None:
-        return years.with_columns(exposure="hours"), span
+        return AccidentPeriods.select(years.with_columns(exposure="hours"), omit="size"), span
     sized = _sized(years, reports.exposure, reading)
     if empty := sized.filter(pl.col("size") == 0, pl.col("year").is_in(accidents["year"].implode()))["year"].to_list():
         message = f"The size is 0 in {some_of(empty)}, yet there were accidents, so the rates are too high."
-        reading.note("no_exposure", "warning", f"{message} Correct the `exposure` table.")
+        reading.note("no_exposure", f"{message} Correct the `exposure` table.")
     return sized.with_columns(exposure=pl.col("hours") * pl.col("size")), span
 
 
@@ -80,7 +80,7 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
     else:
         return start, end
     message = f"The window, {start:%Y-%m-%d} to {end:%Y-%m-%d}, {doubt}. Set `from` and `until`."
-    reading.note("window_from_data", severity, message)
+    reading.note("window_from_data", message, severity)
     return start, end
 
 

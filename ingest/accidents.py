@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from ..schemas.accident_rows import FIGURES, SEVERITIES
 from ..schemas.errors import DataError
 from ..schemas.project.accidents import AccidentReports, SeverityRule
+from ..schemas.rows import FIGURES, SEVERITIES
 from .accident_periods import local_year, observed_periods
 from .breakdowns import breakdown_tallies
 from .categories import looked_up
 from .factors import YES_OR_NO, factor_tallies
+from .files.normalisation import excerpt
 from .files.numbers import read_numbers
-from .files.words import excerpt
 from .reading import Reading
 from .rows import Rows
 from .window import Window
@@ -32,7 +32,7 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
     is_further = ~pl.when(pl.col("fate") == "kept").then("accident").is_first_distinct()
     reading.settle(rows.mark_duplicates(is_further, "it is merged into an earlier row with its id"))
     if accidents.is_empty():
-        reading.note("no_events", "warning", "No accident is left. Check `where`, `from` and `until`.")
+        reading.note("no_events", "No accident is left. Check `where`, `from` and `until`.")
     return (
         accidents,
         pl.DataFrame({"measure": list(filter(rows.has, FIGURES))}, schema={"measure": pl.String}),
@@ -114,20 +114,17 @@ def _note_doubts(rows: Rows, reading: Reading) -> None:
     if repeats.height:
         reading.note(
             "equal_rows",
-            "warning",
             f"{repeats.height:,} of the rows, first {repeats['file'][0]} line {repeats['line'][0]}, equal an earlier "
             "one and have no id. Each counts as an accident: if they are repeats, remove them or name an `id` column.",
         )
     if not any(map(rows.has, ("severity", "fatalities", "loss"))):
         reading.note(
             "no_severity",
-            "warning",
             "No column gives the severity, deaths or loss, so no accident can be serious. Name one in `columns`.",
         )
     if rows.kept.filter(pl.col("count") > 1, pl.sum_horizontal(FIGURES) > 0).height:
         reading.note(
             "figures_per_accident",
-            "warning",
             "A row with a `count` gives its deaths, injuries and loss to each of its accidents. If they are the "
             "row's totals, leave them out of `columns` and name a `severity` column.",
         )

@@ -6,9 +6,9 @@ import polars as pl
 
 from ..schemas.project.accidents import AccidentReports, Breakdown
 from ..schemas.tables.accidents import BreakdownTallies
-from .files.categories import unified
+from .files.ambiguity import DECIMAL, Evidence, Tally, choose
 from .files.formats import naming
-from .files.forms import DECIMAL, Evidence, Tally, choose
+from .files.normalisation import unified
 from .files.numbers import read_numbers
 from .reading import Reading
 
@@ -44,7 +44,6 @@ def _numbers(accidents: pl.DataFrame, header: str, reports: AccidentReports, rea
     if (unread := cells.filter(numbers.is_null()).drop_nulls()).len():
         reading.note(
             "unread_breakdown",
-            "warning",
             f"{unread.len():,} of the values of {header!r}, such as {unread[0]!r}, are no numbers. They are in no "
             "band, like the blank ones.",
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-from .files.words import fold
+from .files.normalisation import fold
 from .rows import Rows
 
 UNCLASSIFIED = "unclassified"

@@ -8,8 +8,7 @@ from ..schemas.errors import DataError, ProjectError, some_of
 from ..schemas.project.accidents import Factor, FactorCounts
 from ..schemas.tables.factors import FactorTallies
 from .categories import looked_up
-from .files.categories import unified
-from .files.words import fold
+from .files.normalisation import fold, unified
 from .reading import Reading
 
 YES_OR_NO = {
@@ -26,7 +25,7 @@ def read_factor_counts(counts: FactorCounts, reading: Reading) -> pl.DataFrame:
     rows = reading.settle(reading.open(counts).checked())
     if (repeats := rows.filter(~pl.col("row_hash").is_first_distinct())).height:
         file, line = repeats.select("file", "line").row(0)
-        reading.note("equal_rows", "warning", f"{file} line {line} equals an earlier row, and both are counted.")
+        reading.note("equal_rows", f"{file} line {line} equals an earlier row, and both are counted.")
     return rows.group_by(_KEY, maintain_order=True).agg(pl.col("label").drop_nulls().first(), pl.sum("accidents"))
 
 
@@ -88,7 +87,6 @@ def _listed(name: str, factor: Factor, cells: pl.Series, reading: Reading) -> It
     if unseen := [key for key in factor.states if key not in keys]:
         reading.note(
             "unseen_factor_value",
-            "warning",
             f"factors.{name}.states lists {some_of(unseen)}, which no accident has. Check the spelling; the values "
             f"taken as normal are {some_of(values.filter(keys.is_null()), 10) or 'only blanks'}.",
         )
@@ -104,7 +102,6 @@ def _inferred(name: str, cells: pl.Series, reading: Reading) -> Iterator[Meaning
     if len({fold(other) for other in others}) == 1 and set(answers) >= {"0", "1"} and not others[0][0].isdigit():
         reading.note(
             "unread_factor_value",
-            "warning",
             f"factors.{name}: {others[0]!r} is neither a state, nor yes or no, so it is taken as normal, like a blank. "
             "If it is not, list the values in `states`.",
         )

@@ -1,13 +1,16 @@
 """Life data: times to failure, suspensions and repair times that the user already has."""
 
+import re
+
 import polars as pl
 
+from ..schemas.errors import DataError
 from ..schemas.project.failures import LifeData
 from ..schemas.units import hours_in
-from .categories import class_of, respelled
+from .categories import class_of, looked_up, respelled
+from .files.normalisation import fold
 from .reading import Reading
 from .rows import Rows
-from .status import is_failure
 
 
 def read_life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -17,7 +20,7 @@ def read_life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, pl.D
     kept = reading.settle(_without_contradictions(rows.with_columns(is_failure=failed).checked()))
     if rows.has("time_upper") and not rows.has("status") and kept["time_upper"].has_nulls():
         message = "Rows with no time_upper count as failures at `time`. If they are suspensions, add a `status`."
-        reading.note("assumed_failures", "warning", message)
+        reading.note("assumed_failures", message)
 
     life_hours = hours_in(data.time_unit)
     repair_hours = hours_in(data.repair_time_unit or data.time_unit) or 1.0
@@ -59,3 +62,35 @@ def _without_contradictions(rows: Rows) -> Rows:
             "it is suspended, but has a time_upper",
         )
     )
+
+
+_FAILED = "f fail fails failed failure failures event dead death died broke broken breakdown fault observed uncensored"
+_SUSPENDED = (
+    "s c susp suspend suspended suspension cens censor censored rc right-censored rightcensored right_censored "
+    "running alive survived surviving survivor working operating inservice ok unfailed notfailed nofailure"
+)
+_YES = {"1", "1.0", "+1", "true", "t", "yes", "y"}
+_NO = {"0", "0.0", "false", "no", "n"}
+
+
+def is_failure(status: pl.Series, data: LifeData, key: str) -> pl.Series:
+    """True for a failure, false for a suspension and null for a word that is neither."""
+    found = {fold(value) for value in status.drop_nulls().unique()}
+    failed, suspended = set(map(fold, data.failure_values)), set(map(fold, data.suspension_values))
+    no = _NO | {"f"} if "t" in found else _NO
+    header = " ".join(data.columns.get("status", ()))
+    if found & (_YES | no) and not (failed or suspended) and re.search("cens|susp", header, re.IGNORECASE):
+        raise DataError(
+            f"{key}: under {header!r}, 1 or true may mean failed or suspended. "
+            "Say which value is a failure, as in failure_values = [0]."
+        )
+    is_inverted = bool(failed & no or suspended & _YES)
+    meanings = {
+        **dict.fromkeys(_FAILED.split(), "failed"),
+        **dict.fromkeys(_SUSPENDED.split(), "suspended"),
+        **dict.fromkeys(no if is_inverted else _YES, "failed"),
+        **dict.fromkeys(_YES if is_inverted else no, "suspended"),
+        **dict.fromkeys(failed, "failed"),
+        **dict.fromkeys(suspended, "suspended"),
+    }
+    return looked_up(status, meanings) == "failed"

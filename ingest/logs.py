@@ -1,4 +1,4 @@
-"""Failure logs: work orders in; events, the assets that were watched and the window out."""
+"""Failure logs: work orders in; events, the assets that were observed and the window out."""
 
 from datetime import datetime
 from typing import cast
@@ -11,7 +11,7 @@ from ..schemas.tables.events import FailureEvents, Windows
 from ..schemas.units import HOURS_PER_YEAR, hours_in
 from .categories import looked_up
 from .reading import Reading
-from .register import named_assets, read_register, watched_assets
+from .register import assets_in_service, named_assets, read_register
 from .rows import Rows
 from .window import Window
 
@@ -34,7 +34,7 @@ def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, pl.DataFr
     rows = rows.keep(window.touches(pl.col("started_at"), last_down), "it lies outside the window")
     events = reading.settle(rows.checked())
     if events.is_empty():
-        reading.note("no_events", "warning", "No row is left. Check `where`, `types`, `from` and `until`.")
+        reading.note("no_events", "No row is left. Check `where`, `types`, `from` and `until`.")
     first, last, last_end = cast(
         "tuple[datetime | None, ...]",
         events.select(
@@ -43,10 +43,10 @@ def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, pl.DataFr
     )
     start, end = window.closed_over(first, last_end, reading)
 
-    assets = watched_assets(log, register, named, events["asset"].unique(), (start, end), reading)
+    assets = assets_in_service(log, register, named, events["asset"].unique(), (start, end), reading)
     return (
         _by_asset(events, assets),
-        assets.filter("is_watched"),
+        assets.filter("is_observed"),
         Windows.from_rows(
             [{"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}]
         ),
@@ -75,7 +75,7 @@ def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
         )
     meanings = {value: kind for kind, values in log.types for value in values}
     if unlisted := found.filter(looked_up(found, meanings).is_null()).fill_null("(blank)").sort().to_list():
-        reading.note("unlisted_types", "info", f"Rows of the types {some_of(unlisted, 10)} are left out.")
+        reading.note("unlisted_types", f"Rows of the types {some_of(unlisted, 10)} are left out.")
     typed = rows.with_columns(type=looked_up(rows.frame["type"], meanings))
     # A type that only damaged rows have is a shifted cell, so those rows are rejected rather than filtered.
     is_shifted = pl.col("problem").is_not_null() & ~rows.frame["type"].is_in(found.implode(), nulls_equal=True)

@@ -1,16 +1,17 @@
 """The reading of one source: its files, the account of their rows, and what was noticed on the way."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
 import polars as pl
 
 from ..schemas.errors import DataError
+from ..schemas.findings import Finding, Severity
 from ..schemas.paths import sha256_of
 from ..schemas.project.files import TableFile
-from ..schemas.tables.findings import Finding, Severity
+from ..schemas.tables.sources import RejectedRows
 from .files.reader import Spread, read_files
 from .rows import FATES, Rows
 
@@ -44,7 +45,7 @@ class Reading:
         cells = read_files(
             spec, self.folder, key=key, timezone=timezone, extra_headers=extra_headers, spread=self.spread
         )
-        self.findings += [finding._replace(subject=self.name) for finding in cells.findings]
+        self.findings += [replace(finding, subject=self.name) for finding in cells.findings]
         return Rows.of(cells, spec.rows)
 
     def settle(self, rows: Rows, *, part: str = "data") -> pl.DataFrame:
@@ -67,12 +68,15 @@ class Reading:
         self._skipped.append(_runs_of_lines(left_out.remove(fate="rejected")))
         return rows.kept
 
-    def note(self, code: str, severity: Severity, message: str) -> None:
-        self.findings.append(Finding(code, severity, self.name, message))
+    def note(self, code: str, message: str, severity: Severity | None = None) -> None:
+        self.findings.append(Finding(code, self.name, message, severity))
 
     def account(self) -> tuple[pl.DataFrame, ...]:
         """The source's rows of `source_files`, `rejected_rows` and `skipped_rows`."""
-        return pl.concat(self._files), pl.concat(self._rejected), pl.concat(self._skipped)
+        # One file may serve as a side table too, and then tell the same of a row twice.
+        rejected = pl.concat(self._rejected).unique(RejectedRows.key()[1:], keep="first", maintain_order=True)
+        skipped = pl.concat(self._skipped)
+        return pl.concat(self._files), rejected, skipped.unique(maintain_order=True) if self._files[1:] else skipped
 
     def _judge(self, rejected: pl.DataFrame, *, read: int, kept: int) -> None:
         first = [
@@ -85,7 +89,7 @@ class Reading:
         if rejected.height / read > self.max_rejected:
             limit = f"more than settings.max_rejected = {self.max_rejected:g}"
             raise DataError(f"{self.key}: {tally}, {limit}. Mend the rows, or raise that setting.{listing}")
-        self.note("rejected_rows", "warning", f"{tally}; see rejected_rows. The first is {first[0]}.")
+        self.note("rejected_rows", f"{tally}; see rejected_rows. The first is {first[0]}.")
 
 
 def _runs_of_lines(skipped: pl.DataFrame) -> pl.DataFrame:

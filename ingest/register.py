@@ -1,4 +1,4 @@
-"""Which assets a failure log watches, of what class, over what span and from what age."""
+"""Which assets a failure log observes, of what class, over what span and from what age."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -28,7 +28,7 @@ def read_register(register: Register, reading: Reading) -> Registered:
     selected = rows.kept["asset"].drop_nulls()
     if repeated := selected.filter(selected.is_duplicated()).unique().sort().to_list():
         message = f"The register has differing rows for {some_of(repeated)}; the last of each is used."
-        reading.note("repeated_assets", "warning", message)
+        reading.note("repeated_assets", message)
     assets = reading.settle(rows.last_of_each("asset").checked(), part="register")
     if rows.has("class"):
         assets = assets.with_columns(pl.col("class").fill_null(UNCLASSIFIED))
@@ -54,11 +54,11 @@ def named_assets(rows: Rows, reading: Reading) -> pl.DataFrame:
             f"The log gives several classes to {some_of(mixed)}; the last is used. If these are different "
             "assets, list the class's header under `asset` too."
         )
-        reading.note("mixed_classes", "warning", message)
+        reading.note("mixed_classes", message)
     return named.select("asset", pl.col("class").fill_null(UNCLASSIFIED) if rows.has("class") else "class")
 
 
-def watched_assets(
+def assets_in_service(
     log: FailureLog,
     register: Registered | None,
     named: pl.DataFrame,
@@ -66,11 +66,11 @@ def watched_assets(
     window: tuple[datetime, datetime],
     reading: Reading,
 ) -> pl.DataFrame:
-    """The rows of `assets`, and with `is_watched` false those that were not in service in the window."""
+    """The rows of `assets`, and with `is_observed` false those that were not in service in the window."""
     if register:
         if log.fleet:
             message = "`fleet` is not used, since the register says which units there are. Remove one of the two."
-            reading.note("unused_fleet", "warning", message)
+            reading.note("unused_fleet", message)
         listed = _registered(register, named.filter(pl.col("asset").is_in(in_window.implode())), named, reading)
     else:
         listed = _fleet(log, named, reading)
@@ -86,7 +86,7 @@ def watched_assets(
         watched_from=pl.max_horizontal(installed, pl.lit(start)),
         watched_until=pl.min_horizontal(retired, pl.lit(end)),
         age_at_start=pl.when(installed >= start).then(0.0).otherwise(age[log.age_at_start]),
-        is_watched=(installed < end).fill_null(True) & (retired > start).fill_null(True),
+        is_observed=(installed < end).fill_null(True) & (retired > start).fill_null(True),
     )
 
 
@@ -99,12 +99,12 @@ def _registered(register: Registered, active: pl.DataFrame, named: pl.DataFrame,
                 f"{unknown:,} assets have no work order to give their class, so the classes' rates are too high. "
                 "Map `class` in the register."
             )
-            reading.note("unclassified_assets", "warning", message)
+            reading.note("unclassified_assets", message)
         assets = assets.with_columns(pl.col("class").fill_null(UNCLASSIFIED))
     missing = active.join(assets, on="asset", how="anti", maintain_order="left")
     if missing.height:
         message = f"The register lacks {some_of(missing['asset'])}. They form the class `unregistered`."
-        reading.note("unregistered_assets", "warning", message)
+        reading.note("unregistered_assets", message)
     return pl.concat([assets, missing.with_columns(pl.lit("unregistered").alias("class"))], how="diagonal")
 
 
@@ -124,14 +124,14 @@ def _fleet(log: FailureLog, named: pl.DataFrame, reading: Reading) -> pl.DataFra
             )
         if name not in seen:
             message = f"`fleet` lists {name!r}, which the log never names. It counts as a class that never failed."
-            reading.note("unseen_class", "warning", message)
+            reading.note("unseen_class", message)
         if rest:
             unnamed.append({"class": name, "units": rest})
     if uncounted := sorted(set(seen) - set(classes), key=str):
         whose = "" if uncounted == [None] else f" of {some_of(uncounted)}"
         message = (
-            f"Only the assets{whose} that the log names are watched. If others never failed, the rates are too high: "
+            f"Only the assets{whose} that the log names are observed. If others never failed, the rates are too high: "
             "give a `register` or a `fleet`."
         )
-        reading.note("no_register", "info", message)
+        reading.note("no_register", message)
     return pl.concat([named, Assets.from_rows(unnamed)], how="diagonal")

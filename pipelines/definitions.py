@@ -1,20 +1,22 @@
 """The Dagster definitions of a project: its assets, the job that runs them all, and the nightly schedule."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from uuid import uuid4
 
 import dagster as dg
 
-from ..assets.engine.graph import Graph
-from ..assets.engine.nodes import build_assets
-from ..assets.engine.outputs import WAREHOUSE
+from ..assets.engine.io_manager import IO_MANAGER, TableIOManager
+from ..assets.engine.nodes import SESSION, WAREHOUSE, build_assets
 from ..assets.engine.session import Progress, Session
-from ..schemas.errors import BathtubError
-from ..schemas.project import Project
-from ..warehouse.runs import utc_now
-from .instance import tidy_run_log
+from ..assets.outline import Outline
+from ..schemas.errors import BathtubError, ProjectError
+from ..schemas.paths import PROJECT_FILE, STATE_FOLDER
+from ..schemas.project import load_project
 from .life_cycle import PATIENCE_SECONDS, Request, life_cycle
+from .server.instance import is_own, tidy_run_log
 
 JOB = "recompute"
 SCHEDULE = "nightly"
@@ -22,26 +24,59 @@ SCHEDULE = "nightly"
 _QUIET_CONSOLE = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def build_definitions(project: Project, session: Session | None = None) -> dg.Definitions:
-    """With a `session`, for a run that has begun; without one, each run that Dagster launches begins its own."""
-    job = dg.define_asset_job(JOB, description="Recomputes what is outdated, and publishes.", config=_QUIET_CONSOLE)
+def last_valid_outline(folder: Path) -> Outline:
+    """A typing error in the project file must fail the night's run aloud, not remove the schedule."""
+    memory = folder / STATE_FOLDER / "outline.json"
+    try:
+        outline = Outline.of(load_project(folder))
+    except ProjectError:
+        with suppress(OSError, ValueError):
+            if (folder / PROJECT_FILE).is_file():
+                return Outline.model_validate_json(memory.read_bytes())
+        raise
+    with suppress(OSError):
+        memory.parent.mkdir(exist_ok=True)
+        draft = memory.with_name(f"{uuid4().hex}.draft")
+        draft.write_text(outline.model_dump_json(), encoding="utf-8")
+        draft.replace(memory)
+    return outline
+
+
+def build_definitions(
+    folder: Path, outline: Outline, *, is_alone: bool = False, session: Session | None = None
+) -> dg.Definitions:
+    """`is_alone` lets them set what belongs to a whole deployment. A `session` is that of a run that has begun."""
+    assets = build_assets(outline.steps())
+    job = dg.define_asset_job(
+        JOB,
+        dg.AssetSelection.assets(*assets),
+        description="Recomputes what is outdated, and publishes.",
+        config=_QUIET_CONSOLE if is_alone else None,
+        # Starting a process for each asset takes forty times as long as the work.
+        executor_def=dg.in_process_executor,
+    )
     schedule = dg.ScheduleDefinition(
         name=SCHEDULE,
         job=job,
-        cron_schedule=project.settings.schedule,
-        execution_timezone=project.settings.timezone,
+        cron_schedule=outline.schedule,
+        execution_timezone=outline.timezone,
         should_execute=_has_room,
         default_status=dg.DefaultScheduleStatus.RUNNING,
         description="Set by `schedule` and `timezone` in the project file.",
     )
+    tables = dg.io_manager(description="Bathtub's tables, as Polars frames.")(lambda _: TableIOManager(folder))
     return dg.Definitions(
-        assets=build_assets(session.plan.graph if session else Graph(project, utc_now())),
+        assets=assets,
         jobs=[job],
         schedules=[schedule],
-        resources={"session": session or _session_resource(project.folder)},
-        # Starting a process for each asset takes forty times as long as the work.
-        executor=dg.in_process_executor,
+        resources={SESSION: session or _session_resource(folder, outline), IO_MANAGER: tables},
+        executor=dg.in_process_executor if is_alone else None,
     )
+
+
+def own_definitions(folder: Path) -> dg.Definitions:
+    """Those that `bathtub ui` serves."""
+    return build_definitions(folder, last_valid_outline(folder), is_alone=True)
 
 
 def _has_room(context: dg.ScheduleEvaluationContext) -> bool:
@@ -52,17 +87,28 @@ def _has_room(context: dg.ScheduleEvaluationContext) -> bool:
     return context.instance.get_runs_count(dg.RunsFilter(job_name=JOB, statuses=unfinished, created_after=since)) < 2
 
 
-def _session_resource(folder: Path) -> dg.ResourceDefinition:
+def _session_resource(folder: Path, outline: Outline) -> dg.ResourceDefinition:
     @dg.resource(config_schema={"full": dg.Field(bool, default_value=False, description="Recompute everything.")})
     def session(context: dg.InitResourceContext) -> Iterator[Session]:
-        """Holds the project's lock and the plan of the run."""
+        """Holds the project's lock and its cache of results."""
         run, instance, log = context.run, context.instance, context.log
         if not (run and instance and log):
             raise dg.Failure("A session belongs to a run.")
-        request = Request(folder, run.run_id, context.resource_config["full"], publishes=_publishes(run))
+        is_home = is_own(instance, folder)
+        request = Request(
+            folder,
+            run.run_id,
+            context.resource_config["full"],
+            publishes=_publishes(run, instance),
+            is_one_process=is_home or run.job_name == JOB,
+            outline=outline,
+        )
         has_begun = False
         try:
-            with life_cycle(request, Progress(log)) as begun, tidy_run_log(instance, run.run_id):
+            with (
+                life_cycle(request, Progress(log)) as begun,
+                tidy_run_log(instance, run.run_id) if is_home else nullcontext(),
+            ):
                 has_begun = True
                 yield begun
         except BathtubError as error:
@@ -72,8 +118,8 @@ def _session_resource(folder: Path) -> dg.ResourceDefinition:
     return session
 
 
-def _publishes(run: dg.DagsterRun) -> bool:
-    if run.step_keys_to_execute is not None:
-        return WAREHOUSE.to_python_identifier() in run.step_keys_to_execute
-    is_whole = run.asset_selection is None and run.asset_check_selection is None
-    return is_whole or WAREHOUSE in (run.asset_selection or ())
+def _publishes(run: dg.DagsterRun, instance: dg.DagsterInstance) -> bool:
+    steps = run.step_keys_to_execute
+    if steps is None and run.execution_plan_snapshot_id:
+        steps = instance.get_execution_plan_snapshot(run.execution_plan_snapshot_id).step_keys_to_execute
+    return WAREHOUSE.to_python_identifier() in (steps or ())

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ..assets.engine.plan import Plan
+from ..assets.engine.cache import Cache
 from ..assets.engine.session import Progress, Session
-from ..schemas.errors import BathtubError
+from ..assets.outline import Outline
+from ..schemas.errors import BathtubError, ProjectError
 from ..schemas.paths import PROJECT_FILE, STATE_FOLDER
 from ..schemas.project import load_project
 from ..warehouse.publishing import record_failure, record_start
@@ -29,11 +30,15 @@ class Request:
     cluster: str | None = None
     publishes: bool = True
     """False if only some tables were selected in the UI. The warehouse's history leaves such a run out."""
+    is_one_process: bool = True
+    """If not, as under another deployment's executor, another process may be the one that publishes."""
+    outline: Outline | None = None
+    """That of the definitions, if they were built before the run."""
 
 
 @contextmanager
 def life_cycle(request: Request, progress: Progress) -> Generator[Session]:
-    """Takes the project's lock and plans the run; afterwards records and tells how it went. Raises `BathtubError`."""
+    """Takes the project's lock and opens its cache; afterwards records and tells how it went. Raises `BathtubError`."""
     folder = request.folder
     if not (folder / PROJECT_FILE).is_file() and not (folder / STATE_FOLDER).is_dir():
         load_project(folder)  # Says that this is no project, before anything is written in it.
@@ -51,11 +56,15 @@ def life_cycle(request: Request, progress: Progress) -> Generator[Session]:
             run = Run.of(project, request.run_id, utc_now(), is_full=request.is_full)
             if request.publishes:
                 record_start(folder, run)
-            plan = Plan(project)
-            plan.staging.prune(keep=() if request.is_full else plan.fingerprints.values())
-            session = Session(plan, run, progress)
+            outline = Outline.of(project)
+            if request.outline and not request.outline.has_lineage_of(outline):
+                raise ProjectError(
+                    f"{PROJECT_FILE} has other sources or models than when Dagster loaded it. Reload the definitions."
+                )
+            session = Session(Cache(project, outline.steps()), run, progress)
+            session.cache.staging.prune(step.name for step in session.cache.steps)
             yield session
-            if session.error or (request.publishes and session.changes is None):
+            if session.error or (request.publishes and request.is_one_process and session.changes is None):
                 raise session.error or InterruptError()
         except BaseException as error:
             cause = session.error if session and session.error else error

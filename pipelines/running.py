@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..assets.engine.session import Progress
+from ..assets.outline import Outline
 from ..schemas.paths import WAREHOUSE_FILE
 from .definitions import JOB, build_definitions
-from .instance import open_instance, tidy_run_log
 from .life_cycle import Request, life_cycle
+from .server.instance import open_instance, tidy_run_log
 
 
 def run_project(folder: Path, progress: Progress, *, full: bool = False, cluster: str | None = None) -> Path:
@@ -22,7 +23,8 @@ def run_project(folder: Path, progress: Progress, *, full: bool = False, cluster
         open_instance(request.folder) as instance,
         tidy_run_log(instance, request.run_id),
     ):
-        job = build_definitions(session.plan.project, session).resolve_job_def(JOB)
+        outline = Outline.of(session.cache.project)
+        job = build_definitions(request.folder, outline, is_alone=True, session=session).resolve_job_def(JOB)
         job.execute_in_process(instance=instance, run_id=request.run_id)
     return request.folder / WAREHOUSE_FILE
 

@@ -41,7 +41,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class Listing:
     headers: Sequence[str]
     lines: Sequence[tuple[Sequence[Cell], bool]]
     """Each line's cells, and whether it stands out."""
@@ -57,7 +57,7 @@ class Table:
 @dataclass(frozen=True)
 class Panel:
     title: str
-    content: Figure | Table | None = None
+    content: Figure | Listing | None = None
     failure: str = ""
     width: int = 1
     """In thirds of a wide page."""
@@ -80,7 +80,7 @@ class Topic(NamedTuple):
         return anchor(self.kind, self.name)
 
 
-class Section(NamedTuple):
+class Chapter(NamedTuple):
     title: str
     remark: str
     topics: Sequence[Topic]
@@ -93,10 +93,10 @@ def anchor(kind: str, name: str) -> str:
 
 def panel(
     title: str, *, width: int = 1, asset: str = ""
-) -> Callable[[Callable[Arguments, Figure | Table | None]], Callable[Arguments, Panel]]:
+) -> Callable[[Callable[Arguments, Figure | Listing | None]], Callable[Arguments, Panel]]:
     """Makes a function's figure or table a panel. If the function fails, the panel says so, and the page goes on."""
 
-    def decorate(build: Callable[Arguments, Figure | Table | None]) -> Callable[Arguments, Panel]:
+    def decorate(build: Callable[Arguments, Figure | Listing | None]) -> Callable[Arguments, Panel]:
         @wraps(build)
         def guarded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Panel:
             try:

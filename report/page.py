@@ -9,7 +9,7 @@ from ..schemas.paths import REPORT_FILE, STATE_FOLDER
 from ..warehouse.connection import connect
 from .charts.rendering import keeping_charts
 from .headlines import headlines
-from .layout import Section, Topic, describe, failed_topic
+from .layout import Chapter, Topic, describe, failed_topic
 from .markdown import main_charts
 from .numbers import day
 from .reading import Reader
@@ -52,7 +52,7 @@ def write_report(folder: Path) -> Report:
         return Report(None, {}, [f"The report was not written, so any {REPORT_FILE} is an earlier run's. {problem}"])
 
 
-def _page(reader: Reader, project: str) -> tuple[str, list[Section], list[str]]:
+def _page(reader: Reader, project: str) -> tuple[str, list[Chapter], list[str]]:
     sections = [section for title, build in _SECTIONS.items() if (section := _section(title, build, reader)).topics]
     topics = _topics(sections)
     first_screen = headlines(reader)
@@ -79,14 +79,14 @@ def _page(reader: Reader, project: str) -> tuple[str, list[Section], list[str]]:
     return html, sections, failures
 
 
-def _section(title: str, build: Callable[[Reader], tuple[str, Sequence[Topic]]], reader: Reader) -> Section:
+def _section(title: str, build: Callable[[Reader], tuple[str, Sequence[Topic]]], reader: Reader) -> Chapter:
     try:
-        return Section(title, *build(reader))
+        return Chapter(title, *build(reader))
     except Exception as error:
-        return Section(title, "", [failed_topic(title, error)])
+        return Chapter(title, "", [failed_topic(title, error)])
 
 
-def _topics(sections: Iterable[Section]) -> list[Topic]:
+def _topics(sections: Iterable[Chapter]) -> list[Topic]:
     def with_parts(topics: Iterable[Topic]) -> Iterator[Topic]:
         for topic in topics:
             yield from (topic, *with_parts(topic.parts))

@@ -9,7 +9,6 @@ from typing import Any
 
 import duckdb
 
-from ..schemas.tables.trends import SIGNIFICANCE
 from .numbers import percent
 
 Row = dict[str, Any]
@@ -18,7 +17,7 @@ Row = dict[str, Any]
 _POPULATION = "source = $source AND level = $level AND population = $population AND mode IS NULL"
 
 
-class Rows(list[Row]):
+class QueryRows(list[Row]):
     """A query's answer, and the query."""
 
     sql: str
@@ -38,7 +37,7 @@ class Rows(list[Row]):
 class Reader:
     connection: duckdb.DuckDBPyConnection
 
-    def query(self, sql: str, about: Row | None = None, **values: object) -> Rows:
+    def query(self, sql: str, about: Row | None = None, **values: object) -> QueryRows:
         """Runs `sql` with each `$name` replaced by that value, or by that column of `about`.
 
         `$POPULATION` stands for the condition that picks out the population `about`.
@@ -47,7 +46,7 @@ class Reader:
         text = template.substitute({name: _literal(known[name]) for name in template.get_identifiers()})
         answer = self.connection.execute(text)
         columns = [column[0] for column in answer.description]
-        rows = Rows(dict(zip(columns, row, strict=True)) for row in answer.fetchall())
+        rows = QueryRows(dict(zip(columns, row, strict=True)) for row in answer.fetchall())
         rows.sql = text
         return rows
 
@@ -65,12 +64,15 @@ class Reader:
         return found
 
     @cached_property
-    def changing(self) -> set[tuple[str, str]]:
-        """The source and name of each population whose trend stands out from chance."""
-        rows = self.query(
-            "SELECT source, population FROM trends WHERE verdict <> 'none' AND q_value < $q", q=SIGNIFICANCE
-        )
-        return {(row["source"], row["population"]) for row in rows}
+    def cautions(self) -> dict[tuple[str, str], list[Row]]:
+        """By result and subject, the nearest first. Those of single assets would be too many."""
+        found: dict[tuple[str, str], list[Row]] = {}
+        for row in self.query(
+            """FROM cautions WHERE level IS DISTINCT FROM 'asset'
+            ORDER BY origin <> result, origin = 'source', code <> 'implausible_exposure', code"""
+        ):
+            found.setdefault((row["result"], row["subject"]), []).append(row)
+        return found
 
     @cached_property
     def names_of_two_things(self) -> set[str]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from .layout import Cell, Table
+from .layout import Cell, Listing
 from .numbers import MISSING, Formatter, bounds, number, whole
-from .reading import Row, Rows
+from .reading import QueryRows, Row
 from .text import shorten
 
 Column = Callable[[Row], Cell]
@@ -12,13 +12,13 @@ Columns = dict[str, Column]
 
 
 def table(
-    rows: Rows, columns: Columns, caption: str = "", stands_out: Callable[[Row], bool] = lambda _: False
-) -> Table | None:
+    rows: QueryRows, columns: Columns, caption: str = "", stands_out: Callable[[Row], bool] = lambda _: False
+) -> Listing | None:
     """A table of `rows`, without the columns that are empty throughout."""
     cells = {header: [cell(row) for row in rows] for header, cell in columns.items()}
     filled = {header: each for header, each in cells.items() if any(map(_says_something, each))}
     lines = list(zip(zip(*filled.values(), strict=True), map(stands_out, rows), strict=False))
-    return Table(list(filled), lines, caption, [rows.sql]) if lines else None
+    return Listing(list(filled), lines, caption, [rows.sql]) if lines else None
 
 
 def words(column: str, detail: str = "", longest: int = 80) -> Column:

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Literal
 
 from ..schemas.units import HOURS_PER_DAY
-from .doubts import explained
+from .cautions import explained
 from .numbers import bounds, calendar_span, counted, estimate, last_day, number, percent, span, whole
 from .reading import Row
 from .text import listing, shorten

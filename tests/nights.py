@@ -46,11 +46,7 @@ class Night:
 
     def __init__(self, folder, toml=None, files=None, only=None):
         results = Results(folder, toml, files)
-        wanted = [table for table in published_tables() if only is None or table.table_name() in only]
-        for table in wanted:
-            results[table.table_name()]
-        self.project = results.plan.project
-        self.staged = {table: results.plan.parts(table) if table in wanted else [] for table in published_tables()}
+        self.project, self.staged = results.project, results.files(only)
 
     def run(self, night=0, **options):
         return Run.of(self.project, uuid.uuid4().hex, FIRST_NIGHT + timedelta(days=night), **options)

@@ -12,7 +12,8 @@ import polars.selectors as cs
 import pytest
 from polars.testing import assert_frame_equal
 
-from bathtub.assets.engine.plan import Plan
+from bathtub.assets.engine.cache import Cache, gathered
+from bathtub.assets.outline import Outline
 from bathtub.schemas.project import load_project
 from bathtub.schemas.tables import all_tables, published_tables
 
@@ -63,28 +64,34 @@ def assert_same_tables(actual, expected):
 class Results:
     """A project's tables, computed on demand by the assets' own functions but without Dagster or publishing."""
 
-    def __init__(self, folder, toml=None, files=None, **plan_options):
+    def __init__(self, folder, toml=None, files=None, *, now=None, staging=None):
         if toml is not None:
             write_project(folder, toml, files)
-        self.plan = Plan(load_project(folder), **plan_options)
+        self.project = load_project(folder)
+        self.cache = Cache(self.project, Outline.of(self.project).steps(), now=now, folder=staging)
+        self.staged = {}
 
     def __getitem__(self, name):
-        table = all_tables()[name]
-        self._stage(self.plan.graph.producers(table))
-        return self.plan.scan(table).collect()
+        return self.of_groups(name)
 
     def of_groups(self, name, *groups):
         """The rows that the steps of these groups add to a table."""
         table = all_tables()[name]
-        steps = [step for step in self.plan.graph.producers(table) if step.group in groups]
-        self._stage(steps)
-        return pl.concat(self.plan.scan(table, step).collect() for step in steps)
+        return self.gathered(table, *groups).scan(table).collect()
 
-    def _stage(self, steps):
-        for step in steps:
-            if not self.plan.is_staged(step):
-                self._stage(self.plan.graph.upstream(step))
-                self.plan.execute(step)
+    def gathered(self, table, *groups):
+        steps = [step for step in self.cache.steps if table in step.tables and (step.group in groups or not groups)]
+        return gathered(table, map(self.stage, steps))
+
+    def stage(self, step):
+        if step not in self.staged:
+            self.staged[step] = self.cache.stage(step, {table: self.gathered(table) for table in step.inputs})
+        return self.staged[step]
+
+    def files(self, only=None):
+        """The staged files of every published table, or of those named, as `publish` takes them."""
+        wanted = [table for table in published_tables() if only is None or table.table_name() in only]
+        return {table: self.gathered(table).files(table) if table in wanted else [] for table in published_tables()}
 
 
 class Warehouse:

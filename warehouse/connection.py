@@ -8,7 +8,6 @@ import duckdb
 from ..schemas.errors import BathtubError, ProjectError
 from ..schemas.paths import PROJECT_FILE, WAREHOUSE_FILE
 from .formats import refuse_newer_format
-from .quoting import literal
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -65,3 +64,16 @@ def _explain(error: duckdb.Error, path: Path) -> BathtubError:
         return StrayLogError(path)
     remedy = "If it is damaged, restore a backup, or move it away and run again."
     return BathtubError(f"{path} cannot be opened: {problem.rstrip('.!')}. {remedy}")
+
+
+def literal(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def storable(text: str) -> str:
+    """`text` with any byte that was not UTF-8, as in an old file's name, spelled out."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

@@ -25,7 +25,7 @@ _POPULATIONS = """
 _LEVELS = ("all", "class", "asset", "severity", "subsystem")
 
 
-class Step(NamedTuple):
+class Explanation(NamedTuple):
     title: str
     note: str
     answer: Answer
@@ -39,7 +39,7 @@ class Population:
     kind: str
 
 
-def trace(folder: Path, source: str, population: str, level: str | None = None) -> Iterator[Step]:
+def trace(folder: Path, source: str, population: str, level: str | None = None) -> Iterator[Explanation]:
     """The steps from the figures back to the files. Each answer can be read until the next step is asked for."""
     with connect(folder) as connection:
         try:
@@ -49,7 +49,7 @@ def trace(folder: Path, source: str, population: str, level: str | None = None) 
             connection.execute((_SCRIPTS / "population.sql").read_text(encoding="utf-8"))
             for kinds, title, note, query in _STEP.findall((_SCRIPTS / "steps.sql").read_text(encoding="utf-8")):
                 if found.kind in kinds.split():
-                    yield Step(title, note.replace("-- ", "").strip(), Answer(connection.sql(query)))
+                    yield Explanation(title, note.replace("-- ", "").strip(), Answer(connection.sql(query)))
         except (duckdb.CatalogException, duckdb.BinderException) as error:
             problem = str(error).splitlines()[0]
             raise BathtubError(f"The warehouse is not as this release makes it ({problem}). Run again.") from None

@@ -1,9 +1,14 @@
-"""Adds a run to the tables of history."""
+"""Adds a run to the tables of history, at once or by way of a journal."""
 
+import hashlib
+import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 
+from ..schemas.findings import Finding
+from ..schemas.paths import STATE_FOLDER
 from ..schemas.tables import history_tables
-from ..schemas.tables.findings import Finding
 from .connection import Connection
 from .runs import Change, Run
 from .scripts import history_script
@@ -45,10 +50,40 @@ def stale_sources(connection: Connection, run: Run) -> list[Finding]:
     return [
         Finding(
             "stale_source",
-            "warning",
             source,
             f"No new row has come since the run of {grew_at:%Y-%m-%d}, and the newest is of {last_event_at:%Y-%m-%d}. "
             "Check the export. If the record is complete, set `until`.",
         )
         for source, grew_at, last_event_at in connection.execute(history_script("stale"), parameters).fetchall()
     ]
+
+
+class Journal:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder / STATE_FOLDER / "unrecorded"
+
+    def holds(self, run_id: str) -> bool:
+        return self._path({"run_id": run_id}).exists()
+
+    def write(self, row: Mapping[str, object]) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        path = self._path(row)
+        draft = path.with_suffix(".draft")
+        draft.write_text(json.dumps(row, default=str))
+        draft.replace(path)
+
+    def rows(self) -> list[dict[str, object]]:
+        """Oldest first."""
+        rows: list[dict[str, object]] = []
+        for path in self._folder.glob("*.json"):
+            with suppress(OSError, ValueError):  # A power cut can leave one empty.
+                rows.append(json.loads(path.read_bytes()))
+        return sorted(rows, key=lambda row: str(row["started_at"]))
+
+    def forget(self, rows: list[dict[str, object]]) -> None:
+        for row in rows:
+            with suppress(OSError):  # One that stays is not entered twice.
+                self._path(row).unlink()
+
+    def _path(self, row: Mapping[str, object]) -> Path:
+        return self._folder / f"{hashlib.sha256(str(row['run_id']).encode()).hexdigest()[:32]}.json"

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import duckdb
 
-from ..schemas.tables.findings import Finding
-from .drafts import Draft
-from .quoting import identifier, literal
+from ..schemas.findings import Finding
+from .atomic_swap import WarehouseCopy
+from .connection import identifier, literal
 
 _HERE = "database_name = current_database() AND schema_name = 'main'"
 _CATALOGUE = f"""
@@ -22,7 +22,7 @@ _CATALOGUE = f"""
 """
 
 
-class Entry(NamedTuple):
+class StoredObject(NamedTuple):
     name: str
     kind: str
     comment: str | None
@@ -32,11 +32,11 @@ class Entry(NamedTuple):
 class Objects:
     """The main schema of a draft, as it was found."""
 
-    def __init__(self, draft: Draft, history: Collection[str]) -> None:
+    def __init__(self, draft: WarehouseCopy, history: Collection[str]) -> None:
         self._connection, self._findings = draft.connection, draft.findings
         made = {entry[:2]: entry for entry in self._entries("FROM _bathtub.objects")}
-        self._ours: list[Entry] = []
-        self._theirs: list[Entry] = []
+        self._ours: list[StoredObject] = []
+        self._theirs: list[StoredObject] = []
         self._new_names: dict[str, str] = {}
         for entry in self._entries(_CATALOGUE):
             original = made.get(entry[:2])
@@ -90,9 +90,9 @@ class Objects:
                 self._connection.execute(f"COMMENT ON INDEX {identifier(name)} IS {literal(comment)}")
 
     def note(self, name: str, message: str) -> None:
-        self._findings.append(Finding("user_object", "warning", name, message))
+        self._findings.append(Finding("user_object", name, message))
 
-    def _rename(self, entry: Entry) -> None:
+    def _rename(self, entry: StoredObject) -> None:
         taken = {other.name.lower() for other in self._theirs}
         name = next(free for number in count(1) if (free := f"{entry.name}_saved_{number}").lower() not in taken)
         for index, table, *_ in self._indexes():
@@ -109,5 +109,5 @@ class Objects:
         listing = f"SELECT index_name, table_name, sql, comment FROM duckdb_indexes() WHERE {_HERE}"
         return self._connection.execute(listing).fetchall()
 
-    def _entries(self, query: str) -> list[Entry]:
-        return [Entry(*row) for row in self._connection.execute(query).fetchall()]
+    def _entries(self, query: str) -> list[StoredObject]:
+        return [StoredObject(*row) for row in self._connection.execute(query).fetchall()]

@@ -9,20 +9,19 @@ from ..schemas.errors import BathtubError
 from ..schemas.paths import WAREHOUSE_FILE
 from ..schemas.tables import history_tables
 from ..schemas.tables.findings import Findings
+from .atomic_swap import WarehouseCopy, drafting
 from .connection import HeldError
-from .drafts import Draft, drafting
-from .history import enter_runs, remember, stale_sources
-from .journal import Journal
+from .history import Journal, enter_runs, remember, stale_sources
 from .objects import Objects
 from .runs import Change, Run, utc_now
 from .scripts import create_views_and_macros
 from .staging import scan_parts
-from .tables import Staged, extend_table, insert_rows, load_tables, signature
+from .tables import StagedFiles, extend_table, insert_rows, load_tables, signature
 
 PATIENCE_SECONDS = 10
 
 
-def publish(folder: Path, staged: Staged, run: Run) -> list[Change]:
+def publish(folder: Path, staged: StagedFiles, run: Run) -> list[Change]:
     """Replaces the results in the project's warehouse with the staged tables, and returns the significant changes.
 
     Raises `BathtubError`, and leaves the warehouse as it was, if that cannot be done.
@@ -37,7 +36,7 @@ def publish(folder: Path, staged: Staged, run: Run) -> list[Change]:
             number = enter_runs(connection, [*earlier, run.row(None, utc_now())])
             changes = remember(connection, run, number)
             findings = [*draft.findings, *stale_sources(connection, run)]
-            insert_rows(connection, "findings", [finding._asdict() for finding in findings])
+            insert_rows(connection, "findings", list(map(vars, findings)))
             draft.row_counts["findings"] += len(findings)
     except HeldError as error:
         raise BathtubError(f"{error} Then run again: the finished work is kept.") from None
@@ -48,14 +47,16 @@ def publish(folder: Path, staged: Staged, run: Run) -> list[Change]:
 def record_start(folder: Path, run: Run) -> None:
     """Notes a run that holds the project's lock, so that the history shows it as failed if it is killed."""
     with suppress(OSError):
-        Journal(folder).write(run.row("The run was stopped before it finished.", None))
+        # A run with a process for each asset starts many times.
+        if not (journal := Journal(folder)).holds(run.run_id):
+            journal.write(run.row("The run was stopped before it finished.", None))
 
 
 def record_failure(folder: Path, run: Run, error: str) -> None:
     """Enters a failed run in `runs`: now if the warehouse can be written, else with the next run. Never raises."""
     journal = Journal(folder)
     with suppress(OSError, BathtubError):
-        has_lock = any(row["run_id"] == run.run_id for row in journal.rows())
+        has_lock = journal.holds(run.run_id)
         journal.write(run.row(error, utc_now()))
         if (folder / WAREHOUSE_FILE).exists():
             with drafting(folder, patience=0) as draft:
@@ -65,7 +66,7 @@ def record_failure(folder: Path, run: Run, error: str) -> None:
             journal.forget(unrecorded)
 
 
-def _replace_results(draft: Draft, staged: Staged, *, is_full: bool) -> None:
+def _replace_results(draft: WarehouseCopy, staged: StagedFiles, *, is_full: bool) -> None:
     """Loads the tables whose staged files differ from what the draft holds, and makes the views and macros."""
     # Publishing adds findings of its own, so that table is never as it was staged.
     signatures = {table.table_name(): signature(table, staged[table]) for table in staged if table is not Findings}

@@ -10,8 +10,7 @@ from typing import Any
 import duckdb
 
 from ..schemas.errors import BathtubError, ProjectError
-from .connection import Connection, connect
-from .quoting import storable
+from .connection import Connection, connect, storable
 
 # PIVOT is a MULTI statement.
 _READING = {"SELECT", "EXPLAIN", "PRAGMA", "CALL", "MULTI"}

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import jinja2
 
+from ..schemas.families import FAMILY_NAMES
+from ..schemas.findings import FINDING_CODES, FindingCode
 from ..schemas.tables import all_tables
-from .connection import Connection
+from ..schemas.tables.trends import SIGNIFICANCE
+from .connection import Connection, identifier, literal
 from .objects import Objects
-from .quoting import identifier, literal
 
 _FOLDER = Path(__file__).parent / "sql"
 
@@ -29,9 +31,12 @@ def history_script(name: str) -> str:
 
 def create_views_and_macros(connection: Connection, objects: Objects) -> None:
     [(selected_fits,)] = connection.execute(_SELECTED_FITS).fetchall()
+    codes = ", ".join(map(_row_of, FINDING_CODES.values()))
     for path in sorted(_FOLDER.glob("*.sql")):
         template = jinja2.Template(path.read_text(encoding="utf-8"), undefined=jinja2.StrictUndefined)
-        script = template.render(selected_fits=literal(selected_fits))
+        script = template.render(
+            selected_fits=literal(selected_fits), families=FAMILY_NAMES, codes=codes, significance=SIGNIFICANCE
+        )
         # Each definition runs up to the next, and so includes its comments.
         for definition in re.split("^(?=CREATE )", script, flags=re.MULTILINE)[1:]:
             kind, name = re.split(r"\W+", definition[:200].lower())[1:3]
@@ -41,6 +46,11 @@ def create_views_and_macros(connection: Connection, objects: Objects) -> None:
             connection.execute(definition)
             if kind == "view":
                 _inherit_comments(connection, name, definition)
+
+
+def _row_of(code: FindingCode) -> str:
+    texts = map(literal, (code.code, code.severity, code.brief, code.meaning, code.remedy))
+    return f"({', '.join(texts)}, [{', '.join(map(literal, code.cautions))}]::VARCHAR[], {code.cautions_as_info})"
 
 
 def _inherit_comments(connection: Connection, view: str, definition: str) -> None:

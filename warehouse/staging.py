@@ -1,5 +1,6 @@
 """Parquet files that wait to be published, kept under the fingerprint of everything that went into them."""
 
+import hashlib
 import shutil
 import tempfile
 from collections.abc import Generator, Iterable
@@ -16,31 +17,49 @@ from ..schemas.tables.base import Table
 _ROW_GROUP = 122_880
 
 
+def short_hash(name: str) -> str:
+    """Stands for any name in that of a file."""
+    return hashlib.sha256(name.encode()).hexdigest()[:16]
+
+
 @dataclass(frozen=True)
 class Staging:
+    """A folder for each step, with the tables that it last computed."""
+
     folder: Path
 
-    def holds(self, fingerprint: str) -> bool:
-        return (self.folder / fingerprint).is_dir()
+    def parts(self, step: str, fingerprint: str, table: type[Table]) -> list[Path]:
+        return sorted(self._place(step, fingerprint).glob(f"{table.table_name()}.*.parquet"))
 
-    def parts(self, fingerprint: str, table: type[Table]) -> list[Path]:
-        return sorted((self.folder / fingerprint).glob(f"{table.table_name()}.*.parquet"))
+    def is_intact(self, step: str, fingerprint: str, tables: Iterable[type[Table]]) -> bool:
+        """A power cut or a cleaning script can leave a staged file empty or missing."""
+        try:
+            parts = (self.parts(step, fingerprint, table) for table in tables)
+            return all(files and all(map(pl.read_parquet_metadata, files)) for files in parts)
+        except (OSError, pl.exceptions.PolarsError):
+            return False
 
     @contextmanager
-    def writing(self, fingerprint: str) -> Generator[Path]:
-        """A folder to write parts into. It appears under the fingerprint whole, or not at all."""
+    def writing(self, step: str, fingerprint: str) -> Generator[Path]:
+        """A folder to write parts into. It takes the place of the step's last one whole, or not at all."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=self.folder, prefix="unfinished-") as scratch:
             draft = Path(scratch, "draft")
             draft.mkdir()
             yield draft
-            if self.holds(fingerprint):
-                (self.folder / fingerprint).rename(Path(scratch, "replaced"))
-            draft.rename(self.folder / fingerprint)
+            for old in self.folder.glob(f"{short_hash(step)}-*"):
+                old.rename(Path(scratch, old.name))
+            draft.rename(self._place(step, fingerprint))
 
-    def prune(self, keep: Iterable[str]) -> None:
-        for path in set(self.folder.glob("*")) - {self.folder / fingerprint for fingerprint in keep}:
-            shutil.rmtree(path)
+    def prune(self, steps: Iterable[str]) -> None:
+        """Removes all that is not the result of one of these steps."""
+        kept = set(map(short_hash, steps))
+        for path in self.folder.glob("*"):
+            if path.name.partition("-")[0] not in kept:
+                shutil.rmtree(path)
+
+    def _place(self, step: str, fingerprint: str) -> Path:
+        return self.folder / f"{short_hash(step)}-{fingerprint}"
 
 
 def write_part(folder: Path, table: type[Table], frame: pl.DataFrame, part: int = 0) -> None:

@@ -9,10 +9,9 @@ from pathlib import Path
 import polars as pl
 
 from ..schemas.tables.base import Table
-from .connection import Connection
-from .quoting import identifier, literal, storable
+from .connection import Connection, identifier, literal, storable
 
-Staged = Mapping[type[Table], list[Path]]
+StagedFiles = Mapping[type[Table], list[Path]]
 
 _SQL_TYPES: dict[type, str] = {
     pl.String: "VARCHAR",
@@ -35,7 +34,7 @@ def signature(table: type[Table], parts: list[Path]) -> str:
     return hashlib.sha256(repr((_definition(table), files)).encode()).hexdigest()
 
 
-def load_tables(connection: Connection, staged: Staged) -> None:
+def load_tables(connection: Connection, staged: StagedFiles) -> None:
     # Without a limit DuckDB keeps all that it writes in memory. Trying the two methods costs a fifth of the time,
     # and they seldom win.
     megabytes = _MEGABYTES_PER_THREAD * max(os.cpu_count() or 1, 2)

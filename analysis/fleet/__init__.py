@@ -3,15 +3,14 @@
 Each function takes a Polars frame or a `History`, and returns a frame with a row for each group of `by`.
 """
 
-from .actors import bad_actors
 from .availabilities import availability
-from .cumulative import mean_cumulative_failures
+from .bad_actors import bad_actors
 from .cycles import cycle_availability
 from .forecasts import backtest, forecast
 from .history import History
 from .laplace import trends, with_q_values
-from .modes import failure_modes
-from .rates import failure_rates
+from .mcf import mean_cumulative_failures
+from .rates import failure_modes, failure_rates
 
 __all__ = [
     "History",

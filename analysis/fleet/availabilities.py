@@ -1,4 +1,7 @@
-"""The inherent, achieved, operational and modified operational availability."""
+"""The inherent, achieved, operational and modified operational availability.
+
+The first three are those of Blanchard, Logistics Engineering and Management; the last is Ozor and Mbohwa's.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,13 +10,12 @@ import numpy as np
 import polars as pl
 from scipy.special import expit
 
-from ...schemas.project.failures import Support
 from ..arrays import Floats, divide
 from ..frames import By, floats, refuse_negative, status, with_optional
 from ..poisson import gamma_quantile, poisson_bounds, tail_of
 from .groups import Groups
 
-SUPPORT = tuple(Support.model_fields)
+SUPPORT = ("cycle_hours", "delay_hours", "pm_every_hours", "pm_hours", "design_life_hours", "failures_in_design_life")
 _REPAIRS = ("repairs", "repair_hours", "repair_squares")
 _LOGS = ("lasting_repairs", "repair_logs")
 _SERVICES = ("timed_services", "service_hours", "service_squares")

@@ -7,15 +7,14 @@ import polars as pl
 
 from ..arrays import Floats, Integers
 from ..frames import floats
-from .history import History
+from .history import History, tally
 from .outages import ASSET, IS_COUNTED_FAILURE, hours_between
-from .tallies import tally
 
 HELD_OUT_SHARE = 0.2
 LONGEST_HELD_OUT = timedelta(days=365)
 
 
-def watches(assets: pl.DataFrame, exposures: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
+def periods(assets: pl.DataFrame, exposures: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
     """The rows of `assets`, with their running time and the moment from which the backtest predicts."""
     end = pl.col("observed_until")
     held_out = pl.min_horizontal((end - pl.col("observed_from")) * HELD_OUT_SHARE, LONGEST_HELD_OUT)
@@ -25,30 +24,30 @@ def watches(assets: pl.DataFrame, exposures: pl.DataFrame, windows: pl.DataFrame
     )
 
 
-def stops_of(outages: pl.LazyFrame, watches: pl.DataFrame) -> pl.DataFrame:
-    """The times of the outages, each with its asset's `row` in `watches` in place of its names."""
+def stops_of(outages: pl.LazyFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """The times of the outages, each with its asset's `row` in `periods` in place of its names."""
     times = ("started_at", "ended_at", "uptime_before", "downtime", "is_failure", "is_counted")
-    return _with_rows(outages, watches).select("row", *times).collect()
+    return _with_rows(outages, periods).select("row", *times).collect()
 
 
-def whole_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
+def whole_tallies(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
     return tally(
-        watches, *_events(stops.select("row", "uptime_before").filter(stops.select(IS_COUNTED_FAILURE).to_series()))
+        periods, *_events(stops.select("row", "uptime_before").filter(stops.select(IS_COUNTED_FAILURE).to_series()))
     )
 
 
-def earlier_tallies(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
+def earlier_tallies(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
     """The tallies as a run at `cut_at` would have had them."""
     rows = stops["row"]
-    cut, start = (pl.lit(watches[name].gather(rows)) for name in ("cut_at", "watched_from"))
+    cut, start = (pl.lit(periods[name].gather(rows)) for name in ("cut_at", "watched_from"))
     until_cut = hours_between(pl.max_horizontal("started_at", start), cut).clip(0)
     past = stops.select(
         downtime=pl.min_horizontal("downtime", until_cut), is_failure=IS_COUNTED_FAILURE & (pl.col("started_at") < cut)
     )
-    watched = hours_between("watched_from", pl.min_horizontal("watched_until", "cut_at"))
-    downtime = np.bincount(rows.to_numpy(), floats(past, "downtime"), watches.height).astype(np.float64)
-    earlier = watches.with_columns(downtime=downtime).with_columns(
-        exposure=(watched - pl.col("downtime")).clip(0) * pl.col("units")
+    observed = hours_between("watched_from", pl.min_horizontal("watched_until", "cut_at"))
+    downtime = np.bincount(rows.to_numpy(), floats(past, "downtime"), periods.height).astype(np.float64)
+    earlier = periods.with_columns(downtime=downtime).with_columns(
+        exposure=(observed - pl.col("downtime")).clip(0) * pl.col("units")
     )
     return tally(earlier, *_events(stops.select("row", "uptime_before").filter(past["is_failure"])))
 

@@ -23,13 +23,13 @@ def cycle_availability(cycles: pl.DataFrame, *, by: By = ()) -> pl.DataFrame:
     )
 
 
-def log_cycles(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
+def log_cycles(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
     """Enough of each log's cycles to hold its latest, from `stops` in order of asset and time.
 
     A cycle needs a repair of known length, and an earlier failure or a new asset to count its running time from.
     """
     failures = stops.filter("is_failure")
-    is_new = pl.lit(watches["age_at_start"].gather(failures["row"]) == 0)
+    is_new = pl.lit(periods["age_at_start"].gather(failures["row"]) == 0)
     is_first, clock = pl.col("row").ne_missing(pl.col("row").shift()), pl.col("uptime_before")
     position = pl.int_range(pl.len())
     cycles = (
@@ -42,11 +42,11 @@ def log_cycles(stops: pl.DataFrame, watches: pl.DataFrame) -> pl.DataFrame:
         .filter(pl.col("up") > 0, pl.col("down").is_not_null())
         .with_columns(cycle=position - pl.when(is_first).then(position).forward_fill() + 1)
     )
-    sources = watches["source"].rank("dense").gather(cycles["row"])
+    sources = periods["source"].rank("dense").gather(cycles["row"])
     latest = latest_cycles(cycles.with_columns(sources), MOST_CYCLES + 1)
     return (
         latest.drop("source")
-        .hstack(watches.select("source", "class", population="asset")[latest["row"]])
+        .hstack(periods.select("source", "class", population="asset")[latest["row"]])
         .with_columns(level=pl.lit("asset"), availability=_AVAILABILITY)
     )
 

@@ -1,4 +1,7 @@
-"""How much more failure counts vary than independent failures would, and bounds on a count that allow for it."""
+"""How much more failure counts vary than independent failures would, and bounds on a count that allow for it.
+
+The inflation is that of Wedderburn's quasi-likelihood (1974).
+"""
 
 from dataclasses import dataclass
 from typing import Self

@@ -9,9 +9,9 @@ from ..arrays import Floats, divide
 from ..frames import By, keys_of, status
 from .dispersion import prediction_bounds
 from .groups import Groups
+from .history import ROUNDING, Tallies
 from .laplace import Trend
 from .predictors import Pooled, Shrunk
-from .tallies import ROUNDING, Tallies
 
 HORIZONS = (720.0, 2160.0, 8760.0)
 MODELS = ("constant_rate", "power_law", "shrunk_rate", "class_power_law")
@@ -41,12 +41,12 @@ def backtest(past: Tallies, whole: Tallies, *, by: By = (), peers: By = (), conf
     """What `forecast` predicts from `past` for the rest of `whole`, beside what came and a constant rate's prediction.
 
     Both histories list the same assets; `whole.without_last(time)` gives a `past`. Each asset is predicted for as long
-    as it was still watched, and assets that `past` had not yet seen are left out.
+    as it was still observed, and assets that `past` had not yet seen are left out.
     """
-    watched = _watched(whole) - _watched(past) if past.assets.height == whole.assets.height else None
-    if watched is None or (watched < -ROUNDING * _watched(whole)).any():
+    observed = _observed(whole) - _observed(past) if past.assets.height == whole.assets.height else None
+    if observed is None or (observed < -ROUNDING * _observed(whole)).any():
         raise ValueError("`past` must be an earlier state of `whole`, with the same assets in the same order.")
-    ahead = np.where((_watched(past) > 0) & (watched > ROUNDING * _watched(whole)), watched, 0)
+    ahead = np.where((_observed(past) > 0) & (observed > ROUNDING * _observed(whole)), observed, 0)
     model = _model(past, by, peers, confidence)
     groups, failures = model.law.groups, past.column("failures")
     ratio = divide(groups.sum(_running(past, ahead) * past.column("units")), groups.sum(past.column("exposure")))
@@ -72,14 +72,14 @@ def _model(history: Tallies, by: By, peers: By, confidence: float) -> Pooled | S
     return Pooled(trend, Groups.of(history.assets, list(dict.fromkeys([*keys, *kinds]))), confidence)
 
 
-def _watched(history: Tallies) -> Floats:
+def _observed(history: Tallies) -> Floats:
     """The calendar time of one unit of each row."""
     return history.spans + divide(history.column("downtime"), history.column("units"), 0)
 
 
 def _running(history: Tallies, ahead: Floats) -> Floats:
     """Each asset is taken to run for the same share of the time as it has so far."""
-    return ahead * divide(history.spans, _watched(history), 1)
+    return ahead * divide(history.spans, _observed(history), 1)
 
 
 def _predict(model: Pooled | Shrunk, ahead: Floats, confidence: float) -> pl.DataFrame:
@@ -105,7 +105,7 @@ def _predict(model: Pooled | Shrunk, ahead: Floats, confidence: float) -> pl.Dat
             expected_failures=expected,
             expected_failures_lower=np.maximum(lower, 0),
             expected_failures_upper=upper,
-            is_extrapolated=groups.max(ahead) > groups.max(_watched(history)) * (1 + ROUNDING),
+            is_extrapolated=groups.max(ahead) > groups.max(_observed(history)) * (1 + ROUNDING),
             exposure=groups.sum(history.spans),
         )
         .with_columns(

@@ -1,32 +1,90 @@
 """The failures of repairable assets, each on its asset's clock of running time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from ...schemas.tables.tallies import SLICES
 from ..arrays import Floats, Integers, divide
 from ..frames import By, floats, keys_of, refuse_negative, with_optional
-from .tallies import ROUNDING, Tallies, tally
+from .groups import Groups
+
+# Times that differ by less than this share of the observation period are the same time, whatever their unit.
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Tallies:
+    """A fleet without its single failures. Those of separate assets can be summed apart and then stacked."""
+
+    assets: pl.DataFrame
+    """One row per asset, with the columns of `AssetTallies`."""
+
+    def column(self, name: str) -> Floats:
+        return floats(self.assets, name)
+
+    @cached_property
+    def spans(self) -> Floats:
+        """The running time of one unit of each row."""
+        return divide(self.column("exposure"), self.column("units"), 0)
+
+    @cached_property
+    def slices(self) -> Integers:
+        return self.assets["slices"].to_numpy().reshape(-1, SLICES)
+
+    def starts(self, groups: Groups) -> tuple[Floats, NDArray[np.bool_]]:
+        """Where each observation period starts on its group's axis, and whether that axis is age."""
+        ages = np.where(self.spans > 0, self.column("age_at_start"), 0)
+        is_aged = (groups.sum(np.isnan(ages)) == 0) & (groups.sum(self.spans) > 0)
+        return np.where(is_aged[groups.index], ages, 0.0), is_aged
+
+
+def tally(assets: pl.DataFrame, rows: Integers, times: Floats) -> pl.DataFrame:
+    """Adds the sums over the failures, each given by its asset's row and its running time."""
+    fleet = Tallies(assets)
+
+    def per_asset(values: Floats | NDArray[np.bool_]) -> Floats:
+        return np.bincount(rows, values, assets.height).astype(np.float64)
+
+    spans = fleet.spans[rows]
+    fractions = divide(times, spans, 0)
+    # A window that starts or ends with a failure says nothing by having one there.
+    is_later = fractions > ROUNDING
+    is_inner = is_later & (fractions < 1 - ROUNDING)
+    remaining = np.where(is_later, spans - times, 0)
+    ages = np.nan_to_num(fleet.column("age_at_start"))[rows] + times
+    part = np.minimum((fractions * SLICES + ROUNDING).astype(np.int64), SLICES - 1)
+    slices = np.bincount(rows * SLICES + part, minlength=assets.height * SLICES).reshape(-1, SLICES)
+    return assets.with_columns(
+        failures=slices.sum(axis=1),
+        slices=pl.Series(slices, dtype=pl.Array(pl.Int64, SLICES)),
+        inner_failures=per_asset(is_inner),
+        fraction_sum=per_asset(fractions * is_inner),
+        later_failures=per_asset(is_later),
+        log_sum=per_asset(np.log1p(divide(remaining, times, 0))),
+        log_age_sum=per_asset(np.log1p(divide(remaining, ages, 0))),
+    )
 
 
 @dataclass(frozen=True)
 class History(Tallies):
-    """When each asset failed, and how long it was watched. Build one with `History.of` or `History.single`."""
+    """When each asset failed, and how long it was observed. Build one with `History.of` or `History.single`."""
 
     rows: Integers
     """For each failure, its asset's row."""
     times: Floats
-    """For each failure, its asset's running time since the start of the watch."""
+    """For each failure, its asset's running time since the start of the observation period."""
 
     @classmethod
     def of(cls, failures: pl.DataFrame, assets: pl.DataFrame, *, on: By = "asset") -> Self:
         """The history of a fleet. All times share one unit, which may be any.
 
-        `failures` has the key `on` and `time`, the running time since the asset's watch began. `assets` lists every
-        asset, never-failed ones too, with the key, `exposure` (its running time while watched) and any columns to
+        `failures` has the key `on` and `time`, the running time since observation began. `assets` lists every
+        asset, never-failed ones too, with the key, `exposure` (its running time while observed) and any columns to
         group by. It may have `age_at_start` (default: unknown), `downtime` (0), `is_in_service` (true) and, where
         a row stands for several units that never failed and sums their times, `units` (1).
         """
@@ -42,7 +100,7 @@ class History(Tallies):
 
     @classmethod
     def single(cls, times: ArrayLike, end: float, *, age_at_start: float | None = None) -> Self:
-        """The history of one asset that failed at `times` and was watched from 0 to `end`."""
+        """The history of one asset that failed at `times` and was observed from 0 to `end`."""
         failures = pl.DataFrame({"time": np.asarray(times, dtype=np.float64)}).with_columns(asset=1)
         return cls.of(failures, pl.select(asset=1, exposure=end, age_at_start=pl.lit(age_at_start, pl.Float64)))
 
@@ -63,7 +121,7 @@ class History(Tallies):
         if (late := np.flatnonzero(times > spans * (1 + ROUNDING) + ROUNDING * spans.max(initial=0))).size:
             raise ValueError(
                 f"A failure at {times[late[0]]:g} lies beyond its asset's exposure of {spans[late[0]]:g}. "
-                "Give times as running time since the start of the watch."
+                "Give times as running time since the start of the observation period."
             )
         times = np.minimum(times, spans)
         return cls(tally(complete, rows, times), rows, times)

@@ -1,4 +1,7 @@
-"""Whether failures come more or less often as assets run."""
+"""Whether failures come more or less often as assets run.
+
+The test for several assets is that of Cox and Lewis, The Statistical Analysis of Series of Events (1966).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,8 +17,8 @@ from ..arrays import Floats, divide
 from ..frames import By, keys_of, status, within
 from .dispersion import Dispersion
 from .groups import Groups
+from .history import Tallies
 from .power_law import FEWEST_FAILURES, PowerLaw
-from .tallies import Tallies
 
 
 def trends(history: Tallies, *, by: By = (), confidence: float = 0.9) -> pl.DataFrame:
@@ -65,7 +68,7 @@ class Trend:
 
     @property
     def is_watch_doubtful(self) -> NDArray[np.bool_]:
-        """Whether the watch starts or ends with a silence that no power law, or only an absurd one, explains."""
+        """Whether the observation period starts or ends with a gap that no plausible power law explains."""
         observed, expected = self.law.observed, self.law.expected
 
         def is_silent(step: int) -> NDArray[np.bool_]:

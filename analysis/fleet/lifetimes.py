@@ -7,19 +7,19 @@ from .outages import ASSET, hours_between
 
 
 def running_stretches(outages: pl.DataFrame, exposures: pl.DataFrame) -> pl.DataFrame:
-    """One row per stretch of running from a failure or renewal to the next, or to the end of the asset's watch.
+    """One row per stretch of running from a failure or renewal to the next, or to the end of observation.
 
     `time` is the age at its end and `entry` that at its start; both are null where the age is unknown.
     `exposures` needs each asset's `exposure` and `age_at_start`, and `outages` must be in order of time.
     """
-    watches = exposures.select(*ASSET, "class", "age_at_start", "exposure", "units").with_row_index("unit")
+    periods = exposures.select(*ASSET, "class", "age_at_start", "exposure", "units").with_row_index("unit")
     resets = (
         outages.filter(pl.col("type") != "preventive")
         .select(*ASSET, "mode", "file", "line", is_censored=~pl.col("is_failure"), clock="uptime_before")
-        .join(watches.drop("exposure", "units"), on=ASSET, maintain_order="left")
+        .join(periods.drop("exposure", "units"), on=ASSET, maintain_order="left")
         .with_columns(count=pl.lit(1, pl.Int64))
     )
-    ends = watches.rename({"exposure": "clock", "units": "count"}).with_columns(is_censored=True)
+    ends = periods.rename({"exposure": "clock", "units": "count"}).with_columns(is_censored=True)
     is_first = pl.col("unit").ne_missing(pl.col("unit").shift())
     entry = pl.when(is_first).then("age_at_start").otherwise(0.0)
     running = pl.when(is_first).then("clock").otherwise(pl.col("clock").diff())

@@ -22,12 +22,12 @@ def in_order(assets: pl.DataFrame) -> pl.DataFrame:
 def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """The rows of `outages`, in order of class, asset and time, from those of `failure_events` and `assets`.
 
-    Rows of one asset that overlap or touch are one outage. An outage outside the asset's watch is left out.
+    Rows of one asset that overlap or touch are one outage. One outside the asset's observation period is left out.
     """
-    watches = in_order(assets).select(*ASSET, "class", "watched_from", "watched_until").with_row_index("unit")
+    periods = in_order(assets).select(*ASSET, "class", "watched_from", "watched_until").with_row_index("unit")
     rows = (
         events.drop("class", "id", strict=False)
-        .join(watches, on=ASSET, maintain_order="left")
+        .join(periods, on=ASSET, maintain_order="left")
         .sort("unit", "started_at", maintain_order=True)
         .with_columns(
             pl.col("type").cast(pl.Enum(EVENT_TYPES)),

@@ -1,4 +1,7 @@
-"""The power law (Crow-AMSAA): by running time t a unit has had (t / η)^β failures on average."""
+"""The power law (Crow-AMSAA): by running time t a unit has had (t / η)^β failures on average.
+
+The fit is Crow's (1974), conditional on each asset's count.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +16,7 @@ from ..arrays import Floats, divide
 from ..poisson import gamma_quantile, tail_of
 from .dispersion import Dispersion
 from .groups import Groups
-from .tallies import ROUNDING, Tallies
+from .history import ROUNDING, Tallies
 
 FEWEST_FAILURES = 4
 
@@ -22,7 +25,7 @@ FEWEST_FAILURES = 4
 class PowerLaw:
     """The shape of each group, fitted to when each asset's failures came, given how many it had.
 
-    So assets that differ in their level of failures, or in how long they were watched, do not bias it.
+    So assets that differ in their level of failures, or in how long they were observed, do not bias it.
     """
 
     history: Tallies
@@ -71,7 +74,7 @@ class PowerLaw:
             return self.oldest * divide(self.groups.sum(self.past(self.shape)), failures) ** (1 / self.shape)
 
     def shape_bounds(self, confidence: float) -> tuple[Floats, Floats]:
-        """From χ², which is exact for watches that start at zero, else from the normal; both widened for bursts."""
+        """From χ², which is exact for periods that start at zero, else from the normal; both widened for bursts."""
         tail = tail_of(confidence)
         failures = self.relative_information / self.dispersion.inflation(confidence)
         is_truncated = self.groups.sum(self.starts * self.history.column("failures")) > 0
@@ -85,7 +88,7 @@ class PowerLaw:
         return bound(tail), bound(1 - tail)
 
     def past(self, shape: Floats) -> Floats:
-        """The failures that each row's units should have had while watched, up to a factor for each group."""
+        """The failures that each row's units should have had while observed, up to a factor for each group."""
         return self._between(self.starts, self.history.spans, shape)
 
     def future(self, shape: Floats, running: Floats) -> Floats:

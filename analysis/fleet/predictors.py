@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from ...schemas.tables.trends import SIGNIFICANCE
 from ..arrays import Floats, divide
 from ..frames import floats
+from .bad_actors import shrink
 from .dispersion import Dispersion
 from .groups import Groups
 from .laplace import Trend, with_q_values
 from .power_law import PowerLaw
-from .shrinkage import shrink
 
 
 class Outlook(NamedTuple):

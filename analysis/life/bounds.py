@@ -1,4 +1,7 @@
-"""Two-sided bounds on anything that a fit implies, by the cheapest method that holds its level."""
+"""Two-sided bounds on anything that a fit implies, by the cheapest method that holds its level.
+
+r* is Barndorff-Nielsen's modified signed likelihood root (1986).
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,15 +11,13 @@ from scipy import special
 
 from ..poisson import gamma_quantile, poisson_bounds, tail_of
 from . import targets
-from .caching import cached_property
 from .expansion import Expansion
-from .families import FAMILIES, Family, quietly
+from .families import FAMILIES, Family, Floats, quietly
 from .likelihood import moved
-from .maximum import Estimate
+from .mle import Maximum
 from .profile import Profile
-from .runs import Flags, Ints
-from .standard import Floats
-from .statuses import Status
+from .results import Status
+from .segments import Flags, Ints, cached_property
 from .targets import Target
 
 # The expansion serves if the bounds lie this near the estimate, in ln spread and in ln rate: at 90% confidence, from
@@ -72,7 +73,7 @@ class RateFit(Fit):
 class SpreadFit(Fit):
     """A family of two parameters. Its bounds lie where r* is a normal quantile: sought, or if near, expanded."""
 
-    maximum: Estimate
+    maximum: Maximum
     confidence: float
 
     def bounds(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
@@ -122,7 +123,7 @@ class SpreadFit(Fit):
 
 
 @quietly
-def with_bounds(maximum: Estimate, confidence: float | None) -> Fit:
+def with_bounds(maximum: Maximum, confidence: float | None) -> Fit:
     parameters = maximum.family, maximum.location, maximum.spread
     if confidence is None:
         return Fit(*parameters)
@@ -131,6 +132,6 @@ def with_bounds(maximum: Estimate, confidence: float | None) -> Fit:
     # The exponential's χ² bounds. Its information is the number of failures, if their times are exact. Where the
     # clock stopped a life, the next failure may have been just ahead, and the upper bound on the rate allows for it.
     failures, tail = np.round(-maximum.slopes.aa, 9), tail_of(confidence)
-    most, least = failures + (maximum.sample.stopped_by_time.runs.lengths > 0), failures
+    most, least = failures + (maximum.sample.stopped_by_time.segments.lengths > 0), failures
     counts = np.stack([gamma_quantile(most, 1 - tail), gamma_quantile(least, tail)])
     return RateFit(*parameters, maximum.location - np.log(counts / failures))

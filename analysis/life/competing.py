@@ -8,11 +8,10 @@ log-likelihood goes with the fourth power of the band's width.
 import numpy as np
 import polars as pl
 
-from .families import quietly
+from .families import Floats, quietly
 from .results import POPULATION
-from .runs import Ints, Runs
 from .sample import Sample
-from .standard import Floats
+from .segments import Ints, Segments
 
 MOST_MODES = 50
 MOST_EXACT_ROWS = 2000
@@ -28,34 +27,38 @@ def split_by_mode(sample: Sample, modes: pl.Series, given_rows: Ints) -> tuple[p
     places = modes.cast(pl.String).cast(pl.Enum(names.cast(pl.String))).to_physical()
     codes = places.fill_null(0).to_numpy().take(given_rows)
     named = np.flatnonzero(sample.is_failure & modes.is_not_null().to_numpy().take(given_rows))
-    owners, codes = sample.runs.keep(named), codes.take(named)
+    owners, codes = sample.segments.keep(named), codes.take(named)
     order = owners.order_by(codes)
     rows, codes = named.take(order), codes.take(order)
     firsts = np.flatnonzero(owners.changes(codes))
-    runs = Runs(np.append(firsts, len(rows)))
+    segments = Segments(np.append(firsts, len(rows)))
     keys = pl.DataFrame({POPULATION: owners.keep(firsts).owners(), "mode": names.gather(codes[firsts])})
     rank = pl.col("failures").rank("ordinal", descending=True).over(POPULATION)
-    is_frequent = keys.with_columns(failures=runs.sum(sample.weight[rows])).select(rank <= MOST_MODES).to_series()
+    is_frequent = keys.with_columns(failures=segments.sum(sample.weight[rows])).select(rank <= MOST_MODES).to_series()
     if not is_frequent.all():
-        runs, kept = runs.take(np.flatnonzero(is_frequent))
+        segments, kept = segments.take(np.flatnonzero(is_frequent))
         keys, rows = keys.filter(is_frequent), rows[kept]
-    own, parents = sample.select(runs, rows), keys[POPULATION].to_numpy()
-    return keys, own.followed_by(_other_rows(sample.at_midpoints(), parents, runs, rows)) if len(rows) else own, rows
+    own, parents = sample.select(segments, rows), keys[POPULATION].to_numpy()
+    return (
+        keys,
+        own.followed_by(_other_rows(sample.at_midpoints(), parents, segments, rows)) if len(rows) else own,
+        rows,
+    )
 
 
 @quietly
-def _other_rows(sample: Sample, parents: Ints, own: Runs, own_rows: Ints) -> Sample:
+def _other_rows(sample: Sample, parents: Ints, own: Segments, own_rows: Ints) -> Sample:
     """For each mode, all rows of its parent population but its own, as suspensions."""
-    runs = sample.runs
-    band = np.floor(BANDS_PER_LOG_TIME * np.log(sample.time / runs.repeat(sample.longest)))
-    band = np.where(runs.repeat(runs.lengths > MOST_EXACT_ROWS), band, sample.time)
-    firsts = np.flatnonzero(runs.changes(band, sample.entry))
-    bands = Runs(np.append(firsts, runs.rows))
+    segments = sample.segments
+    band = np.floor(BANDS_PER_LOG_TIME * np.log(sample.time / segments.repeat(sample.longest)))
+    band = np.where(segments.repeat(segments.lengths > MOST_EXACT_ROWS), band, sample.time)
+    firsts = np.flatnonzero(segments.changes(band, sample.entry))
+    bands = Segments(np.append(firsts, segments.rows))
     start, end = (bands.reduce(side, sample.time, 0.0) for side in (np.minimum, np.maximum))
     offset = (sample.time - bands.repeat(start)) / bands.repeat(np.where(end > start, end - start, 1.0))
 
-    cells, band_of = runs.keep(firsts).take(parents)
-    cell_of_own = bands.owners()[own_rows] + own.repeat(cells.edges[:-1] - runs.keep(firsts).edges[parents])
+    cells, band_of = segments.keep(firsts).take(parents)
+    cell_of_own = bands.owners()[own_rows] + own.repeat(cells.edges[:-1] - segments.keep(firsts).edges[parents])
     moments: list[Floats] = []
     term, own_term, own_offset = sample.weight, sample.weight[own_rows], offset[own_rows]
     for _ in range(4):
@@ -67,7 +70,7 @@ def _other_rows(sample: Sample, parents: Ints, own: Runs, own_rows: Ints) -> Sam
     source = band_of[kept // 2]
     time = start[source] + nodes[kept] * (end - start)[source]
     entry, none = sample.entry[firsts[source]], np.zeros(len(kept))
-    return Sample(Runs(2 * cells.edges).keep(kept), time, none, entry, weights[kept], none > 0)
+    return Sample(Segments(2 * cells.edges).keep(kept), time, none, entry, weights[kept], none > 0)
 
 
 def _two_points(count: Floats, first: Floats, second: Floats, third: Floats) -> tuple[Floats, Floats]:

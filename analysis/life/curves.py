@@ -1,19 +1,21 @@
-"""What the selected fit says: curves over age, and reliable lives."""
+"""What the selected fit says: curves over age, reliable lives, and the life that each unit has left."""
 
 import numpy as np
+import polars as pl
 
+from ...schemas.tables.life import ResidualLives
 from . import targets
 from .bounds import Fit
-from .columns import with_sides
-from .families import quietly
-from .results import Part, part
-from .runs import Ints
-from .sample import Sample
-from .standard import Floats
+from .families import Floats, quietly
+from .fitting import Columns, Fitting, with_sides
+from .results import POPULATION, ResultRows, assembled, part
+from .sample import Sample, numbers_of
+from .segments import Ints, Segments
+from .selection import NONE
 
 
 @quietly
-def curves(fit: Fit, populations: Ints, time: Floats) -> Part:
+def curves(fit: Fit, populations: Ints, time: Floats) -> ResultRows:
     """At one time for each of `populations`, which may repeat."""
     family, parameters = fit.family, (fit.location[populations], fit.spread[populations])
     margin = fit.estimate(targets.margin, np.where(time > 0, family.to_axis(time), -np.inf), populations)
@@ -36,7 +38,7 @@ def grid(fit: Fit, sample: Sample, populations: Ints) -> tuple[Ints, Floats]:
     quantiles = fit.family.quantile(shares, fit.location[populations], fit.spread[populations])
     longest, exact = sample.longest[populations], sample.exact
     end = np.where(longest > 0, np.maximum(longest, np.minimum(quantiles[-1], 3 * longest)), quantiles[-1])
-    earliest = exact.runs.reduce(np.minimum, exact.time, np.inf)[populations]
+    earliest = exact.segments.reduce(np.minimum, exact.time, np.inf)[populations]
     start = np.minimum(np.where(np.isinf(earliest), np.maximum(quantiles[0], end / 1e6), earliest), end / 50)
     logarithmic = start * (end / start) ** np.linspace(0, 1, 20, endpoint=False)[:, None]
     times = np.sort(np.concatenate([np.linspace(0, end, 26), logarithmic, quantiles.clip(start, end)]), axis=0).T
@@ -45,7 +47,56 @@ def grid(fit: Fit, sample: Sample, populations: Ints) -> tuple[Ints, Floats]:
 
 
 @quietly
-def reliable_lives(fit: Fit, populations: Ints, reliability: Floats) -> Part:
+def reliable_lives(fit: Fit, populations: Ints, reliability: Floats) -> ResultRows:
     on_axis = fit.estimate(targets.quantile, fit.family.standard.survival_quantile(reliability), populations)
     lives = with_sides("life", fit.family.from_axis(on_axis))
     return part(populations, family=fit.family.name, reliability=reliability, **lives)
+
+
+# Bounds are worked out at the ends of this many bands of each population's ages, and interpolated within them.
+AGE_BANDS = 32
+ADDED = ("status", "family", "hazard", "mean_residual_life", "mean_residual_life_lower", "mean_residual_life_upper")
+
+
+def residual_lives(fitting: Fitting, keys: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    if missing := [name for name in ("age", *keys.columns) if name not in units.columns]:
+        raise ValueError(f"The units have no column {missing[0]!r}. Their columns are {units.columns}.")
+    numbers_of(units["age"].drop_nulls(), "age", 0, np.inf, "at least 0")
+    aged = units.select(*keys.columns, _age=pl.col("age").cast(pl.Float64)).with_row_index("_unit")
+    if keys.columns:
+        aged = aged.join(keys.with_row_index(POPULATION), on=keys.columns, nulls_equal=True)
+    aged = aged.with_columns(**({} if keys.columns else {POPULATION: 0})).sort(POPULATION, "_age")
+    unit, owners = (aged[name].cast(pl.Int64).to_numpy() for name in ("_unit", POPULATION))
+    age = aged["_age"].to_numpy()
+
+    # Here the parts are keyed by unit, not by population.
+    parts = [part(np.setdiff1d(np.arange(len(units)), unit[fitting.choice.candidate[owners] != NONE]), status="no_fit")]
+    for fit, own in fitting.selected(np.unique(owners)):
+        is_own, name = np.isin(owners, own), fit.family.name
+        # At a constant rate the age does not matter.
+        is_unknown = is_own & np.isnan(age) & fit.family.has_spread
+        rows = np.flatnonzero(is_own & ~is_unknown)
+        lives = _at_ages(fit, owners[rows], np.nan_to_num(age[rows]))
+        parts += (
+            part(unit[is_unknown], status="age_unknown", family=name),
+            part(unit[rows], status="ok", family=name, **lives),
+        )
+    schema = ResidualLives.polars_schema()
+    return units.with_columns(assembled({name: schema[name] for name in ADDED}, parts)[1])
+
+
+@quietly
+def _at_ages(fit: Fit, populations: Ints, age: Floats) -> Columns:
+    """At one age for each of `populations`. They must be in order, and so must the ages within each."""
+    family, parameters = fit.family, (fit.location[populations], fit.spread[populations])
+    segments = Segments.of_lengths(np.unique(populations, return_counts=True)[1])
+    by_place = segments.positions() * AGE_BANDS // segments.repeat(segments.lengths)
+    by_age = np.floor(np.nan_to_num(AGE_BANDS * age / segments.repeat(segments.reduce(np.maximum, age, 0.0))))
+    is_first = segments.changes(by_place, by_age)
+    knots, rows = np.flatnonzero(is_first | np.roll(is_first, -1)), np.arange(len(age))
+    estimate = fit.estimate(targets.log_residual_life, age[knots], populations[knots])
+    factors = np.exp(estimate - estimate[0])
+    below, above = np.searchsorted(knots, rows, side="right") - 1, np.searchsorted(knots, rows)
+    share = np.nan_to_num((age - age[knots[below]]) / (age[knots[above]] - age[knots[below]]))
+    life = family.mean_residual_life(age, *parameters) * factors[:, below] ** (1 - share) * factors[:, above] ** share
+    return {"hazard": family.hazard(age, *parameters), **with_sides("mean_residual_life", life)}

@@ -9,12 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from .families import quietly
+from .families import Floats, quietly
 from .likelihood import moved
-from .maximum import Estimate
+from .mle import Maximum
 from .profile import Profile
-from .runs import Ints, PerRow
-from .standard import Floats
+from .segments import Ints, PerRow
 from .targets import Gradient
 
 STEP = 1e-4
@@ -34,7 +33,7 @@ class Expansion:
 
     @classmethod
     @quietly
-    def of(cls, maximum: Estimate, profile: Profile) -> Self:
+    def of(cls, maximum: Maximum, profile: Profile) -> Self:
         def derivatives(a: float, b: float) -> tuple[Floats, Floats]:
             """The Hessian and φ's Jacobian a step away, in the coordinates of the maximum."""
             point = moved(maximum.location, maximum.spread, np.array(a), np.array(b))
@@ -73,13 +72,13 @@ class Expansion:
         return u / error, v / np.sqrt(np.einsum("ijp,ip,jp->p", information, v, v)), error
 
 
-def _crossing(maximum: Estimate) -> Floats:
+def _crossing(maximum: Maximum) -> Floats:
     """A suspension at a fixed age does not move with the parameters, as `Profile` has it: it turns into a failure.
 
     So its term in φ is not the hazard but the hazard's logarithm, as in Davison, Fraser and Reid's φ for counts.
     """
     family, fixed = maximum.family, maximum.sample.stopped_by_time
-    standard, has_entries = family.standard, fixed.truncated.runs.rows > 0
+    standard, has_entries = family.standard, fixed.truncated.segments.rows > 0
 
     def terms(rows: slice, per_row: PerRow) -> list[Floats]:
         placed = per_row(maximum.location), per_row(maximum.spread)
@@ -93,7 +92,7 @@ def _crossing(maximum: Estimate) -> Floats:
         b = 1 - a * z
         return [pull * product for pull in pulls * fixed.weight[rows] for product in (a * a, a * b, b * b)]
 
-    return fixed.runs.totals(terms, 6).reshape(2, 3, -1)[:, np.array([[0, 1], [1, 2]])]
+    return fixed.segments.totals(terms, 6).reshape(2, 3, -1)[:, np.array([[0, 1], [1, 2]])]
 
 
 def _shift(canonical: Floats, u: Floats, v: Floats) -> Floats:

@@ -1,22 +1,97 @@
-"""The four families as one idea: z = (y − location) / spread, where y is the time or its logarithm.
+"""Life distributions as one idea: z = (y − location) / spread, where y is the time or its logarithm.
 
+These are the location-scale families of Meeker and Escobar, Statistical Methods for Reliability Data, chapter 4.
 Every function broadcasts its arguments. No life is negative: what probability a normal has below zero fails just
 after time 0, so that R(0) = 1 in every family.
 """
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
 
-from .standard import GAUSSIAN, SMALLEST_EXTREME, Floats, Standard
+from ...schemas.families import FAMILY_NAMES
+from ..arrays import Floats
+
+Curve = Callable[[Any], Floats]
+
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A distribution of z. Each tail has its own function, so that neither is found by subtraction from 1."""
+
+    name: str
+    log_survival: Curve
+    failed: Curve
+    log_density: Curve
+    density_slope: Curve
+    density_bend: Curve
+    """The first and second derivatives of `log_density`."""
+    hazard: Curve
+    quantile: Curve
+    survival_quantile: Curve
+    deviation: float
+    pivot_power: int = 1
+    """The power of the estimated spread whose distribution is nearest to a gamma."""
+    is_density_a_tail: bool = False
+    """Whether ln f = z + ln S and ln S = −exp(z), which spares the likelihood half of its sums."""
+    is_density_quadratic: bool = False
+    """Whether ln f = −z²/2 − ln √(2π), so that the likelihood needs only the failures' moments."""
+
+    def tails(self, z: Floats) -> tuple[Floats, Floats]:
+        """`failed` and `log_survival`, for little more than the cost of the first."""
+        failed = self.failed(z)
+        log_survival = np.log1p(-failed)
+        # Beyond this, 1 − failed has lost three digits.
+        if len(far := np.flatnonzero(failed > 0.999)):
+            log_survival[far] = self.log_survival(z[far])
+        return failed, log_survival
+
+
+SMALLEST_EXTREME = Standard(
+    "smallest_extreme",
+    log_survival=lambda z: -np.exp(z),
+    failed=lambda z: -np.expm1(-np.exp(z)),
+    log_density=lambda z: np.subtract(z, np.exp(z)),
+    density_slope=lambda z: -np.expm1(z),
+    density_bend=lambda z: -np.exp(z),
+    hazard=np.exp,
+    quantile=lambda failed: np.log(-np.log1p(-failed)),
+    survival_quantile=lambda surviving: np.log(-np.log(surviving)),
+    deviation=np.pi / np.sqrt(6),
+    is_density_a_tail=True,
+)
+
+GAUSSIAN = Standard(
+    "gaussian",
+    log_survival=lambda z: np.asarray(special.log_ndtr(np.negative(z)), dtype=float),
+    failed=special.ndtr,
+    log_density=lambda z: -0.5 * np.square(z) - LOG_ROOT_TWO_PI,
+    density_slope=np.negative,
+    density_bend=lambda z: np.full_like(z, -1.0),
+    hazard=lambda z: math.sqrt(2 / math.pi) / np.asarray(special.erfcx(z / math.sqrt(2)), dtype=float),
+    quantile=special.ndtri,
+    survival_quantile=lambda surviving: -np.asarray(special.ndtri(surviving), dtype=float),
+    deviation=1.0,
+    pivot_power=2,
+    is_density_quadratic=True,
+)
+STANDARDS = {standard.name: standard for standard in (SMALLEST_EXTREME, GAUSSIAN)}
+
 
 Numbers = float | Floats
 
 # Time 0 and the far tails pass through infinities on the way to their exact limits.
 quietly = np.errstate(all="ignore")
+
+
+_DEFINED: dict[str, type["Family"]] = {}
 
 
 class Family(ABC):
@@ -33,6 +108,14 @@ class Family(ABC):
     is_logarithmic: ClassVar[bool] = True
     has_spread: ClassVar[bool] = True
     """Whether the spread is a parameter; if not, it is 1."""
+    ageing_spread: ClassVar[float] = 0
+    """Below this spread, the hazard rises for most of a life."""
+
+    def __init_subclass__(cls, name: str | None = None) -> None:
+        if name:
+            _, cls.parameters, standard, cls.is_logarithmic = FAMILY_NAMES[name]
+            cls.name, cls.standard, cls.has_spread = name, STANDARDS[standard], len(cls.parameters) > 1
+            _DEFINED[name] = cls
 
     @abstractmethod
     def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
@@ -99,10 +182,8 @@ class Family(ABC):
         return self.from_axis(location + self.mean_offset(spread)[0])
 
 
-class Weibull(Family):
-    name = "weibull"
-    parameters = ("shape", "scale")
-    standard = SMALLEST_EXTREME
+class Weibull(Family, name="weibull"):
+    ageing_spread = 1
 
     def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
         return np.log(named["scale"]), np.divide(1.0, named["shape"])
@@ -129,11 +210,7 @@ class Weibull(Family):
         return np.where(worn < 600, near, age * spread / worn * series)
 
 
-class Exponential(Weibull):
-    name = "exponential"
-    parameters = ("rate",)
-    has_spread = False
-
+class Exponential(Weibull, name="exponential"):
     def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
         location = -self.to_axis(named["rate"])
         return location, np.ones_like(location)
@@ -143,11 +220,8 @@ class Exponential(Weibull):
         return {"rate": np.exp(-location)}
 
 
-class Normal(Family):
-    name = "normal"
-    parameters = ("mu", "sigma")
-    standard = GAUSSIAN
-    is_logarithmic = False
+class Normal(Family, name="normal"):
+    ageing_spread = math.inf
 
     def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
         return np.asarray(named["mu"], dtype=float), np.asarray(named["sigma"], dtype=float)
@@ -164,9 +238,9 @@ class Normal(Family):
         return spread * (self.standard.hazard(z) - z)
 
 
-class Lognormal(Normal):
-    name = "lognormal"
-    is_logarithmic = True
+class Lognormal(Normal, name="lognormal"):
+    # The hazard peaks and then falls. From this sigma on, it peaks before the median.
+    ageing_spread = math.sqrt(2 / math.pi)
 
     def mean_offset(self, spread: Numbers) -> tuple[Floats, Floats, Floats]:
         sigma = np.asarray(spread, dtype=float)
@@ -184,4 +258,4 @@ def _trigamma(x: Floats) -> Floats:
     return (special.digamma(x + step) - special.digamma(x - step)) / (2 * step)
 
 
-FAMILIES: dict[str, Family] = {family.name: family for family in (Exponential(), Weibull(), Lognormal(), Normal())}
+FAMILIES: dict[str, Family] = {name: _DEFINED[name]() for name in FAMILY_NAMES}

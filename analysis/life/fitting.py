@@ -2,28 +2,71 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from .bounds import Fit, RateFit, with_bounds
-from .caching import cached_property
-from .columns import fit_columns, likelihood_columns
-from .families import FAMILIES, quietly
-from .maximum import Estimate, maximize
+from . import targets
+from .bounds import Fit, RateFit, SpreadFit, with_bounds
+from .families import FAMILIES, Floats, quietly
+from .mle import Maximum, maximize
 from .regression import Line, regress
-from .results import Column, Part, labels, part
-from .runs import Flags, Ints
+from .results import Column, ResultRows, Status, labels, part, status_names
+from .risk_sets import RiskSets
 from .sample import Sample
+from .segments import Flags, Ints, cached_property
 from .selection import CANDIDATES, COUNTS, NONE, Choice, choose
-from .standard import Floats
-from .statuses import Status, status_names
-from .steps import Steps
+
+Columns = dict[str, Floats]
+
+
+def with_sides(name: str, estimate: Floats) -> Columns:
+    """An estimate and its bounds, under their three names."""
+    return dict(zip((name, f"{name}_lower", f"{name}_upper"), estimate, strict=True))
+
+
+@quietly
+def fit_columns(fit: Fit, populations: Ints) -> Columns:
+    """The parameters, mean, median and B10, with their bounds."""
+    family = fit.family
+
+    @cache
+    def at(z: float) -> Floats:
+        return fit.estimate(targets.quantile, z, populations)
+
+    location = at(0.0)
+    spread = np.exp(fit.estimate(targets.log_spread, 0.0, populations)) if family.has_spread else 1.0
+    columns = {"location": location[0], "spread": fit.spread[populations]}
+    for name, (value, *sides) in family.to_named(location, spread).items():
+        # These two fall as the location or the spread rises.
+        columns |= with_sides(name, np.stack([value, *(sides[::-1] if name in ("rate", "shape") else sides)]))
+    mean = fit.estimate(targets.mean, 0.0, populations) if family.is_logarithmic else location
+    median, b10 = (at(float(family.standard.quantile(share))) for share in (0.5, 0.1))
+    for name, on_axis in {"mean": mean, "median": median, "b10": b10}.items():
+        columns |= with_sides(name, family.from_axis(on_axis))
+    if isinstance(fit, SpreadFit) and "shape" in columns:
+        columns["shape_unbiased"] = 1 / fit.unbiased_spread(populations)
+    return columns
+
+
+@quietly
+def likelihood_columns(maximum: Maximum, populations: Ints) -> Columns:
+    """The standard errors and the measures of fit."""
+    aa, ab, bb = maximum.covariance
+    columns = {
+        "location_se": maximum.spread * np.sqrt(aa),
+        "log_spread_se": np.sqrt(bb),
+        "correlation": -ab / np.sqrt(aa * bb) if maximum.family.has_spread else ab,
+        "log_likelihood": maximum.log_likelihood,
+        "aicc": maximum.aicc,
+    }
+    return {name: column[populations] for name, column in columns.items()}
 
 
 @dataclass(frozen=True)
 class Fitting:
     sample: Sample
-    steps: Steps
+    risk_sets: RiskSets
     counts: Floats
     """Each population's counted failures and exposure, or NaN."""
     by_plot: Flags
@@ -31,13 +74,13 @@ class Fitting:
     confidence: float
 
     @cached_property
-    def maxima(self) -> dict[str, Estimate]:
+    def maxima(self) -> dict[str, Maximum]:
         sample = self.sample.merged()
         return {name: maximize(family, sample) for name, family in FAMILIES.items()}
 
     @cached_property
     def lines(self) -> dict[str, Line]:
-        return regress(self.sample, self.steps)
+        return regress(self.sample, self.risk_sets)
 
     @cached_property
     def candidates(self) -> dict[str, Fit]:
@@ -64,28 +107,28 @@ class Fitting:
             found[rows] = fit.family.log_reliability(time[rows], fit.location[own], fit.spread[own])
         return found
 
-    def rows(self, populations: Ints) -> Iterator[Part]:
+    def rows(self, populations: Ints) -> Iterator[ResultRows]:
         """The rows of `fits`. A population with only a count has no others."""
-        watched = populations[((self.sample.runs.lengths > 0) | np.isnan(self.counts[0]))[populations]]
+        observed = populations[((self.sample.segments.lengths > 0) | np.isnan(self.counts[0]))[populations]]
         for name, family in FAMILIES.items():
             line = self.lines[name]
-            both = {"r_squared": line.r_squared[watched]}
-            chosen = self.choice.columns(name, watched)
-            yield maximum_rows(self.maxima[name], self.candidates[name], watched, **both, **chosen)
+            both = {"r_squared": line.r_squared[observed]}
+            chosen = self.choice.columns(name, observed)
+            yield maximum_rows(self.maxima[name], self.candidates[name], observed, **both, **chosen)
             yield part(
-                watched,
+                observed,
                 family=name,
                 method="rank_regression",
-                status=status_names(line.status[watched]),
+                status=status_names(line.status[observed]),
                 is_selected=False,
                 **both,
-                **_sizes(self.sample, watched),
-                **fit_columns(Fit(family, line.location, line.spread), watched),
+                **_sizes(self.sample, observed),
+                **fit_columns(Fit(family, line.location, line.spread), observed),
             )
         yield self._counted_rows(populations)
 
     @quietly
-    def _counted_rows(self, populations: Ints) -> Part:
+    def _counted_rows(self, populations: Ints) -> ResultRows:
         is_wanted = np.isin(self.choice.candidate, [NONE, CANDIDATES.index(COUNTS)])
         counted = populations[(is_wanted & ~np.isnan(self.counts[0]))[populations]]
         failures, exposure = self.counts[:, counted]
@@ -105,7 +148,7 @@ class Fitting:
         )
 
 
-def maximum_rows(maximum: Estimate, fit: Fit, populations: Ints, **more: Column) -> Part:
+def maximum_rows(maximum: Maximum, fit: Fit, populations: Ints, **more: Column) -> ResultRows:
     """One family's maximum-likelihood rows of `fits`."""
     columns = fit_columns(fit, populations) | likelihood_columns(maximum, populations)
     if "shape" in columns:

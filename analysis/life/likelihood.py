@@ -1,7 +1,7 @@
 """One log-likelihood for every family and every kind of censoring, with its first two derivatives.
 
 Derivatives are taken in local coordinates (a, b), in which z becomes (1 + b) z − a. They have no unit, and without
-truncation the log-likelihood is concave in them.
+truncation the log-likelihood is concave in them (Burridge, 1981).
 """
 
 from dataclasses import dataclass
@@ -9,10 +9,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .families import Family
-from .runs import Ints, PerRow, Runs, pick
+from .families import LOG_ROOT_TWO_PI, Family, Floats, Standard
 from .sample import Sample
-from .standard import LOG_ROOT_TWO_PI, SMALLEST_EXTREME, Floats, Standard
+from .segments import Ints, PerRow, Segments, pick
 
 # An interval this wide, in z, has second derivatives good to 1e-7 by either of two formulas.
 NARROW = 1e-3
@@ -39,13 +38,13 @@ def moved(location: Floats, spread: Floats, a: Floats, b: Floats) -> tuple[Float
 class Tails:
     """Terms weight × ln S(y)."""
 
-    runs: Runs
+    segments: Segments
     y: Floats
     weight: Floats
 
     def take(self, populations: Ints) -> "Tails":
-        runs, rows = self.runs.take(populations)
-        return Tails(runs, self.y.take(rows), pick(self.weight, rows))
+        segments, rows = self.segments.take(populations)
+        return Tails(segments, self.y.take(rows), pick(self.weight, rows))
 
     def at(self, standard: Standard, location: Floats, spread: Floats) -> Floats:
         def extreme(rows: slice, per_row: PerRow) -> tuple[Floats, ...]:
@@ -54,18 +53,18 @@ class Tails:
             first = worn * z
             return worn, first, first * z
 
-        def gaussian(rows: slice, per_row: PerRow) -> tuple[Floats, ...]:
+        def general(rows: slice, per_row: PerRow) -> tuple[Floats, ...]:
             z, weight = (self.y[rows] - per_row(location)) / per_row(spread), self.weight[rows]
             _, log_survival = standard.tails(z)
             hazard = np.exp(standard.log_density(z) - log_survival)
             slope = weight * hazard
-            bend = slope * (hazard - z)
+            bend = slope * (hazard + standard.density_slope(z))
             turn = bend * z
             return weight * log_survival, slope, slope * z, bend, turn, turn * z
 
-        # The extreme-value ln S is −exp(z), its own derivative, so that three sums serve for six.
-        is_extreme = standard is SMALLEST_EXTREME
-        sums = self.runs.totals(extreme, 3)[[0, 0, 1, 0, 1, 2]] if is_extreme else self.runs.totals(gaussian, 6)
+        # ln S = −exp(z) is its own derivative, so that three sums serve for six.
+        is_extreme = standard.is_density_a_tail
+        sums = self.segments.totals(extreme, 3)[[0, 0, 1, 0, 1, 2]] if is_extreme else self.segments.totals(general, 6)
         return sums * np.array([-1 if is_extreme else 1, 1, -1, -1, 1, -1])[:, None]
 
 
@@ -73,14 +72,14 @@ class Tails:
 class Intervals:
     """Terms weight × ln(S(lower) − S(upper)); lower is −∞ for a left-censored time."""
 
-    runs: Runs
+    segments: Segments
     lower: Floats
     upper: Floats
     weight: Floats
 
     def take(self, populations: Ints) -> "Intervals":
-        runs, rows = self.runs.take(populations)
-        return Intervals(runs, self.lower[rows], self.upper[rows], self.weight[rows])
+        segments, rows = self.segments.take(populations)
+        return Intervals(segments, self.lower[rows], self.upper[rows], self.weight[rows])
 
     def at(self, standard: Standard, location: Floats, spread: Floats) -> Floats:
         def terms(rows: slice, per_row: PerRow) -> list[Floats]:
@@ -92,7 +91,7 @@ class Intervals:
                 found[:, is_narrow] = _around(standard, z[:, is_narrow].mean(axis=0), width[is_narrow])
             return list(self.weight[rows] * found)
 
-        return self.runs.totals(terms, 6)
+        return self.segments.totals(terms, 6)
 
 
 def _between(standard: Standard, z: Floats) -> Floats:
@@ -108,9 +107,14 @@ def _between(standard: Standard, z: Floats) -> Floats:
 
 def _around(standard: Standard, z: Floats, width: Floats) -> Floats:
     """The same from the density at the middle, for intervals so narrow that a difference would be all rounding."""
+    slopes = _density(standard, z)
+    slopes[0] += np.log(width) + (slopes[1] ** 2 + slopes[3]) * width**2 / 24
+    return slopes
+
+
+def _density(standard: Standard, z: Floats) -> Floats:
     slope, bend = standard.density_slope(z), standard.density_bend(z)
-    value = standard.log_density(z) + np.log(width) + (slope**2 + bend) * width**2 / 24
-    return np.stack([value, -slope, slope * z + 1, bend, -bend * z, bend * z * z - 1])
+    return np.stack([standard.log_density(z), -slope, slope * z + 1, bend, -bend * z, bend * z * z - 1])
 
 
 @dataclass(frozen=True)
@@ -121,35 +125,40 @@ class Likelihood:
     survived: Tails
     entered: Tails
     between: Intervals
+    failed: Tails | None
+    """The exact failures, unless the standard distribution has a shortcut for them."""
 
     @classmethod
     def of(cls, family: Family, sample: Sample, entry_weight: Floats | None = None) -> Self:
         """`entry_weight` gives the entries of the truncated rows other weights than their exits."""
         late, between = sample.truncated, sample.intervals
-        # An extreme-value ln f is z + ln S, so that its failures are tails too. A Gaussian's need only their moments.
-        tails = sample.timed if family.standard is SMALLEST_EXTREME else sample.suspended
+        standard, exact = family.standard, sample.exact
+        tails = sample.timed if standard.is_density_a_tail else sample.suspended
+        has_shortcut = standard.is_density_a_tail or standard.is_density_quadratic
         lower = np.where(between.time > 0, between.axis(family), -np.inf)
         return cls(
-            family.standard,
+            standard,
             failure_moments(family, sample),
-            Tails(tails.runs, tails.axis(family), tails.weight),
-            Tails(late.runs, family.to_axis(late.entry), late.weight if entry_weight is None else entry_weight),
-            Intervals(between.runs, lower, family.to_axis(between.upper), between.weight),
+            Tails(tails.segments, tails.axis(family), tails.weight),
+            Tails(late.segments, family.to_axis(late.entry), late.weight if entry_weight is None else entry_weight),
+            Intervals(between.segments, lower, family.to_axis(between.upper), between.weight),
+            None if has_shortcut else Tails(exact.segments, exact.axis(family), exact.weight),
         )
 
     @property
     def work(self) -> Ints:
         """What each population costs to evaluate, in rows."""
-        return 20 + self.survived.runs.lengths + self.entered.runs.lengths + 4 * self.between.runs.lengths
+        return 20 + self.survived.segments.lengths + self.entered.segments.lengths + 4 * self.between.segments.lengths
 
     def take(self, populations: Ints) -> "Likelihood":
         parts = self.survived.take(populations), self.entered.take(populations), self.between.take(populations)
-        return Likelihood(self.standard, self.moments[:, populations], *parts)
+        failed = self.failed and self.failed.take(populations)
+        return Likelihood(self.standard, self.moments[:, populations], *parts, failed)
 
     def at(self, location: Floats, spread: Floats) -> Slopes:
         total = self._exact(location, spread)
         for sign, terms in ((1, self.survived), (-1, self.entered), (1, self.between)):
-            if terms.runs.rows:
+            if terms.segments.rows:
                 total += sign * terms.at(self.standard, location, spread)
         return Slopes(*total)
 
@@ -158,7 +167,16 @@ class Likelihood:
         shift = (centre - location) / spread
         z = first / spread + count * shift
         stretch = -count * np.log(spread)
-        if self.standard is SMALLEST_EXTREME:
+        if failed := self.failed:
+
+            def terms(rows: slice, per_row: PerRow) -> list[Floats]:
+                z = (failed.y[rows] - per_row(location)) / per_row(spread)
+                return list(failed.weight[rows] * _density(self.standard, z))
+
+            total = failed.segments.totals(terms, 6)
+            total[0] += stretch
+            return total
+        if self.standard.is_density_a_tail:
             none = np.zeros_like(z)
             return np.stack([stretch + z, -count, z + count, none, none, -count])
         zz = second / spread**2 + shift * (first / spread + z)
@@ -169,11 +187,11 @@ def failure_moments(family: Family, sample: Sample) -> Floats:
     exact = sample.exact
     y = exact.axis(family)
     # Any of its own failures is near enough to a population's middle to keep the digits of its variance.
-    centre = exact.runs.middle(y)
+    centre = exact.segments.middle(y)
 
     def terms(rows: slice, per_row: PerRow) -> tuple[Floats, Floats]:
         distance = y[rows] - per_row(centre)
         first = exact.weight[rows] * distance
         return first, first * distance
 
-    return np.stack([centre, exact.units, *exact.runs.totals(terms, 2)])
+    return np.stack([centre, exact.units, *exact.segments.totals(terms, 2)])

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .families import Family
-from .standard import GAUSSIAN, Floats
+from .families import Family, Floats
 
 SIZES = (5, 7, 12, 40, 400)
 P_VALUES = (0.99, 0.95, 0.85, 0.7, 0.5, 0.3, 0.15, 0.05, 0.01, 0.001)
@@ -17,7 +16,7 @@ QUANTILES: dict[str, tuple[tuple[float, ...], ...]] = {
         (0.159, 0.214, 0.285, 0.37, 0.493, 0.67, 0.907, 1.308, 1.96, 3.027),
         (0.159, 0.215, 0.285, 0.371, 0.495, 0.671, 0.914, 1.318, 1.948, 3.001),
     ),
-    "weibull": (
+    "smallest_extreme": (
         (0.17, 0.194, 0.234, 0.282, 0.347, 0.43, 0.535, 0.69, 0.897, 1.196),
         (0.153, 0.185, 0.228, 0.278, 0.344, 0.433, 0.544, 0.711, 0.951, 1.278),
         (0.141, 0.177, 0.222, 0.273, 0.344, 0.436, 0.553, 0.734, 0.999, 1.35),
@@ -42,7 +41,7 @@ QUANTILES: dict[str, tuple[tuple[float, ...], ...]] = {
 
 
 def table_name(test: str, family: Family) -> str:
-    return test if test == "lilliefors" else "gaussian" if family.standard is GAUSSIAN else family.name
+    return test if test == "lilliefors" else family.standard.name if family.has_spread else family.name
 
 
 def tabled(test: str, statistic: Floats, n: Floats) -> Floats:

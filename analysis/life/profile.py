@@ -10,13 +10,10 @@ from typing import Self
 
 import numpy as np
 
-from .caching import cached_property
-from .families import Family, quietly
-from .iteration import iterate
+from .families import Family, Floats, quietly
 from .likelihood import Likelihood, Slopes, moved
-from .maximum import FARTHEST_Z, Estimate
-from .runs import Flags, Ints
-from .standard import Floats
+from .mle import FARTHEST_Z, Maximum, iterate
+from .segments import Flags, Ints, cached_property
 from .targets import Gradient, Target
 
 MOST_STEPS = 100
@@ -35,12 +32,12 @@ class Profile:
 
     @classmethod
     @quietly
-    def of(cls, estimate: Estimate) -> Self:
+    def of(cls, estimate: Maximum) -> Self:
         family, sample = estimate.family, estimate.sample
         peak = np.stack([estimate.location, estimate.spread, estimate.slopes.value])
         late, drags = sample.truncated, ()
-        if late.runs.rows:
-            location, spread = late.runs.repeat(peak[0]), late.runs.repeat(peak[1])
+        if late.segments.rows:
+            location, spread = late.segments.repeat(peak[0]), late.segments.repeat(peak[1])
             entered, left = (family.standardize(t, location, spread) for t in (late.entry, late.at_midpoints().time))
             share = np.nan_to_num(family.standard.hazard(entered) / family.standard.hazard(left))
             weights = late.weight, late.weight * entered

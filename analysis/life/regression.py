@@ -1,4 +1,7 @@
-"""Rank regression: least squares on each family's probability plot, y on x."""
+"""Rank regression: least squares on each family's probability plot, y on x.
+
+The plotting positions are Benard's, on Johnson's adjusted ranks.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,18 +9,20 @@ from itertools import chain
 
 import numpy as np
 
-from .families import FAMILIES, Family, quietly
-from .runs import Ints, PerRow, Runs
+from .families import FAMILIES, STANDARDS, Family, Floats, quietly
+from .results import Status
+from .risk_sets import RiskSets
 from .sample import Sample
-from .standard import GAUSSIAN, Floats
-from .statuses import Status
-from .steps import Steps
+from .segments import Ints, PerRow, Segments
 
 # Each tied failure has a rank of its own. More than this many are stood for by evenly spaced ranks.
 MOST_TIED_POINTS = 1000
-# The four plots share two horizontal and three vertical axes.
-AXES: tuple[str, ...] = ("time", "log_time", "hazard", "log_hazard", "z")
-PLOTS: tuple[tuple[str, str], ...] = (("time", "hazard"), ("log_time", "log_hazard"), ("log_time", "z"), ("time", "z"))
+# Each family's horizontal and vertical axis. The plots share them.
+PLOTS = [
+    ("log_time" if family.is_logarithmic else "time", family.standard.name) if family.has_spread else ("time", "hazard")
+    for family in FAMILIES.values()
+]
+AXES = ("time", "log_time", "hazard", *STANDARDS)
 
 
 @dataclass(frozen=True)
@@ -31,45 +36,45 @@ class Line:
 
 
 @quietly
-def regress(sample: Sample, steps: Steps) -> dict[str, Line]:
-    # If no unit was watched from new, the share that failed before the first entry is unknown.
-    has_no_ranks = (sample.intervals.runs.lengths > 0) | (sample.youngest_entry > 0)
+def regress(sample: Sample, risk_sets: RiskSets) -> dict[str, Line]:
+    # If no unit was observed from new, the share that failed before the first entry is unknown.
+    has_no_ranks = (sample.intervals.segments.lengths > 0) | (sample.youngest_entry > 0)
     status = np.select(
-        [sample.failures == 0, has_no_ranks, steps.runs.lengths < 2],
+        [sample.failures == 0, has_no_ranks, risk_sets.segments.lengths < 2],
         [Status.NO_FAILURES, Status.NO_RANKS, Status.TOO_FEW_FAILURES],
         Status.OK,
     )
-    middle = steps.runs.middle(steps.time)
-    means = _plot_means(steps, middle)
+    middle = risk_sets.segments.middle(risk_sets.time)
+    means = _plot_means(risk_sets, middle)
     return {
         family.name: Line(status, *np.where(status == Status.OK, _line(family, middle, *own), np.nan))
         for family, own in zip(FAMILIES.values(), means, strict=True)
     }
 
 
-def _plot_means(steps: Steps, middle: Floats) -> list[list[Floats]]:
+def _plot_means(risk_sets: RiskSets, middle: Floats) -> list[list[Floats]]:
     """Each family's means of x, y, x², xy and y². x is taken from the middle time."""
-    points = np.minimum(steps.failures, MOST_TIED_POINTS).astype(np.int64)
-    ties = Runs.of_lengths(points)
-    runs, has_ties = Runs(ties.edges[steps.runs.edges]), ties.rows > ties.size
+    points = np.minimum(risk_sets.failures, MOST_TIED_POINTS).astype(np.int64)
+    ties = Segments.of_lengths(points)
+    segments, has_ties = Segments(ties.edges[risk_sets.segments.edges]), ties.rows > ties.size
     step_of = ties.owners() if has_ties else points
-    is_thinned = bool((steps.failures > MOST_TIED_POINTS).any())
+    is_thinned = bool((risk_sets.failures > MOST_TIED_POINTS).any())
     pairs = [*((axis, axis) for axis in AXES), *PLOTS]
 
     def terms(rows: slice, per_row: PerRow) -> Iterator[Floats]:
         own = step_of[rows] if has_ties else rows
-        weight = steps.failures[own] / points[own] if is_thinned else 1.0
+        weight = risk_sets.failures[own] / points[own] if is_thinned else 1.0
         place: Ints | int = np.arange(int(rows.start), int(rows.stop)) - ties.edges[own] if has_ties else 0
         tied_after = np.asarray((place + 0.5) * weight - 0.5, dtype=np.float64)
-        surviving = steps.unranked(own, per_row(steps.units), tied_after)
-        ratio, worn = steps.time[own] / per_row(middle), -np.log(surviving)
-        values = ratio - 1, np.log(ratio), worn, np.log(worn), GAUSSIAN.survival_quantile(surviving)
+        surviving = risk_sets.unranked(own, per_row(risk_sets.units), tied_after)
+        ratio, worn = risk_sets.time[own] / per_row(middle), -np.log(surviving)
+        values = ratio - 1, np.log(ratio), worn, *(each.survival_quantile(surviving) for each in STANDARDS.values())
         axes = dict(zip(AXES, values, strict=True))
         for term in chain(values, (axes[x] * axes[y] for x, y in pairs)):
             yield weight * term if is_thinned else term
 
-    sums = runs.totals(terms, len(AXES) + len(pairs))
-    means = dict(zip([*AXES, *pairs], sums / steps.runs.sum(steps.failures), strict=True))
+    sums = segments.totals(terms, len(AXES) + len(pairs))
+    means = dict(zip([*AXES, *pairs], sums / risk_sets.segments.sum(risk_sets.failures), strict=True))
     return [[means[term] for term in (x, y, (x, x), (x, y), (y, y))] for x, y in PLOTS]
 
 

@@ -1,6 +1,7 @@
 """From arrays back to frames."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -8,30 +9,30 @@ import polars as pl
 
 from ...schemas.tables.base import Table
 from ...schemas.tables.fits import MeasureTable
-from .runs import Flags, Ints, Runs
-from .standard import Floats
+from .families import Floats
+from .segments import Flags, Ints, Segments
 
 POPULATION = "_population"
 
 Column = Floats | Ints | Flags | pl.Series | str | bool
 
 
-class Part(NamedTuple):
+class ResultRows(NamedTuple):
     """Some rows of a table, by the population of each. A scalar fills its column, and a missing column is null."""
 
     populations: Ints
     columns: Mapping[str, Column]
 
 
-def part(populations: Ints, **columns: Column) -> Part:
-    return Part(populations, columns)
+def part(populations: Ints, **columns: Column) -> ResultRows:
+    return ResultRows(populations, columns)
 
 
 def labels(names: Sequence[str | None], codes: Ints | Flags) -> pl.Series:
     return pl.Series(names, dtype=pl.String).gather(codes.astype(np.int64))
 
 
-def keyed(table: type[Table], keys: pl.DataFrame, parts: Iterable[Part]) -> pl.DataFrame:
+def keyed(table: type[Table], keys: pl.DataFrame, parts: Iterable[ResultRows]) -> pl.DataFrame:
     """The rows in order of population: first their keys, then the columns of `table` that are no key."""
     given = {*MeasureTable.polars_schema(), "time_unit"}
     schema = {name: dtype for name, dtype in table.polars_schema().items() if name not in given}
@@ -41,14 +42,14 @@ def keyed(table: type[Table], keys: pl.DataFrame, parts: Iterable[Part]) -> pl.D
     return pl.DataFrame([*(key.gather(owners) for key in keys), *columns])
 
 
-def assembled(schema: Mapping[str, pl.DataType], parts: Iterable[Part]) -> tuple[Ints, list[pl.Series]]:
+def assembled(schema: Mapping[str, pl.DataType], parts: Iterable[ResultRows]) -> tuple[Ints, list[pl.Series]]:
     """The parts' populations, sorted, and their columns in that order, with NaN and infinity as null."""
     filled = [each for each in parts if len(each.populations)]
     owners = np.concatenate([np.zeros(0, np.int64), *(each.populations for each in filled)])
     order = np.argsort(owners, kind="stable")
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
-    edges = Runs.of_lengths(np.array([len(each.populations) for each in filled], dtype=np.int64)).edges
+    edges = Segments.of_lengths(np.array([len(each.populations) for each in filled], dtype=np.int64)).edges
     placed = [(places[start:stop], each.columns) for start, stop, each in zip(edges, edges[1:], filled, strict=False)]
 
     def numbers(name: str) -> pl.Series:
@@ -70,3 +71,17 @@ def assembled(schema: Mapping[str, pl.DataType], parts: Iterable[Part]) -> tuple
     return owners[order], [
         texts(name) if kind == pl.String else numbers(name).cast(kind) for name, kind in schema.items()
     ]
+
+
+class Status(IntEnum):
+    OK = 0
+    NO_FAILURES = auto()
+    NO_FINITE_MAXIMUM = auto()
+    NOT_CONVERGED = auto()
+    TOO_FEW_FAILURES = auto()
+    NO_RANKS = auto()
+    NO_EXPOSURE = auto()
+
+
+def status_names(codes: Ints) -> pl.Series:
+    return labels([status.name.lower() for status in Status], codes)

@@ -1,4 +1,4 @@
-"""Which fit stands for a population, and why."""
+"""Which fit stands for a population, and why. AICc is Hurvich and Tsai's (1989)."""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -8,12 +8,10 @@ import numpy as np
 import polars as pl
 
 from .families import FAMILIES, quietly
-from .maximum import Estimate
+from .mle import Maximum
 from .regression import Line
-from .results import labels
-from .runs import Flags, Ints
-from .standard import GAUSSIAN
-from .statuses import Status
+from .results import Status, labels
+from .segments import Flags, Ints
 
 FEWEST_FAILURES = 5
 MOST_NEGATIVE_LIVES = 0.01
@@ -48,16 +46,17 @@ class Choice(NamedTuple):
 
 
 @quietly
-def choose(maxima: Mapping[str, Estimate], lines: Mapping[str, Line], by_plot: Flags, has_rate: Flags) -> Choice:
+def choose(maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Flags, has_rate: Flags) -> Choice:
     """`by_plot` marks the populations that ask for R² rather than AICc, and `has_rate` those with a counted rate."""
-    normal, code = maxima["normal"], list(Reason).index
-    failures = normal.sample.failures
+    failures, code = maxima["exponential"].sample.failures, list(Reason).index
     is_few = failures < FEWEST_FAILURES
     is_fitted = np.stack([maximum.status == Status.OK for maximum in maxima.values()])
 
     reasons = np.full((len(CANDIDATES), len(failures)), NONE)
-    is_negative = GAUSSIAN.failed(-normal.location / normal.spread) > MOST_NEGATIVE_LIVES
-    reasons[CANDIDATES.index("normal"), is_negative] = code(Reason.BARRED_NEGATIVE)
+    for place, fit in enumerate(maxima.values()):
+        if not fit.family.is_logarithmic:
+            is_negative = fit.family.standard.failed(-fit.location / fit.spread) > MOST_NEGATIVE_LIVES
+            reasons[place, is_negative] = code(Reason.BARRED_NEGATIVE)
     reasons[:-1][is_fitted & is_few] = code(Reason.BARRED_FEW)
     is_open = is_fitted & (reasons[:-1] == NONE)
 

@@ -14,20 +14,17 @@ from ...schemas.tables.fits import Fits, FitTests
 from ...schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSummaries, ReliableLives
 from ..frames import By
 from ..poisson import tail_of
-from . import curves, describing, goodness
+from . import curves, goodness, nonparametric
 from .bounds import with_bounds
 from .competing import split_by_mode
-from .families import FAMILIES
+from .curves import residual_lives
+from .families import FAMILIES, Floats
 from .fitting import Fitting, maximum_rows
-from .frames import Lives, as_frame, numbers_of, read_lives, with_counts
-from .maximum import maximize
-from .points import points
-from .residual import residual_lives
-from .results import POPULATION, Part, keyed
-from .runs import Ints
-from .sample import Sample
-from .standard import Floats
-from .steps import Steps, units_at_risk
+from .mle import maximize
+from .results import POPULATION, ResultRows, keyed
+from .risk_sets import RiskSets, units_at_risk
+from .sample import Lives, Sample, as_frame, numbers_of, read_lives, with_counts
+from .segments import Ints
 
 SelectBy = Literal["aicc", "r_squared"]
 
@@ -108,18 +105,18 @@ class LifeStudy:
     def summaries(self) -> pl.DataFrame:
         """The moments and percentiles of the failure times."""
         return self._table(
-            LifeSummaries, [describing.summaries(self._fitting.sample, self._fitting.steps, self._ranked)]
+            LifeSummaries, [nonparametric.summaries(self._fitting.sample, self._fitting.risk_sets, self._ranked)]
         )
 
     def histograms(self) -> pl.DataFrame:
         """The failure times in ⌊1 + 3.3 log₁₀ n⌋ bins."""
-        return self._table(LifeHistograms, [describing.histograms(self._fitting.steps, self._ranked)])
+        return self._table(LifeHistograms, [nonparametric.histograms(self._fitting.risk_sets, self._ranked)])
 
     def points(self, most: int | None = None) -> pl.DataFrame:
         """Plotting positions, Kaplan-Meier, density and hazard at each failure time, or at up to `most` of them."""
         if most is not None and most < 2:
             raise ValueError(f"most must be at least 2, not {most}.")
-        return self._table(LifePoints, [points(self._fitting, self._ranked, most)])
+        return self._table(LifePoints, [nonparametric.points(self._fitting, self._ranked, most)])
 
     def curves(self, times: ArrayLike | None = None) -> pl.DataFrame:
         """The selected fit's reliability, density, hazard and mean residual life, at `times` or on a grid."""
@@ -142,21 +139,21 @@ class LifeStudy:
         return residual_lives(self._fitting, self._keys, units)
 
     def _pose(self, keys: pl.DataFrame, sample: Sample, at_risk: Floats, counts: pl.DataFrame | None) -> None:
-        self._keys, runs, counted = with_counts(keys, sample.runs, counts)
-        sample = sample if runs is sample.runs else replace(sample, runs=runs)
+        self._keys, segments, counted = with_counts(keys, sample.segments, counts)
+        sample = sample if segments is sample.segments else replace(sample, segments=segments)
         rule = self._select_by if isinstance(self._select_by, pl.Expr) else pl.lit(self._select_by)
         rules = self._keys.with_columns(_rule=rule)["_rule"]
         if unknown := set(rules.unique()) - set(get_args(SelectBy)):
             raise ValueError(f'select_by must be "aicc" or "r_squared", not {unknown.pop()!r}.')
         by_plot = (rules == "r_squared").to_numpy()
-        self._fitting = Fitting(sample, Steps.of(sample, at_risk), counted, by_plot, self._confidence)
-        self._shown: Ints = np.arange(runs.size)
+        self._fitting = Fitting(sample, RiskSets.of(sample, at_risk), counted, by_plot, self._confidence)
+        self._shown: Ints = np.arange(segments.size)
 
     @property
     def _ranked(self) -> Ints:
-        return self._shown[self._fitting.steps.runs.lengths[self._shown] > 0]
+        return self._shown[self._fitting.risk_sets.segments.lengths[self._shown] > 0]
 
-    def _table(self, table: type[Table], parts: Iterable[Part]) -> pl.DataFrame:
+    def _table(self, table: type[Table], parts: Iterable[ResultRows]) -> pl.DataFrame:
         return keyed(table, self._keys, parts)
 
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .families import Family
+from .families import Family, Floats
 from .likelihood import moved
-from .standard import Floats
 
 
 class Gradient(NamedTuple):

@@ -13,8 +13,8 @@
 3.03707
 """
 
+from .bounds import ratio_bounds
 from .markov.models import CombinedModel, Count, MarkovChain, Transition
 from .markov.solution import MarkovSolution
-from .ratios import ratio_bounds
 
 __all__ = ["CombinedModel", "Count", "MarkovChain", "MarkovSolution", "Transition", "ratio_bounds"]

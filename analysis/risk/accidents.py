@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...schemas.accident_rows import SEVERITIES
+from ...schemas.rows import SEVERITIES
 from ..frames import ratio, status
 from ..poisson import with_rate
 

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from ...schemas.accident_rows import FIGURES
-from ...schemas.project.accidents import FnLines
+from ...schemas.rows import FIGURES
 from ...schemas.units import HOURS_PER_YEAR
 from ..frames import status
 from ..poisson import with_rate
 from .accidents import rate_status, total_exposure
-from .sums import bounds_over, with_sum_bounds
+from .bounds import bounds_over, with_sum_bounds
 
 
 def reported_figures(accidents: pl.DataFrame, measures: pl.DataFrame) -> pl.DataFrame:
@@ -38,7 +37,7 @@ def expected_losses(figures: pl.DataFrame, periods: pl.DataFrame, *, confidence:
 
 
 def fn_curves(
-    figures: pl.DataFrame, periods: pl.DataFrame, lines: Mapping[str, FnLines], *, confidence: float = 0.9
+    figures: pl.DataFrame, periods: pl.DataFrame, lines: Mapping[str, Mapping[str, object]], *, confidence: float = 0.9
 ) -> pl.DataFrame:
     """The frequency a year of accidents with N or more deaths, for N = 1 and each toll seen, against `lines`."""
     tolls = figures.filter(measure="fatalities").select(
@@ -46,7 +45,7 @@ def fn_curves(
     )
     at_one = tolls.unique("source").with_columns(fatalities=pl.lit(1, pl.Int64), count=pl.lit(0, pl.Int64))
     limits = pl.DataFrame(
-        [{"source": source, **dict(given)} for source, given in lines.items()],
+        [{"source": source, **given} for source, given in lines.items()],
         schema={"source": pl.String, "tolerable": float, "negligible": float, "slope": float, "per_unit": bool},
     )
     points = (

@@ -7,9 +7,8 @@ import polars as pl
 from ..frames import complete_sum, ratio, status
 from ..poisson import with_rate
 from .accidents import rate_status, total_exposure
-from .grids import round_times
-from .ratios import ratio_bounds
-from .sums import bounds_over, with_sum_bounds
+from .bounds import bounds_over, ratio_bounds, with_sum_bounds
+from .numerics import round_times
 
 _FACTOR = ("source", "subsystem", "factor")
 _STATE = ("source", "subsystem", "state")

@@ -13,7 +13,6 @@ from .availability import SteadyState, steady_state
 from .blocks import AtLeast, Network, Not, Parallel, Series, Standby, Xor
 from .cut_sets import CutSet, MinimalCutSets, minimal_cut_sets
 from .diagram import TooLargeError
-from .estimates import counted_rate, fitted_life
 from .fault_trees import from_fault_tree
 from .importance import importance
 from .lives import Fixed, life
@@ -22,7 +21,7 @@ from .model import Sensitivity, SystemModel
 from .replacement import Replacement, best_replacement
 from .shares import working_shares
 from .spares import Stock, stock_for
-from .uncertainty import Bounds, Draws
+from .uncertainty import Bounds, Draws, counted_rate, fitted_life
 
 __all__ = [
     "AtLeast",

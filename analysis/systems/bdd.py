@@ -1,4 +1,7 @@
-"""All use of oxidd: blocks become binary decision diagrams, and those become their minimal cut sets."""
+"""All use of oxidd: blocks become binary decision diagrams, and those become their minimal cut sets.
+
+The minimal cut sets follow Rauzy, New algorithms for fault trees analysis (1993).
+"""
 
 from array import array
 from collections.abc import Generator, Mapping, Sequence
@@ -23,7 +26,7 @@ INPUT_LIMIT = 5_000
 """oxidd recurses once per input, and a stack overflow would end the process."""
 
 
-class Solver:
+class DiagramBuilder:
     """Lends one manager of each kind to a model's diagrams in turn, since each manager starts threads."""
 
     def __init__(self, node_limit: int, inputs: int) -> None:

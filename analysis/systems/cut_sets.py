@@ -11,10 +11,10 @@ import numpy as np
 from ..arrays import Floats
 from ..life.families import quietly
 from .diagram import FAILS, WORKS, Diagram, TooLargeError
+from .k_out_of_n import KOutOfN
 from .layout import label
 from .model import SystemModel
 from .structure import Solved, Structure
-from .votes import Vote
 
 _UNION_LIMIT = 700_000
 """Inputs × nodes of a module's cut sets, up to which their unions are built."""
@@ -124,7 +124,7 @@ def union_probabilities(structure: Structure, nodes: Floats) -> Floats:
     solver = structure.solver(_UNION_NODES)
     rest = np.ones(len(structure.names))
     for diagram, inputs, outputs in reversed(modules):
-        if isinstance(diagram, Vote):
+        if isinstance(diagram, KOutOfN):
             within = diagram.conditionals(nodes[inputs])[:, FAILS, FAILS]
         else:
             within = solver.accomplices(diagram).root_chances(nodes[inputs])[:, FAILS]

@@ -1,4 +1,7 @@
-"""How much each item bears on a system's unreliability."""
+"""How much each item bears on a system's unreliability.
+
+The measures are defined as in Rausand and Høyland, System Reliability Theory.
+"""
 
 from contextlib import suppress
 

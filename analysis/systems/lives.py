@@ -56,7 +56,7 @@ def log_of_chances(works: Floats, fails: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Distribution(Life):
-    """A life of one of the four families. `life` makes one from named parameters."""
+    """A life of one of the families. `life` makes one from named parameters."""
 
     family: Family
     location: Numbers

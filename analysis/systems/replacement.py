@@ -1,4 +1,7 @@
-"""Age replacement: a part is replaced when it fails, or when it reaches a set age."""
+"""Age replacement: a part is replaced when it fails, or when it reaches a set age.
+
+The policy and its cost are those of Barlow and Proschan, Mathematical Theory of Reliability (1965).
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,7 @@
-"""The stock that lasts through the wait for new parts."""
+"""The stock that lasts through the wait for new parts.
+
+By Palm's theorem (1938), the parts on order are Poisson whatever the waits are.
+"""
 
 from math import ceil
 from typing import NamedTuple

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .bdd import Solver
+from .bdd import DiagramBuilder
 from .blocks import Gate, Not, Voting, Xor
 from .diagram import FAILS, WORKS, Diagram, Rows, TooLargeError
+from .k_out_of_n import KOutOfN, diagram_size, k_out_of_n
 from .modules import Module, modules_of
-from .votes import Vote, vote, vote_size
 
 
 class Solved(NamedTuple):
@@ -22,7 +22,7 @@ class Solved(NamedTuple):
 
     @property
     def is_voting(self) -> bool:
-        return isinstance(self.diagram, Vote)
+        return isinstance(self.diagram, KOutOfN)
 
 
 class Structure:
@@ -43,8 +43,8 @@ class Structure:
         self.size = len(self.names) + sum(len(module.diagram) for module in self.modules)
         self._batches = list(self._batched())
 
-    def solver(self, most_nodes: int | None = None) -> Solver:
-        return Solver(min(self.node_limit, most_nodes or self.node_limit), self._widest)
+    def solver(self, most_nodes: int | None = None) -> DiagramBuilder:
+        return DiagramBuilder(min(self.node_limit, most_nodes or self.node_limit), self._widest)
 
     def chances(self, works: Floats, fails: Floats) -> Floats:
         """The chances of every node, from those of the items."""
@@ -80,12 +80,12 @@ class Structure:
         nodes[: len(works), WORKS], nodes[: len(works), FAILS] = works, fails
         return nodes
 
-    def _solve(self, module: Module, gates: Mapping[str, Gate], solver: Solver) -> Solved:
+    def _solve(self, module: Module, gates: Mapping[str, Gate], solver: DiagramBuilder) -> Solved:
         needed = _needed(module, gates)
         if not needed:
             diagram = solver.diagram(module.inputs, {name: gates[name] for name in module.blocks})
-        elif vote_size(needed, len(module.inputs)) <= self.node_limit:
-            diagram = vote(needed, len(module.inputs))
+        elif diagram_size(needed, len(module.inputs)) <= self.node_limit:
+            diagram = k_out_of_n(needed, len(module.inputs))
         else:
             raise TooLargeError(f"the block {module.blocks[0]!r} passes the limit of {self.node_limit:,} nodes")
         inputs, outputs = ([self.rows[name] for name in names] for names in (module.inputs, module.blocks[::-1]))

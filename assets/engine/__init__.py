@@ -1,1 +1,1 @@
-"""What turns the assets' functions into Dagster assets: their graph, staging and metadata."""
+"""What turns the assets' functions into Dagster assets: their cache, shards, IO manager and metadata."""

@@ -1,8 +1,12 @@
-"""Fingerprints: equal for two results only if the same code made them from the same inputs."""
+"""Fingerprints: equal for two results only if the same code and libraries made them from the same inputs."""
 
 import hashlib
+import platform
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import cast
 
@@ -16,7 +20,7 @@ _PACKAGE = Path(__file__).parents[2]
 
 
 def fingerprint(*parts: object) -> str:
-    return hashlib.sha256(to_json([_code(), *parts])).hexdigest()[:32]
+    return hashlib.sha256(to_json([_code(), _libraries(), *parts])).hexdigest()[:32]
 
 
 def file_hashes(folder: Path, value: object) -> dict[str, str]:
@@ -31,4 +35,16 @@ def file_hashes(folder: Path, value: object) -> dict[str, str]:
 def _code() -> list[str]:
     """The version alone would not tell two commits apart."""
     layers = ("analysis", "assets", "ingest", "schemas", "warehouse")
-    return [__version__, *(sha256_of(path) for layer in layers for path in sorted((_PACKAGE / layer).rglob("*.py")))]
+    paths = (path for layer in layers for path in sorted((_PACKAGE / layer).rglob("*")))
+    return [__version__, *(sha256_of(path) for path in paths if path.suffix in (".py", ".toml"))]
+
+
+@cache
+def _libraries() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for requirement in metadata.requires("bathtub") or ():
+        if "extra ==" not in requirement:
+            name = re.split(r"[^\w.-]", requirement)[0]
+            with suppress(metadata.PackageNotFoundError):
+                versions[name] = metadata.version(name)
+    return versions

@@ -3,15 +3,25 @@
 import inspect
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
 
 import polars as pl
 
+from ...ingest.files.reader import Spread
+from ...ingest.reading import Reading
+from ...schemas.project import Project
+from ...schemas.project.files import TableFile
 from ...schemas.tables import all_tables
 from ...schemas.tables.base import Table
+from ...schemas.tables.findings import Findings
+from ...schemas.tables.sources import RejectedRows, SkippedRows, SourceFiles
 from .shards import Split
 
 Frames = pl.DataFrame | tuple[pl.DataFrame, ...]
+Read = Callable[[Any, Reading], Frames]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +37,8 @@ class Step:
     compute: Callable[..., Frames]
     tables: tuple[type[Table], ...]
     split: Split | None = None
+    needs: Callable[[Project], object] = bool
     source: str | None = None
-    given: Mapping[str, object] = field(default_factory=dict[str, object])
 
     @property
     def parameters(self) -> Mapping[str, inspect.Parameter]:
@@ -38,21 +48,74 @@ class Step:
     def inputs(self) -> list[type[Table]]:
         return [all_tables()[name] for name in self.parameters if name in all_tables()]
 
+    def arguments(self, project: Project, now: datetime) -> dict[str, object]:
+        """Those that are not tables."""
+        if self.source is None:
+            names = (name for name in self.parameters if name not in all_tables())
+            return {name: now if name == "now" else getattr(project, name) for name in names}
+        source, settings = project.sources[self.source], project.settings
+        return {
+            "source": source,
+            "folder": project.folder,
+            "timezone": source.timezone or settings.timezone,
+            "max_rejected": settings.max_rejected,
+            **({"now": now} if source.follows_clock() else {}),
+        }
+
     def __reduce__(self) -> tuple[object, ...]:
         """Travels to a cluster's worker by name."""
         return pkgutil.resolve_name, (f"{self.compute.__module__}:{self.name}",)
 
 
+def has(*attributes: str) -> Callable[[Project], object]:
+    """For `needs`: whether a project has any of these, such as `failure_logs`."""
+    return lambda project: any(getattr(project, name) for name in attributes)
+
+
 def table_asset(
-    *tables: type[Table], group: str, split: Split | None = None
+    *tables: type[Table], group: str, needs: Callable[[Project], object], split: Split | None = None
 ) -> Callable[[Callable[..., Frames]], Step]:
     """Declares the asset of one or more tables. The function returns their frames in this order.
+
+    A project in which `needs` finds nothing has no such asset, and the tables are empty.
 
     With `split="asset"` it is called for some assets at a time, with all of their rows. With `split="level"` it is
     called for some populations of one level at a time, and their rows come with `level` and `population` columns.
     """
 
     def declare(compute: Callable[..., Frames]) -> Step:
-        return Step(compute.__name__, group, inspect.getdoc(compute) or "", compute, tables, split)
+        return Step(compute.__name__, group, inspect.getdoc(compute) or "", compute, tables, split, needs)
 
     return declare
+
+
+@dataclass(frozen=True)
+class SourceKind:
+    kind: str
+    read: Read
+    tables: tuple[type[Table], ...]
+
+    def step(self, name: str, origin: str) -> Step:
+        """The step of one source of this kind. `origin` says, in Markdown, where its rows come from."""
+
+        def compute(
+            source: TableFile,
+            folder: Path,
+            timezone: str,
+            max_rejected: float,
+            now: datetime | None = None,
+            spread: Spread | None = None,
+        ) -> Frames:
+            reading = Reading(self.kind, name, folder, timezone, max_rejected, now, spread)
+            result = self.read(source, reading)
+            frames = (*((result,) if isinstance(result, pl.DataFrame) else result), *reading.account())
+            return (*(frame.with_columns(source=pl.lit(name)) for frame in frames), Findings.of(reading.findings))
+
+        tables = (*self.tables, SourceFiles, RejectedRows, SkippedRows, Findings)
+        description = f"{inspect.getdoc(self.read)} Read from {origin}."
+        return Step(f"{self.kind}.{name}", "sources", description, compute, tables, source=name)
+
+
+def source_asset(kind: str, *tables: type[Table]) -> Callable[[Read], SourceKind]:
+    """Declares how the sources under one heading of the project file are read. Their `source` column is added."""
+    return lambda read: SourceKind(kind, read, tables)

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from bathtub.schemas.tables import published_tables
+from bathtub.schemas.tables import all_tables, published_tables
 from bathtub.warehouse import connect
 from bathtub.warehouse.publishing import publish
 from bathtub.warehouse.runs import Run, utc_now
@@ -36,7 +36,8 @@ def page() -> str:
     for heading, relations in (("Views", views), ("Tables", tables)):
         lines += [f"\n## {heading}\n", ", ".join(f"[`{name}`](#{name})" for name, _ in relations)]
         for name, comment in relations:
-            lines += [f"\n### {name}\n\n{comment}\n", "| Column | Type | Meaning |\n|---|---|---|"]
+            key = f" Key: `{'`, `'.join(all_tables()[name].key())}`." if heading == "Tables" else ""
+            lines += [f"\n### {name}\n\n{comment}{key}\n", "| Column | Type | Meaning |\n|---|---|---|"]
             lines += [_row(f"`{column}`", kind, text) for table, column, kind, text in columns if table == name]
     return "\n".join(lines) + "\n"
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...schemas.project.files import TableFile
 from ..files.headers import header_key
-from .sample import Column, Sample, bare
+from .sample import Column, FileSample, bare
 from .vocabulary import CLOCKS
 
 
@@ -18,7 +18,7 @@ class Doubt(NamedTuple):
 
 @dataclass
 class Draft:
-    sample: Sample
+    sample: FileSample
     model: type[TableFile]
     vocabulary: Mapping[str, Sequence[str]]
     given: Mapping[str, Any]

@@ -9,7 +9,7 @@ from ...schemas.project.failures import FailureCounts, FailureLog, LifeData, Mod
 from ...schemas.project.files import TableFile
 from . import logs, tallies, vocabulary
 from .draft import Draft
-from .sample import Sample
+from .sample import FileSample
 
 
 class Kind(NamedTuple):
@@ -43,7 +43,7 @@ def kind_named(name: str) -> Kind:
     return by_name[name]
 
 
-def recognise(sample: Sample, given: Mapping[str, Any], kind: Kind | None) -> tuple[Kind, Draft]:
+def recognise(sample: FileSample, given: Mapping[str, Any], kind: Kind | None) -> tuple[Kind, Draft]:
     roles = {role for candidate in KINDS for role in candidate.model.rows.roles()}
     for role in given.get("columns", {}).keys() - roles:
         raise ProjectError(f"--set: unknown role {role!r} in columns. {suggest(role, roles)}")

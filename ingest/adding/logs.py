@@ -6,9 +6,9 @@ import polars as pl
 
 from ...schemas.errors import some_of
 from ...schemas.units import hours_in
-from ..files.categories import unified
 from ..files.dates import read_times
-from ..files.slots import has_reading
+from ..files.normalisation import unified
+from ..files.two_readings import has_reading
 from .draft import Draft
 from .sample import Column, bare, share_explained
 from .vocabulary import ASSET, ASSET_OWNER, CANCELLED, COST_PARTS, SAP_START, WORK_TYPES

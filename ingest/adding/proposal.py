@@ -11,13 +11,13 @@ from pydantic import ValidationError
 from ...schemas.errors import DataError, ProjectError
 from ...schemas.paths import matching_files
 from ...schemas.project.files import FileForm, TableFile
+from ..files.ambiguity import AmbiguityError
 from ..files.cells import Cells
 from ..files.formats import naming
-from ..files.forms import AmbiguityError
 from ..files.reader import read_files
 from .draft import Doubt, Draft
 from .kinds import Kind, recognise
-from .sample import Sample
+from .sample import FileSample
 
 Form = TypeVar("Form", bound=FileForm)
 
@@ -44,7 +44,7 @@ def propose(folder: Path, given: Mapping[str, Any], kind: Kind | None) -> Propos
     form = _validated(FileForm, {key: value for key, value in given.items() if key in FileForm.model_fields})
     with naming(first):
         named = [header for headers in given.get("columns", {}).values() for header in headers]
-        sample = Sample.of(folder / first, form, named)
+        sample = FileSample.of(folder / first, form, named)
         kind, draft = recognise(sample, given, kind)
     keys = draft.keys()
     unmapped = [

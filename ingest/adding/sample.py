@@ -14,9 +14,9 @@ from ...schemas.project.files import FileForm
 from ..files.dates import is_placeholder, read_times
 from ..files.formats import open_grid
 from ..files.headers import Wanted
+from ..files.normalisation import meaningful
 from ..files.numbers import read_numbers
-from ..files.slots import has_reading
-from ..files.words import meaningful
+from ..files.two_readings import has_reading
 
 _ROWS = 100_000
 _TRIED_CELLS = 300
@@ -74,13 +74,13 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Sample:
+class FileSample:
     description: str
     header_line: int
     columns: list[Column]
 
     @classmethod
-    def of(cls, path: Path, form: FileForm, named: Sequence[str]) -> "Sample":
+    def of(cls, path: Path, form: FileForm, named: Sequence[str]) -> "FileSample":
         grid = open_grid(path, form, Wanted(tuple(named)))
         pieces: list[pl.DataFrame] = []
         for piece in grid.pieces():

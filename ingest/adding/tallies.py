@@ -2,8 +2,8 @@
 
 import re
 
-from ...schemas.accident_rows import FIGURES
 from ...schemas.errors import some_of
+from ...schemas.rows import FIGURES
 from .draft import Draft
 from .logs import unit_in
 from .sample import Column, bare

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ...schemas.tables.findings import Finding
+from ...schemas.findings import Finding
 
 
 @dataclass(frozen=True)

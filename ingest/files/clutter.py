@@ -7,7 +7,7 @@ import polars as pl
 from ...schemas.errors import DataError
 from .grid import Piece
 from .headers import Header
-from .words import forms_of
+from .normalisation import forms_of
 
 _TOTAL = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|total général|totale|totaal|suma|jumlah|итого|всего|合计|总计|小计|合計|합계"  # noqa: E501
 _TOTALS_LABEL = rf"(?i)^(?:(?:{_TOTAL}|average|mean|median) ?(?::|[:(] ?\d.*)?|\*+)$"

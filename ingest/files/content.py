@@ -59,7 +59,7 @@ class Content:
         encoding, example = guess_encoding(sample, head_of(path), [*wanted.needed, *wanted.welcome, *wanted.values])
         name = "UTF-8 with some cp1252" if encoding == PATCHED_UTF8 else encoding
         message = f"it is not UTF-8, and was read as {name}, as in {example!r}. If that is garbled, set `encoding`."
-        return cls(path, encoding, [Note("assumed_encoding", True, message)])
+        return cls(path, encoding, [Note("assumed_encoding", message)])
 
     def blocks(self, *, is_glance: bool = False) -> Iterator[bytes]:
         """Whole lines of UTF-8, each ended by a line feed. For a glance at the first lines, the blocks are small."""

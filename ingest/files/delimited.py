@@ -106,7 +106,7 @@ class Delimited(Grid):
         for line, text in zip(spanning.lines[:1000], spanning[:1000].texts(), strict=True):
             if width > 2 and all(part.count(self._separator) == width - 1 for part in text.split("\n")):
                 message = f"a quoted cell on line {line} holds lines that look like rows. If they are, close its quote."
-                self.notes.append(Note("swallowed_rows", True, message))
+                self.notes.append(Note("swallowed_rows", message))
                 return
 
 

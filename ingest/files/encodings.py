@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Sequence
 
-from .words import fold
+from .normalisation import fold
 
 PATCHED_UTF8 = "utf-8:bathtub-cp1252"
 

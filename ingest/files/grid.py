@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from ...schemas.findings import Severity
 from .headers import Header
 
 PIECE_CELLS = 4_000_000
@@ -28,8 +29,8 @@ class Note(NamedTuple):
     """A finding about one file, before it is given the file's name."""
 
     code: str
-    is_warning: bool
     message: str
+    severity: Severity | None = None
 
 
 class Grid(ABC):

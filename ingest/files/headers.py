@@ -1,4 +1,4 @@
-"""Finds the header row, and the columns that the project file names."""
+"""Finds the header row and the columns that the project file names, and tells rows that are equal under it."""
 
 import re
 from collections import Counter
@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from .words import fold, tidy
+import polars as pl
+
+from .normalisation import fold, tidy
 
 Row = Sequence[str | None]
 
@@ -87,3 +89,19 @@ def find_header(rows: Sequence[Row], lines: Sequence[int], wanted: Wanted) -> He
 
     best = max(range(len(rows)), key=fit)
     return Header.of(rows[best], lines[best], (*fit(best)[:3], min(filled[best], usual)))
+
+
+def row_hashes(cells: pl.DataFrame, header: Header) -> pl.Series:
+    """A hash of the cells in the order of their headers' names, since files may differ in their own."""
+    named = sorted((header_key(name), str(position)) for position, name in enumerate(header.cells) if name)
+    ordered = cells[[column for _, column in named] or cells.columns]
+    # A separator at the end of each line makes an unnamed, blank column that other files lack.
+    unnamed = [cells[:, position] for position, name in enumerate(header.cells) if named and not name]
+
+    def half(seed: int) -> pl.Series:
+        hashes = ordered.hash_rows(seed)
+        for index, column in enumerate(unnamed, 1):
+            hashes = hashes.zip_with(column.is_null(), hashes ^ column.hash(seed + 2 * index))
+        return hashes.cast(pl.UInt128)
+
+    return half(1) * pl.Series([1 << 64], dtype=pl.UInt128) + half(2)

@@ -11,7 +11,7 @@ from . import limits
 from .content import Content
 from .grid import Grid, Piece
 from .headers import Header
-from .words import trimmed
+from .normalisation import trimmed
 
 _PIECE_ROWS = 2_000
 

@@ -10,8 +10,8 @@ from ...schemas.errors import DataError
 from . import limits
 from .grid import IS_EMPTY, PIECE_CELLS, Grid, Piece, by_position
 from .headers import Header
+from .normalisation import trimmed
 from .parquet_trial import is_readable
-from .words import trimmed
 
 _DAMAGED = "it is a damaged or incomplete Parquet file. Export or copy it again."
 

@@ -11,16 +11,16 @@ import polars as pl
 from ...schemas.project.files import TableFile
 from ...schemas.rows import Role
 from . import limits
+from .ambiguity import Evidence
 from .clutter import clutter_in
 from .columns import Columns, wanted_by
 from .distinct import of_distinct
 from .formats import naming, open_grid
-from .forms import Evidence
 from .grid import Grid, Note, Piece
-from .hashing import row_hashes
-from .slots import Slot
-from .texts import Texts
-from .words import excerpt, fold, meaningful
+from .headers import row_hashes
+from .normalisation import excerpt, fold, meaningful
+from .text_columns import TextColumns
+from .two_readings import TwoReadings
 
 _SHOWN_LINES = 5
 
@@ -87,7 +87,7 @@ class _Parser:
     def parse(self, piece: Piece) -> pl.DataFrame:
         _check_cell_lengths(piece)
         self.columns.check_twins(piece)
-        reader = Texts(self.job.spec, self.columns)
+        reader = TextColumns(self.job.spec, self.columns)
         texts, slots = reader.read(piece), self._slots(piece)
         is_data, is_selected = self._is_data(piece, texts, slots), self._is_selected(piece)
         for note in reader.doubtful_blanks(piece, texts, is_data & is_selected):
@@ -122,23 +122,25 @@ class _Parser:
     def notes(self) -> Iterator[Note]:
         if len(lines := pl.concat(self.skipped_lines)):
             listed = ", ".join(map(str, lines.head(_SHOWN_LINES))) + (", …" if len(lines) > _SHOWN_LINES else "")
-            yield Note("skipped_rows", False, f"rows that look like totals or remarks are left out: line {listed}.")
+            yield Note("skipped_rows", f"rows that look like totals or remarks are left out: line {listed}.")
         yield from self.doubts.values()
 
     def _doubt(self, note: Note) -> None:
         self.doubts.setdefault(note.code, note)
 
-    def _slots(self, piece: Piece) -> dict[str, Slot]:
-        slots, spec, favours_point = dict[str, Slot](), self.job.spec, self.grid.favours_decimal_point
+    def _slots(self, piece: Piece) -> dict[str, TwoReadings]:
+        slots, spec, favours_point = dict[str, TwoReadings](), self.job.spec, self.grid.favours_decimal_point
         for name, role in self.roles.items():
             if role.kind == "timestamp":
-                slots[f"{name}:0"] = Slot.of_times(name, piece, self.columns.roles[name], spec)
+                slots[f"{name}:0"] = TwoReadings.of_times(name, piece, self.columns.roles[name], spec)
             elif role.kind == "number":
                 for index, column in enumerate(self.columns.roles[name]):
-                    slots[f"{name}:{index}"] = Slot.of_numbers(name, piece, column, spec, favours_point=favours_point)
+                    slots[f"{name}:{index}"] = TwoReadings.of_numbers(
+                        name, piece, column, spec, favours_point=favours_point
+                    )
         return slots
 
-    def _is_data(self, piece: Piece, texts: pl.DataFrame, slots: Mapping[str, Slot]) -> pl.Series:
+    def _is_data(self, piece: Piece, texts: pl.DataFrame, slots: Mapping[str, TwoReadings]) -> pl.Series:
         values = [(text.name, text.is_not_null()) for text in texts] + [
             (one.role, one.has_value) for one in slots.values()
         ]
@@ -161,7 +163,7 @@ class _Parser:
             message = (
                 f"line {full[0]} is left out as totals, but could be data. If it is, list its label in `real_values`."
             )
-            self._doubt(Note("assumed_totals", True, message))
+            self._doubt(Note("assumed_totals", message))
         self.skipped_lines.append(piece.lines.filter(kinds.is_in(["totals", "remark"])))
         self.blank_rows += int((kinds == "blank").sum())
         if self.blank_rows > limits.BLANK_ROWS:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import polars as pl
 
 from ...schemas.errors import DataError, some_of
+from ...schemas.findings import Finding
 from ...schemas.paths import matching_files
 from ...schemas.project.files import TableFile
-from ...schemas.tables.findings import Finding
 from .cells import Cells
+from .format_inference import FormatInference
 from .formats import naming
 from .grid import Note
 from .parsing import FileJob, ParsedFile, parse_file
-from .settling import Settling
 
 
 class Spread(NamedTuple):
@@ -44,13 +44,13 @@ def read_files(
         raise DataError(f"{key}.path: no file matches {spec.path}. Correct the path, which starts at {folder}.")
     jobs = [FileJob(spec, folder, name, key, tuple(extra_headers)) for name in names]
     files, rows = _parse_afar(jobs, spread) if spread and len(jobs) > 1 else _gather(map(parse_file, jobs))
-    settling = Settling(spec, files, rows, timezone)
+    inference = FormatInference(spec, files, rows, timezone)
     del rows
     with naming(key):
-        frame = settling.settle()
+        frame = inference.settle()
     roles = frozenset[str]().union(*(file.roles for file in files))
-    notes = [*_file_notes(files), *_absent_roles(files, roles), *settling.notes]
-    findings = [Finding(code, "warning" if is_warning else "info", key, text) for code, is_warning, text in notes]
+    notes = [*_file_notes(files), *_absent_roles(files, roles), *inference.notes]
+    findings = [Finding(code, key, text, severity) for code, text, severity in notes]
     return Cells(frame, names, roles, findings, partial(_raw, {job.name: job for job in jobs}))
 
 
@@ -86,9 +86,7 @@ def _file_notes(files: list[ParsedFile]) -> Iterator[Note]:
 def _absent_roles(files: list[ParsedFile], roles: frozenset[str]) -> Iterator[Note]:
     for role in sorted(roles):
         if lacking := [file.name for file in files if role not in file.roles]:
-            yield Note(
-                "missing_column", True, f"Other files have a `{role}` column, but it is blank for {some_of(lacking)}."
-            )
+            yield Note("missing_column", f"Other files have a `{role}` column, but it is blank for {some_of(lacking)}.")
 
 
 def _raw(jobs: dict[str, FileJob], rows: pl.DataFrame) -> pl.Series:

@@ -6,8 +6,8 @@ from typing import Literal, cast
 
 import polars as pl
 
+from .ambiguity import AmbiguityError
 from .calendar_days import PIVOT_YEAR
-from .forms import AmbiguityError
 from .grid import Note
 
 # A bare number among proper dates is more likely a stray figure than a date.
@@ -53,9 +53,9 @@ def assumptions(styles: pl.Series, header: str) -> Iterator[Note]:
     found = set(styles.drop_nulls().unique())
     if "short year" in found:
         years = f"{PIVOT_YEAR} to {PIVOT_YEAR + 99}"
-        yield Note("assumed_form", False, f"Two-digit years under {header!r} are read as {years}.")
+        yield Note("assumed_form", f"Two-digit years under {header!r} are read as {years}.", "info")
     if "year" in found:
-        yield Note("assumed_form", True, f"Bare years under {header!r} are read as 1 January.")
+        yield Note("assumed_form", f"Bare years under {header!r} are read as 1 January.")
 
 
 def in_utc(
@@ -86,7 +86,6 @@ def in_utc(
 def clock_change_note(header: str, zone: str, count: int, file: str, line: int, time: object) -> Note:
     return Note(
         "clock_change",
-        False,
         f"{count:,} of the times under {header!r} fall in an hour that the clocks of {zone} skip or repeat, and may be "
         f"an hour out. The first is {cast('datetime', time):%Y-%m-%d %H:%M} in {file} line {line}.",
     )

@@ -12,7 +12,7 @@ from ...schemas.errors import DataError, some_of, suggest
 from . import limits
 from .grid import IS_EMPTY, Grid, Note, Piece, by_position
 from .headers import Header, Wanted, find_header
-from .words import fold, trimmed
+from .normalisation import fold, trimmed
 from .workbook_size import DAMAGED, check_workbook
 
 
@@ -23,7 +23,7 @@ class Workbook(Grid):
             # Given bytes, the reader goes by the content rather than by the file's extension.
             self._book = fastexcel.read_excel(path.read_bytes())
         message = f"cells that hold an error, such as #DIV/0!, count as blank. The workbook has {errors:,}."
-        self.notes = [Note("error_cells", True, message)] if errors else []
+        self.notes = [Note("error_cells", message)] if errors else []
         self._sheet, self.header, self._text = self._choose(self._candidates(sheet), wanted)
         self.description = f"the sheet {self._sheet!r} of a workbook"
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from statistics import NormalDist
 from typing import NamedTuple, Protocol
 
+from ...analysis.life import FAMILIES
 from ...schemas.units import SECONDS_PER_DAY
 from ..numbers import number, percent, power_of_ten
 
@@ -127,9 +127,7 @@ class Probability:
     def position(self, value: float) -> float:
         if not 0 < value < 1:
             return math.copysign(math.inf, value - 0.5)
-        if self.family in ("weibull", "exponential"):
-            return math.log(-math.log1p(-value))
-        return NormalDist().inv_cdf(value)
+        return float(FAMILIES[self.family].standard.quantile(value))
 
     def scale(self, low: float, high: float) -> Scale:
         margin = max(0.06 * (high - low), (2.5 - (high - low)) / 2)

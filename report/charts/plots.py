@@ -7,7 +7,7 @@ from typing import Any
 
 from ..layout import Figure, KeyEntry
 from ..palette import BLUE, DASHED, RED, SOLID, Colour
-from ..reading import Row, Rows
+from ..reading import QueryRows, Row
 from .axes import Axis, Scale
 from .drawing import Spec, draw, mark
 
@@ -81,7 +81,7 @@ class Chart:
         if math.isfinite(at := self.y.position(y)):
             self._extents["y"].append(at)
 
-    def figure(self, *queries: Rows, caption: str = "") -> Figure | None:
+    def figure(self, *queries: QueryRows, caption: str = "") -> Figure | None:
         """The drawing, or None if there is nothing to draw."""
         if not (self._extents["x"] and self._extents["y"]):
             return None

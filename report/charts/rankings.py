@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ..layout import Figure, KeyEntry
 from ..palette import BLACK, BLUE, MUTED, Colour
-from ..reading import Rows
+from ..reading import QueryRows
 from ..text import fitted, width_of
 from .axes import Axis, Scale
 from .drawing import WIDTH, Spec, draw, margins, mark
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
 
 def bar_ranking(
-    entries: Sequence[Entry], axis: Axis, rows: Rows, caption: str = "", key: Sequence[KeyEntry] = ()
+    entries: Sequence[Entry], axis: Axis, rows: QueryRows, caption: str = "", key: Sequence[KeyEntry] = ()
 ) -> Figure | None:
     """Bars from zero, with a stroke between the bounds where there are any."""
     if not (scale := _scale(entries, axis)):
@@ -42,7 +42,7 @@ def bar_ranking(
 
 
 def interval_ranking(
-    entries: Sequence[Entry], axis: Axis, rows: Rows, caption: str = "", key: Sequence[KeyEntry] = ()
+    entries: Sequence[Entry], axis: Axis, rows: QueryRows, caption: str = "", key: Sequence[KeyEntry] = ()
 ) -> Figure | None:
     """A dot for each estimate on a stroke between its bounds. A stroke with no bound runs to the edge."""
     if not (scale := _scale(entries, axis)):
@@ -87,7 +87,7 @@ def _figure(
     axis: Axis,
     scale: Scale,
     marks: list[Spec],
-    rows: Rows,
+    rows: QueryRows,
     caption: str,
     key: Sequence[KeyEntry],
 ) -> Figure:

@@ -8,8 +8,7 @@ import duckdb
 import polars as pl
 
 from ...schemas.errors import BathtubError, ProjectError, suggest
-from ...warehouse.connection import connect
-from ...warehouse.quoting import identifier
+from ...warehouse.connection import connect, identifier
 from ..saving import replacing
 from ..text import distinct_name
 from .workbook import Sheet, write_workbook

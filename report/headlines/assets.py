@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
-from .. import doubts, wording
+from .. import cautions, wording
 from ..layout import anchor
 from ..numbers import estimate, number
-from ..reading import Reader, Row, Rows
+from ..reading import QueryRows, Reader, Row
 from ..text import shorten
 from .statement import MOST, Statement, Urgency, the_rest
 
@@ -29,12 +29,12 @@ def assets(reader: Reader) -> Iterator[Statement]:
     )
     for row in sources:
         text = f"had {wording.failure_record(row, is_mixed=row['is_mixed'])}"
-        doubt = doubts.joined(doubts.of_whole(reader, row) + doubts.of_source(reader, row["source"]))
+        doubt = cautions.joined(cautions.of_population(reader, row) + cautions.of_source(reader, row["source"]))
         kind = "Failure log" if row["is_log"] else "Failure data"
         yield Statement("note", row["source"], text, doubt, anchor(kind, row["source"]))
 
 
-def _worsening(reader: Reader, most: int) -> Rows:
+def _worsening(reader: Reader, most: int) -> QueryRows:
     """A source of one class, or a class of one asset, counts once."""
     return reader.query(
         """WITH clear AS (
@@ -70,18 +70,18 @@ def _trend(reader: Reader, row: Row) -> Statement:
         ORDER BY f.hours DESC LIMIT 1""",
         row,
     ).first
-    text, cautions = "is failing more and more often", doubts.of_trend(reader, row)
-    urgency = "check" if cautions else "act"
+    text, notes = "is failing more and more often", cautions.of_trend(reader, row)
+    urgency = "check" if notes else "act"
     if outlook:
         text += (
             f": expect {wording.expected_failures(outlook)} in {number(outlook['hours'] / HOURS_PER_DAY)} days, "
             f"against {number(outlook['at_past_rate'], 2)} at its past average"
         )
-        cautions.append(wording.forecast_doubt(outlook))
-    return _about(reader, urgency, row, f"{text}.", cautions)
+        notes.append(wording.forecast_doubt(outlook))
+    return _about(reader, urgency, row, f"{text}.", notes)
 
 
-def _bad_actors(reader: Reader, most: int) -> Rows:
+def _bad_actors(reader: Reader, most: int) -> QueryRows:
     return reader.query(
         """SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
           $year * shrunk_rate AS yearly, $year * shrunk_rate_lower AS yearly_lower,
@@ -97,8 +97,8 @@ def _actor(reader: Reader, row: Row) -> Statement:
     return _about(reader, "act", row, text, [])
 
 
-def _about(reader: Reader, urgency: Urgency, row: Row, text: str, cautions: list[str]) -> Statement:
-    doubt = doubts.joined(cautions + doubts.of_source(reader, row["source"]), most=3)
+def _about(reader: Reader, urgency: Urgency, row: Row, text: str, notes: list[str]) -> Statement:
+    doubt = cautions.joined(notes + cautions.of_source(reader, row["source"]), most=3)
     if row["level"] == "all":
         return Statement(urgency, row["source"], text, doubt, anchor("Failure log", row["source"]))
     text = f"({row['level']} in {shorten(row['source'], 30)}) {text}"

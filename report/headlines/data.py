@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .. import doubts
+from .. import cautions
 from ..layout import anchor
 from ..numbers import counted, day, last_day, percent, whole
 from ..reading import Reader
@@ -49,10 +49,10 @@ def state(reader: Reader) -> Iterator[Statement]:
     )[0]
     if not rows["files"]:
         return
-    found = [row for each in reader.findings.values() for row in each if not doubts.is_result(row)]
+    found = [row for each in reader.findings.values() for row in each if not cautions.is_result(row)]
     for row in (row for row in found if row["severity"] == "critical"):
         yield Statement(
-            "act", f"{shorten(row['subject'])}:", doubts.message_of(row, 240), anchor=anchor("", "Findings")
+            "act", f"{shorten(row['subject'])}:", cautions.message_of(row, 240), anchor=anchor("", "Findings")
         )
     rejected = f"{whole(rows['rejected'])} ({percent(rows['rejected'] / rows['read'])})" if rows["rejected"] else "none"
     account = (
@@ -62,7 +62,7 @@ def state(reader: Reader) -> Iterator[Statement]:
     warnings = [row for row in found if row["severity"] == "warning"]
     yield Statement("check" if warnings else "fine", "", account)
     if warnings:
-        named = doubts.joined((doubts.in_brief(row["code"]) for row in warnings), _MOST_KINDS)
+        named = cautions.joined((cautions.in_brief(row["code"]) for row in warnings), _MOST_KINDS)
         verb = "needs" if len(warnings) == 1 else "need"
         yield Statement(
             "check",

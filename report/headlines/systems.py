@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...schemas.units import HOURS_PER_YEAR
-from .. import doubts, wording
+from .. import cautions, wording
 from ..layout import anchor
 from ..numbers import counted, estimate, number, span
 from ..reading import Reader, Row
@@ -64,7 +64,7 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
     )
     for row in rows:
         text = f"should plan for {wording.expected_failures(row)} in {wording.forecast_period(row)}."
-        doubt = doubts.joined([wording.forecast_doubt(row), *doubts.of_source(reader, row["source"])])
+        doubt = cautions.joined([wording.forecast_doubt(row), *cautions.of_source(reader, row["source"])])
         yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
 
 
@@ -82,8 +82,8 @@ def limits(reader: Reader) -> Iterator[Statement]:
             f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ''} with "
             f"{counted(row['fatalities'], 'death')} or more; the limit is {number(row['tolerable'])}."
         )
-        few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < doubts.FEW else ""
-        doubt = doubts.joined([few, *doubts.of_source(reader, row["source"])])
+        few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < cautions.FEW else ""
+        doubt = cautions.joined([few, *cautions.of_source(reader, row["source"])])
         urgency = "act" if row["frequency_lower"] > row["tolerable"] else "check"
         yield Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"]))
     models = reader.query(
@@ -97,7 +97,7 @@ def limits(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in models:
-        doubt = doubts.joined(doubts.of_model(reader, row))
+        doubt = cautions.joined(cautions.of_model(reader, row))
         yield Statement(
             row["urgency"], row["model"], wording.time_to_limit(row), doubt, anchor("Markov model", row["model"])
         )
@@ -106,6 +106,6 @@ def limits(reader: Reader) -> Iterator[Statement]:
 
 
 def _of_system(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:
-    doubt = doubts.joined([doubt, *doubts.of_system(reader, row["system"])])
+    doubt = cautions.joined([doubt, *cautions.of_system(reader, row["system"])])
     urgency = "check" if doubt and urgency == "fine" else urgency
     return Statement(urgency, row["system"], text, doubt, anchor("System", row["system"]))

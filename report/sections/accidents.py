@@ -1,11 +1,11 @@
 """A source of accidents: by year, severity and type, and what they cost."""
 
 from ...schemas.units import HOURS_PER_YEAR
-from .. import doubts
+from .. import cautions
 from ..charts.axes import Linear, Logarithmic, Years
 from ..charts.plots import Chart
 from ..charts.rankings import Entry, bar_ranking
-from ..layout import Figure, KeyEntry, Table, Topic, panel
+from ..layout import Figure, KeyEntry, Listing, Topic, panel
 from ..numbers import calendar_span, counted, estimate, number, percent, span, whole
 from ..palette import BLACK, BLUE, DASHED, DOTTED, GREEN, ORANGE, RED, SKY
 from ..reading import Reader, Row
@@ -20,14 +20,14 @@ _VERDICTS = {"worsening": "The rate is rising.", "improving": "The rate is falli
 
 def accident_topic(reader: Reader, source: Row) -> Topic:
     """From the row of `accident_rates` for all severities; its figures are null for a source of factors alone."""
-    cautions = doubts.in_full(reader, source["source"])
+    notes = cautions.in_full(reader, source["source"])
     if source["accidents"] is None:
-        return Topic("Accident factors", source["source"], [], cautions, factors.panels(reader, source))
+        return Topic("Accident factors", source["source"], [], notes, factors.panels(reader, source))
     record = f"{counted(source['accidents'], 'accident')} in {calendar_span(source['hours'])}"
     pace = f": one every {estimate(source, 'hours_between', span)}." if source["hours_between"] else "."
     panels = [draw(reader, source) for draw in (_years, _severities, _types, _fn_curve, _losses)]
     sentences = [record + pace, _VERDICTS.get(source["verdict"], "")]
-    return Topic("Accidents", source["source"], sentences, cautions, panels + factors.panels(reader, source))
+    return Topic("Accidents", source["source"], sentences, notes, panels + factors.panels(reader, source))
 
 
 @panel("Accidents by year", asset="accident_years")
@@ -123,7 +123,7 @@ def _fn_curve(reader: Reader, source: Row) -> Figure | None:
 
 
 @panel("Losses to expect")
-def _losses(reader: Reader, source: Row) -> Table | None:
+def _losses(reader: Reader, source: Row) -> Listing | None:
     rows = reader.query(
         """SELECT CASE measure WHEN 'fatalities' THEN 'Deaths' WHEN 'injuries' THEN 'Injuries' ELSE 'Loss' END AS what,
           total, per_year, per_year_lower, per_year_upper

@@ -3,13 +3,13 @@
 from functools import partial
 
 from ...schemas.units import HOURS_PER_YEAR
-from .. import doubts
+from .. import cautions
 from ..charts.axes import Logarithmic
 from ..charts.rankings import Entry, interval_ranking, key_of
-from ..layout import Cell, Figure, Table, Topic, or_failure, panel
+from ..layout import Cell, Figure, Listing, Topic, or_failure, panel
 from ..numbers import day, last_day, number, percent, span, whole
 from ..palette import BLUE, ORANGE
-from ..reading import Reader, Row, Rows
+from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import listing
 from ..wording import failure_record
@@ -59,7 +59,7 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         panels += [forecasts.cumulative(reader, source), forecasts.per_unit(reader, source)]
     if is_log:
         panels.append(forecasts.backtest(reader, source))
-    cautions = doubts.in_full(
+    notes = cautions.in_full(
         reader, source["source"], with_minor_misfits=not (is_log or has_classes)
     ) + _doubtful_classes(reader, classes)
     parts = [
@@ -68,10 +68,10 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         if has_classes or each["level"] == "asset"
     ]
     kind = "Failure log" if is_log else "Failure data"
-    return Topic(kind, source["source"], [*sentences, remark], cautions, panels, parts)
+    return Topic(kind, source["source"], [*sentences, remark], notes, panels, parts)
 
 
-def _classes(reader: Reader, source: Row) -> Rows:
+def _classes(reader: Reader, source: Row) -> QueryRows:
     return reader.query(
         """SELECT r.*, mttr, mttr_lower, mttr_upper, inherent, inherent_lower, inherent_upper, count(*) OVER () AS total
         FROM failure_rates r LEFT JOIN (FROM availability WHERE mode IS NULL) USING (source, level, population)
@@ -113,17 +113,17 @@ def _studied(reader: Reader, source: Row, room: int) -> tuple[list[Row], str]:
     return [*classes, *assets][:room], remark
 
 
-def _doubtful_classes(reader: Reader, classes: Rows) -> list[str]:
+def _doubtful_classes(reader: Reader, classes: QueryRows) -> list[str]:
     """A lone class has no table to show its doubts in."""
     if len(classes) == 1:
-        return doubts.in_full(reader, doubts.subject_of(classes[0]))
-    phrase = doubts.in_brief("implausible_exposure")
-    names = listing([row["population"] for row in classes if phrase in doubts.of_population(reader, row)])
+        return cautions.in_full(reader, cautions.subject_of(classes[0]))
+    phrase = cautions.in_brief("implausible_exposure")
+    names = listing([row["population"] for row in classes if phrase in cautions.of_population(reader, row)])
     return [f"The running hours of {names} are implausibly long, so their MTBF is probably too high."] * bool(names)
 
 
 @panel("Mean time between failures", asset="failure_rates")
-def _mtbf(reader: Reader, classes: Rows) -> Figure | None:
+def _mtbf(reader: Reader, classes: QueryRows) -> Figure | None:
     unit = classes[0]["time_unit"]
     entries = [
         Entry(
@@ -132,7 +132,7 @@ def _mtbf(reader: Reader, classes: Rows) -> Figure | None:
             row["mttf"],
             row["mttf_lower"],
             row["mttf_upper"],
-            ORANGE if doubts.of_population(reader, row) else BLUE,
+            ORANGE if cautions.of_population(reader, row) else BLUE,
         )
         for row in sorted(classes, key=lambda row: -(row["rate"] or 0))
     ]
@@ -143,7 +143,7 @@ def _mtbf(reader: Reader, classes: Rows) -> Figure | None:
 
 
 @panel("Classes", width=2)
-def _overview(reader: Reader, classes: Rows) -> Table | None:
+def _overview(reader: Reader, classes: QueryRows) -> Listing | None:
     time = partial(span, unit=classes[0]["time_unit"])
     columns: Columns = {
         "Class": words("population"),
@@ -153,7 +153,7 @@ def _overview(reader: Reader, classes: Rows) -> Table | None:
         "A year, per unit of size": figures("rate_per_size", lambda rate: number(rate and rate * HOURS_PER_YEAR)),
         "Mean repair": figures("mttr", span),
         "Availability": figures("inherent", percent),
-        "Caution": lambda row: Cell("; ".join(doubts.of_population(reader, row)), kind="doubt"),
+        "Caution": lambda row: Cell("; ".join(cautions.of_population(reader, row)), kind="doubt"),
     }
     caption = f"Small figures are {reader.bounds}. {top_of(classes, 'classes by failures', 'failure_rates')}"
     return table(classes, columns, caption)

@@ -1,7 +1,7 @@
 """The section on the data: what became of every row, the findings, and what changed since the last run."""
 
-from ..doubts import message_of
-from ..layout import Cell, Table, Topic, panel
+from ..cautions import message_of
+from ..layout import Cell, Listing, Topic, panel
 from ..numbers import whole
 from ..reading import Reader
 from ..tables import Columns, figures, table, top_of, words
@@ -25,7 +25,7 @@ def data(reader: Reader) -> tuple[str, list[Topic]]:
 
 
 @panel("What became of each row", width=3)
-def _files(reader: Reader) -> Table | None:
+def _files(reader: Reader) -> Listing | None:
     rows = reader.query(
         """SELECT source, file, rows_read, rows_kept, rows_duplicate, rows_filtered, rows_rejected,
           count(*) OVER () AS total
@@ -43,7 +43,7 @@ def _files(reader: Reader) -> Table | None:
 
 
 @panel("Why rows were rejected", width=3)
-def _rejections(reader: Reader) -> Table | None:
+def _rejections(reader: Reader) -> Listing | None:
     rows = reader.query(
         """WITH reasons AS (
           SELECT file, source, reason, count(*) AS "rows", min(line) AS first_line FROM rejected_rows GROUP BY ALL)
@@ -64,7 +64,7 @@ def _rejections(reader: Reader) -> Table | None:
 
 
 @panel("What an analyst would point out", width=3)
-def _findings(reader: Reader) -> Table | None:
+def _findings(reader: Reader) -> Listing | None:
     rows = reader.query(
         """SELECT severity, subject, code, message, count(*) OVER () AS total FROM findings
         QUALIFY row_number() OVER (PARTITION BY severity, code ORDER BY subject, message) <= $each
@@ -86,7 +86,7 @@ def _findings(reader: Reader) -> Table | None:
 
 
 @panel("Since the last run", width=3)
-def _changes(reader: Reader) -> Table | None:
+def _changes(reader: Reader) -> Listing | None:
     rows = reader.query(
         """SELECT subject, message, is_significant, count(*) OVER () AS total FROM changes
         WHERE run_id = $run_id ORDER BY is_significant DESC, subject, metric LIMIT $most""",

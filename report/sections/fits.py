@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from ..doubts import explained
-from ..layout import Cell, Panel, Table, panel
+from ...schemas.families import FAMILY_NAMES
+from ..cautions import explained
+from ..layout import Cell, Listing, Panel, panel
 from ..numbers import MISSING, bounds, number, span
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table
 from ..text import sentence
 
-FAMILIES = {"exponential": "exponential", "weibull": "Weibull", "lognormal": "lognormal", "normal": "normal"}
+FAMILIES = {name: family.label for name, family in FAMILY_NAMES.items()}
 
 _PARAMETERS = {"rate": "rate", "shape": "shape", "scale": "scale", "mu": "μ", "sigma": "σ"}
 _TESTS = {"mann": "Mann", "bartlett": "Bartlett", "lilliefors": "Lilliefors", "anderson_darling": "Anderson-Darling"}
@@ -20,7 +21,7 @@ def fits_table(reader: Reader, selected: Row) -> Panel:
     return panel(title, width=3)(_fits)(reader, selected)
 
 
-def _fits(reader: Reader, selected: Row) -> Table | None:
+def _fits(reader: Reader, selected: Row) -> Listing | None:
     rows = reader.query(
         """WITH tests AS (
           SELECT family, list([test, p_value::VARCHAR] ORDER BY test) AS tests FROM fit_tests

@@ -1,13 +1,13 @@
 """A log's failures over time, and those to come."""
 
 from ...schemas.tables.trends import SIGNIFICANCE
+from ..cautions import explained, joined, of_trend
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
-from ..doubts import explained, joined, of_trend
-from ..layout import Figure, Table, panel
+from ..layout import Figure, Listing, panel
 from ..numbers import day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
-from ..reading import Reader, Row, Rows
+from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..wording import expected_failures, forecast_doubt, forecast_period
 
@@ -73,7 +73,7 @@ def cumulative(reader: Reader, population: Row) -> Figure | None:
     return chart.figure(past, ahead, caption="A line that bends upward means that failures are coming more often.")
 
 
-def _onwards(forecasts: Rows, second: float, total: int) -> list[Row]:
+def _onwards(forecasts: QueryRows, second: float, total: int) -> list[Row]:
     sides = ("", "_lower", "_upper")
     return [{"second": second} | {f"failures{side}": total for side in sides}] + [
         {"second": second + 3600 * row["hours"]}
@@ -108,7 +108,7 @@ def per_unit(reader: Reader, source: Row) -> Figure | None:
 
 
 @panel("How well the forecast has done")
-def backtest(reader: Reader, source: Row) -> Table | None:
+def backtest(reader: Reader, source: Row) -> Listing | None:
     rows = reader.query(
         """SELECT population, cut_at, expected_failures, expected_failures_lower, expected_failures_upper,
           observed_failures, if(is_within_bounds, '', 'outside the bounds') AS miss, count(*) OVER () AS total

@@ -1,11 +1,12 @@
 """The charts of a selected fit beside the lives that it was fitted to."""
 
+from ...schemas.families import FAMILY_NAMES
 from ..charts.axes import Linear, Logarithmic, Probability
 from ..charts.plots import Chart
 from ..layout import Figure, Panel, panel
 from ..numbers import counted
 from ..palette import BLACK, DOTTED, GREY, SKY
-from ..reading import Reader, Row, Rows
+from ..reading import QueryRows, Reader, Row
 from .fits import FAMILIES
 
 
@@ -29,7 +30,7 @@ def of_repairs(reader: Reader, fit: Row) -> list[Panel]:
     ]
 
 
-def _points(reader: Reader, fit: Row) -> Rows:
+def _points(reader: Reader, fit: Row) -> QueryRows:
     return reader.query(
         """SELECT time, probability, reliability FROM life_points
         WHERE $POPULATION AND measure = $measure ORDER BY time""",
@@ -37,7 +38,7 @@ def _points(reader: Reader, fit: Row) -> Rows:
     )
 
 
-def _curve(reader: Reader, fit: Row) -> Rows:
+def _curve(reader: Reader, fit: Row) -> QueryRows:
     return reader.query(
         """SELECT time, reliability, reliability_lower, reliability_upper, density, hazard,
           1 - reliability AS failed, 1 - reliability_upper AS failed_lower, 1 - reliability_lower AS failed_upper
@@ -46,19 +47,19 @@ def _curve(reader: Reader, fit: Row) -> Rows:
     )
 
 
-def _without_tail(curve: Rows) -> Rows:
+def _without_tail(curve: QueryRows) -> QueryRows:
     """The curve until hardly a unit survives, as a long tail would squeeze the rest against the axis."""
     end = next((place for place, row in enumerate(curve) if row["reliability"] < 0.005), len(curve))
-    shown = Rows(curve[: end + 1])
+    shown = QueryRows(curve[: end + 1])
     shown.sql = curve.sql
     return shown
 
 
-def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
+def _probability_plot(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:
     if not points:
         return None
     family, is_failure = fit["family"], fit["measure"] == "failure"
-    x = Linear(_time_title(fit)) if family == "normal" else Logarithmic(_time_title(fit))
+    x = (Logarithmic if FAMILY_NAMES[family].is_logarithmic else Linear)(_time_title(fit))
     paper = "Weibull" if family == "exponential" else FAMILIES[family]
     chart = Chart(x, Probability(f"Share {'failed' if is_failure else 'repaired'}, on {paper} paper", family))
     chart.band(curve, "time", "failed", reader.bounds)
@@ -75,7 +76,7 @@ def _probability_plot(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Fi
     return chart.figure(points, curve, caption=f"The nearer the points lie to the line, the better the fit.{thinned}")
 
 
-def _histogram(reader: Reader, fit: Row, curve: Rows) -> Figure | None:
+def _histogram(reader: Reader, fit: Row, curve: QueryRows) -> Figure | None:
     bins = reader.query(
         """SELECT time_from AS "left", time_to AS "right", 0 AS bottom, density * (time_to - time_from) AS top
         FROM life_histograms WHERE $POPULATION AND measure = $measure AND time_to > time_from ORDER BY time_from""",
@@ -95,7 +96,7 @@ def _histogram(reader: Reader, fit: Row, curve: Rows) -> Figure | None:
 
 
 @panel("Reliability", asset="life_curves")
-def _reliability(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
+def _reliability(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:
     chart = Chart(Linear(_time_title(fit), is_tight=True), Linear("Chance of no failure so far", is_share=True))
     chart.band(curve, "time", "reliability", reader.bounds)
     chart.line(curve, "time", "reliability", _fit_label(fit))
@@ -106,7 +107,7 @@ def _reliability(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure 
 
 
 @panel("Hazard")
-def _hazard(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | None:
+def _hazard(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:
     unit = fit["time_unit"]
     # Only the exponential's hazard has bounds: those of its rate.
     limits = {side: fit[side] and 1000 * fit[side] for side in ("rate_lower", "rate_upper")}
@@ -128,7 +129,7 @@ def _hazard(reader: Reader, fit: Row, points: Rows, curve: Rows) -> Figure | Non
     return chart.figure(curve, caption=meaning)
 
 
-def _mark_last_failure(chart: Chart, points: Rows, curve: Rows) -> None:
+def _mark_last_failure(chart: Chart, points: QueryRows, curve: QueryRows) -> None:
     if points and curve[-1]["time"] > 1.2 * points[-1]["time"]:
         chart.moment(points[-1]["time"], "Oldest failure; beyond it, extrapolated", GREY, DOTTED)
 

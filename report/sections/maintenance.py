@@ -1,12 +1,12 @@
 """A system's service, replacements and spares."""
 
+from ..cautions import explained
 from ..charts.axes import Linear
 from ..charts.plots import Chart
-from ..doubts import explained
-from ..layout import Cell, Figure, Table, panel
+from ..layout import Cell, Figure, Listing, panel
 from ..numbers import bounds, estimate, percent, span, whole
 from ..palette import BLACK, BLUE, DOTTED, ORANGE, SOLID
-from ..reading import Reader, Row, Rows
+from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import sentence
 from ..wording import service
@@ -20,7 +20,7 @@ def reliability_chart() -> Chart:
     )
 
 
-def near_mission(curve: Rows, system: Row) -> list[Row]:
+def near_mission(curve: QueryRows, system: Row) -> list[Row]:
     """The part of a curve that shows the mission and, unless that is far off, the fall to the target."""
     mission = system["mission_hours"]
     end = max(mission, min(1.2 * (system["hours_to_target"] or 0), 10 * mission))
@@ -69,7 +69,7 @@ def curves(reader: Reader, system: Row) -> Figure | None:
 
 
 @panel("When to replace parts")
-def replacements(reader: Reader, system: Row) -> Table | None:
+def replacements(reader: Reader, system: Row) -> Listing | None:
     rows = reader.query(
         """SELECT component, policy, age_hours, saving, status, count(*) OVER () AS total FROM replacement_policies
         WHERE system = $system ORDER BY saving DESC NULLS LAST, component LIMIT $most""",
@@ -88,7 +88,7 @@ def _policy(row: Row) -> Cell:
 
 
 @panel("Spares to stock")
-def spares(reader: Reader, system: Row) -> Table | None:
+def spares(reader: Reader, system: Row) -> Listing | None:
     rows = reader.query(
         """SELECT components, lead_hours, service_level, stock, stock_lower, stock_upper, count(*) OVER () AS total
         FROM spares WHERE system = $system ORDER BY demand DESC NULLS LAST, components LIMIT $most""",

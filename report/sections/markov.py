@@ -1,11 +1,11 @@
 """A Markov model: its states, and when the worst of them becomes too likely."""
 
-from .. import doubts
+from .. import cautions
 from ..charts.axes import Linear, Logarithmic
 from ..charts.plots import Chart
 from ..charts.shapes import NARROW, WIDE
 from ..charts.states import MOST_STATES, state_diagram, tile_groups
-from ..layout import Cell, Figure, Table, Topic, panel
+from ..layout import Cell, Figure, Listing, Topic, panel
 from ..numbers import bounds, counted, number, percent, span
 from ..palette import BLACK, RED, SERIES, SOLID
 from ..reading import Reader, Row
@@ -33,7 +33,7 @@ def model_topic(reader: Reader, model: Row) -> Topic:
     ]
     panels = [_probabilities(reader, model), _worst_state(reader, model), _crossings(reader, model)]
     panels += [_joint_states(reader, model)] if is_combined else [_diagram(reader, model), _transitions(reader, model)]
-    return Topic("Markov model", model["model"], sentences, doubts.of_model_in_full(reader, model), panels)
+    return Topic("Markov model", model["model"], sentences, cautions.of_model_in_full(reader, model), panels)
 
 
 def _parts(model: Row) -> str:
@@ -86,7 +86,7 @@ def _worst_state(reader: Reader, model: Row) -> Figure | None:
 
 
 @panel("When the worst state reaches each threshold")
-def _crossings(reader: Reader, model: Row) -> Table | None:
+def _crossings(reader: Reader, model: Row) -> Listing | None:
     rows = reader.query(
         """SELECT threshold, hours, hours_lower, hours_upper, status, count(*) OVER () AS total FROM markov_crossings
         WHERE model = $model AND start = $start AND state = $worst_state ORDER BY threshold LIMIT $most""",
@@ -127,7 +127,7 @@ def _diagram(reader: Reader, model: Row) -> Figure | None:
 
 
 @panel("Transitions", width=2)
-def _transitions(reader: Reader, model: Row) -> Table | None:
+def _transitions(reader: Reader, model: Row) -> Listing | None:
     rows = reader.query(
         """SELECT min(transition) OVER (PARTITION BY from_state, to_state) AS number, from_state, to_state,
           rate, rate_lower, rate_upper, basis, source, events, count(*) OVER () AS total

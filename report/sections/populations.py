@@ -3,8 +3,8 @@
 from functools import partial
 from typing import NamedTuple
 
-from .. import doubts
-from ..layout import Cell, Panel, Table, Topic, panel
+from .. import cautions
+from ..layout import Cell, Listing, Panel, Topic, panel
 from ..numbers import estimate, percent, span
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table
@@ -33,14 +33,14 @@ class Study(NamedTuple):
 def population_topic(reader: Reader, population: Row) -> Topic:
     """From a row of `failure_rates`."""
     own = study(reader, population)
-    cautions = doubts.in_full(reader, doubts.subject_of(population), with_minor_misfits=not population["is_log"])
-    cautions += doubts.inherited(doubts.of_source(reader, population["source"]))
+    notes = cautions.in_full(reader, cautions.subject_of(population), with_minor_misfits=not population["is_log"])
+    notes += cautions.inherited(cautions.of_source(reader, population["source"]))
     sentences = [
         _standing(population) if population["level"] == "asset" else "",
         failure_record(population),
         *own.sentences,
     ]
-    return Topic(kind_of(population), population["population"], sentences, cautions, own.panels)
+    return Topic(kind_of(population), population["population"], sentences, notes, own.panels)
 
 
 def _standing(asset: Row) -> str:
@@ -80,18 +80,18 @@ def _life_in_words(life: Row, weibull: Row | None) -> list[str]:
 
 
 @panel("Availability")
-def _availability(reader: Reader, population: Row) -> Table | None:
+def _availability(reader: Reader, population: Row) -> Listing | None:
     rows = reader.query("FROM availability WHERE $POPULATION AND inherent IS NOT NULL", population)
     if not rows:
         return None
     lines = [("Mean repair time", figures("mttr", span))]
     lines += [(label, figures(column, percent)) for column, label in _AVAILABILITIES.items() if rows[0][column]]
     cells = [([Cell(label), figure(rows[0])], False) for label, figure in lines]
-    return Table(["Measure", "Value"], cells, f"Small figures are {reader.bounds}.", [rows.sql])
+    return Listing(["Measure", "Value"], cells, f"Small figures are {reader.bounds}.", [rows.sql])
 
 
 @panel("Reliable life")
-def _reliable_lives(reader: Reader, life: Row) -> Table | None:
+def _reliable_lives(reader: Reader, life: Row) -> Listing | None:
     rows = reader.query(
         """SELECT reliability, life, life_lower, life_upper FROM reliable_lives
         WHERE $POPULATION AND measure = 'failure' AND life IS NOT NULL ORDER BY reliability DESC""",

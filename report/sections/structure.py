@@ -11,7 +11,7 @@ from ..charts.shapes import NARROW, WIDE
 from ..layout import Figure, KeyEntry, Panel, panel
 from ..numbers import percent, span
 from ..palette import BLUE, RED, SHADES
-from ..reading import Reader, Row, Rows
+from ..reading import QueryRows, Reader, Row
 from ..tables import top_of
 
 _MOST_RANKED = 7
@@ -67,7 +67,7 @@ def _diagram(reader: Reader, system: Row) -> Figure | None:
     return Figure(wide, key, " ".join(filter(None, caption)), queries, narrow if narrow != wide else "")
 
 
-def _weights(nodes: Rows) -> dict[str, float]:
+def _weights(nodes: QueryRows) -> dict[str, float]:
     """Each part's criticality. A standby block lends its own to its members, and any other takes their largest."""
     weights: dict[str, float] = {row["node"]: row["criticality"] or 0 for row in nodes}
     weights |= {member: weights[row["node"]] for row in nodes.where(kind="standby") for member in row["members"]}
@@ -77,7 +77,7 @@ def _weights(nodes: Rows) -> dict[str, float]:
     return weights
 
 
-def _node(row: Row, criticality: float, links: Rows) -> Node:
+def _node(row: Row, criticality: float, links: QueryRows) -> Node:
     members: list[str] = row["members"] or []
     heading = f"{row['at_least']} of {len(members)} needed" if row["kind"] == "at_least" else _HEADINGS.get(row["kind"])
     common = f"common cause {percent(row['common_cause'])}" if row["common_cause"] else ""

@@ -1,10 +1,10 @@
 """The section on systems: each one's reliability, weak points and service, with its what-ifs beside it."""
 
-from .. import doubts
-from ..layout import Cell, Figure, Table, Topic, or_failure, panel
+from .. import cautions
+from ..layout import Cell, Figure, Listing, Topic, or_failure, panel
 from ..numbers import bounds, counted, estimate, percent, span
 from ..palette import BLACK, DOTTED, GREY, SERIES
-from ..reading import Reader, Row, Rows
+from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import sentence, shorten
 from ..wording import chance_of_success, time_to_target
@@ -35,14 +35,14 @@ def _system(reader: Reader, system: Row) -> Topic:
         _availability(system),
         *maintenance.in_words(reader, system),
     ]
-    cautions = doubts.inherited(doubts.of_system(reader, name)) + doubts.in_full(reader, name, is_system=True)
+    notes = cautions.inherited(cautions.of_system(reader, name)) + cautions.in_full(reader, name, is_system=True)
     family = _with_what_ifs(reader, system)
     panels = [structure.diagram(reader, system), _reliability(reader, system), structure.importance(reader, system)]
     panels += [maintenance.curves(reader, system), _working(reader, system)]
     if len(family) > 1:
         panels += [_what_if_curves(reader, family), _what_ifs(reader, family)]
     panels += [maintenance.replacements(reader, system), maintenance.spares(reader, system)]
-    return Topic("System", name, sentences, cautions, panels)
+    return Topic("System", name, sentences, notes, panels)
 
 
 def _availability(system: Row) -> str:
@@ -55,7 +55,7 @@ def _availability(system: Row) -> str:
     )
 
 
-def _curve(reader: Reader, system: Row) -> Rows:
+def _curve(reader: Reader, system: Row) -> QueryRows:
     return reader.query(
         """SELECT hours, reliability, reliability_lower, reliability_upper FROM system_reliability
         WHERE system = $system AND is_top ORDER BY hours""",
@@ -83,7 +83,7 @@ def _reliability(reader: Reader, system: Row) -> Figure | None:
 
 
 @panel("How many units work")
-def _working(reader: Reader, system: Row) -> Table | None:
+def _working(reader: Reader, system: Row) -> Listing | None:
     rows = reader.query(
         """SELECT working, probability FROM working_shares s
         JOIN system_nodes n ON n.system = s.system AND node = block AND is_top
@@ -99,7 +99,7 @@ def _working(reader: Reader, system: Row) -> Table | None:
     return table(rows, columns, f"Best estimates at {span(system['mission_hours'])}, without repair.")
 
 
-def _with_what_ifs(reader: Reader, system: Row) -> Rows:
+def _with_what_ifs(reader: Reader, system: Row) -> QueryRows:
     return reader.query(
         """WITH RECURSIVE family AS (
           SELECT $system AS system UNION SELECT s.system FROM systems s JOIN family f ON s.base = f.system)
@@ -111,7 +111,7 @@ def _with_what_ifs(reader: Reader, system: Row) -> Rows:
 
 
 @panel("What-ifs", asset="systems")
-def _what_if_curves(reader: Reader, family: Rows) -> Figure | None:
+def _what_if_curves(reader: Reader, family: QueryRows) -> Figure | None:
     chart = maintenance.reliability_chart()
     curves = [_curve(reader, system) for system in family]
     for system, curve, (colour, dash) in zip(family, curves, SERIES, strict=False):
@@ -123,7 +123,7 @@ def _what_if_curves(reader: Reader, family: Rows) -> Figure | None:
 
 
 @panel("What-ifs side by side", width=2)
-def _what_ifs(reader: Reader, family: Rows) -> Table | None:
+def _what_ifs(reader: Reader, family: QueryRows) -> Listing | None:
     has_one_mission = len(family.distinct("mission_hours")) == 1
     has_one_target = len(family.distinct("target")) == 1
     columns: Columns = {
@@ -143,5 +143,5 @@ def _what_ifs(reader: Reader, family: Rows) -> Table | None:
 
 
 def _caution(reader: Reader, system: Row) -> str:
-    missing = [doubts.explained(system["status"])] * (system["reliability"] is None)
-    return doubts.joined(missing + doubts.of_system(reader, system["system"]))
+    missing = [cautions.explained(system["status"])] * (system["reliability"] is None)
+    return cautions.joined(missing + cautions.of_system(reader, system["system"]))

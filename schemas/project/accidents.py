@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, NonNegativeInt, model_validator
 
-from ..accident_rows import AccidentRows, ExposureRows, FactorRows
+from ..rows import AccidentRows, ExposureRows, FactorRows
 from .base import NotNegative, Positive, Section
 from .files import TableFile, WindowedFile
 

@@ -1,20 +1,19 @@
 """The components and blocks of a system."""
 
 from collections import Counter
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import PositiveInt, model_validator
 
 from ..block_rules import check_at_least, check_network, network_members
+from ..families import FAMILY_NAMES, PARAMETERS
 from .base import NotNegative, Positive, Probability, Section, Text, Texts
 
-PARAMETERS = {
-    "exponential": ("rate",),
-    "weibull": ("shape", "scale"),
-    "lognormal": ("mu", "sigma"),
-    "normal": ("mu", "sigma"),
-}
-ALL_PARAMETERS = ("rate", "shape", "scale", "mu", "sigma")
+if TYPE_CHECKING:
+    FamilyKey = str
+else:
+    FamilyKey = Literal[tuple(FAMILY_NAMES)]
+
 _KINDS = ("series", "parallel", "at_least", "network", "standby")
 
 
@@ -27,7 +26,7 @@ class Component(Section):
     """The source whose selected fit gives the life, and the repair time."""
     population: Text | None = None
     """A class or asset of that source, or `all`. It may be left out if the source has at most one class."""
-    family: Literal["exponential", "weibull", "lognormal", "normal"] | None = None
+    family: FamilyKey | None = None
     """In place of `source`: the family of a given life."""
     rate: NotNegative | None = None
     """The exponential's failures per hour."""
@@ -54,10 +53,10 @@ class Component(Section):
             raise ValueError("a component takes either a `source` or a `family`. Give exactly one.")
         if self.family and self.population is not None:
             raise ValueError("`population` needs a `source` in place of `family`.")
-        needed = PARAMETERS[self.family] if self.family else ()
+        needed = FAMILY_NAMES[self.family].parameters if self.family else ()
         if missing := [key for key in needed if getattr(self, key) is None]:
             raise ValueError(f"the {self.family} family needs `{missing[0]}`. Add it.")
-        if extra := [key for key in ALL_PARAMETERS if key not in needed and getattr(self, key) is not None]:
+        if extra := [key for key in PARAMETERS if key not in needed and getattr(self, key) is not None]:
             raise ValueError(f"`{extra[0]}` does not go with {'this family' if needed else 'a source'}. Remove it.")
         if self.family == "normal" and (self.mu or 0) <= 0:
             raise ValueError("`mu` is the normal's mean life in hours. Give one above 0.")

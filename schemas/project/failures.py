@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
-from ..failure_rows import CountRows, CycleRows, LifeRows, LogRows, ModeRows, RegisterRows
+from ..rows import CountRows, CycleRows, LifeRows, LogRows, ModeRows, RegisterRows
 from ..units import hours_in
 from .base import NotNegative, Positive, Section, Texts
 from .files import TableFile, WindowedFile
@@ -87,7 +87,7 @@ class FailureLog(Fitted, WindowedFile):
         return (*super().names_in(column), *named.get(column, ()))
 
 
-class Cycles(TableFile):
+class CycleFile(TableFile):
     rows = CycleRows
 
 
@@ -102,7 +102,7 @@ class LifeData(Fitted, TableFile):
     """Values of `status` that mean a failure, beyond the usual words."""
     suspension_values: Texts = ()
     """Values of `status` that mean a suspension, beyond the usual words."""
-    cycles: Cycles | None = None
+    cycles: CycleFile | None = None
     """Pairs of up and down times, where the rows of `path` are not such pairs."""
 
     def names_in(self, column: str) -> tuple[str, ...]:

@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Self
+from typing import Self, get_args
 
 from pydantic import PrivateAttr, model_validator
 
 from ..errors import suggest
 from .accidents import AccidentReports, FactorCounts
 from .base import Reference, Section, Texts
-from .failures import FAILURE_KINDS, FailureCounts, FailureLog, FailureSource, LifeData
+from .failures import FailureCounts, FailureLog, FailureSource, LifeData
 from .files import TableFile
 from .markov import MarkovModels
 from .notifications import Notify
 from .settings import Settings
 from .systems import Systems
-
-SOURCE_KINDS = (*FAILURE_KINDS, "accident_reports", "factor_counts")
 
 
 class Project(Section):
@@ -85,3 +83,10 @@ class Project(Section):
             if (kind := self.kind_of(source)) not in kinds:
                 raise ValueError(f"{key}: {source!r} is among the {kind}. Name one of the {' or '.join(kinds)}.")
         return self
+
+
+SOURCE_KINDS = tuple(
+    heading
+    for heading, field in Project.model_fields.items()
+    if any(isinstance(held, type) and issubclass(held, TableFile) for held in get_args(field.annotation))
+)

@@ -25,7 +25,7 @@ class Maintenance(Section):
     """The interval; by default the longest whole number of days that holds the target."""
 
 
-class Spares(Section):
+class StockKeys(Section):
     """What the stock of spare parts must cover."""
 
     lead_hours: Positive
@@ -58,7 +58,7 @@ class System(Section):
     top: str | None = None
     """The top gate, if that file has several."""
     maintenance: Maintenance | None = None
-    spares: Spares | None = None
+    spares: StockKeys | None = None
     node_limit: Annotated[int, Field(ge=1_000, le=1_000_000_000)] = NODE_LIMIT
     """The most nodes that a decision diagram may take. A larger model is refused."""
 

@@ -7,7 +7,8 @@ from pydantic import ValidationError
 
 from ..block_rules import reached, unused
 from ..errors import suggest
-from .blocks import ALL_PARAMETERS, Block
+from ..families import PARAMETERS
+from .blocks import Block
 
 Keys = dict[str, Any]
 
@@ -93,9 +94,9 @@ def _uses(system: Keys) -> dict[str, tuple[str, ...]]:
 def _replace_component(old: Keys, new: Keys) -> Keys:
     """A new life displaces the old one's keys. The repair time and the costs stay."""
     if "family" in new:
-        old = _without(old, "source", "population", "description", *ALL_PARAMETERS)
+        old = _without(old, "source", "population", "description", *PARAMETERS)
     elif "source" in new:
-        old = _without(old, "family", *ALL_PARAMETERS)
+        old = _without(old, "family", *PARAMETERS)
     return {**old, **new}
 
 

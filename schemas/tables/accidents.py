@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from ..accident_rows import SEVERITIES
+from ..rows import SEVERITIES
 from .base import Gathered, SourceTable, Unpublished, column, lower, optional, upper
 
 
@@ -10,7 +10,7 @@ class SeverityTable(SourceTable):
     severity: str = column("`slight`, `general`, `serious`, or `all` for them together.", isin=(*SEVERITIES, "all"))
 
 
-class Accidents(SourceTable, Gathered):
+class Accidents(SourceTable, Gathered, key="source file line"):
     """One row per accident, or per tally of like accidents."""
 
     id: str = optional("The accident's identifier.")
@@ -27,7 +27,7 @@ class Accidents(SourceTable, Gathered):
     line: int = column("That row's line.")
 
 
-class AccidentPeriods(SourceTable, Gathered, Unpublished):
+class AccidentPeriods(SourceTable, Gathered, Unpublished, key="source year"):
     """One row per source of accidents or factors and calendar year of its window, or one for its `exposure_hours`."""
 
     year: int = optional("The year, in the source's time zone; null with `exposure_hours`.")
@@ -37,7 +37,7 @@ class AccidentPeriods(SourceTable, Gathered, Unpublished):
     exposure: float = column("hours, times the size if there is one.", ge=0)
 
 
-class AccidentMeasures(SourceTable, Gathered, Unpublished):
+class AccidentMeasures(SourceTable, Gathered, Unpublished, key="source measure"):
     """One row per accident source and figure that it has a column for."""
 
     measure: str = column("`fatalities`, `injuries` or `loss`.")
@@ -50,11 +50,11 @@ class BreakdownTable(SeverityTable):
     accidents: int = column("Accidents counted.", ge=0)
 
 
-class BreakdownTallies(BreakdownTable, Gathered, Unpublished):
+class BreakdownTallies(BreakdownTable, Gathered, Unpublished, key="source breakdown value severity"):
     """One row per source, breakdown, value and severity that has an accident."""
 
 
-class AccidentRates(SeverityTable):
+class AccidentRates(SeverityTable, key="source severity"):
     """One row per accident source and severity: its rate, with exact Poisson bounds, and a test for trend."""
 
     accidents: int = column("Accidents counted.", ge=0)
@@ -77,7 +77,7 @@ class AccidentRates(SeverityTable):
     trend_status: str = column("`ok`, or why there is no test: `no_dates`, `few_accidents` or `one_period`.")
 
 
-class AccidentYears(SeverityTable):
+class AccidentYears(SeverityTable, key="source year severity"):
     """One row per dated accident source, calendar year and severity: the rate in the year's observed part."""
 
     year: int = column("The year, in the source's time zone.")
@@ -91,7 +91,7 @@ class AccidentYears(SeverityTable):
     status: str = column("`ok`, `no_accidents`, or `no_exposure` if the year has none, as with `exposure_hours`.")
 
 
-class AccidentBreakdowns(BreakdownTable):
+class AccidentBreakdowns(BreakdownTable, key="source breakdown value severity"):
     """One row per accident source, breakdown, value and severity: accidents by type, and by the columns named."""
 
     share: float = optional("Their share of the source's accidents of that severity.")
@@ -101,7 +101,7 @@ class AccidentBreakdowns(BreakdownTable):
     status: str = column("`ok`, `no_accidents` or `no_exposure`.")
 
 
-class AccidentLosses(SourceTable):
+class AccidentLosses(SourceTable, key="source measure"):
     """One row per accident source and figure that it reports: the deaths, injuries or loss to expect in a year."""
 
     measure: str = column("`fatalities`, `injuries` or `loss`.")
@@ -116,7 +116,7 @@ class AccidentLosses(SourceTable):
     status: str = column("`ok`, `no_exposure`, or `no_loss` if no loss gives a scale for an upper bound.")
 
 
-class FnCurves(SourceTable):
+class FnCurves(SourceTable, key="source fatalities"):
     """One row per accident source with a fatalities column and death toll N (1, and each seen): its F-N curve."""
 
     fatalities: int = column("N.", ge=1)

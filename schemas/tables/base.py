@@ -6,8 +6,11 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, Literal, get_args
 
+import numpy as np
 import pandera.polars as pa
 import polars as pl
+
+from ..errors import some_of
 
 Level = Literal["all", "class", "asset"]
 
@@ -28,6 +31,13 @@ def lower(estimate: str) -> Any:
 
 def upper(estimate: str) -> Any:
     return optional(f"Upper bound on {estimate}, at the project's two-sided confidence.")
+
+
+_KEYS: dict[type, str] = {}
+
+
+class ContractError(Exception):
+    """A producer's frame is not the table that it is meant to be."""
 
 
 class Model(pa.DataFrameModel):
@@ -51,6 +61,11 @@ class Model(pa.DataFrameModel):
 class Table(Model):
     """A table of the warehouse, named after its class. Its docstring is its comment and opens with the grain."""
 
+    def __init_subclass__(cls, key: str | None = None) -> None:
+        super().__init_subclass__()
+        if key:
+            _KEYS[cls] = key
+
     @classmethod
     def table_name(cls) -> str:
         return re.sub(r"(?<!^)(?=[A-Z])", "_", cls.__name__).lower()
@@ -60,15 +75,33 @@ class Table(Model):
         return " ".join(inspect.cleandoc(cls.__doc__ or "").split())
 
     @classmethod
+    def key(cls) -> list[str]:
+        """The columns that tell its rows apart. Nulls count as equal."""
+        return _KEYS[cls].split()
+
+    @classmethod
     def from_rows(cls, rows: Sequence[Mapping[str, object]] = ()) -> pl.DataFrame:
-        """A frame with this table's columns. A key that a row leaves out is null."""
+        """A frame with this table's columns. One that a row leaves out is null."""
+        cls._refuse("has no column", {name for row in rows for name in row} - {*cls.polars_schema()})
         return pl.DataFrame(rows, schema=cls.polars_schema())
 
     @classmethod
+    def select(cls, frame: pl.DataFrame, omit: str = "") -> pl.DataFrame:
+        """This table's columns of a working frame. `omit` names those that the producer leaves null."""
+        schema = cls.polars_schema()
+        filled = frame.with_columns(pl.lit(None, schema[name]).alias(name) for name in omit.split())
+        # The engine adds a source's name.
+        names = [name for name in schema if name != "source" or name in frame.columns]
+        cls._refuse("lacks the column", {*names} - {*filled.columns})
+        return filled.select(names)
+
+    @classmethod
     def conform(cls, frame: pl.DataFrame) -> pl.DataFrame:
-        """This table's columns of `frame`, validated. Columns that it lacks, and NaN, become null."""
-        shaped = pl.concat([cls.from_rows(), frame], how="diagonal_relaxed").select(cls.polars_schema().names())
-        typed = shaped.cast(cls.polars_schema()).fill_nan(None)
+        """`frame`, typed and validated, with NaN as null. It must have just this table's columns, and no key twice."""
+        schema = cls.polars_schema()
+        cls._refuse("has no column", {*frame.columns} - {*schema})
+        cls._refuse("lacks the column", {*schema} - {*frame.columns})
+        typed = frame.select(schema.names()).cast(schema).fill_nan(None)
         # pandera takes milliseconds a column, so it is spared those that the cast has settled.
         doubtful = {
             name: spec
@@ -77,7 +110,20 @@ class Table(Model):
         }
         if doubtful:
             pa.DataFrameSchema(doubtful, name=cls.table_name()).validate(typed.select(*doubtful))
+        cls._refuse_repeats(typed.select(cls.key()))
         return typed
+
+    @classmethod
+    def _refuse_repeats(cls, keys: pl.DataFrame) -> None:
+        """Sorted hashes clear most tables several times as fast as the keys themselves would."""
+        hashes = np.sort(keys.hash_rows().to_numpy())
+        if (hashes[1:] == hashes[:-1]).any() and (repeated := keys.filter(keys.is_duplicated())).height:
+            raise ContractError(f"{cls.table_name()} has the key {repeated.row(0, named=True)} twice.")
+
+    @classmethod
+    def _refuse(cls, fault: str, columns: set[str]) -> None:
+        if columns:
+            raise ContractError(f"{cls.table_name()} {fault} {some_of(sorted(columns))}.")
 
 
 class Gathered:

@@ -11,7 +11,7 @@ class ClassTable(SourceTable):
     class_: str = optional("The asset's class, or the row's `population`; null if the source has none.", alias="class")
 
 
-class FailureEvents(ClassTable, Gathered):
+class FailureEvents(ClassTable, Gathered, key="source file line"):
     """One row per kept row of a failure log."""
 
     asset: str = column("The asset's identifier.")
@@ -26,8 +26,8 @@ class FailureEvents(ClassTable, Gathered):
     line: int = column("The row's line in that file.")
 
 
-class Assets(ClassTable, Gathered):
-    """One row per asset that a failure log watches, and one per class for the unnamed units of its `fleet`."""
+class Assets(ClassTable, Gathered, key="source class asset"):
+    """One row per asset that a failure log observes, and one per class for the unnamed units of its `fleet`."""
 
     asset: str = optional("The asset's identifier; null for the units of a `fleet` that the log never names.")
     units: int = column("1, or the number of unnamed units.", ge=1)
@@ -39,7 +39,7 @@ class Assets(ClassTable, Gathered):
     age_at_start: float = optional("Its age in hours at watched_from; null if unknown.", ge=0)
 
 
-class Windows(SourceTable, Gathered):
+class Windows(SourceTable, Gathered, key="source"):
     """One row per failure log or set of accident reports: the time that it observes."""
 
     observed_from: datetime = column("The start of the observation window, in UTC.")
@@ -48,8 +48,8 @@ class Windows(SourceTable, Gathered):
     last_event_at: datetime = optional("The start of the last kept row.")
 
 
-class Outages(ClassTable):
-    """One row per stop of a watched asset: its log rows that overlap or touch, merged."""
+class Outages(ClassTable, key="source asset started_at"):
+    """One row per stop of a observed asset: its log rows that overlap or touch, merged."""
 
     asset: str = column("The asset's identifier.")
     started_at: datetime = column("When the asset stopped, in UTC.")
@@ -57,16 +57,18 @@ class Outages(ClassTable):
     is_failure: bool = column("Whether any of its rows is a failure.")
     type: str = column("`failure` if any row is one, else `renewal` if any is one, else `preventive`.")
     mode: str = optional("The mode of its first failure row that has one.")
-    is_counted: bool = column("Whether it started while the asset was watched; if not, it only adds downtime.")
+    is_counted: bool = column("Whether it started while the asset was observed; if not, it only adds downtime.")
     is_open: bool = column("Whether the asset was still down at the window's end.")
-    downtime: float = column("Its hours while the asset was watched.", ge=0)
-    uptime_before: float = column("The asset's running hours from the start of its watch to this stop.", ge=0)
+    downtime: float = column("Its hours while the asset was observed.", ge=0)
+    uptime_before: float = column(
+        "The asset's running hours from the start of its observation period to this stop.", ge=0
+    )
     cost: float = optional("The summed cost of its rows.")
     file: str = column("The file that holds its first row.")
     line: int = column("That row's line.")
 
 
-class Lifetimes(ClassTable, Gathered):
+class Lifetimes(ClassTable, Gathered, key="source class asset measure file line"):
     """One row per time to failure, suspension or repair time that life fits use."""
 
     asset: str = optional("The asset's identifier; null for life data and the unnamed units of a `fleet`.")
@@ -82,7 +84,7 @@ class Lifetimes(ClassTable, Gathered):
     line: int = optional("That row's line.")
 
 
-class Exposures(ClassTable, Gathered):
+class Exposures(ClassTable, Gathered, key="source class asset"):
     """One row per row of `assets`, or per population of life data and counts: failures and time at risk."""
 
     asset: str = optional("The asset's identifier; null where a row stands for several units.")
@@ -91,7 +93,7 @@ class Exposures(ClassTable, Gathered):
     failures: int = column("Failures counted.", ge=0)
     exposure: float = column("Running time, summed over the units.", ge=0)
     size: float = optional("The asset's size in the register.")
-    downtime: float = optional("Hours of all outages while watched; logs only.")
+    downtime: float = optional("Hours of all outages while observed; logs only.")
     failure_downtime: float = optional("The part of downtime that failures caused.")
     repairs: int = optional("Finished repairs of known length, those of no length included.")
     repair_hours: float = optional("Their summed length, plus that of the repairs still open.")
@@ -107,7 +109,7 @@ class Exposures(ClassTable, Gathered):
     is_in_service: bool = optional("Whether it is still in service at the window's end; logs only.")
 
 
-class ModeCounts(ClassTable, Gathered, Unpublished):
+class ModeCounts(ClassTable, Gathered, Unpublished, key="source class asset mode"):
     """One row per class and failure mode, and per asset in a log: the failures of that mode."""
 
     asset: str = optional("The asset's identifier; null for life data and counts.")
@@ -117,24 +119,25 @@ class ModeCounts(ClassTable, Gathered, Unpublished):
     cost: float = optional("Their summed cost.")
 
 
-class ClassSilences(ClassTable, Unpublished):
-    """One row per class with rows in a failure log: the long silences at the ends of its watch."""
+class ClassGaps(ClassTable, Unpublished, key="source class"):
+    """One row per class with rows in a failure log: the long silences at the ends of its observation period."""
 
     silent_before: datetime = optional("The day of its first row, if that comes implausibly late.")
     silent_after: datetime = optional("The day of its last row, if that comes implausibly early.")
 
 
-class RecordedCycles(ClassTable, Gathered, Unpublished):
+class RecordedCycles(ClassTable, Gathered, Unpublished, key="source position"):
     """One row per pair of a running time and the repair after it, in life data."""
 
+    position: int = column("Its place among the source's pairs.")
     up: float = column("Hours of running.", gt=0)
     down: float = column("Hours of repair.", ge=0)
 
 
-class CountedRows(ClassTable, Gathered):
+class CountedRows(ClassTable, Gathered, key="source file line"):
     """One row per kept row of failure counts."""
 
-    units: int = optional("How many units were watched.", ge=1)
+    units: int = optional("How many units were observed.", ge=1)
     failures: int = column("How many failures they had.", ge=0)
     exposure: float = column("Their running hours, summed over the units.", gt=0)
     file: str = column("The file that holds the row.")

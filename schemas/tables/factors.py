@@ -7,7 +7,7 @@ class SubsystemTable(SourceTable):
     subsystem: str = column("The subsystem, such as `human`.")
 
 
-class FactorTallies(SubsystemTable, Gathered, Unpublished):
+class FactorTallies(SubsystemTable, Gathered, Unpublished, key="source subsystem factor state"):
     """One row per source, factor and state: its accidents."""
 
     factor: str = column("The factor.")
@@ -35,20 +35,20 @@ class FactorTable(SubsystemTable):
     )
 
 
-class FactorRates(FactorTable):
+class FactorRates(FactorTable, key="source subsystem factor state"):
     """One row per source, factor and state: the rate of accidents with the factor in that state."""
 
     state: int = column("The factor's state: 0 is normal, higher is worse.", ge=0)
     label: str = optional("What the state means.")
 
 
-class FactorRanking(FactorTable):
+class FactorRanking(FactorTable, key="source subsystem factor"):
     """One row per source and factor: the accidents in which it was in any state but normal."""
 
     rank: int = column("1 for the source's factor with the most accidents.", ge=1)
 
 
-class SubsystemRates(SubsystemTable):
+class SubsystemRates(SubsystemTable, key="source subsystem state"):
     """One row per source, subsystem and state above normal: the sum of its factors' rates."""
 
     state: int = column("The state; higher is worse.", ge=1)
@@ -62,7 +62,7 @@ class SubsystemRates(SubsystemTable):
     status: str = column("`ok`, `no_accidents` or `no_exposure`.")
 
 
-class SubsystemReliability(SubsystemTable):
+class SubsystemReliability(SubsystemTable, key="source subsystem state hours"):
     """One row per row of `subsystem_rates` and time. The subsystem's risk is that of its worst state."""
 
     state: int = column("The state; higher is worse.", ge=1)

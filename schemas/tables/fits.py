@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..families import FAMILY_NAMES
 from .base import PopulationTable, column, optional
 
 
@@ -13,10 +14,10 @@ class MeasureTable(PopulationTable):
     measure: str = column("`failure` or `repair`.", isin=("failure", "repair"))
 
 
-class Fits(MeasureTable):
+class Fits(MeasureTable, key="source level population mode measure family method"):
     """One row per population, measure, family and method: a fitted life distribution."""
 
-    family: str = column("`exponential`, `weibull`, `lognormal` or `normal`.")
+    family: str = column(f"One of {', '.join(map('`{}`'.format, FAMILY_NAMES))}.")
     method: str = column("`mle`, `rank_regression`, or `counts` for the exponential at the rate in `failure_rates`.")
     status: str = column("`ok`, or why there is no fit.")
     is_selected: bool = column("Whether systems, plans and macros use this fit.")
@@ -60,7 +61,7 @@ class Fits(MeasureTable):
     b10_upper: float = _bound("Upper", "B10")
 
 
-class FitTests(MeasureTable):
+class FitTests(MeasureTable, key="source level population mode measure test family"):
     """One row per population, measure, test and family, only where the test is valid for the sample."""
 
     test: str = column("`mann`, `bartlett`, `lilliefors` or `anderson_darling`.")

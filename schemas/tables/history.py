@@ -10,7 +10,7 @@ class RunTable(Table):
     run_number: int = column("The run's place in the history, from 1.", ge=1)
 
 
-class Runs(RunTable, Remembered):
+class Runs(RunTable, Remembered, key="run_number"):
     """One row per run, failed ones too. The results are those of the last that succeeded."""
 
     started_at: datetime = column("When it started, in UTC.")
@@ -24,7 +24,7 @@ class Runs(RunTable, Remembered):
     inputs_sha256: str = optional("Hash of the names and hashes of all the sources' files.")
 
 
-class FileHistory(RunTable, Remembered):
+class FileHistory(RunTable, Remembered, key="run_number file role"):
     """One row per successful run and file that is new, changed or gone since the one before."""
 
     file: str = column("The file's path, relative to the project folder.")
@@ -42,7 +42,7 @@ class HeadlineTable(RunTable):
     metric: str = column("The result, such as `rate`, `trend`, `reliability`, `grade` or `target`.")
 
 
-class ResultHistory(HeadlineTable, Remembered):
+class ResultHistory(HeadlineTable, Remembered, key="run_number kind subject source metric"):
     """One row per headline result and run in which it differed from the run before. It holds until its next row."""
 
     value: float = optional("The figure; null if it is missing, or the result is a word.")
@@ -55,7 +55,7 @@ class ResultHistory(HeadlineTable, Remembered):
     is_gone: bool = column("Whether the result ceased to exist with this run.")
 
 
-class Changes(HeadlineTable, Remembered):
+class Changes(HeadlineTable, Remembered, key="run_number kind subject source metric"):
     """One row per run and headline result that differs from the successful run before. The first run has none."""
 
     before: float = optional("The earlier figure; null if there was none, or the result is a word.")

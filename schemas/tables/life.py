@@ -1,11 +1,11 @@
 """What a life study shows beside its fits. Of single assets, only the worst of each source have curves."""
 
-from .base import column, lower, optional, upper
+from .base import Gathered, column, lower, optional, upper
 from .events import ClassTable
 from .fits import MeasureTable
 
 
-class LifeSummaries(MeasureTable):
+class LifeSummaries(MeasureTable, Gathered, key="source level population mode measure"):
     """One row per source, class or worst asset, and measure: descriptive statistics of the exactly known times."""
 
     status: str = column("`ok`, or `partial_sample` if censoring or truncation keeps the figures from describing life.")
@@ -23,7 +23,7 @@ class LifeSummaries(MeasureTable):
     maximum: float = column("The longest.")
 
 
-class LifeHistograms(MeasureTable):
+class LifeHistograms(MeasureTable, Gathered, key="source level population mode measure time_from"):
     """One row per source, class or worst asset, measure and bin: the failure times in ⌊1 + 3.3 log₁₀ n⌋ bins."""
 
     time_from: float = column("The bin's start, which it includes.")
@@ -32,7 +32,7 @@ class LifeHistograms(MeasureTable):
     density: float = optional("The Kaplan-Meier probability of the bin over its width; comparable to a fit's density.")
 
 
-class LifePoints(MeasureTable):
+class LifePoints(MeasureTable, Gathered, key="source level population mode measure time"):
     """One row per source, class, mode or worst asset, measure and failure time, up to 200: what the data say."""
 
     time: float = column("The age at failure.")
@@ -50,7 +50,7 @@ class LifePoints(MeasureTable):
     is_off_fit: bool = column("Whether the selected fit misses Kaplan-Meier here by more than chance, and materially.")
 
 
-class LifeCurves(MeasureTable):
+class LifeCurves(MeasureTable, Gathered, key="source level population mode measure time"):
     """One row per source, class, mode or worst asset, measure and time on a grid: the selected fit."""
 
     family: str = column("The selected family.")
@@ -63,7 +63,7 @@ class LifeCurves(MeasureTable):
     mean_residual_life: float = optional("The mean time left to a survivor.")
 
 
-class ReliableLives(MeasureTable):
+class ReliableLives(MeasureTable, Gathered, key="source level population mode measure reliability"):
     """One row per source, class, mode or worst asset, measure and reliability: the age that this share survives."""
 
     family: str = column("The selected family.")
@@ -73,7 +73,7 @@ class ReliableLives(MeasureTable):
     life_upper: float = upper("the age")
 
 
-class ResidualLives(ClassTable):
+class ResidualLives(ClassTable, key="source asset"):
     """One row per named asset still in service: the running time that it has left, from its present age."""
 
     asset: str = column("The asset's identifier.")

@@ -16,7 +16,7 @@ class ServicedTable(SystemTable):
     mission_reliability_upper: float = upper("the mission reliability")
 
 
-class MaintenancePlans(ServicedTable):
+class MaintenancePlans(ServicedTable, key="system"):
     """One row per system with a `maintenance` table: its service, and what that gives at the system's mission."""
 
     components: str = optional("What each service renews, joined with `, `.")
@@ -29,11 +29,11 @@ class MaintenancePlans(ServicedTable):
     status: str = column("`ok`; `no_interval` if no whole number of days holds the target; or the system's `status`.")
 
 
-class MaintainedReliability(ServicedTable):
+class MaintainedReliability(ServicedTable, key="system hours"):
     """One row per maintenance plan and time, with a point just before and just after each of the first services."""
 
 
-class ReplacementPolicies(SystemTable):
+class ReplacementPolicies(SystemTable, key="system component"):
     """One row per component that has costs: the cheapest way to replace it."""
 
     component: str = column("The component's name.")
@@ -49,7 +49,7 @@ class ReplacementPolicies(SystemTable):
     status: str = column("`ok`; why it runs to failure, `no_wear_out` or `no_saving`; or why its life is unknown.")
 
 
-class Spares(SystemTable):
+class Spares(SystemTable, key="system components"):
     """One row per population, or component with a given life, of a system with a `spares` table: what to stock."""
 
     source: str = optional("The population's source; null for a given life.")

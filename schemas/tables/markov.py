@@ -12,7 +12,7 @@ class StartTable(ModelTable):
     state: str = column("The state in question.")
 
 
-class MarkovModels(ModelTable):
+class MarkovModels(ModelTable, key="model"):
     """One row per Markov model, with its headline: the time until its worst state passes the tolerable limit."""
 
     kind: str = column("`continuous`, `discrete` or `combined`.")
@@ -29,7 +29,7 @@ class MarkovModels(ModelTable):
     status: str = column("`ok`, `never`, `beyond_horizon`, `no_accidents`, `no_events` or `no_exposure`.")
 
 
-class MarkovStates(ModelTable):
+class MarkovStates(ModelTable, key="model state"):
     """One row per state of a Markov model, with the mean times from it."""
 
     state: str = column("The state's name.")
@@ -46,7 +46,7 @@ class MarkovStates(ModelTable):
     worst_status: str = column("`ok`, or why there is no mean time to the worst state, such as `not_certain`.")
 
 
-class MarkovTransitions(ModelTable):
+class MarkovTransitions(ModelTable, key="model transition"):
     """One row per transition of a Markov model. A combined model has those of its parts, under their names."""
 
     transition: int = column("Its place in the model's `transitions`, from 1.")
@@ -62,7 +62,7 @@ class MarkovTransitions(ModelTable):
     status: str = column("`ok`, `no_accidents`, `no_events` or `no_exposure`.")
 
 
-class MarkovProbabilities(StartTable):
+class MarkovProbabilities(StartTable, key="model start state hours"):
     """One row per Markov model, start, state and time: the probability of being in that state."""
 
     hours: float = column("The time: zero, each of the model's `times`, and a grid for the curve.", ge=0)
@@ -73,7 +73,7 @@ class MarkovProbabilities(StartTable):
     status: str = column("`ok`, or `no_accidents` or `no_events` if only a rate with no count leads to the state.")
 
 
-class MarkovCrossings(StartTable):
+class MarkovCrossings(StartTable, key="model start state threshold"):
     """One row per Markov model, start, state and threshold: when the state's probability first reaches it."""
 
     threshold: float = column("One of the model's `thresholds`, or its tolerable limit.")
@@ -83,7 +83,7 @@ class MarkovCrossings(StartTable):
     status: str = column("`ok`, `never`, `beyond_horizon`, `no_accidents` or `no_events`.")
 
 
-class MarkovSensitivities(StartTable):
+class MarkovSensitivities(StartTable, key="model start state threshold part transition"):
     """One row per transition and crossing that has a time: how the time answers to the transition's rate."""
 
     threshold: float = column("The crossing's threshold.")
@@ -94,7 +94,7 @@ class MarkovSensitivities(StartTable):
     elasticity: float = optional("The per cent by which the time grows when the rate grows by 1%. They sum to −1.")
 
 
-class MarkovSteadyStates(StartTable):
+class MarkovSteadyStates(StartTable, key="model start state"):
     """One row per Markov model, start and state: the long-run share of time in that state."""
 
     probability: float = optional("The probability in the long run.", ge=0, le=1)
@@ -103,7 +103,7 @@ class MarkovSteadyStates(StartTable):
     status: str = column("`ok`, or `no_accidents` or `no_events` if a rate with no count decides it.")
 
 
-class MarkovJointStates(ModelTable):
+class MarkovJointStates(ModelTable, key="model joint_state"):
     """One row per joint state of a combined model, with its risk level."""
 
     joint_state: str = column("The position of each part's state, from 0, such as `1,0,2`.")

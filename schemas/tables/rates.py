@@ -1,13 +1,16 @@
-"""Failure rates and failure modes."""
+"""Failure rates, failure modes and availability."""
 
-from .base import PopulationTable, column, lower, optional, upper
+from datetime import datetime
+
+from .base import PopulationTable, Unpublished, column, lower, optional, upper
+from .events import ClassTable
 
 
-class FailureRates(PopulationTable):
+class FailureRates(PopulationTable, key="source level population mode"):
     """One row per population: its constant failure rate, with exact Poisson bounds."""
 
     time_unit: str = column("The unit of exposure and MTTF; the rate is per this unit.")
-    units: int = optional("How many units were watched.", ge=0)
+    units: int = optional("How many units were observed.", ge=0)
     failures: int = column("Failures counted.", ge=0)
     exposure: float = column("Running time, summed over the units.", ge=0)
     rate: float = optional("failures / exposure.", ge=0)
@@ -22,7 +25,7 @@ class FailureRates(PopulationTable):
     status: str = column("`ok`, or why a figure is null: `no_failures` or `no_exposure`.")
 
 
-class FailureModes(PopulationTable):
+class FailureModes(PopulationTable, key="source level population mode"):
     """One row per failure mode of a class or a whole source: its share of the failures, downtime and cost."""
 
     mode: str = column("The failure mode; `unspecified` for failures that name none.")
@@ -36,3 +39,49 @@ class FailureModes(PopulationTable):
     cost: float = optional("The summed cost of those failures.")
     cost_share: float = optional("Its share of the cost of the population's failures.")
     status: str = column("`ok`, or why there is no share: `not_counted` or `no_failures`.")
+
+
+class Availability(PopulationTable, key="source level population mode"):
+    """One row per population timed in hours: its mean times and four availabilities."""
+
+    failures: int = column("Failures counted.", ge=0)
+    repairs: int = optional("Finished repairs of known length.", ge=0)
+    mtbf: float = optional("Mean running hours between failures.")
+    mtbf_lower: float = lower("the MTBF")
+    mtbf_upper: float = upper("the MTBF")
+    mttr: float = optional("Mean hours to repair.")
+    mttr_lower: float = lower("the MTTR")
+    mttr_upper: float = upper("the MTTR")
+    mtbm: float = optional("Mean running hours between maintenance of any kind.")
+    mean_maintenance_hours: float = optional("M, the mean length of a repair or service.")
+    inherent: float = optional("MTBF / (MTBF + MTTR): only repairs stop the asset.", ge=0, le=1)
+    inherent_lower: float = lower("the inherent availability")
+    inherent_upper: float = upper("the inherent availability")
+    achieved: float = optional("MTBM / (MTBM + M): services stop it too.", ge=0, le=1)
+    achieved_lower: float = lower("the achieved availability")
+    achieved_upper: float = upper("the achieved availability")
+    operational: float = optional("With the delay at each stop, and time spent ready counted as up.", ge=0, le=1)
+    operational_lower: float = lower("the operational availability")
+    operational_upper: float = upper("the operational availability")
+    modified_operational: float = optional("Ozor and Mbohwa's variant, weighted by the design life.", ge=0, le=1)
+    modified_operational_lower: float = lower("the modified operational availability")
+    modified_operational_upper: float = upper("the modified operational availability")
+    status: str = column("`ok` if all four are known, else why the first null one is; `no_support` leaves two known.")
+
+
+class CycleTable(ClassTable):
+    level: str = column("`asset` for a log; `class`, or `all` without a `population` column, for life data.")
+    population: str = column("The asset or class; `all` at level `all`.")
+    cycle: int = column("The cycle's place among the population's rows, from 1.", ge=1)
+    failed_at: datetime = optional("When the running time ended, in UTC; null for life data.")
+    up: float = column("Hours of running since the previous failure.", ge=0)
+    down: float = column("Hours of repair.", ge=0)
+    availability: float = column("up / (up + down).", ge=0, le=1)
+
+
+class Cycles(CycleTable, key="source level population cycle"):
+    """One row per running time and the repair that ended it. A log gives at most its latest 100,000."""
+
+
+class LoggedCycles(CycleTable, Unpublished, key="source level population cycle"):
+    """One row per cycle of a log that may be among its latest."""

@@ -3,7 +3,7 @@
 from .base import Gathered, SourceTable, column, optional
 
 
-class SourceFiles(SourceTable, Gathered):
+class SourceFiles(SourceTable, Gathered, key="source part file"):
     """One row per file of a source. rows_read = rows_kept + rows_duplicate + rows_filtered + rows_rejected."""
 
     file: str = column("The file's path, relative to the project folder.")
@@ -16,7 +16,7 @@ class SourceFiles(SourceTable, Gathered):
     rows_rejected: int = column("Rows that failed a check; see `rejected_rows`.", ge=0)
 
 
-class RejectedRows(SourceTable, Gathered):
+class RejectedRows(SourceTable, Gathered, key="source file line asset reason"):
     """One row per input row that failed a check and was left out."""
 
     file: str = column("The file's path, relative to the project folder.")
@@ -26,7 +26,7 @@ class RejectedRows(SourceTable, Gathered):
     raw: str = optional("The row as the file has it.")
 
 
-class SkippedRows(SourceTable, Gathered):
+class SkippedRows(SourceTable, Gathered, key="source file line last_line asset reason"):
     """One row per run of consecutive lines, about one asset, that were left out as duplicates or by a filter."""
 
     file: str = column("The file's path, relative to the project folder.")

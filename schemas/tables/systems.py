@@ -16,7 +16,7 @@ class ReliabilityTable(SystemTable):
     unreliability_upper: float = upper("the unreliability")
 
 
-class Systems(ReliabilityTable):
+class Systems(ReliabilityTable, key="system"):
     """One row per system: its reliability at `mission_hours`, its life and its availability."""
 
     description: str = optional("What the system is, or what a what-if assumes.")
@@ -51,7 +51,7 @@ class Systems(ReliabilityTable):
     single_points: int = optional("How many components fail it on their own.", ge=0)
 
 
-class SystemNodes(SystemTable):
+class SystemNodes(SystemTable, key="system node"):
     """One row per component and block of a system: what it is. `system_members` says how they are joined."""
 
     node: str = column("The component's or block's name.")
@@ -73,7 +73,7 @@ class SystemNodes(SystemTable):
     is_serviced: bool = column("Whether the system's maintenance plan renews it.")
 
 
-class SystemMembers(SystemTable):
+class SystemMembers(SystemTable, key="system block position"):
     """One row per block and member. A member of several blocks is one physical item."""
 
     block: str = column("The block's name.")
@@ -81,7 +81,7 @@ class SystemMembers(SystemTable):
     member: str = column("A component or another block.")
 
 
-class SystemLinks(SystemTable):
+class SystemLinks(SystemTable, key="system block from_node to_node"):
     """One row per directed link of a network block."""
 
     block: str = column("The network block's name.")
@@ -89,7 +89,7 @@ class SystemLinks(SystemTable):
     to_node: str = column("A member, or `out`.")
 
 
-class SystemReliability(ReliabilityTable):
+class SystemReliability(ReliabilityTable, key="system node hours"):
     """One row per component or block of a system, and time: the system's `times`, its mission and a grid."""
 
     node: str = column("The component or block. A member of a standby block is shown as if it ran from time 0.")
@@ -97,7 +97,7 @@ class SystemReliability(ReliabilityTable):
     hours: float = column("Hours since everything was new.", ge=0)
 
 
-class WorkingShares(SystemTable):
+class WorkingShares(SystemTable, key="system block hours working"):
     """One row per `at_least` or parallel block, time of `times` or mission, and number of working members."""
 
     block: str = column("The block's name.")
@@ -106,7 +106,7 @@ class WorkingShares(SystemTable):
     probability: float = column("The chance that exactly so many do.", ge=0, le=1)
 
 
-class Importance(SystemTable):
+class Importance(SystemTable, key="system kind component"):
     """One row per component, standby block and common cause: how it bears on the system's unreliability Q."""
 
     component: str = column("The component, the standby block, or `common cause of` a block.")
@@ -122,7 +122,7 @@ class Importance(SystemTable):
     status: str = column("`ok`; `never_fails` if Q is 0; `non_coherent` or `too_large` if Fussell-Vesely is null.")
 
 
-class CutSets(SystemTable):
+class CutSets(SystemTable, key="system rank"):
     """One row per minimal cut set of a coherent system, for its 100 most probable ones."""
 
     rank: int = column("1 for the most probable.", ge=1)

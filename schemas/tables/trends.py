@@ -7,10 +7,10 @@ from .events import ClassTable
 
 SIGNIFICANCE = 0.05
 """The p-value or q-value below which a trend is not put down to chance."""
-_AXIS = "What the running hours count from: `age` if every asset's is known, else `watch`, the start of its watch."
+_AXIS = "What the running hours count from: `age` if every asset's is known, else `watch`, the start of observation."
 
 
-class Trends(PopulationTable):
+class Trends(PopulationTable, key="source level population mode"):
     """One row per population of a failure log: whether its failure rate changes, and the power law that fits it."""
 
     failures: int = column("Failures counted.", ge=0)
@@ -29,7 +29,7 @@ class Trends(PopulationTable):
         isin=("worsening", "improving", "none"),
     )
     is_watch_doubtful: bool = column(
-        "Whether a long silence at one end of the watch suggests that its assets were not in service then."
+        "Whether a long silence at one end of the observation period suggests that its assets were not in service then."
     )
     axis: str = column(_AXIS)
     power_law_shape: float = optional("β in the failures per unit by running hour t, (t / η)^β; above 1, worsening.")
@@ -39,12 +39,12 @@ class Trends(PopulationTable):
     status: str = column("`ok`, or why a figure is null: `too_few_failures` or `no_power_law`.")
 
 
-class CumulativeFailures(PopulationTable):
+class CumulativeFailures(PopulationTable, key="source level population mode hours"):
     """One row per point, at most 101, of the mean cumulative function of a log's class or of the whole log."""
 
     axis: str = column(_AXIS)
     hours: float = column("Running hours of one unit.", ge=0)
-    units_at_risk: int = column("Units watched at those hours.", ge=0)
+    units_at_risk: int = column("Units observed at those hours.", ge=0)
     mean_failures: float = column("Failures per unit up to those hours (Nelson's estimator).", ge=0)
     mean_failures_lower: float = lower("the mean")
     mean_failures_upper: float = upper("the mean")
@@ -57,17 +57,17 @@ class PredictionTable(PopulationTable):
     expected_failures: float = optional("Failures expected in those hours.", ge=0)
     expected_failures_lower: float = optional("Lower prediction bound on the count, at the project's confidence.")
     expected_failures_upper: float = optional("Upper prediction bound on the count, at the project's confidence.")
-    is_extrapolated: bool = column("Whether it looks further ahead than any of the units was watched.")
+    is_extrapolated: bool = column("Whether it looks further ahead than any of the units was observed.")
     status: str = column(
         "`ok`, or why there is none: `no_exposure`, `none_in_service`, `runaway_trend` or `doubtful_watch`."
     )
 
 
-class Forecasts(PredictionTable):
+class Forecasts(PredictionTable, key="source level population mode hours"):
     """One row per population of a failure log and horizon: its failures in the 30, 90 and 365 days after the window."""
 
 
-class Backtests(PredictionTable):
+class Backtests(PredictionTable, key="source level population mode"):
     """One row per population of a failure log: the last part of the window, predicted from the rest."""
 
     cut_at: datetime = column("The start of the part that was held out, in UTC.")
@@ -78,7 +78,7 @@ class Backtests(PredictionTable):
     baseline_failures_upper: float = optional("Its upper prediction bound, if failures are independent.")
 
 
-class BadActors(ClassTable):
+class BadActors(ClassTable, key="source asset"):
     """One row per asset of a failure log that has failed: its ranks in the source, 1 being the worst."""
 
     asset: str = column("The asset's identifier.")

@@ -14,7 +14,7 @@ import pytest
 from distributed import Client
 
 from bathtub.assets.engine import cluster as spreading
-from bathtub.pipelines.scaffolding import write_example
+from bathtub.pipelines.cli.scaffolding import write_example
 from bathtub.schemas.errors import BathtubError
 
 from support import Results, Warehouse, assert_same_tables, bathtub, with_settings, write_project
@@ -109,7 +109,11 @@ def test_the_workers_read_the_files_of_a_glob(cluster, tmp_path):
 def test_a_cluster_with_no_worker_is_an_error(cluster, tmp_path, monkeypatch):
     monkeypatch.setattr(spreading, "_SECONDS_WITHOUT_WORKERS", 1)
     with pytest.raises(BathtubError, match="has no worker"):
-        Results(tmp_path, f'[settings]\ncluster = "{cluster.address}"')["outages"]
+        Results(
+            tmp_path,
+            f'[settings]\ncluster = "{cluster.address}"\n[life_data.rig]\npath = "rig.csv"',
+            {"rig.csv": "time\n10\n"},
+        )["fits"]
 
 
 def test_an_unreachable_cluster_leaves_the_results_alone(tmp_path):

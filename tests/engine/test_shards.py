@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from bathtub.assets.engine.shards import shards_for
-from bathtub.pipelines.scaffolding import write_example
+from bathtub.pipelines.cli.scaffolding import write_example
 
 from support import Results, assert_same_tables, with_settings
 

@@ -6,7 +6,7 @@ from datetime import datetime as at
 import pytest
 from file_support import xlsx
 
-from bathtub.pipelines.adding import add_source
+from bathtub.pipelines.cli.adding import add_source
 from bathtub.schemas.errors import DataError, ProjectError
 from bathtub.schemas.project import load_project
 

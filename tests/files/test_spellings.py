@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from bathtub.ingest.spellings import similar_spellings
+from bathtub.assets.data_quality.near_duplicates import similar_spellings
 
 SLIPS = (
     "bearing/baering, valve/vlave, pump/pumps, Compressor/compresor, Fail to close on demand/Fail to clsoe on demand"

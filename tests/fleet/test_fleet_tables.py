@@ -150,7 +150,7 @@ def test_a_log_is_doubted_if_most_of_its_failures_are(tmp_path):
     results = Results(tmp_path, LOG, {"log.csv": rows})
     assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["all", "B"]
     doubt = row_of(results.of_groups("findings", "fleet"), code="doubtful_watch", subject="log")
-    assert doubt["message"].startswith("The watch of 'B' starts or ends with a long silence.")
+    assert doubt["message"].startswith("The observation period of 'B' starts or ends with a long gap.")
 
 
 def test_a_log_that_thins_out_misses_its_backtest_and_is_said_to_improve_only_once(tmp_path):
@@ -162,7 +162,7 @@ def test_a_log_that_thins_out_misses_its_backtest_and_is_said_to_improve_only_on
 
 
 def test_a_long_log_keeps_its_latest_cycles_and_says_so(tmp_path, monkeypatch):
-    for module in ("analysis.fleet.cycles", "analysis.fleet.findings", "assets.fleet"):
+    for module in ("analysis.fleet.cycles", "assets.fleet.findings", "assets.fleet"):
         monkeypatch.setattr(f"bathtub.{module}.MOST_CYCLES", 3)
     rows = log_of(*(("AB"[hour % 20 // 10], "failure", hour, hour + 1, None) for hour in range(0, 100, 10)))
     results = Results(tmp_path, LOG, {"log.csv": rows})

@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 from bathtub.analysis.fleet import History, trends, with_q_values
-from bathtub.analysis.fleet.findings import MOST_TRENDS, clear_trends
+from bathtub.assets.fleet.findings import MOST_TRENDS, clear_trends
 
 from fleets import history_of, power_law_fleet, row_of, share_holding
 from support import field_data

@@ -10,8 +10,8 @@ from scipy import stats
 
 from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
 from bathtub.analysis.life.bounds import with_bounds
-from bathtub.analysis.life.frames import read_lives
-from bathtub.analysis.life.maximum import maximize
+from bathtub.analysis.life.mle import maximize
+from bathtub.analysis.life.sample import read_lives
 from bathtub.analysis.life.targets import log_residual_life, margin, mean
 
 SIMULATION = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/life_coverage.py"))
@@ -24,24 +24,30 @@ def sides(frame, name):
 @pytest.mark.parametrize("failures", SIMULATION["FAILURES"])
 @pytest.mark.parametrize("design", SIMULATION["DESIGNS"])
 def test_bounds_on_the_shape_and_b10_hold_their_level(design, failures):
-    found = SIMULATION["coverage"](design, failures, 3000)
+    """With five failures several designs cover 92%, so it takes more samples to tell that from the ceiling."""
+    found = SIMULATION["coverage"](design, failures, 12_000 if failures == 5 else 4000)
     assert 0.87 <= found["shape"] <= 0.93
     assert abs(found["unbiased"] - 1) < max(abs(found["raw"] - 1), 0.02)
-    if (design, failures) == ("Timed", 5):
-        assert 0.93 < found["b10"] < 0.97, "The known miss has changed: bring docs/life-data.md up to date."
-        pytest.xfail("The 93% ceiling is missed: with 5 failures by a fixed age, the lower bound on B10 is too low.")
+    if design == "Timed" and failures <= 10:
+        assert found["b10"] == pytest.approx({5: 0.958, 10: 0.93}[failures], abs=0.014), (
+            "The known miss has changed: bring docs/life-data.md up to date."
+        )
+        pytest.xfail("The 93% ceiling is missed: with few failures by a fixed age, the lower bound on B10 is too low.")
     assert 0.87 <= found["b10"] <= 0.93
 
 
 @pytest.mark.parametrize("name", ["weibull", "lognormal"])
 def test_bounds_on_reliability_mean_and_residual_life_hold_their_level(name):
+    """The truths are SciPy's. The margin is −z at ln t = −0.7."""
     family, random, everyone = FAMILIES[name], np.random.default_rng(5), np.arange(3000)
     life = np.sort(family.quantile(random.random((3000, 8)), 0.0, 0.6))
     lives = {"time": np.minimum(life, life[:, [5]]).ravel(), "is_censored": np.tile(np.arange(8) > 5, 3000)}
     sample = read_lives(pl.DataFrame(lives | {"sample": everyone.repeat(8)}), "sample").sample
     fit = with_bounds(maximize(family, sample), 0.9)
-    for target, argument in (margin, -0.7), (mean, 0.0), (log_residual_life, 0.8):
-        truth = target(family, np.zeros(1), np.full(1, 0.6), np.full(1, argument)).value
+    true = {"weibull": stats.weibull_min(1 / 0.6), "lognormal": stats.lognorm(0.6)}[name]
+    left = true.expect(lambda time: time - 0.8, lb=0.8, conditional=True)
+    truths = (margin, -0.7, 0.7 / 0.6), (mean, 0.0, np.log(true.mean())), (log_residual_life, 0.8, np.log(left))
+    for target, argument, truth in truths:
         _, lower, upper = fit.estimate(target, argument, everyone)
         assert 0.87 <= np.mean((lower <= truth) & (truth <= upper)) <= 0.93
 

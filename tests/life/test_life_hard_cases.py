@@ -7,9 +7,9 @@ import pytest
 from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
 from bathtub.analysis.life.bounds import with_bounds
 from bathtub.analysis.life.curves import curves
-from bathtub.analysis.life.frames import read_lives
 from bathtub.analysis.life.likelihood import Likelihood
-from bathtub.analysis.life.maximum import maximize
+from bathtub.analysis.life.mle import maximize
+from bathtub.analysis.life.sample import read_lives
 
 
 def lives(failed=(), suspended=()):

@@ -8,6 +8,9 @@ from polars.testing import assert_frame_equal
 from scipy import integrate, stats
 
 from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
+from bathtub.analysis.life.families import Standard
+from bathtub.analysis.life.mle import maximize
+from bathtub.analysis.life.sample import read_lives
 
 from support import field_data
 
@@ -142,3 +145,27 @@ def test_a_mode_is_fitted_with_the_others_as_suspensions(units, tolerance, trunc
     plain = LifeStudy(recoded, by=["group", "mode"])
     assert_frame_equal(modes.fits(), plain.fits(), rel_tol=tolerance, abs_tol=tolerance)
     assert_frame_equal(modes.points(), plain.points(), rel_tol=tolerance)
+
+
+def test_a_standard_distribution_without_shortcuts_needs_only_its_formulas():
+    """The log-logistic, against SciPy's `fisk` fitted to the same censored times."""
+
+    class LogLogistic(type(FAMILIES["weibull"])):
+        standard = Standard(
+            "logistic",
+            log_survival=stats.logistic.logsf,
+            failed=stats.logistic.cdf,
+            log_density=stats.logistic.logpdf,
+            density_slope=lambda z: -np.tanh(z / 2),
+            density_bend=lambda z: -2 * stats.logistic.pdf(z),
+            hazard=stats.logistic.cdf,
+            quantile=stats.logistic.ppf,
+            survival_quantile=stats.logistic.isf,
+            deviation=stats.logistic.std(),
+        )
+
+    life = stats.fisk(3, scale=100).rvs(40, random_state=np.random.default_rng(1))
+    time, is_censored = np.minimum(life, 130), life > 130
+    fit = maximize(LogLogistic(), read_lives(pl.DataFrame({"time": time, "is_censored": is_censored}), ()).sample)
+    shape, _, scale = stats.fisk.fit(stats.CensoredData.right_censored(time, is_censored), floc=0)
+    assert (1 / fit.spread[0], np.exp(fit.location[0])) == pytest.approx((shape, scale), rel=1e-4)

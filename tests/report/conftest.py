@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from bathtub.report.page import write_report
-from bathtub.schemas.tables import published_tables
 from bathtub.warehouse.publishing import publish
 from bathtub.warehouse.runs import Run, utc_now
 
@@ -120,9 +119,7 @@ def _files():
 
 def _published(folder, toml=None, files=None):
     results = Results(folder, toml, files)
-    for table in published_tables():
-        results[table.table_name()]
-    publish(folder, results.plan.staged_tables(), Run.of(results.plan.project, uuid.uuid4().hex, utc_now()))
+    publish(folder, results.files(), Run.of(results.project, uuid.uuid4().hex, utc_now()))
     return Warehouse(folder)
 
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
-from bathtub.pipelines.summary import print_summary
+from bathtub.pipelines.cli.summary import print_summary
 from bathtub.report.charts import rendering
 from bathtub.report.page import write_report
 from bathtub.report.sections import components

@@ -15,9 +15,7 @@ def read(folder, rows, keys=WINDOW, sizes=""):
 
 
 def codes(results):
-    step = next(step for step in results.plan.graph.steps if step.source)
-    results["accidents"]
-    return set(results.plan.scan(step.tables[-1], step).collect()["code"])
+    return set(results.of_groups("findings", "sources")["code"])
 
 
 def test_the_severity_rule_at_its_edges(tmp_path):

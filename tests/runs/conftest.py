@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 from bathtub import pipelines
-from bathtub.assets.engine import outputs
+from bathtub.assets.engine import nodes
 from bathtub.report.page import Report, write_report
 
 from support import BATHTUB, write_project
@@ -47,12 +47,12 @@ def published(_published):
 @pytest.fixture(autouse=True)
 def _blank_report(monkeypatch):
     """Drawing takes half of a small run in this process, so only the tests that ask for `drawing` do it."""
-    monkeypatch.setattr(outputs, "write_report", lambda folder: Report(None, {}, []))
+    monkeypatch.setattr(nodes, "write_report", lambda folder: Report(None, {}, []))
 
 
 @pytest.fixture
 def drawing(_blank_report, monkeypatch):
-    monkeypatch.setattr(outputs, "write_report", write_report)
+    monkeypatch.setattr(nodes, "write_report", write_report)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""After a deliberate change to the graph, `python tests/runs/test_asset_graph.py` writes the snapshot anew."""
+"""After a deliberate change to the graph, `make docs` writes the snapshot anew."""
 
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -7,16 +7,21 @@ import dagster as dg
 import pytest
 
 from bathtub import examples
+from bathtub.assets.outline import Outline
+from bathtub.pipelines import load_definitions
 from bathtub.pipelines.definitions import SCHEDULE, build_definitions
 from bathtub.schemas.project import load_project
-from bathtub.schemas.project.cron import valid_cron
+from bathtub.schemas.project.settings import valid_cron
 from bathtub.schemas.tables import published_tables
 
+from support import write_project
+
+EXAMPLE = Path(examples.__file__).with_name("project")
 SNAPSHOT = Path(__file__).with_name("asset_graph.txt")
 
 
 def example_definitions():
-    return build_definitions(load_project(Path(examples.__file__).with_name("project")))
+    return build_definitions(EXAMPLE, Outline.of(load_project(EXAMPLE)))
 
 
 def example_assets():
@@ -57,6 +62,23 @@ def test_data_runs_one_way_through_the_groups(assets):
         upstream[spec.group_name] |= {assets[name].group_name for name in feeding(spec)} - {spec.group_name}
     order = list(TopologicalSorter(upstream).static_order())
     assert (order[:2], order[-1]) == (["sources", "data"], "publish")
+
+
+def test_steps_are_listed_after_those_that_feed_them():
+    steps = Outline.of(load_project(EXAMPLE)).steps()
+    for place, step in enumerate(steps):
+        assert not {*step.inputs} & {table for later in steps[place:] for table in later.tables}, step.name
+
+
+def test_fits_do_not_wait_on_the_ranking_of_assets(assets):
+    assert "bad_actors" not in feeding(assets["fits"])
+
+
+def test_the_lineage_shows_only_what_the_project_uses(tmp_path):
+    definitions = load_definitions(write_project(tmp_path, '[failure_logs.plant]\npath = "log.csv"'))
+    names = {spec.key.to_user_string() for spec in definitions.resolve_all_asset_specs()}
+    assert {"sources/plant", "failure_rates", "fits", "warehouse"} <= names
+    assert [name for name in names if name.startswith(("accident", "factor", "markov", "system"))] == []
 
 
 def test_the_schedule_runs_from_the_start():

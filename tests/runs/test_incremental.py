@@ -114,10 +114,11 @@ class Plant:
     def stage(self):
         """Does what a run does to the tables, less Dagster and publishing."""
         self.save()
-        with life_cycle(Request(self.folder, "trial", publishes=False), Progress()) as session:
-            for step in session.plan.fingerprints:
-                session.stage(step)
-        return session
+        results = Results(self.folder)
+        with life_cycle(Request(self.folder, "trial", publishes=False), Progress()):
+            for step in results.cache.steps:
+                results.stage(step)
+        return results
 
     def _set(self, heading, key, *values):
         keys = self.sections[heading]
@@ -154,19 +155,18 @@ def test_an_incremental_run_equals_a_full_one(tmp_path, seed):
     reuses = 0
     for edit in plant.random.sample(EDITS, len(EDITS)):
         getattr(plant, edit)()
-        session = plant.stage()
-        plan = session.plan
+        results = plant.stage()
         # Computing the steps that were reused completes a full run, without doing the others twice.
-        for step in (step for step, is_computed in session.computed.items() if not is_computed):
-            reused = {table: plan.scan(table, step).collect() for table in step.tables}
-            plan.execute(step)
+        for step, staged in [(step, staged) for step, staged in results.staged.items() if staged.is_reused]:
+            reused = {table: staged.scan(table).collect() for table in step.tables}
+            anew = results.cache.stage(step, {table: results.gathered(table) for table in step.inputs}, is_full=True)
             for table, rows in reused.items():
-                assert_equal(rows, plan.scan(table, step).collect(), f"{table.table_name()} after {edit}")
+                assert_equal(rows, anew.scan(table).collect(), f"{table.table_name()} after {edit}")
             reuses += 1
     assert reuses > len(EDITS) * 5
     from_nothing = Results(plant.folder, staging=tmp_path / "staging")
     for table in published_tables():
-        assert_equal(plan.scan(table).collect(), from_nothing[table.table_name()], table.table_name())
+        assert_equal(results[table.table_name()], from_nothing[table.table_name()], table.table_name())
 
 
 def test_so_does_the_published_warehouse(published, tmp_path):

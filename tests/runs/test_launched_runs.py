@@ -4,15 +4,16 @@ import dagster as dg
 import pytest
 
 from bathtub import pipelines
+from bathtub.assets.outline import Outline
 from bathtub.pipelines.definitions import JOB, SCHEDULE, build_definitions
-from bathtub.pipelines.instance import open_instance
+from bathtub.pipelines.server.instance import open_instance
 from bathtub.schemas.project import load_project
 
 from support import Warehouse, write_project
 
 
 def launch(project, *assets, **options):
-    job = build_definitions(project).resolve_job_def(JOB)
+    job = build_definitions(project.folder, Outline.of(project), is_alone=True).resolve_job_def(JOB)
     selection = [dg.AssetKey.from_user_string(asset) for asset in assets] or None
     with open_instance(project.folder) as instance:
         return job.execute_in_process(instance=instance, asset_selection=selection, raise_on_error=False, **options)
@@ -27,29 +28,48 @@ def checks(result):
     return {check.asset_key.to_user_string(): check for check in result.get_asset_check_evaluations()}
 
 
+def staged(folder):
+    return sorted(folder.glob(".bathtub/staging/*"))
+
+
 def test_rebuilding_some_assets_never_publishes_a_mix(published):
     project = load_project(published)
-    before = (published / "warehouse.duckdb").read_bytes()
+    before, staged_before = (published / "warehouse.duckdb").read_bytes(), staged(published)
     (published / "bearings.csv").write_text("time\n100\n300\n")
     rates = launch(project, "failure_rates")
     assert list(metadata(rates)) == ["failure_rates"]
     assert (published / "warehouse.duckdb").read_bytes() == before
+    assert staged(published) == staged_before
+    assert launch(project, "sources/bearings", "exposures", "mode_counts", "failure_rates").success
+    assert not launch(project, "fits").success
 
     (published / "bearings.csv").write_text("time\n100\n300\n800\n")
-    assert launch(project, "accident_rates", "warehouse").success
+    assert not launch(project, "accident_rates", "warehouse").success
+    assert "Materialize everything upstream" in Warehouse(published).value(
+        "select error from runs where run_number = 2"
+    )
+    assert Warehouse(published).value("select exposure from failure_rates where level = 'all'") == 14_900
+    assert launch(project).success
     assert Warehouse(published).row(
         """select (select sum(rows_kept) from source_files where source = 'bearings'),
                   (select sum(time) from lifetimes),
                   (select exposure from failure_rates where level = 'all'),
                   (select mean from fits where level = 'all' and family = 'exponential' and method = 'mle'),
-                  (select count(*) from runs)"""
+                  (select count(*) from runs where status = 'succeeded')"""
     ) == (3, 1200, 1200, pytest.approx(400), 2)
 
 
 def test_a_run_follows_the_project_file_as_it_is_now(published):
     earlier = load_project(published)
-    write_project(published, '[life_data.seals]\npath = "seals.csv"', {"seals.csv": "time\n10\n20\n"})
+    toml = (published / "bathtub.toml").read_text()
+    write_project(published, toml.replace("bearings.csv", "seals.csv"), {"seals.csv": "time\n10\n20\n"})
     assert launch(earlier).success
+    assert Warehouse(published).value("select file from source_files where source = 'bearings'") == "seals.csv"
+
+    write_project(published, '[life_data.seals]\npath = "seals.csv"')
+    assert not launch(earlier).success
+    assert "Reload the definitions" in Warehouse(published).value("select error from runs where status = 'failed'")
+    assert launch(load_project(published)).success
     assert Warehouse(published).rows("select source from source_files") == [("seals",)]
 
 
@@ -79,7 +99,7 @@ def test_a_refused_source_fails_its_check_and_publishes_nothing(published):
 def test_every_table_shows_its_rows_and_its_check(published):
     with (published / "bearings.csv").open("a") as file:
         file.write("".join(f"{hours},roller\n" for hours in range(-1, 300, 10)))
-    result = launch(load_project(published), run_config={"resources": {"session": {"config": {"full": True}}}})
+    result = launch(load_project(published), run_config={"resources": {"bathtub": {"config": {"full": True}}}})
     shown = metadata(result)
     tables = shown.keys() - {"warehouse", "report"}
     assert checks(result).keys() == {*tables, "report"}
@@ -95,7 +115,7 @@ def test_every_table_shows_its_rows_and_its_check(published):
 
 
 def test_the_schedule_does_not_pile_up_runs(published):
-    definitions = build_definitions(load_project(published))
+    definitions = pipelines.load_definitions(published)
     schedule, job = definitions.resolve_schedule_def(SCHEDULE), dg.job(name=JOB)(lambda: None)
     with open_instance(published) as instance:
         requested = []

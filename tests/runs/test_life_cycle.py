@@ -3,11 +3,15 @@ import signal
 
 import dagster as dg
 import pytest
+import scipy
 from filelock import FileLock
 
 from bathtub import pipelines
-from bathtub.assets.engine.plan import Plan
-from bathtub.pipelines import instance, life_cycle
+from bathtub.assets.engine import fingerprints
+from bathtub.assets.engine.cache import Cache
+from bathtub.assets.outline import Outline
+from bathtub.pipelines import life_cycle
+from bathtub.pipelines.server import instance
 from bathtub.schemas.errors import BathtubError, DataError, ProjectError
 from bathtub.schemas.project import load_project
 
@@ -33,8 +37,10 @@ def add_failure(folder):
 @pytest.fixture
 def executed(monkeypatch):
     """The names of the steps that are computed."""
-    names, execute = [], Plan.execute
-    monkeypatch.setattr(Plan, "execute", lambda plan, step: names.append(step.name) or execute(plan, step))
+    names, execute = [], Cache.execute
+    monkeypatch.setattr(
+        Cache, "execute", lambda cache, step, *more: names.append(step.name) or execute(cache, step, *more)
+    )
     return names
 
 
@@ -54,10 +60,18 @@ def test_only_what_changed_is_computed_and_old_staging_goes(published, executed)
     assert len(list(staging.iterdir())) == count
 
 
+def test_an_upgraded_library_reuses_nothing(published, executed, monkeypatch):
+    versions = fingerprints._libraries()
+    assert versions["scipy"] == scipy.__version__
+    monkeypatch.setitem(versions, "scipy", "99")
+    pipelines.run(published)
+    assert set(executed) == {step.name for step in Outline.of(load_project(published)).steps()}
+
+
 def test_full_computes_everything_and_shows_progress_on_standard_error(published):
     done = bathtub("run", published, "--full")
     assert done.returncode == 0
-    for step in Plan(load_project(published)).fingerprints:
+    for step in Outline.of(load_project(published)).steps():
         assert f"] {step.name}\n" in done.stderr
     assert "bearings" in done.stdout
     assert Warehouse(published).value("select arg_max(is_full, run_number) from runs")
@@ -85,7 +99,7 @@ def test_failed_runs_are_recorded_and_leave_the_results(published):
 
 
 def test_an_unforeseen_error_is_worded_and_its_traceback_saved(project, monkeypatch):
-    monkeypatch.setattr(Plan, "execute", lambda plan, step: 1 / 0)
+    monkeypatch.setattr(Cache, "execute", lambda *_: 1 / 0)
     with pytest.raises(BathtubError, match=r"(?s)ZeroDivisionError.*last_error\.txt"):
         pipelines.run(project)
     assert "1 / 0" in (project / ".bathtub" / "last_error.txt").read_text()
@@ -171,10 +185,10 @@ def test_nothing_is_written_beside_a_folder_that_dagster_would_misread(project, 
 
 
 def test_the_cluster_option_overrides_the_setting(project, monkeypatch):
-    def refuse(plan, step):
-        raise DataError(plan.project.settings.cluster)
+    def refuse(cache, *_):
+        raise DataError(cache.project.settings.cluster)
 
-    monkeypatch.setattr(Plan, "execute", refuse)
+    monkeypatch.setattr(Cache, "execute", refuse)
     with (project / "bathtub.toml").open("a") as file:
         file.write('[settings]\ncluster = "from the file"\n')
     with pytest.raises(DataError, match="from the option"):

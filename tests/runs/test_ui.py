@@ -1,33 +1,10 @@
 import signal
-import socket
-import time
 from contextlib import suppress
 
 import psutil
-import requests
+from servers import PATIENCE, ask, eventually, free_port
 
 from support import Warehouse, bathtub
-
-PATIENCE = 240
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.5)
-    return result
-
-
-def ask(address, query):
-    with requests.Session() as session:
-        session.trust_env = False
-        return session.post(f"{address}/graphql", json={"query": query}, timeout=PATIENCE).json()["data"]
 
 
 def finished_runs(address):

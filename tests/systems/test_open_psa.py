@@ -8,7 +8,7 @@ import pytest
 
 from bathtub.analysis.systems import from_fault_tree, serviced
 from bathtub.ingest.open_psa import read_fault_tree
-from bathtub.pipelines.checking import check_project
+from bathtub.pipelines.cli.checking import check_project
 from bathtub.schemas.errors import DataError, ProjectError
 
 from support import Results, field_data, write_project

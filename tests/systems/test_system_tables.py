@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from bathtub.analysis.systems.study import TABLES
-from bathtub.pipelines.checking import check_project
+from bathtub.assets.systems.tables import TABLES
+from bathtub.pipelines.cli.checking import check_project
 from bathtub.schemas.errors import ProjectError
 
 from support import Results

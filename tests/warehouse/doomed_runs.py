@@ -8,15 +8,13 @@ import gc
 import json
 import os
 import pickle
-import pkgutil
 import resource
 import signal
 import sys
 from importlib import import_module
 from pathlib import Path
 
-from bathtub import assets
-from bathtub.assets.engine import outputs
+from bathtub.assets.engine import nodes
 from bathtub.pipelines import run, running  # noqa: F401
 from bathtub.report.page import Report
 from bathtub.schemas.tables import all_tables
@@ -66,9 +64,7 @@ def serve(request):
         run(folder)
 
 
-outputs.write_report = lambda folder: Report(None, {}, [])  # It comes after the last of the deaths, and is slow.
-for module in pkgutil.iter_modules(assets.__path__, "bathtub.assets."):
-    import_module(module.name)
+nodes.write_report = lambda folder: Report(None, {}, [])  # It comes after the last of the deaths, and is slow.
 import_module("pandera.strategies.base_strategies")
 for table in all_tables().values():
     table.polars_schema()

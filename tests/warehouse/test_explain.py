@@ -3,7 +3,7 @@ import re
 import pytest
 from nights import Night
 
-from bathtub.pipelines.commands.explain import explain
+from bathtub.pipelines.cli.commands import explain
 from bathtub.schemas.errors import ProjectError
 from bathtub.warehouse.explaining import trace
 
@@ -49,23 +49,23 @@ def steps(folder, *arguments):
 
 
 def test_a_class_is_traced_to_its_lines(folder):
-    """Worked out from the rules: A is watched for 240 h and down for 14, B for 120 h and down for 6."""
+    """Worked out from the rules: A is observed for 240 h and down for 14, B for 120 h and down for 6."""
     told = steps(folder, "plant", "pump")
 
     def cells(title, *columns):
         return [tuple(row[column] for column in columns) for row in told[title]]
 
     assert cells("Rate", "level", "failures", "exposure") == [("class", 2, 340)]
-    assert cells("Exposure", "hours_watched", "downtime", "exposure") == [(360, 20, 340)]
+    assert cells("Exposure", "hours_in_service", "downtime", "exposure") == [(360, 20, 340)]
     assert cells("Lifetimes", "asset", "time", "ended_by") == [
         ("A", 60, "log.csv:4"),
-        ("A", 142, "the end of its watch"),
-        ("B", 114, "the end of its watch"),
+        ("A", 142, "the end of its observation period"),
+        ("B", 114, "the end of its observation period"),
     ]
     assert cells("Outages", "place", "downtime") == [("log.csv:2", 12), ("log.csv:4", 2), ("log.csv:6", 6)]
     assert cells("Rows with no outage of their own", "place", "reason") == [
         ("log.csv:3", "it is part of the outage of log.csv:2"),
-        ("log.csv:7", "the asset was not watched then"),
+        ("log.csv:7", "the asset was not observed then"),
     ]
     assert cells("Failures left out of the rate", "place") == [("log.csv:6",)]
     assert cells("Failures in the rate, but left out of the fits", "place", "reason") == [

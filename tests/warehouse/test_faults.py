@@ -19,13 +19,13 @@ from support import write_project
 
 # Each is the start of a line, which is about to run when the process is killed.
 BEFORE_THE_SWAP = [
-    ("journal.py", "draft.replace(path)"),
-    ("drafts.py", "scratch = held"),
-    ("drafts.py", "scratch.mkdir()"),
-    ("drafts.py", "began_as = "),
+    ("history.py", "draft.replace(path)"),
+    ("atomic_swap.py", "scratch = held"),
+    ("atomic_swap.py", "scratch.mkdir()"),
+    ("atomic_swap.py", "began_as = "),
     ("files.py", "while os.copy_file_range("),
     ("files.py", "_copy_permissions(os.fstat"),
-    ("drafts.py", "migrate(connection)"),
+    ("atomic_swap.py", "migrate(connection)"),
     ("publishing.py", "objects = Objects("),
     ("tables.py", 'connection.execute("CHECKPOINT")'),
     ("publishing.py", "load_tables(draft"),
@@ -35,16 +35,16 @@ BEFORE_THE_SWAP = [
     ("publishing.py", "objects.record()"),
     ("publishing.py", "changes = remember("),
     ("publishing.py", "insert_rows(connection"),
-    ("drafts.py", 'connection.execute("CHECKPOINT")'),
-    ("drafts.py", "_verify(file,"),
-    ("drafts.py", "_write_stamp(stamp,"),
+    ("atomic_swap.py", 'connection.execute("CHECKPOINT")'),
+    ("atomic_swap.py", "_verify(file,"),
+    ("atomic_swap.py", "_write_stamp(stamp,"),
     ("files.py", "new.replace(old)"),
 ]
 AFTER_THE_SWAP = [("files.py", "os.fsync(folder)"), ("publishing.py", "journal.forget(unrecorded)")]
 IN_RECOVERY = [
-    ("holding.py", "replace_durably(scratch"),
-    ("holding.py", 'with attach(path, "READ_WRITE")'),
-    ("holding.py", 'writer.execute("CHECKPOINT")'),
+    ("locks.py", "replace_durably(scratch"),
+    ("locks.py", 'with attach(path, "READ_WRITE")'),
+    ("locks.py", 'writer.execute("CHECKPOINT")'),
 ]
 STAGED_PARTS = [1, 8, 20]
 

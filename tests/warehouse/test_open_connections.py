@@ -8,7 +8,7 @@ from nights import contents
 
 from bathtub.schemas.errors import BathtubError
 from bathtub.warehouse import publishing
-from bathtub.warehouse.drafts import drafting
+from bathtub.warehouse.atomic_swap import drafting
 
 
 def test_a_reader_blocks_no_run_and_keeps_what_it_saw(nights, site, client):

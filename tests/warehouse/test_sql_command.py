@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from bathtub.pipelines.commands.sql import sql
+from bathtub.pipelines.cli.commands import sql
 from bathtub.schemas.errors import BathtubError, ProjectError
 
 from support import BATHTUB, bathtub

@@ -12,7 +12,11 @@
 
 {#- The selected fit, beside the argument. Names start with _ so that they hide none of the caller's columns. -#}
 {% macro fit(argument) -%}
-    SELECT _fit[3] AS _family, _fit[4]::DOUBLE AS _location, _fit[5]::DOUBLE AS _spread, ({{ argument }})::DOUBLE AS _x
+    SELECT _fit[4]::DOUBLE AS _location, _fit[5]::DOUBLE AS _spread, ({{ argument }})::DOUBLE AS _x,
+    {%- for column in ('standard', 'is_logarithmic') %}
+        CASE _fit[3] {% for name, it in families.items() %}WHEN '{{ name }}' THEN {{ it[column] | pprint }} {% endfor -%}
+        END AS _{{ column }}{{ ',' if loop.first }}
+    {%- endfor %}
     FROM (SELECT string_split(unnest(string_split({{ selected_fits }}, ';')), ',') AS _fit)
     WHERE _fit[1] = url_encode(source::VARCHAR) AND _fit[2] = url_encode(population::VARCHAR)
 {%- endmacro %}
@@ -21,7 +25,7 @@
 {% macro at_age() -%}
     SELECT *, exp(-_a * _a / 2) / sqrt(2 * pi()) AS _density, {{ mills('_a') }} AS _mills
     FROM (
-        SELECT *, (CASE WHEN _family = 'normal' THEN _x WHEN _x > 0 THEN ln(_x) END - _location) / _spread AS _z,
+        SELECT *, (CASE WHEN NOT _is_logarithmic THEN _x WHEN _x > 0 THEN ln(_x) END - _location) / _spread AS _z,
             abs(_z) AS _a
         FROM ({{ fit('hours') }})
     )
@@ -31,9 +35,8 @@ CREATE MACRO reliability(source, population, hours) AS (
     SELECT CASE
         WHEN _x < 0 OR isnan(_x) THEN NULL
         WHEN _x = 0 THEN 1
-        WHEN _family IN ('exponential', 'weibull') THEN exp(-exp(_z))
-        WHEN _z >= 0 THEN _density * _mills
-        ELSE 1 - _density * _mills
+        WHEN _standard = 'smallest_extreme' THEN exp(-exp(_z))
+        WHEN _standard = 'gaussian' THEN CASE WHEN _z >= 0 THEN _density * _mills ELSE 1 - _density * _mills END
     END
     FROM ({{ at_age() }})
 );
@@ -43,11 +46,13 @@ COMMENT ON MACRO reliability IS
 CREATE MACRO hazard(source, population, hours) AS (
     SELECT CASE
         WHEN _x < 0 OR NOT isfinite(_x) THEN NULL
-        WHEN _family IN ('exponential', 'weibull')
+        WHEN _standard = 'smallest_extreme' AND _is_logarithmic
             THEN pow(_x / exp(_location), 1 / _spread - 1) / (_spread * exp(_location))
-        WHEN _family = 'lognormal' AND _x = 0 THEN 0
-        ELSE CASE WHEN _z >= 0 THEN 1 / _mills ELSE _density / (1 - _density * _mills) END
-            / CASE WHEN _family = 'normal' THEN _spread ELSE _spread * _x END
+        WHEN _is_logarithmic AND _x = 0 THEN 0
+        ELSE CASE _standard
+            WHEN 'smallest_extreme' THEN exp(_z)
+            WHEN 'gaussian' THEN CASE WHEN _z >= 0 THEN 1 / _mills ELSE _density / (1 - _density * _mills) END
+        END / CASE WHEN _is_logarithmic THEN _spread * _x ELSE _spread END
     END
     FROM ({{ at_age() }})
 );
@@ -59,17 +64,17 @@ CREATE MACRO reliable_life(source, population, reliability) AS (
         WHEN _x = 1 THEN 0
         WHEN _x = 0 THEN 'inf'::DOUBLE
         WHEN _tail IS NULL THEN NULL
-        WHEN _family IN ('exponential', 'weibull') THEN exp(_location + _spread * ln(-ln(_x)))
-        WHEN _family = 'lognormal' THEN exp(_location + _spread * _z)
-        ELSE greatest(_location + _spread * _z, 0)
+        WHEN _is_logarithmic THEN exp(_location + _spread * _z)
+        WHEN _z IS NOT NULL THEN greatest(_location + _spread * _z, 0)
     END
     FROM (
         {# Newton's method on ln(1 − Φ), which is concave, so that it closes in on the quantile from above. -#}
-        SELECT *, sign(0.5 - _x) * list_reduce(
+        SELECT *, CASE WHEN _tail IS NULL THEN NULL WHEN _standard = 'smallest_extreme' THEN ln(-ln(_x))
+        WHEN _standard = 'gaussian' THEN sign(0.5 - _x) * list_reduce(
             range(7)::DOUBLE[],
             lambda _a, _step: list_transform([{{ mills('_a') }}],
                 lambda _mills: _a + _mills * (ln(_mills / sqrt(2 * pi())) - _a * _a / 2 - _tail))[1],
-            sqrt(-2 * _tail)) AS _z
+            sqrt(-2 * _tail)) END AS _z
         FROM (
             SELECT *, CASE WHEN _x > 0 AND _x < 1 THEN ln(least(_x, 1 - _x)) END AS _tail
             FROM ({{ fit('reliability') }})

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from ...arrays import Floats
-from ..roots import bisect
+from ..numerics import bisect
 from .chains import PRECISION
 from .products import Variants
-from .sampling import Sample, samples
+from .sampling import Scan, samples
 
 _NODES = 8
 _ROUNDING = 1e-13
@@ -42,7 +42,7 @@ def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough:
     return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)
 
 
-def _scanned(sample: Sample, variants: Variants, thresholds: Sequence[float]) -> Floats:
+def _scanned(sample: Scan, variants: Variants, thresholds: Sequence[float]) -> Floats:
     curves: Floats = np.moveaxis(sample.probabilities, 1, 3)
     falls = np.broadcast_to(variants.starts[:, None] == np.arange(variants.size), curves.shape[:3])
     signs = np.where(falls, -1.0, 1.0)

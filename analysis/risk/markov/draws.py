@@ -33,14 +33,14 @@ def counts_of(transitions: Sequence[Transition]) -> list[Count]:
 
 
 @dataclass(frozen=True)
-class Draws:
+class RateDraws:
     """Sets of rates, of which `beyond` are to fall outside each bound."""
 
     rates: Floats
     beyond: int
 
     @classmethod
-    def of(cls, transitions: Sequence[Transition], tail: float, beyond: int) -> "Draws":
+    def of(cls, transitions: Sequence[Transition], tail: float, beyond: int) -> "RateDraws":
         """A Latin hypercube in the order of Richtmyer's sequence: even in every direction, and the same in each run.
 
         The two levels that the bounds fall on are exact, so a result of one count has that count's exact bounds.

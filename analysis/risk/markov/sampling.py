@@ -15,7 +15,7 @@ _ORDER = 4
 
 
 @dataclass(frozen=True)
-class Sample:
+class Scan:
     """The probabilities by variant, time, start and state."""
 
     times: Floats
@@ -24,7 +24,7 @@ class Sample:
     """By variant and start: the time from which the probabilities swing too fast for these times to follow."""
 
 
-def samples(variants: Variants, smallest: float, horizon: float, *, is_rough: bool) -> Iterator[Sample]:
+def samples(variants: Variants, smallest: float, horizon: float, *, is_rough: bool) -> Iterator[Scan]:
     """Ever finer samples, within a limit on memory. `smallest` is the least distance of a threshold from 0 or 1."""
     chains = [variants] if isinstance(variants, Chains) else variants.parts
     curves = sum(len(chain.rates) * len(chain.starts) * chain.size for chain in chains)
@@ -44,7 +44,7 @@ def samples(variants: Variants, smallest: float, horizon: float, *, is_rough: bo
         of_chains = [found] if isinstance(variants, Chains) else (chain.at(times) for chain in chains)
         later = slice(int(even / 2), None)
         blurs = [_first_blur(times[later], probabilities[:, later], smallest) for probabilities in of_chains]
-        yield Sample(times, found, np.maximum(np.min(blurs, axis=0), unit * even))
+        yield Scan(times, found, np.maximum(np.min(blurs, axis=0), unit * even))
         if 4 * len(times) > min(_MOST_TIMES, _MOST_FLOATS / curves):
             return
         even, points = 4 * even, 4 * points

@@ -1,24 +1,52 @@
 """The results of a Markov model, as frames."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from ....schemas.chain_rules import HIGHEST_THRESHOLD, check_range, position_of
 from ...arrays import Floats
 from ...poisson import tail_of
-from ..grids import round_times
+from ..numerics import round_times
 from .chains import Chains
 from .crossings import crossing_times, in_whole_steps
 from .elimination import mean_hours_to
-from .frames import estimates, labelled, statuses
 from .models import CombinedModel, Count, Model
 from .products import Products, Variants
 from .sensitivities import by_differences, by_passes
 from .solver import Solver
+
+Columns = dict[str, NDArray[Any]]
+_STATUSES = ("ok", "no_events", "never", "beyond_horizon", "not_certain", "too_large")
+
+
+def estimates(name: str, found: Iterable[Floats], is_withheld: NDArray[np.bool_] | bool = False) -> Columns:
+    """Names an estimate and its two bounds."""
+    estimate, lower, upper = found
+    return {name: np.where(is_withheld, np.nan, estimate), f"{name}_lower": lower, f"{name}_upper": upper}
+
+
+def statuses(**reasons: NDArray[np.bool_]) -> Columns:
+    """The first reason that holds, else `ok`, as the number that `labelled` spells out."""
+    return {"status": np.select(list(reasons.values()), [_STATUSES.index(reason) for reason in reasons])}
+
+
+def labelled(axes: Mapping[str, Sequence[str] | Sequence[float] | Floats], columns: Columns) -> pl.DataFrame:
+    """One row for each combination of the axes' labels. A number that is not finite becomes null."""
+    places = np.indices([len(labels) for labels in axes.values()])
+    keys = [pl.Series(name, labels).gather(at.ravel()) for (name, labels), at in zip(axes.items(), places, strict=True)]
+    return pl.DataFrame([*keys, *(_column(name, values.ravel()) for name, values in columns.items())])
+
+
+def _column(name: str, values: NDArray[Any]) -> pl.Series:
+    if name == "status":
+        return pl.Series(name, _STATUSES).gather(values)
+    return pl.Series(name, np.where(np.isfinite(values), values, np.nan), nan_to_null=True)
+
 
 MOST_JOINT_STATES_FOR_MEANS = 1_000
 MOST_JOINT_STATES_FOR_BOUNDS = 10_000

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats
 from .chains import Chains
-from .draws import Draws, counts_of, number_of_draws, rates_at
+from .draws import RateDraws, counts_of, number_of_draws, rates_at
 from .models import Model
 from .products import Variants, variants_of
 
@@ -68,12 +68,12 @@ class Solver:
         return variants * (self.estimate.work(4 * self._horizon) + 1e4 * self._cells) <= _MOST_WORK
 
     @cached_property
-    def _draws(self) -> Draws | None:
+    def _draws(self) -> RateDraws | None:
         """About 400, or more at a high confidence; fewer for a large model, and none for a very large one."""
         # Rough bounds are worth a longer wait than fine ones.
         for beyond, patience in ((max(10, round(400 * self._tail)), 1), (4, 6)):
             if self.can_afford(number_of_draws(self._tail, beyond) / patience):
-                return Draws.of(self._model.transitions, self._tail, beyond)
+                return RateDraws.of(self._model.transitions, self._tail, beyond)
         return None
 
     @property

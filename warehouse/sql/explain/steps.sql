@@ -9,9 +9,9 @@ SELECT level, population, units, failures, exposure, time_unit, rate, rate_lower
 FROM failure_rates AS r WHERE is_result(r);
 
 -- log: Exposure
--- exposure = hours watched - downtime. Assets that never failed are watched too.
+-- exposure = hours in service - downtime. Assets that never failed are observed too.
 SELECT min(watched_from) AS watched_from, max(watched_until) AS watched_until, sum(units) AS units,
-    sum(units * epoch(watched_until - watched_from)) / 3600 AS hours_watched,
+    sum(units * epoch(watched_until - watched_from)) / 3600 AS hours_in_service,
     (SELECT sum(downtime) FROM exposures AS e WHERE is_member(e)) AS downtime,
     (SELECT sum(exposure) FROM exposures AS e WHERE is_member(e)) AS exposure
 FROM assets AS a WHERE is_member(a);
@@ -49,7 +49,7 @@ FROM lifetimes AS l WHERE is_member(l) GROUP BY measure ORDER BY measure;
 
 -- log: Lifetimes
 -- The running time from one failure or renewal to the next, and the line that ended it.
-SELECT asset, time, entry, is_censored, count, mode, coalesce(place(l), 'the end of its watch') AS ended_by
+SELECT asset, time, entry, is_censored, count, mode, coalesce(place(l), 'the end of its observation period') AS ended_by
 FROM lifetimes AS l WHERE is_member(l) AND measure = 'failure' ORDER BY asset, rowid;
 
 -- data: Lifetimes
@@ -69,7 +69,7 @@ FROM outages AS o WHERE is_member(o) ORDER BY asset, started_at;
 SELECT e.asset, e.id, e.type, e.started_at, e.ended_at, place(e) AS place,
     CASE WHEN o.is_open OR e.started_at <= coalesce(o.ended_at, o.started_at)
             OR e.started_at <= o.started_at + to_seconds(o.downtime * 3600)
-        THEN 'it is part of the outage of ' || place(o) ELSE 'the asset was not watched then' END AS reason
+        THEN 'it is part of the outage of ' || place(o) ELSE 'the asset was not observed then' END AS reason
 FROM (
     FROM (FROM failure_events AS k WHERE is_member(k))
     ANTI JOIN (FROM outages AS s WHERE is_member(s)) USING (asset, file, line)
@@ -78,7 +78,7 @@ ASOF LEFT JOIN (FROM outages AS s WHERE is_member(s)) AS o ON o.asset = e.asset 
 ORDER BY e.asset, e.started_at, e.file, e.line;
 
 -- log: Failures left out of the rate
-SELECT asset, started_at, place(o) AS place, 'it began before the asset was watched' AS reason
+SELECT asset, started_at, place(o) AS place, 'it began before the asset was observed' AS reason
 FROM outages AS o WHERE is_member(o) AND is_failure AND NOT is_counted ORDER BY asset, started_at;
 
 -- log: Failures in the rate, but left out of the fits

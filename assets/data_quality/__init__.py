@@ -1,0 +1,39 @@
+"""Data quality: what a careful analyst would notice in a log before trusting its results."""
+
+from datetime import datetime
+
+import polars as pl
+
+from ...schemas.tables.events import ClassGaps
+from ...schemas.tables.findings import Findings
+from ..engine.steps import has, table_asset
+from .gaps import days_logged, gaps_of_classes, gaps_of_logs
+from .implausible import future_dates, implausible_outages
+from .near_duplicates import similar_spellings
+
+
+@table_asset(ClassGaps, Findings, group="data", needs=has("failure_logs"))
+def class_gaps(failure_events: pl.LazyFrame, assets: pl.DataFrame, windows: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
+    """Looks for stretches in which a log, or one of its classes, has no rows."""
+    days = days_logged(failure_events)
+    return gaps_of_classes(days, assets), Findings.of(gaps_of_logs(days, windows))
+
+
+@table_asset(Findings, group="data", needs=has("failure_sources"))
+def data_review(
+    failure_events: pl.LazyFrame,
+    outages: pl.LazyFrame,
+    assets: pl.DataFrame,
+    mode_counts: pl.DataFrame,
+    exposures: pl.DataFrame,
+) -> pl.DataFrame:
+    """Looks for implausible outages and near-duplicate spellings."""
+    return Findings.of(
+        [*implausible_outages(failure_events, outages, assets), *similar_spellings(exposures, mode_counts)]
+    )
+
+
+@table_asset(Findings, group="data", needs=has("failure_logs", "accident_reports"))
+def clock_review(windows: pl.DataFrame, now: datetime) -> pl.DataFrame:
+    """Looks for events and windows in the future. It alone depends on the clock, so it runs every time."""
+    return Findings.of(future_dates(windows, now))

@@ -1,0 +1,145 @@
+"""Rates, availability, trends and forecasts of every population."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from ...analysis import fleet
+from ...analysis.fleet import clocks
+from ...analysis.fleet.availabilities import SUPPORT
+from ...analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
+from ...analysis.fleet.history import Tallies
+from ...analysis.fleet.rates import mode_rates, without_pooled_listings
+from ...analysis.populations import KEY, LEVELS, at_level
+from ...schemas.project.failures import FailureCounts, FailureLog, FailureSource
+from ...schemas.project.settings import Settings
+from ...schemas.tables.base import Level
+from ...schemas.tables.findings import Findings
+from ...schemas.tables.rates import Availability, Cycles, FailureModes, FailureRates, LoggedCycles
+from ...schemas.tables.tallies import AssetTallies, EarlierTallies
+from ...schemas.tables.trends import Backtests, BadActors, CumulativeFailures, Forecasts, Trends
+from ..engine.steps import has, table_asset
+from . import findings
+from .observation import with_shared_gaps, without_doubtful_trends
+
+POOLED: tuple[Level, ...] = ("all", "class")
+PEERS = ("source", "class")
+ASSET = (*PEERS, "asset")
+
+
+def _for_levels(analyse: Callable[[tuple[str, ...]], pl.DataFrame], levels: tuple[Level, ...] = LEVELS) -> pl.DataFrame:
+    """Stacks an analysis by source, by class and by asset."""
+    return pl.concat(
+        (at_level(analyse(ASSET[: depth + 1]), level) for depth, level in enumerate(levels)), how="diagonal"
+    )
+
+
+def _ordered(assets: pl.DataFrame) -> pl.DataFrame:
+    """So that sums do not depend on how the assets were split."""
+    return assets.sort(ASSET)
+
+
+def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.DataFrame:
+    return pl.concat(at_level(rows, level) for level in levels)
+
+
+@table_asset(FailureRates, FailureModes, Findings, group="fleet", needs=has("failure_sources"))
+def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
+    confidence, exposures = settings.confidence, _ordered(exposures)
+    overall = fleet.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
+    by_mode = pl.concat(
+        mode_rates(at_level(exposures, level), at_level(mode_counts, level), by=KEY, confidence=confidence)
+        for level in POOLED
+    )
+    counts = without_pooled_listings(_at_levels(mode_counts, POOLED))
+    shares = fleet.failure_modes(counts, by=KEY, confidence=confidence)
+    doubts = findings.implausible_exposures(overall.filter(pl.col("level") != "asset"))
+    return pl.concat([overall, by_mode], how="diagonal"), shares, Findings.of(doubts)
+
+
+@table_asset(Availability, group="fleet", needs=has("failure_logs", "life_data"))
+def availability(
+    exposures: pl.DataFrame, failure_sources: dict[str, FailureSource], settings: Settings
+) -> pl.DataFrame:
+    supports = pl.DataFrame(
+        [
+            {"source": name, "logs_services": _logs_services(source), **dict(source.support or ())}
+            for name, source in failure_sources.items()
+            if not isinstance(source, FailureCounts)
+        ],
+        schema={"source": pl.String, "logs_services": pl.Boolean, **dict.fromkeys(SUPPORT, pl.Float64)},
+    )
+    # Cycles or kilometres of running cannot be set against hours of repair.
+    timed = _ordered(exposures.filter(pl.col("time_unit") == "hours").join(supports, on="source", how="left"))
+    rows = timed.with_columns(pl.when("logs_services").then("services"))
+    found = _for_levels(lambda by: fleet.availability(rows, by=by, confidence=settings.confidence))
+    return Availability.select(found, omit="mode")
+
+
+def _logs_services(source: FailureSource) -> bool:
+    return isinstance(source, FailureLog) and bool(source.types and (source.types.preventive or source.types.renewal))
+
+
+@table_asset(AssetTallies, EarlierTallies, LoggedCycles, group="fleet", needs=has("failure_logs"), split="asset")
+def asset_tallies(
+    outages: pl.LazyFrame, exposures: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame
+) -> tuple[pl.DataFrame, ...]:
+    """Reduces each asset's outages to the few sums that trends and forecasts need."""
+    periods = clocks.periods(assets, exposures, windows)
+    stops = clocks.stops_of(outages, periods)
+    return (
+        AssetTallies.select(clocks.whole_tallies(stops, periods)),
+        EarlierTallies.select(clocks.earlier_tallies(stops, periods)),
+        LoggedCycles.select(log_cycles(stops, periods)),
+    )
+
+
+@table_asset(Cycles, Findings, group="fleet", needs=has("failure_logs", "life_data"))
+def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
+    recorded = fleet.cycle_availability(recorded_cycles, by=PEERS)
+    named = at_level(recorded.filter(pl.col("class").is_null()), "all"), at_level(recorded, "class")
+    logged = latest_cycles(logged_cycles, MOST_CYCLES).sort("source", "population", "cycle")
+    return Cycles.select(pl.concat([*named, logged], how="diagonal")), Findings.of(
+        findings.omitted_cycles(logged_cycles)
+    )
+
+
+@table_asset(Trends, Findings, group="fleet", needs=has("failure_logs"))
+def trends(asset_tallies: pl.DataFrame, class_gaps: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
+    tallies = Tallies(_ordered(asset_tallies))
+    tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
+    rows = with_shared_gaps(fleet.with_q_values(tested, among=["source", "level"]), class_gaps)
+    return Trends.select(rows, omit="mode"), Findings.of(findings.trend_findings(rows))
+
+
+@table_asset(CumulativeFailures, group="fleet", needs=has("failure_logs"))
+def cumulative_failures(outages: pl.LazyFrame, asset_tallies: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    history = clocks.log_history(outages, _ordered(asset_tallies))
+    rows = _for_levels(
+        lambda by: fleet.mean_cumulative_failures(history, by=by, confidence=settings.confidence), POOLED
+    )
+    return CumulativeFailures.select(rows, omit="mode")
+
+
+@table_asset(Forecasts, group="fleet", needs=has("failure_logs"))
+def forecasts(asset_tallies: pl.DataFrame, trends: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    tallies = Tallies(_ordered(asset_tallies))
+    rows = _for_levels(lambda by: fleet.forecast(tallies, by=by, peers=PEERS, confidence=settings.confidence))
+    return Forecasts.select(without_doubtful_trends(rows, trends, on=KEY), omit="mode")
+
+
+@table_asset(Backtests, Findings, group="fleet", needs=has("failure_logs"))
+def backtests(
+    earlier_tallies: pl.DataFrame, asset_tallies: pl.DataFrame, settings: Settings
+) -> tuple[pl.DataFrame, ...]:
+    past, whole = Tallies(_ordered(earlier_tallies)), Tallies(_ordered(asset_tallies))
+    rows = _for_levels(lambda by: fleet.backtest(past, whole, by=by, peers=PEERS, confidence=settings.confidence))
+    dated = rows.join(earlier_tallies.select("source", "cut_at").unique(), on="source", maintain_order="left")
+    return Backtests.select(dated, omit="mode"), Findings.of(findings.missed_backtests(dated))
+
+
+@table_asset(BadActors, group="fleet", needs=has("failure_logs"))
+def bad_actors(exposures: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    logged = exposures.filter(pl.col("is_in_service").is_not_null())
+    rows = _ordered(logged).with_columns(downtime=pl.when(pl.col("failure_downtime") > 0).then("failure_downtime"))
+    return BadActors.select(fleet.bad_actors(rows, peers="class", by="source", confidence=settings.confidence))

@@ -1,0 +1,126 @@
+"""What an analyst would point out about a fleet's rates and trends."""
+
+from typing import Any
+
+import polars as pl
+
+from ...analysis.fleet.cycles import MOST_CYCLES
+from ...analysis.populations import LEVELS
+from ...schemas.errors import some_of
+from ...schemas.findings import Finding, Severity
+from ...schemas.tables.trends import SIGNIFICANCE
+from ...schemas.units import HOURS_PER_YEAR
+
+PLAUSIBLE_YEARS = 100
+MOST_TRENDS = 10
+
+_SEVERITY: dict[str, Severity] = {"worsening": "warning", "improving": "info"}
+_WORDS = {
+    "worsening": ("more and more often", "look for ageing, harder duty or poor repairs"),
+    "improving": ("less and less often", "check that failures are still being logged"),
+}
+
+
+def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
+    """The classes, or sources without classes, whose units would each have run for over a century."""
+    is_finest = (pl.col("level") == "class") | (pl.col("level") == "all").all().over("source")
+    years = (pl.col("exposure") / pl.col("units") / HOURS_PER_YEAR).alias("years")
+    doubtful = rates.filter(is_finest, pl.col("time_unit") == "hours", pl.col("units") > 0, years > PLAUSIBLE_YEARS)
+    return [
+        Finding(
+            "implausible_exposure",
+            _subject(row),
+            f"The exposure comes to {row['years']:,.0f} years for each of {row['units']:,} units, so the rate is "
+            'probably far too low. If the hours are the sum over all units, set hours_are = "total"; otherwise '
+            "check the unit of time and the dates.",
+        )
+        for row in doubtful.with_columns(years).iter_rows(named=True)
+    ]
+
+
+def trend_findings(trends: pl.DataFrame) -> list[Finding]:
+    """From the result of `with_shared_gaps`. The assets of a doubted class have nothing to add."""
+    notable = trends.remove(pl.col("is_inherited"))
+    return [*_doubtful_periods(notable), *clear_trends(notable)]
+
+
+def clear_trends(trends: pl.DataFrame) -> list[Finding]:
+    """The trends that stand out from chance among all those tested: the clearest by name, the rest as a count."""
+    # A source of one class or asset would tell the same trend two or three times.
+    alike = ("source", "failures", pl.col("laplace").round(9))
+    is_finest = pl.col("level").cast(pl.Enum(LEVELS)).pipe(lambda level: level == level.max().over(alike))
+    place = pl.int_range(pl.len()).over("source", "level", "verdict")
+    clear = (
+        trends.filter(pl.col("q_value") < SIGNIFICANCE, pl.col("verdict") != "none")
+        .filter(is_finest)
+        .sort(
+            "source", pl.col("verdict") != "worsening", "is_watch_doubtful", "adjusted_p_value", "level", "population"
+        )
+    )
+    unnamed = clear.filter(place >= MOST_TRENDS).group_by("source", "level", "verdict", maintain_order=True).len()
+    return [_trend(row) for row in clear.filter(place < MOST_TRENDS).iter_rows(named=True)] + [
+        Finding(
+            "trend",
+            source,
+            f"Failures are {verdict} in {count:,} more of its {'classes' if level == 'class' else 'assets'}. "
+            f"List them from `trends`, where q_value < {SIGNIFICANCE}.",
+            _SEVERITY[verdict],
+        )
+        for source, level, verdict, count in unnamed.iter_rows()
+    ]
+
+
+def _doubtful_periods(trends: pl.DataFrame) -> list[Finding]:
+    """One finding for each doubted class, and one for each log's other doubted assets or, with none, for the log."""
+    doubted, level = trends.filter("is_watch_doubtful"), pl.col("level")
+    dates = (pl.col(f"silent_{side}").dt.strftime(f"{side} %Y-%m-%d") for side in ("before", "after"))
+    sides = pl.concat_str(*dates, separator=" or ", ignore_nulls=True).replace("", None)
+    evidence = pl.format("It has no row {}", sides).fill_null("Its observation period starts or ends with a long gap")
+    is_whole = (level == "all").all().over("source")
+    wholes = doubted.with_columns(evidence=evidence).filter((level == "class") | is_whole)
+    assets = doubted.filter(level == "asset").group_by("source", maintain_order=True).agg("population")
+    doubts = [(_subject(row), row["evidence"]) for row in wholes.iter_rows(named=True)] + [
+        (source, f"The observation period of {some_of(names)} starts or ends with a long gap")
+        for source, names in assets.rows()
+    ]
+    advice = (
+        "If the units were not in service then, their rates are too low and their trends and forecasts false: give "
+        "installed_at and retired_at in a `register`, or set `from` and `until`."
+    )
+    return [Finding("doubtful_watch", subject, f"{what}. {advice}") for subject, what in doubts]
+
+
+def missed_backtests(backtests: pl.DataFrame) -> list[Finding]:
+    """The logs whose last failures, taken as a whole, fell outside what the earlier ones predicted."""
+    return [
+        Finding(
+            "missed_backtest",
+            row["source"],
+            f"Without its rows from {row['cut_at']:%Y-%m-%d} on, the log predicted {row['expected_failures']:,.0f} "
+            f"failures ({row['expected_failures_lower']:,.0f} to {row['expected_failures_upper']:,.0f}), and "
+            f"{row['observed_failures']:,} came. Treat its forecasts with care, and check that the window and the "
+            "register cover only the time in service.",
+        )
+        for row in backtests.filter(pl.col("level") == "all", ~pl.col("is_within_bounds")).iter_rows(named=True)
+    ]
+
+
+def omitted_cycles(cycles: pl.DataFrame) -> list[Finding]:
+    """The logs with more cycles than `cycles` keeps."""
+    message = f"`cycles` holds only the latest {MOST_CYCLES:,} of this log. All other results use every outage."
+    crowded = cycles.group_by("source").len().filter(pl.col("len") > MOST_CYCLES).sort("source")
+    return [Finding("omitted_cycles", source, message) for source in crowded["source"]]
+
+
+def _trend(row: dict[str, Any]) -> Finding:
+    shape = "" if row["power_law_shape"] is None else f", power-law shape {row['power_law_shape']:.2f}"
+    often, remedy = _WORDS[row["verdict"]]
+    evidence = f"Failures come {often} ({row['failures']:,} failures, Laplace {row['laplace']:+.1f}{shape})."
+    if row["is_watch_doubtful"]:
+        return Finding("trend", _subject(row), f"{evidence} But it may not have been in service throughout.", "info")
+    advice = f"The rate and the life fits average over this change: plan with `forecasts`, and {remedy}."
+    return Finding("trend", _subject(row), f"{evidence} {advice}", _SEVERITY[row["verdict"]])
+
+
+def _subject(row: dict[str, Any]) -> str:
+    return row["source"] if row["level"] == "all" else f"{row['source']}/{row['population']}"

@@ -1,0 +1,34 @@
+"""Life distributions of every population."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from ...schemas.project.failures import FailureSource
+from ...schemas.project.settings import Settings
+from ...schemas.tables.findings import Findings
+from ..engine.steps import has, table_asset
+from .tables import DRAWINGS, TABLES, drawings_of_assets, life_tables
+
+
+@table_asset(*TABLES, Findings, group="life", needs=has("failure_sources"), split="level")
+def fits(
+    lifetimes: pl.LazyFrame,
+    failure_rates: pl.DataFrame,
+    exposures: pl.DataFrame,
+    failure_sources: Mapping[str, FailureSource],
+    settings: Settings,
+) -> tuple[pl.DataFrame, ...]:
+    return life_tables(lifetimes, failure_rates, exposures, failure_sources, settings)
+
+
+@table_asset(*DRAWINGS, group="life", needs=has("failure_logs"))
+def worst_asset_lives(
+    lifetimes: pl.LazyFrame,
+    failure_rates: pl.LazyFrame,
+    bad_actors: pl.LazyFrame,
+    failure_sources: Mapping[str, FailureSource],
+    settings: Settings,
+) -> tuple[pl.DataFrame, ...]:
+    """The points and curves of each log's worst assets."""
+    return drawings_of_assets(lifetimes, failure_rates, bad_actors, failure_sources, settings)

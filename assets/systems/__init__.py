@@ -1,0 +1,29 @@
+"""Systems, and the maintenance decisions that follow from them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from ...ingest.open_psa import read_fault_trees
+from ...schemas.project.settings import Settings
+from ...schemas.project.systems import System
+from ..engine.steps import has, table_asset
+from .tables import TABLES, study_systems
+
+
+@table_asset(*TABLES, group="systems", needs=has("systems"))
+def systems(
+    system_models: Mapping[str, System],
+    failure_rates: pl.LazyFrame,
+    fits: pl.LazyFrame,
+    folder: Path,
+    settings: Settings,
+) -> tuple[pl.DataFrame, ...]:
+    """Solves each system exactly, from its components' selected fits."""
+    trees = read_fault_trees(folder, system_models)
+    named = [reference for keys in system_models.values() for reference in keys.references()]
+    of_sources = pl.col("source").is_in([reference.source for reference in named]) & pl.col("mode").is_null()
+    of_populations = pl.col("population").is_in(["all", *(reference.population for reference in named)])
+    rates, chosen = failure_rates.filter(of_sources), fits.filter(of_sources & of_populations)
+    return study_systems(system_models, trees, rates.collect(), chosen.collect(), settings.confidence)

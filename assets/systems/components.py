@@ -1,0 +1,75 @@
+"""What is known of each component: given in the project file, or taken from its population's selected fits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from ...analysis.life import FAMILIES
+from ...analysis.populations import KEY
+from ...analysis.systems.lives import Distribution, life
+from ...analysis.systems.uncertainty import Estimate, counted_rate, fitted_life
+from ...schemas.project.blocks import Component
+from ..populations import find_population, only_population
+
+_UNKNOWN = life("exponential", rate=0)
+
+
+@dataclass(frozen=True)
+class ComponentLife:
+    life: Distribution
+    """Unless `status` is `ok`, a stand-in from which no estimate may be published."""
+    status: str = "ok"
+    repair: Estimate | float | None = None
+    wears_out: bool = False
+    source: str | None = None
+    population: str | None = None
+
+    @property
+    def mttr(self) -> float | None:
+        return float(self.repair.mean()) if isinstance(self.repair, Estimate) else self.repair
+
+
+class Catalogue:
+    """Gives all components of one population the same estimate, and so the same draws."""
+
+    def __init__(self, failure_rates: pl.DataFrame, fits: pl.DataFrame) -> None:
+        self._rates, self._fits = failure_rates, fits
+        self._parts: dict[tuple[str, str], ComponentLife] = {}
+
+    def part(self, component: Component, key: str) -> ComponentLife:
+        if component.source is None:
+            part = _given(component)
+        else:
+            population = component.population or only_population(self._rates, component.source, key=key)
+            found = (component.source, population)
+            if found not in self._parts:
+                self._parts[found] = self._estimated(find_population(self._rates, *found, key=f"{key}.population"))
+            part = self._parts[found]
+        return part if component.mttr is None else replace(part, repair=component.mttr)
+
+    def _estimated(self, rate: Mapping[str, Any]) -> ComponentLife:
+        key = {name: rate[name] for name in KEY}
+        name = "/".join(key.values())
+        fits = list(self._fits.filter(**key).iter_rows(named=True))
+        selected = {fit["measure"]: fit for fit in fits if fit["is_selected"]}
+        repair = fitted_life(f"{name} repair", selected["repair"]) if "repair" in selected else None
+        part = ComponentLife(_UNKNOWN, repair=repair, source=key["source"], population=key["population"])
+        if rate["time_unit"] != "hours":
+            return replace(part, status="not_hours")
+        if "failure" in selected:
+            fit = selected["failure"]
+            shown = any(
+                f["measure"] == "failure" and f["method"] == "mle" and (f["shape_lower"] or 0) > 1 for f in fits
+            )
+            return replace(part, life=fitted_life(name, fit), wears_out=shown and fit["family"] != "exponential")
+        if rate["failures"] == 0 and rate["exposure"] > 0:
+            return replace(part, life=counted_rate(name, 0, rate["exposure"]), status="no_failures")
+        return replace(part, status="no_exposure")
+
+
+def _given(component: Component) -> ComponentLife:
+    family = str(component.family)
+    given = life(family, **{name: getattr(component, name) for name in FAMILIES[family].parameters})
+    return ComponentLife(given, wears_out=bool(given.spread < given.family.ageing_spread))

@@ -1,0 +1,54 @@
+"""The columns that stay text: identifiers, categories and the extra cells."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...schemas.project.files import TableFile
+from .ambiguity import Tally
+from .columns import Columns
+from .grid import Note, Piece
+from .normalisation import NAMELIKE_BLANKS, fold, meaningful
+
+_GROUPING_ROLES = ("asset", "class", "population", "type")
+_ROUNDED = r"(?:^|/)\d(?:[.,]\d+)?E\+\d\d(?:$|/)"
+
+
+@dataclass(frozen=True)
+class TextColumns:
+    spec: TableFile
+    columns: Columns
+
+    def read(self, piece: Piece) -> pl.DataFrame:
+        def cell(name: str, column: str) -> pl.Expr:
+            return meaningful(pl.col(column), self.spec.blank_values, self.spec.names_in(name))
+
+        texts = {f"cell:{name}": cell(name, column) for name, column in self.columns.extra.items()}
+        for name, columns in self._roles("identifier").items():
+            parts = [cell(name, column) for column in columns]
+            texts[name] = pl.concat_str(parts, separator="/") if len(parts) > 1 else parts[0]
+        for name, columns in self._roles("category").items():
+            texts[name] = pl.coalesce(cell(name, column) for column in columns)
+        return piece.cells.select(**texts)
+
+    def rounded(self, texts: pl.DataFrame) -> Iterator[tuple[str, pl.Series]]:
+        """Where a spreadsheet saved long numbers as 4.00012E+11, which would all pass for one order or asset."""
+        for role in self._roles("identifier"):
+            if texts[role].str.contains("E+", literal=True).any():
+                yield role, texts[role].str.contains(_ROUNDED).fill_null(False)
+
+    def doubtful_blanks(self, piece: Piece, texts: pl.DataFrame, is_wanted: pl.Series) -> Iterator[Note]:
+        roles = self._roles("identifier") | self._roles("category")
+        for role in sorted(roles, key=lambda role: role not in _GROUPING_ROLES):
+            for column in roles[role] if texts[role].has_nulls() else ():
+                is_lost = is_wanted & texts[role].is_null() & piece.cells[column].is_in(NAMELIKE_BLANKS)
+                lost = Tally.of(is_lost, piece.cells[column], piece.lines)
+                if lost.cells and fold(lost.text) not in map(fold, self.spec.blank_values):
+                    place = f"{lost.text!r} under {self.columns.header.names[int(column)]!r}, as on line {lost.line},"
+                    message = f'{place} is read as blank. If it is a name, set real_values = ["{lost.text}"].'
+                    yield Note("assumed_blank", message, "warning" if role in _GROUPING_ROLES else "info")
+
+    def _roles(self, kind: str) -> dict[str, list[str]]:
+        roles = self.spec.rows.roles()
+        return {name: columns for name, columns in self.columns.roles.items() if roles[name].kind == kind}

@@ -1,0 +1,74 @@
+"""Adds a file to a project, and shows what was understood of it."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+
+from ...ingest.adding.kinds import kind_named
+from ...ingest.adding.project_file import append, given_keys, heading_for, path_within
+from ...ingest.adding.proposal import Proposal, propose
+from ...ingest.adding.toml_text import source_text
+from ...schemas.errors import some_of
+from ...schemas.paths import PROJECT_FILE
+from ...schemas.project import load_project
+from .scaffolding import write_empty_project
+from .terminal import printable
+
+_WIDTH = 110
+_CELL_WIDTH = 22
+
+
+def add_source(file: str, folder: Path, *, kind: str | None, name: str | None, settings: Sequence[str]) -> None:
+    folder = folder.resolve()
+    project = load_project(folder) if (folder / PROJECT_FILE).exists() else None
+    given, named_kind = given_keys(settings), kind_named(kind) if kind else None
+    path = path_within(folder, file)
+    proposal = propose(folder, given | {"path": path}, named_kind)
+    heading = heading_for(project, proposal.kind, path, name)
+    if project is None:
+        print(printable(f"Started {write_empty_project(folder)}."))
+    target = append(project or load_project(folder), heading, source_text(heading, proposal))
+    print(printable("\n".join(_account(proposal))))
+    added = f"Added [{'.'.join(heading)}] to {target.name}"
+    if proposal.is_complete:
+        print(printable(f"\n{added}. Next: `bathtub check`, then `bathtub run`."))
+    else:
+        print(printable(f"\n{added} as comments. Fill in what is missing, and remove the # before each key."))
+
+
+def _account(proposal: Proposal) -> Iterator[str]:
+    rows = "" if proposal.rows is None else f"{proposal.rows:,} rows of "
+    yield f"{proposal.keys['path']} is read as {proposal.kind.title}: {rows}{proposal.description}.\n"
+    for role, headers in proposal.keys["columns"].items():
+        if headers:
+            yield f"  {role:<13} {' + '.join(headers)}"
+    if proposal.unused:
+        yield from _wrapped(some_of((header[:40] for header in proposal.unused), 12), f"  {'not used':<13} ")
+    if proposal.preview.height:
+        yield ""
+        yield from _table(proposal.preview)
+    if proposal.doubts:
+        yield "\nTo check:"
+    for doubt in proposal.doubts:
+        yield from _wrapped(doubt.message, "  - ")
+
+
+def _wrapped(text: str, lead: str) -> list[str]:
+    return textwrap.wrap(text, _WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead), break_long_words=False)
+
+
+def _table(frame: pl.DataFrame) -> Iterator[str]:
+    rows = [frame.columns, *([_cell(value) for value in row] for row in frame.iter_rows())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
+    return text if len(text) <= _CELL_WIDTH else f"{text[: _CELL_WIDTH - 3]}..."

@@ -1,0 +1,1 @@
+"""`bathtub ui`, and the Dagster instance that a project has for itself."""

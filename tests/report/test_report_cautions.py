@@ -1,0 +1,46 @@
+"""The findings that bear on a figure stand beside it, in the warehouse and in the summary."""
+
+import re
+
+from bathtub.pipelines.cli.summary import print_summary
+
+
+def test_a_target_that_is_met_on_an_unsettled_shape_is_not_called_fine(published, tmp_path, capsys):
+    toml = """
+        [life_data.seal]
+        path = "lives.csv"
+        [systems.line]
+        times = [10]
+        components.S = { source = "seal" }
+        blocks.top = { series = ["S"] }
+    """
+    warehouse = published(tmp_path, toml, {"lives.csv": "time\n300\n600\n900\n1300\n2100\n"})
+    assert warehouse.rows("SELECT code FROM findings") == [("uncertain_shape",)]
+    print_summary(tmp_path)
+    printed = " ".join(capsys.readouterr().out.split())
+    assert re.search(
+        r"targets \[check\] - line meets [^\[]* Caution: a constant rate that the data do not settle", printed
+    )
+    assert warehouse.rows("SELECT code, origin_subject FROM cautions WHERE result = 'system'") == [
+        ("uncertain_shape", "seal")
+    ]
+
+
+def test_a_sources_caution_passes_to_all_that_rests_on_it(published, tmp_path):
+    toml = """
+        [failure_logs.plant]
+        path = "log.csv"
+        [systems.line]
+        components.P = { source = "plant" }
+        blocks.top = { series = ["P"] }
+        [markov.pump]
+        states = ["up", "down"]
+        transitions = [{ from = "up", to = "down", source = "plant", population = "all" }]
+    """
+    warehouse = published(tmp_path, toml, {"log.csv": "asset,started_at\nA,2024-01-01\nA,2024-02-01\n"})
+    assert set(warehouse.rows("SELECT result, subject FROM cautions WHERE code = 'no_register'")) == {
+        ("source", "plant"),
+        *((result, subject) for result in ("rate", "fit") for subject in ("plant", "plant/A")),
+        ("system", "line"),
+        ("model", "pump"),
+    }
