@@ -75,7 +75,7 @@ KINDS = {
 }
 
 
-def _stops(random: Random, tag: str, kind: Kind) -> Iterator[tuple[datetime, datetime, str, str, int]]:
+def _stops(random: Random, tag: str, kind: Machine) -> Iterator[tuple[datetime, datetime, str, str, int]]:
     """Each stop's start, end, order type, mode and cost. The clocks below count running hours."""
     now, running, renewed, service = START, 0.0, 0.0, kind.service_every * random.uniform(0.5, 1)
     failure = kind.life(random, tag, running)
