@@ -32,7 +32,7 @@ _OF_REPAIRS = "repairs repair_hours repair_squares lasting_repairs repair_logs"
 def failure_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Work orders: one row per stop of an asset."""
     events, assets, windows = read_log(log, reading)
-    return events, Assets.select(assets), windows
+    return events, Assets.select(assets.with_columns(active_from="watched_from", active_until="watched_until")), windows
 
 
 @source_asset("life_data", Lifetimes, Exposures, ModeCounts, RecordedCycles)

@@ -26,14 +26,22 @@ class Role:
     kind: Kind
     is_required: bool
     is_whole: bool
+    is_named_only: bool
+    """Whether it counts only where `columns` names it, and not for a header of its own name."""
     description: str
 
 
 def role(
-    description: str, *, required: bool = False, category: bool = False, whole: bool = False, **options: Any
+    description: str,
+    *,
+    required: bool = False,
+    category: bool = False,
+    whole: bool = False,
+    named_only: bool = False,
+    **options: Any,
 ) -> Any:
     """A column of a user's file. A required role needs a header and, unless `nullable` is given, a value."""
-    metadata = {"required": required, "category": category, "whole": whole}
+    metadata = {"required": required, "category": category, "whole": whole, "named_only": named_only}
     options.setdefault("nullable", not required)
     return pa.Field(description=description, metadata=metadata, **options)
 
@@ -48,6 +56,7 @@ class SourceRows(Model):
                 _kind(spec.dtype.type, spec.metadata["category"]),
                 spec.metadata["required"],
                 spec.metadata["whole"],
+                spec.metadata["named_only"],
                 spec.description,
             )
             for name, spec in cls._columns().items()
@@ -72,6 +81,9 @@ class LogRows(SourceRows):
     mode: str = role("The failure mode.", category=True)
     type: str = role("The kind of work, as `types` explains it.", category=True)
     cost: float = role("What the work cost; a credit is negative.")
+    part: str = role("The part that failed or was replaced. It counts only if named.", category=True, named_only=True)
+    text: str = role("What the order says, in free text. It counts only if named.", named_only=True)
+    meter: float = role("The asset's odometer, hour meter or cycle count. It counts only if named.", named_only=True)
 
     @pa.dataframe_check(error="it ends before it starts")
     @classmethod

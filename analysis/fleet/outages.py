@@ -26,7 +26,7 @@ def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """
     periods = in_order(assets).select(*ASSET, "class", "watched_from", "watched_until").with_row_index("unit")
     rows = (
-        events.drop("class", "id", strict=False)
+        events.drop("class", "id", "part", "text", "meter", strict=False)
         .join(periods, on=ASSET, maintain_order="left")
         .sort("unit", "started_at", maintain_order=True)
         .with_columns(

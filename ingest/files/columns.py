@@ -11,7 +11,9 @@ from .headers import Header, Wanted
 
 
 def wanted_by(spec: TableFile, extra_headers: Sequence[str]) -> Wanted:
-    own = {name: role for name, role in spec.rows.roles().items() if name not in spec.columns}
+    own = {
+        name: role for name, role in spec.rows.roles().items() if name not in spec.columns and not role.is_named_only
+    }
     named = [header for headers in spec.columns.values() for header in headers]
     required = [name for name, role in own.items() if role.is_required]
     values = [*map(spec.names_in, (*spec.rows.roles(), *extra_headers)), *spec.where.values()]
@@ -43,7 +45,7 @@ class Columns:
         taken = {int(column) for columns in roles.values() for column in columns}
         for name, role in spec.rows.roles().items():
             is_free = bool(header.positions(name)) and taken.isdisjoint(header.positions(name))
-            if name not in roles and (role.is_required or is_free):
+            if name not in roles and (role.is_required or (is_free and not role.is_named_only)):
                 roles[name] = [column(name, "")]
         return cls(
             header,

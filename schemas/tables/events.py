@@ -22,6 +22,9 @@ class FailureEvents(ClassTable, Gathered, key="source file line"):
     ended_at: datetime = optional("When it ran again, in UTC; null if the log does not say.")
     is_open: bool = column("Whether the asset was still down at the window's end.")
     cost: float = optional("The cost, in the file's currency.")
+    part: str = optional("The part that the row's own column names.")
+    text: str = optional("The order's free text.")
+    meter: float = optional("The meter's reading, as the row gives it.")
     file: str = column("The file that holds the row.")
     line: int = column("The row's line in that file.")
 
@@ -37,6 +40,8 @@ class Assets(ClassTable, Gathered, key="source class asset"):
     watched_from: datetime = column("The start of the window, cut to the installation.")
     watched_until: datetime = column("The end of the window, cut to the retirement.")
     age_at_start: float = optional("Its age in hours at watched_from; null if unknown.", ge=0)
+    active_from: datetime = column("watched_from, or its first row if the gap before that is too long to be chance.")
+    active_until: datetime = column("watched_until, or its last row if the gap after that is too long to be chance.")
 
 
 class Windows(SourceTable, Gathered, key="source"):
