@@ -36,8 +36,16 @@ class Support(Section):
 class Fitted(Section):
     select_by: Literal["aicc", "r_squared"] = "aicc"
     """What chooses the selected family."""
+    shape: Positive | dict[str, Positive] | None = None
+    """A known Weibull shape: one for the whole source, or a table by population, part or `"class/part"`."""
     support: Support | None = None
     """The figures that the operational availabilities need."""
+
+    def known_shape(self, *names: str | None) -> float | None:
+        """The shape under the first of these names that has one, or that of the whole source."""
+        if not isinstance(self.shape, dict):
+            return self.shape
+        return next((self.shape[name] for name in names if name in self.shape), None)
 
 
 class Types(Section):
