@@ -19,6 +19,7 @@ from ..schemas.tables.events import (
     RecordedCycles,
     Windows,
 )
+from ..schemas.tables.states import StateSpells
 from .engine.steps import source_asset
 
 # The columns of `exposures` that only some kinds of source can fill.
@@ -28,11 +29,11 @@ _OF_LOGS = (
 _OF_REPAIRS = "repairs repair_hours repair_squares lasting_repairs repair_logs"
 
 
-@source_asset("failure_logs", FailureEvents, Assets, Windows)
+@source_asset("failure_logs", FailureEvents, Assets, Windows, StateSpells)
 def failure_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Work orders: one row per stop of an asset."""
-    events, assets, windows = read_log(log, reading)
-    return events, Assets.select(assets.with_columns(active_from="watched_from", active_until="watched_until")), windows
+    events, assets, *rest = read_log(log, reading)
+    return events, Assets.select(assets.with_columns(active_from="watched_from", active_until="watched_until")), *rest
 
 
 @source_asset("life_data", Lifetimes, Exposures, ModeCounts, RecordedCycles)

@@ -8,7 +8,9 @@ import polars as pl
 from ..schemas.errors import ProjectError, some_of
 from ..schemas.project.failures import FailureLog
 from ..schemas.tables.events import FailureEvents, Windows
+from ..schemas.tables.states import StateSpells
 from ..schemas.units import HOURS_PER_YEAR, hours_in
+from . import states
 from .categories import looked_up
 from .reading import Reading
 from .register import assets_in_service, named_assets, read_register
@@ -18,16 +20,19 @@ from .window import Window
 _LONGEST_DURATION_YEARS = 200
 
 
-def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """The log's rows of `failure_events`, `assets` and `windows`."""
+def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
+    """The log's rows of `failure_events`, `assets`, `windows` and `state_spells`."""
     window = Window.of(log, reading)
-    rows = reading.open(log).without_repeats().last_of_each("id").selected()
+    rows = reading.open(log).without_repeats()
+    rows = (states.last_of_each_entry(rows) if log.is_of_states else rows.last_of_each("id")).selected()
     register = read_register(log.register_, reading) if log.register_ else None
     if register:
         rows = rows.keep(
             ~pl.col("asset").is_in(register.left_out.implode()), "the register's `where` leaves out its asset"
         )
     rows = _with_ends(_with_types(rows, log, reading), log, reading)
+    if log.is_of_states:
+        rows = states.until_next_rows(rows)
     named = named_assets(rows, reading)
 
     last_down = pl.when("is_open").then(datetime.max).otherwise(pl.max_horizontal("started_at", "ended_at"))
@@ -45,11 +50,12 @@ def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, pl.DataFr
 
     assets = assets_in_service(log, register, named, events["asset"].unique(), (start, end), reading)
     return (
-        _by_asset(events, assets),
+        _by_asset(states.stops_in(events) if log.is_of_states else events, assets),
         assets.filter("is_observed"),
         Windows.from_rows(
             [{"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}]
         ),
+        states.spells_in(events) if log.is_of_states else StateSpells.from_rows(),
     )
 
 
@@ -74,6 +80,8 @@ def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
             "list them, as in types = { failure = [...], preventive = [...], renewal = [...] }."
         )
     meanings = {value: kind for kind, values in log.types for value in values}
+    if log.is_of_states:
+        return states.with_states(rows, meanings, reading)
     if unlisted := found.filter(looked_up(found, meanings).is_null()).fill_null("(blank)").sort().to_list():
         reading.note("unlisted_types", f"Rows of the types {some_of(unlisted, 10)} are left out.")
     typed = rows.with_columns(type=looked_up(rows.frame["type"], meanings))

@@ -9,7 +9,7 @@ from .outages import ASSET, IS_COUNTED_FAILURE, hours_between, in_order
 
 def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """One row per row of `assets`. Its `exposure` is still that of one unit: its observation period less downtime."""
-    is_service = ~pl.col("is_failure") & pl.col("is_counted")
+    is_service = pl.col("type").is_in(["preventive", "renewal"]) & pl.col("is_counted")
     is_finished = pl.col("ended_at").is_not_null()
     terms = {
         "failures": IS_COUNTED_FAILURE,

@@ -14,7 +14,7 @@ def running_stretches(outages: pl.DataFrame, exposures: pl.DataFrame) -> pl.Data
     """
     periods = exposures.select(*ASSET, "class", "age_at_start", "exposure", "units").with_row_index("unit")
     resets = (
-        outages.filter(pl.col("type") != "preventive")
+        outages.filter(pl.col("type").is_in(["failure", "renewal"]))
         .select(*ASSET, "mode", "file", "line", is_censored=~pl.col("is_failure"), clock="uptime_before")
         .join(periods.drop("exposure", "units"), on=ASSET, maintain_order="left")
         .with_columns(count=pl.lit(1, pl.Int64))

@@ -35,7 +35,10 @@ def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
             mode=pl.when(pl.col("type") == "failure").then("mode"),
         )
     )
-    is_first = pl.col("started_at") > pl.col("down_until").cum_max().shift().over("unit")
+    is_idle = pl.col("type") == "idle"
+    pause = _microseconds_between(pl.col("down_until").cum_max().shift().over("unit"), "started_at")
+    # Merged with a repair that it only touches, idle time would pass for repair time.
+    is_first = (pause > 0) | (pause == 0) & (is_idle != is_idle.shift())
     rows = rows.with_columns(outage=is_first.fill_null(True).cum_sum())
     is_counted = pl.col("started_at") >= pl.col("watched_from")
     # Whole microseconds add up exactly, so that equal lifetimes stay equal.

@@ -14,7 +14,7 @@ _LONG_OUTAGE_MEDIANS = 10
 
 def implausible_outages(events: pl.LazyFrame, outages: pl.LazyFrame, assets: pl.DataFrame) -> Iterator[Finding]:
     length = (pl.col("ended_at") - pl.col("started_at")).dt.total_seconds() / 3600
-    stops = outages.select(
+    stops = outages.remove(type="idle").select(
         "source",
         "file",
         "line",

@@ -55,6 +55,8 @@ class Types(Section):
     """Those that mean a service, which only stops the clock."""
     renewal: Texts = ()
     """Those that mean a replacement, after which the asset is as new."""
+    running: Texts = ()
+    """Those that mean that the asset runs. They make it a log of states, in which a row lasts until the next."""
 
     @model_validator(mode="after")
     def _refuse_overlap(self) -> Self:
@@ -72,7 +74,7 @@ class FailureLog(Fitted, WindowedFile):
     rows = LogRows
 
     types: Types | None = None
-    """What the values of the `type` column mean. Rows of other types are filtered out."""
+    """What the values of the `type` column mean. Rows of other types are filtered out, or idle in a log of states."""
     register_: Register | None = Field(default=None, alias="register")
     """The list of all assets, never-failed ones included."""
     fleet: dict[str, PositiveInt] = {}
@@ -89,6 +91,10 @@ class FailureLog(Fitted, WindowedFile):
         if self.age_at_start == "installed" and not self.register_:
             raise ValueError('age_at_start = "installed" needs a `register` with an `installed_at` column.')
         return self
+
+    @property
+    def is_of_states(self) -> bool:
+        return bool(self.types and self.types.running)
 
     def names_in(self, column: str) -> tuple[str, ...]:
         named = {"class": self.fleet, "type": [value for _, listed in self.types or () for value in listed]}

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from .base import Gathered, SourceTable, Unpublished, column, optional
 
-EVENT_TYPES = ("failure", "renewal", "preventive")
+EVENT_TYPES = ("failure", "renewal", "preventive", "idle")
 
 
 class ClassTable(SourceTable):
@@ -12,12 +12,12 @@ class ClassTable(SourceTable):
 
 
 class FailureEvents(ClassTable, Gathered, key="source file line"):
-    """One row per kept row of a failure log."""
+    """One row per kept row of a failure log; in a log of states, per row that stops the asset."""
 
     asset: str = column("The asset's identifier.")
     id: str = optional("The work order's identifier.")
     mode: str = optional("The failure mode.")
-    type: str = column("`failure`, `renewal` or `preventive`.", isin=EVENT_TYPES)
+    type: str = column("`failure`, `renewal`, `preventive` or, in a log of states, `idle`.", isin=EVENT_TYPES)
     started_at: datetime = column("When the asset stopped, in UTC.")
     ended_at: datetime = optional("When it ran again, in UTC; null if the log does not say.")
     is_open: bool = column("Whether the asset was still down at the window's end.")
@@ -60,7 +60,7 @@ class Outages(ClassTable, key="source asset started_at"):
     started_at: datetime = column("When the asset stopped, in UTC.")
     ended_at: datetime = optional("When it ran again, in UTC; null if no row says, or it is still down.")
     is_failure: bool = column("Whether any of its rows is a failure.")
-    type: str = column("`failure` if any row is one, else `renewal` if any is one, else `preventive`.")
+    type: str = column("The first of `failure`, `renewal`, `preventive` and `idle` that any of its rows is.")
     mode: str = optional("The mode of its first failure row that has one.")
     is_counted: bool = column("Whether it started while the asset was observed; if not, it only adds downtime.")
     is_open: bool = column("Whether the asset was still down at the window's end.")

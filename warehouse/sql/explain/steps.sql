@@ -87,7 +87,7 @@ SELECT o.asset, o.started_at, place(o) AS place,
         'it had not run since its last stop') AS reason
 FROM (
     SELECT *, row_number() OVER (PARTITION BY asset ORDER BY started_at) = 1 AS is_first
-    FROM outages AS s WHERE is_member(s) AND type <> 'preventive'
+    FROM outages AS s WHERE is_member(s) AND type IN ('failure', 'renewal')
 ) AS o
 JOIN assets AS a USING (source, asset)
 ANTI JOIN (FROM lifetimes AS l WHERE is_member(l) AND measure = 'failure') USING (asset, file, line)
