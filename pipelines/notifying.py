@@ -57,13 +57,21 @@ class Notifier:
         if not self.notify or event not in self.notify.on:
             return
         # Chat services read markup in `text`, so it holds nothing from the data.
-        about = {"event": event, "text": f"Bathtub, {self.folder.name}: {news}.", "project": str(self.folder)}
+        text = f"Bathtub, {self.folder.name}: {news}."
+        about = {"event": event, "text": text, "project": str(self.folder)}
         content = {**about, "run_id": run.run_id, "started_at": f"{run.started_at:%Y-%m-%dT%H:%M:%SZ}", **details}
-        body = to_json(content, inf_nan_mode="null") + b"\n"
+        body = to_json(content | _card(text), inf_nan_mode="null") + b"\n"
         if self.notify.command and (problem := _start(self.notify, self.folder, body)):
             self.progress.warn(f"notify.command: {self.notify.command[0]} {problem}.")
         if self.notify.webhook and (problem := _post(self.notify.webhook, self.notify.timeout_seconds, body)):
             self.progress.warn(f"notify.webhook: {urlsplit(self.notify.webhook).hostname} {problem}.")
+
+
+def _card(text: str) -> dict[str, object]:
+    """A workflow of Microsoft Teams shows only Adaptive Cards."""
+    card = {"type": "AdaptiveCard", "version": "1.2", "body": [{"type": "TextBlock", "text": text, "wrap": True}]}
+    attachment = {"contentType": "application/vnd.microsoft.card.adaptive", "content": card}
+    return {"type": "message", "attachments": [attachment]}
 
 
 def _memory(folder: Path) -> Path:

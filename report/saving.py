@@ -1,21 +1,19 @@
 """Files that appear whole or not at all."""
 
-import tempfile
 from collections.abc import Generator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..schemas.errors import BathtubError
+from ..schemas.paths import scratch_folder
 
 
 @contextmanager
 def replacing(target: Path, scratch: Path | None = None) -> Generator[Path]:
     """A path to write to, which then takes the place of `target`. It lies in `scratch`, or else beside the target."""
-    scratch = scratch or target.parent
     try:
-        scratch.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=scratch, prefix=".unfinished-") as folder:
-            draft = Path(folder, target.name)
+        with scratch_folder(scratch or target.parent, ".unfinished-") as folder:
+            draft = folder / target.name
             yield draft
             draft.replace(target)
     except OSError as error:

@@ -2,8 +2,12 @@
 
 import glob
 import hashlib
+import shutil
+from collections.abc import Generator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from uuid import uuid4
 
 PROJECT_FILE = "bathtub.toml"
 WAREHOUSE_FILE = "warehouse.duckdb"
@@ -18,6 +22,17 @@ def matching_files(folder: Path, pattern: str) -> list[str]:
     found = (Path(name) for name in glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
     # An open workbook has a lock file beside it, whose name starts with ~$.
     return sorted(path.as_posix() for path in found if (folder / path).is_file() and not path.name.startswith("~$"))
+
+
+@contextmanager
+def scratch_folder(parent: Path, prefix: str) -> Generator[Path]:
+    """Has its parent's permissions. `tempfile`'s are for their owner alone, and on Windows a file keeps that."""
+    folder = parent / f"{prefix}{uuid4().hex[:12]}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def sha256_of(path: Path) -> str:

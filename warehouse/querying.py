@@ -77,7 +77,17 @@ def _relation(connection: Connection, query: str) -> duckdb.DuckDBPyRelation:
         raise ProjectError(_ONLY_READS)
     if len(statements) != 1:
         raise ProjectError('Give one query, such as "SELECT * FROM fleet_overview". "SHOW TABLES" lists the tables.')
-    relation: duckdb.DuckDBPyRelation | None = connection.sql(query)
+    relation: duckdb.DuckDBPyRelation | None = connection.sql(_without_ending(query))
     if relation is None:  # pyright: ignore[reportUnnecessaryComparison]
         raise ProjectError(_ONLY_READS)
     return relation
+
+
+def _without_ending(query: str) -> str:
+    """A relation nests its query in others, where a semicolon may not stand."""
+    text = query.encode()  # The tokens' places are counted in bytes.
+    for start, kind in reversed(duckdb.tokenize(query)):
+        if kind.name != "comment" and not text.startswith(b";", start):
+            break
+        text = text[:start]
+    return text.decode()

@@ -49,7 +49,7 @@ class Run:
             started_at,
             is_full,
             confidence=project.settings.confidence,
-            project_files=_hashes(folder, [Path(os.path.relpath(path, folder)).as_posix() for path in project.files]),
+            project_files=_hashes(folder, [_name_from(folder, path) for path in project.files]),
             data_files=_hashes(folder, data),
             growing_sources=tuple(
                 name
@@ -87,6 +87,13 @@ class Change(NamedTuple):
     after_label: str | None
     reason: str
     message: str
+
+
+def _name_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # On Windows, no relative path leads to another drive.
+        return path.as_posix()
 
 
 def _hashes(folder: Path, names: list[str]) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 import hashlib
 import shutil
-import tempfile
 from collections.abc import Generator, Iterable
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from uuid import uuid4
 
 import polars as pl
 
+from ..schemas.paths import scratch_folder
 from ..schemas.tables.base import Table
 
 # DuckDB's own size, which it loads fastest.
@@ -42,13 +42,12 @@ class Staging:
     @contextmanager
     def writing(self, step: str, fingerprint: str) -> Generator[Path]:
         """A folder to write parts into. It takes the place of the step's last one whole, or not at all."""
-        self.folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=self.folder, prefix="unfinished-") as scratch:
-            draft = Path(scratch, "draft")
+        with scratch_folder(self.folder, "unfinished-") as scratch:
+            draft = scratch / "draft"
             draft.mkdir()
             yield draft
             for old in self.folder.glob(f"{short_hash(step)}-*"):
-                old.rename(Path(scratch, old.name))
+                old.rename(scratch / old.name)
             draft.rename(self._place(step, fingerprint))
 
     def prune(self, steps: Iterable[str]) -> None:

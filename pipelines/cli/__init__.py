@@ -30,7 +30,7 @@ def main() -> None:
     for command in COMMANDS:
         app.command()(_explaining(command))
     try:
-        app()
+        app(windows_expand_args=False)  # Typer would expand a glob there even in quotes.
     except BathtubError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_status)

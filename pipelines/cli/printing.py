@@ -1,6 +1,7 @@
 """Prints a query's answer as a table, as CSV or as JSON."""
 
 import csv
+import io
 import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -31,6 +32,9 @@ def print_section(title: str, note: str, answer: Answer, most_rows: int) -> None
 
 
 def print_csv(answer: Answer) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        # Windows would write its own code page, and change the line breaks within cells.
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     rows: Iterable[Sequence[str | None]] = answer.texts()
     first = list(islice(rows, 1))  # A query that fails must print nothing.

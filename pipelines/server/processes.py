@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib.metadata import entry_points
@@ -42,14 +43,14 @@ class Servers:
         finally:
             for process in self._started.values():
                 _end_group(process.pid, by_force=True)
-                process.communicate()
+                process.wait()
 
     def start(self, program: str, *arguments: object) -> None:
         self._started[program] = subprocess.Popen(
-            [sys.executable, "-m", __name__, program, *map(str, arguments)],
+            [sys.executable, "-m", __name__, str(os.getpid()), program, *map(str, arguments)],
             cwd=self._home,
             env=self._environment,
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=self._output,
             stderr=self._output,
             start_new_session=True,
@@ -78,13 +79,21 @@ def _end_group(leader: int, *, by_force: bool) -> None:
             os.killpg(leader, signal.SIGKILL if by_force else signal.SIGTERM)
 
 
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)  # Nothing is ever written: this returns when the parent is gone.
+def _end_with(parent: int) -> None:
+    """Waiting for a pipe to close would be simpler, but on Windows a pending read stalls the loading of libraries."""
+    if sys.platform == "win32":
+        import _winapi
+
+        with suppress(OSError):  # It is gone already.
+            _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
     _end_group(os.getpid(), by_force=True)
 
 
 if __name__ == "__main__":
-    del sys.argv[0]
+    _, starter, *sys.argv = sys.argv
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with, args=[int(starter)], daemon=True).start()
     entry_points(group="console_scripts")[sys.argv[0]].load()()

@@ -1,6 +1,6 @@
 """The warehouse's tables and views as a workbook, or as a folder of CSV or Parquet files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -17,7 +17,7 @@ Format = Literal["xlsx", "csv", "parquet"]
 
 # What makes a spreadsheet take a CSV cell for a formula.
 _FORMULA_START = r"^(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])"
-_AS_THEY_ARE = {"varchar", "boolean", "double", "timestamp", "date", "tinyint", "smallint", "integer", "bigint"}
+_AS_THEY_ARE = {"varchar", "boolean", "double", "tinyint", "smallint", "integer", "bigint"}
 _AS_NUMBERS = {"float", "decimal", "hugeint", "uhugeint", "utinyint", "usmallint", "uinteger", "ubigint"}
 
 
@@ -93,11 +93,19 @@ def _spare_sources(connection: duckdb.DuckDBPyConnection, folder: Path, targets:
 def _flat(relation: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
     """`relation` in the types that a spreadsheet's cell can hold."""
 
-    def cell(name: str, kind: str) -> str:
-        cast = "" if kind in _AS_THEY_ARE else "::DOUBLE" if kind in _AS_NUMBERS else "::VARCHAR"
-        return f"{identifier(name)}{cast} AS {identifier(name)}"
+    def cast(column: str, kind: str) -> str:
+        if kind in ("date", "timestamp"):
+            is_beyond = f"NOT {column}::DATE BETWEEN '0001-01-01' AND '9999-12-31'"  # Infinity, too.
+            return "::VARCHAR" if len(relation.filter(is_beyond).limit(1)) else ""
+        return "" if kind in _AS_THEY_ARE else "::DOUBLE" if kind in _AS_NUMBERS else "::VARCHAR"
 
-    return relation.project(", ".join(map(cell, relation.columns, (kind.id for kind in relation.types))))
+    return _converted(relation, cast)
+
+
+def _converted(relation: duckdb.DuckDBPyRelation, cast: Callable[[str, str], str]) -> duckdb.DuckDBPyRelation:
+    """`cast` gives the conversion, if any, for a column's quoted name and its type."""
+    columns = zip(map(identifier, relation.columns), relation.types, strict=True)
+    return relation.project(", ".join(f"{column}{cast(column, kind.id)} AS {column}" for column, kind in columns))
 
 
 def _write_csv(relation: duckdb.DuckDBPyRelation, path: Path) -> None:
@@ -112,4 +120,6 @@ def _write_csv(relation: duckdb.DuckDBPyRelation, path: Path) -> None:
 
 
 def _write_parquet(relation: duckdb.DuckDBPyRelation, path: Path) -> None:
-    pl.scan_arrow_c_stream(relation).sink_parquet(path)
+    # A sum of whole numbers has 128 bits, and DuckDB would write it as a fraction.
+    exact = _converted(relation, lambda _, kind: "::DECIMAL(38)" if kind.endswith("hugeint") else "")
+    exact.write_parquet(str(path.absolute()), compression="zstd")

@@ -3,7 +3,9 @@
 import codecs
 import glob
 import os
+import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,10 +14,17 @@ from pydantic_core import ErrorDetails
 
 from ..errors import ProjectError
 from ..paths import PROJECT_FILE, matching_files
-from .base import Texts
+from .base import Texts, as_list
 from .project import Project
 
 Document = dict[str, Any]
+
+_SECRET_KEYS = {"webhook", "command", "database"}
+_PATH_KEYS = {"path", "include", "open_psa", "labels"}
+_BACKSLASHES = (
+    r"In double quotes a backslash starts an escape. Put a path in single quotes, as 'C:\Users\log.csv', or write "
+    "it with forward slashes."
+)
 
 
 def load_project(folder: Path | str = ".") -> Project:
@@ -34,6 +43,10 @@ def load_project(folder: Path | str = ".") -> Project:
 
 def _gather(folder: Path, name: str, documents: dict[str, Document]) -> None:
     documents[name] = read_document(folder, name)
+    for key, path in _paths_in(documents[name]):
+        # Some letters after a backslash are valid escapes, as in "data\new.csv".
+        if re.search(r"[\b\t\n\f\r]", path) and not matching_files(folder, path):
+            raise ProjectError(f"{name}: {key}: there is no file {path!r}. {_BACKSLASHES}")
     try:
         patterns = TypeAdapter[tuple[str, ...]](Texts).validate_python(documents[name].pop("include", ()))
     except ValidationError:
@@ -47,6 +60,14 @@ def _gather(folder: Path, name: str, documents: dict[str, Document]) -> None:
                 _gather(folder, match, documents)
 
 
+def _paths_in(value: object, keys: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict):
+        for key, inner in cast("Document", value).items():
+            yield from _paths_in(inner, (*keys, key))
+    elif keys[-1] in _PATH_KEYS and "columns" not in keys:
+        yield from ((".".join(keys), path) for path in cast("list[object]", as_list(value)) if isinstance(path, str))
+
+
 def read_document(folder: Path, name: str) -> Document:
     try:
         content = (folder / name).read_bytes()
@@ -57,7 +78,8 @@ def read_document(folder: Path, name: str) -> Document:
     except UnicodeDecodeError:
         raise ProjectError(f"{name} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise ProjectError(f"{name} is not valid TOML: {error}.") from None
+        is_escape = re.match(r"Invalid hex value|Unescaped '\\'|Escaped character", str(error))
+        raise ProjectError(f"{name} is not valid TOML: {error}.{f' {_BACKSLASHES}' if is_escape else ''}") from None
 
 
 def _merge(documents: dict[str, Document]) -> tuple[Document, dict[tuple[object, ...], str]]:
@@ -85,7 +107,10 @@ def _explain(error: ErrorDetails, origins: dict[tuple[object, ...], str]) -> str
     elif error["type"] == "missing":
         problem = "this key is required. Add it."
     else:
-        problem = f"{error['msg'].replace('Input should', 'it must')}, not {error['input']!r}."
+        given = repr(error["input"])
+        # The message goes into the warehouse's history, and a table or an address may hold a password.
+        is_secret = _SECRET_KEYS.intersection(location) or "://" in given or "{" in given
+        problem = f"{error['msg'].replace('Input should', 'it must')}{'' if is_secret else f', not {given}'}."
     # A check across sections names its key at the start of its message.
     path = location if len(location) > 1 else tuple(problem.partition(":")[0].split("."))
     file = origins.get(path[:2]) or origins.get(location[:1], PROJECT_FILE)

@@ -1,6 +1,8 @@
 """The `[notify]` table."""
 
+import re
 import shlex
+from contextlib import suppress
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
@@ -10,16 +12,27 @@ from .base import Section, Text, as_list
 
 Event = Literal["failure", "change"]
 
+# A word that starts with a drive, a server or a folder, and then a backslash.
+_WINDOWS_PATH = re.compile(r"""(?:^|[\s"'=])(?:[A-Za-z]:\\|\\\\\w|[\w.-]+\\[\w.])""")
+
 
 def _as_words(command: object) -> object:
-    return shlex.split(command) if isinstance(command, str) else command
+    """Splits text as a shell does, but keeps the backslashes of Windows' paths."""
+    if not isinstance(command, str):
+        return command
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if _WINDOWS_PATH.search(command):
+        words.escape = ""
+    return list(words)
 
 
 def _web_address(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise ValueError("it must be an address that starts with https:// or http://.")
-    return url
+    with suppress(ValueError):  # Its message may quote the address, which is a secret.
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname:
+            return url
+    raise ValueError("it must be an address that starts with https:// or http://.")
 
 
 class Notify(Section):

@@ -29,6 +29,8 @@ class _Field(NamedTuple):
         first = self._value(parts["first"]) if parts["first"] else self.values[0]
         is_single = parts["first"] and not parts["step"]
         last = self._value(parts["last"]) if parts["last"] else first if is_single else self.values[-1]
+        if self.name == "weekday" and last == 0 < first:
+            last = 7  # Sunday both begins and ends the week.
         if last < first:
             raise ValueError(f"{term!r} runs backwards")
         step = int(parts["step"] or 1)

@@ -108,3 +108,17 @@ def test_a_wrong_command_line_gets_its_remedy(awkward, tmp_path, arguments, mess
     done = bathtub("export", awkward.folder, *arguments, cwd=tmp_path)
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
     assert message in done.stderr
+
+
+@pytest.mark.parametrize("form", ["xlsx", "csv", "parquet"])
+def test_intervals_and_infinite_dates_keep_their_values(own, tmp_path, form):
+    with duckdb.connect(own / "warehouse.duckdb") as connection:
+        connection.execute("""CREATE VIEW odd AS SELECT INTERVAL 3 DAY AS wait, 'infinity'::DATE AS due,
+            'infinity'::TIMESTAMP AS until, DATE '20000-01-01' AS far, [INTERVAL 1 DAY] AS waits, sum(7) AS total""")
+    export_tables(own, tmp_path / ("odd.xlsx" if form == "xlsx" else ""), form, ["odd"])
+    path = tmp_path / f"odd.{form}"
+    if form == "parquet":
+        row = duckdb.read_parquet(str(path)).project("COLUMNS(*)::VARCHAR").fetchall()[0]
+    else:
+        row = (pl.read_csv(path) if form == "csv" else pl.read_excel(path, sheet_name="odd")).row(0)
+    assert (*row[:5], float(row[5])) == ("3 days", "infinity", "infinity", "20000-01-01", "[1 day]", 7)

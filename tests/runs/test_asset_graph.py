@@ -92,6 +92,7 @@ def test_the_schedule_runs_from_the_start():
     [
         *("@hourly", "@daily", "@midnight", "@weekly", "@monthly", "@yearly", "@annually"),
         *("*/15 6-18 * * MON-fri", "0  2 29 feb *", "5/20 0 1,15 * 7", "0 0 * * 5-7", "0 0-23/2 * jan-dec sun"),
+        *("0 2 * * mon-sun", "0 2 * * FRI-SUN", "0 2 * * 6-0"),
     ],
 )
 def test_dagster_takes_every_schedule_that_the_project_file_takes(cron):

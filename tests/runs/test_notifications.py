@@ -134,3 +134,28 @@ def test_recipients_that_hang_are_given_up(tmp_path, caplog, monkeypatch):
 def test_wrong_keys(tmp_path, keys, message):
     with pytest.raises(ProjectError, match=message):
         load_project(write_project(tmp_path, f"[notify]\n{keys}"))
+
+
+@pytest.mark.parametrize(
+    "toml",
+    [
+        "[notify]\nwebhook = ['https://chat.example.org/s3cret']",
+        "[notify]\nwebhook.url = 'chat.example.org/s3cret'",
+        "[notify]\nwebhook = 'https://[s3cret]/'",
+        "[notify]\non = 'https://chat.example.org/s3cret'",
+        "[notify]\ncommand = { token = 's3cret' }",
+        "[[systems.notify]]\nwebhook = 'chat.example.org/s3cret'",
+    ],
+)
+def test_a_mistyped_key_does_not_echo_its_secret(tmp_path, toml):
+    with pytest.raises(ProjectError, match="notify") as raised:
+        load_project(write_project(tmp_path, toml))
+    assert "s3cret" not in str(raised.value)
+
+
+def test_teams_gets_the_text_as_a_card(tmp_path, hook):
+    tell(tmp_path, webhook=f"{hook.address}202")
+    (message,) = hook.heard
+    (attachment,) = message["attachments"]
+    assert (message["type"], attachment["contentType"]) == ("message", "application/vnd.microsoft.card.adaptive")
+    assert [block["text"] for block in attachment["content"]["body"]] == [message["text"]]

@@ -113,3 +113,14 @@ def test_a_missing_warehouse_is_explained_and_not_created(site, ask, tmp_path):
     assert not site.file.exists()
     with pytest.raises(ProjectError, match="Name a project's folder"):
         sql("SELECT 1", tmp_path)
+
+
+@pytest.mark.parametrize("ending", ["; -- c", " -- c;", ";;", " /* ; */ ; /* ü */ ;\n", ";\n-- a\n-- b"])
+def test_a_query_may_end_in_semicolons_and_comments(ask, ending):
+    assert json.loads(ask(f"SELECT 'é名; --' AS text{ending}", "json")) == [{"text": "é名; --"}]
+
+
+def test_redirected_csv_is_utf8_whatever_the_code_page(site):
+    command = [BATHTUB, "sql", "SELECT 'Kühler 泵' AS asset", "--format", "csv"]
+    printed = subprocess.check_output(command, cwd=site.folder, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert printed.decode() == "asset\nKühler 泵\n"
