@@ -1,6 +1,7 @@
 """Life data: times to failure, suspensions and repair times that the user already has."""
 
 import re
+from itertools import chain
 
 import polars as pl
 
@@ -69,16 +70,25 @@ _SUSPENDED = (
     "s c susp suspend suspended suspension cens censor censored rc right-censored rightcensored right_censored "
     "running alive survived surviving survivor working operating inservice ok unfailed notfailed nofailure"
 )
-_YES = {"1", "1.0", "+1", "true", "t", "yes", "y"}
-_NO = {"0", "0.0", "false", "no", "n"}
+_YES = {"1", "+1", "true", "t", "yes", "y"}
+_NO = {"0", "false", "no", "n"}
+
+
+def _without_decimals(status: pl.Series) -> pl.Series:
+    """Statistical packages write 1 and 0 as 1.00 and 0.00."""
+    return status.str.replace(r"^([-+]?\d+)[.,]0+$", "$1")
 
 
 def is_failure(status: pl.Series, data: LifeData, key: str) -> pl.Series:
     """True for a failure, false for a suspension and null for a word that is neither."""
-    found = {fold(value) for value in status.drop_nulls().unique()}
-    failed, suspended = set(map(fold, data.failure_values)), set(map(fold, data.suspension_values))
+    words = _without_decimals(status)
+    found = {fold(value) for value in words.drop_nulls().unique()}
+    failed, suspended = (
+        set(map(fold, _without_decimals(pl.Series(values, dtype=pl.String))))
+        for values in (data.failure_values, data.suspension_values)
+    )
     no = _NO | {"f"} if "t" in found else _NO
-    header = " ".join(data.columns.get("status", ()))
+    header = " ".join(chain(*data.choices("status")))
     if found & (_YES | no) and not (failed or suspended) and re.search("cens|susp", header, re.IGNORECASE):
         raise DataError(
             f"{key}: under {header!r}, 1 or true may mean failed or suspended. "
@@ -93,4 +103,4 @@ def is_failure(status: pl.Series, data: LifeData, key: str) -> pl.Series:
         **dict.fromkeys(failed, "failed"),
         **dict.fromkeys(suspended, "suspended"),
     }
-    return looked_up(status, meanings) == "failed"
+    return looked_up(words, meanings) == "failed"

@@ -54,6 +54,7 @@ class Reading:
         tallies = rows.frame.group_by("file").agg(
             pl.len().alias("rows_read"), *((pl.col("fate") == fate).sum().alias(f"rows_{fate}") for fate in FATES)
         )
+        tallies = tallies.group_by(pl.col("file").replace(rows.cells.paths)).sum()
         listed = pl.DataFrame(
             {"file": files, "part": part, "sha256": [sha256_of(self.folder / name) for name in files]}
         )

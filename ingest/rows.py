@@ -61,7 +61,7 @@ class Rows:
         return self._decide("filtered", ~is_wanted, why_not)
 
     def selected(self) -> Self:
-        return self.keep(pl.col("is_selected"), "`where` leaves it out")
+        return self.keep(pl.col("is_selected"), f"{self.cells.filters} leaves it out")
 
     def reject(self, is_bad: pl.Expr, reason: pl.Expr | str) -> Self:
         reason = pl.lit(reason) if isinstance(reason, str) else reason

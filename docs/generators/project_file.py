@@ -52,6 +52,8 @@ def _section(path: str, model: type[BaseModel], depth: int) -> Iterator[str]:
 
 def _nested(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, type[BaseModel]]]:
     for name, field in model.model_fields.items():
+        if issubclass(model, TableFile) and name in TableFile.model_fields:
+            continue
         suffix = {dict: ".NAME", tuple: "[]"}.get(get_origin(field.annotation), "")
         for inner in _parts(field.annotation):
             if isinstance(inner, type) and issubclass(inner, BaseModel):

@@ -5,6 +5,8 @@ import polars as pl
 STYLE = pl.Enum(["short year", "year", "number"])
 """What was assumed in reading a date. A `number` is a spreadsheet's serial or Unix time."""
 
+BARE_YEAR = r"^(?:18|19|20)\d\d(?:[.,]0+)?$"
+
 PIVOT_YEAR = 1950
 """The first year that two digits can mean."""
 
@@ -70,7 +72,7 @@ def read_days(cells: pl.Series, *, is_year_first: bool) -> pl.DataFrame:
         )
 
     number = text.str.extract(r"^(\d+(?:[.,]\d+)?)$").str.replace(",", ".").cast(pl.Float64, strict=False)
-    is_year = text.str.contains(r"^(?:18|19|20)\d\d$")
+    is_year = text.str.contains(BARE_YEAR)
     is_unix = number.is_between(1e8, 4e9) | number.is_between(1e11, 4e12)
     bare = (
         pl.when(is_year)

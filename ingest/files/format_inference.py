@@ -74,7 +74,8 @@ class FormatInference:
         styles, evidence = self.rows[f"{slot}:style"], self._evidence(slot)
         header = evidence[0].header
         if styles.null_count() < len(styles):
-            is_stray = is_stray_number(styles, times, self.rows["file"])
+            first, *others = self.spec.choices(role)
+            is_stray = is_stray_number(styles, times, self.rows["file"], expects_years=bool(others or first[2:]))
             self._flag(is_stray, f"{role} is a bare number among dates")
             times, styles = times.set(is_stray, None), pl.select(pl.when(~is_stray).then(styles)).to_series()
             if self.spec.date_order is None:

@@ -1,7 +1,7 @@
 """Opens a file by what it holds, since exports are often named for what they are not."""
 
 import re
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -31,10 +31,15 @@ _OTHER_TEXTS = {
 }
 
 
+def open_grids(path: Path, form: FileForm, wanted: Wanted) -> Sequence[Grid]:
+    """A file's tables. Only a workbook can have more than one."""
+    grids = _open(path, form, wanted)
+    limits.check_columns(max(len(grid.header.cells) for grid in grids))
+    return grids
+
+
 def open_grid(path: Path, form: FileForm, wanted: Wanted) -> Grid:
-    grid = _open(path, form, wanted)
-    limits.check_columns(len(grid.header.cells))
-    return grid
+    return open_grids(path, form, wanted)[0]
 
 
 @contextmanager
@@ -49,21 +54,21 @@ def naming(place: str) -> Generator[None]:
         raise DataError(f"{place}: it cannot be read: {error.strerror}. Close it, or check its permissions.") from None
 
 
-def _open(path: Path, form: FileForm, wanted: Wanted) -> Grid:
+def _open(path: Path, form: FileForm, wanted: Wanted) -> Sequence[Grid]:
     limits.check_unpacked(path.stat().st_size, path.stat().st_size)
     head = head_of(path)
     is_parquet = head.startswith(b"PAR1") and not head[4:5].isalnum()
     if is_parquet or head.startswith(_WORKBOOK_MARKS):
         if is_gzip(path):
             raise DataError("it is a workbook or Parquet file inside gzip. Unpack it.")
-        return Parquet(path) if is_parquet else Workbook(path, form.sheet, wanted)
+        return [Parquet(path)] if is_parquet else Workbook(path).choose(form.sheet, wanted)
     _refuse(head, _OTHER_MARKS)
     if not marked_encoding(head) and len(_CONTROL_BYTES.findall(head[:4096])) > max(2, len(head[:4096]) // 25):
         raise DataError("it is not text, a workbook or Parquet. Export it as CSV.")
     content = Content.of(path, form.encoding, wanted)
     text = next(content.blocks(is_glance=True), b"")
     _refuse(text, _OTHER_TEXTS)
-    return JsonLines(content) if _JSON_LINES.match(text) else Delimited(content, form, wanted)
+    return [JsonLines(content) if _JSON_LINES.match(text) else Delimited(content, form, wanted)]
 
 
 def _refuse(head: bytes, formats: dict[bytes, str]) -> None:

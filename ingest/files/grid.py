@@ -38,6 +38,7 @@ class Grid(ABC):
     description: str
     """The format, in words for the user."""
     notes: list[Note]
+    sheet: str | None = None
     favours_decimal_point: bool = False
     """Whether a column in which every number is like 1.234 can be taken at face value."""
 

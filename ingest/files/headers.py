@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
@@ -30,6 +31,8 @@ class Wanted(NamedTuple):
     welcome: tuple[str, ...] = ()
     values: tuple[str, ...] = ()
     """Values that the project file names, which help to tell the encoding."""
+    choices: tuple[Sequence[Sequence[str]], ...] = ()
+    """For each role with `first_of`, the lists of headers of which one is needed."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,11 @@ class Header:
         return exact or self._folded.get(header_key(name), [])
 
     def lacks(self, wanted: Wanted) -> list[str]:
-        return [name for name in wanted.needed if not self.positions(name)]
+        unmet = (choices[0] for choices in wanted.choices if not any(map(self.has, choices)))
+        return [name for name in chain(wanted.needed, *unmet) if not self.positions(name)]
+
+    def has(self, names: Sequence[str]) -> bool:
+        return all(map(self.positions, names))
 
     @cached_property
     def _folded(self) -> dict[str, list[int]]:
@@ -76,7 +83,8 @@ def find_header(rows: Sequence[Row], lines: Sequence[int], wanted: Wanted) -> He
     if not any(filled):
         return None
     # `Cost (2)` is found by its `Cost`.
-    needed = {name: re.sub(r"\(\d+\)$", "", name) for name in map(header_key, wanted.needed)}
+    named = chain(wanted.needed, *chain(*wanted.choices))
+    needed = {name: re.sub(r"\(\d+\)$", "", name) for name in map(header_key, named)}
     welcome = set(map(header_key, wanted.welcome))
     usual = Counter(count for count in reversed(filled) if count).most_common(1)[0][0]
 
@@ -92,9 +100,12 @@ def find_header(rows: Sequence[Row], lines: Sequence[int], wanted: Wanted) -> He
 
 
 def row_hashes(cells: pl.DataFrame, header: Header) -> pl.Series:
-    """A hash of the cells in the order of their headers' names, since files may differ in their own."""
+    """A hash of the cells in the order of their headers' names, since files may differ in their own.
+
+    Columns beyond the header, which hold the name of the sheet or file, count too.
+    """
     named = sorted((header_key(name), str(position)) for position, name in enumerate(header.cells) if name)
-    ordered = cells[[column for _, column in named] or cells.columns]
+    ordered = cells[[*(column for _, column in named), *cells.columns[len(header.cells) if named else 0 :]]]
     # A separator at the end of each line makes an unnamed, blank column that other files lack.
     unnamed = [cells[:, position] for position, name in enumerate(header.cells) if named and not name]
 

@@ -8,17 +8,17 @@ from pathlib import Path
 
 import polars as pl
 
-from ...schemas.project.files import TableFile
+from ...schemas.project.files import EVERY_SHEET, TableFile
 from ...schemas.rows import Role
 from . import limits
 from .ambiguity import Evidence
 from .clutter import clutter_in
-from .columns import Columns, wanted_by
-from .distinct import of_distinct
-from .formats import naming, open_grid
+from .columns import FILE, SHEET, Columns, wanted_by
+from .formats import naming, open_grids
 from .grid import Grid, Note, Piece
 from .headers import row_hashes
-from .normalisation import excerpt, fold, meaningful
+from .normalisation import excerpt, tidy
+from .selection import is_selected_in
 from .text_columns import TextColumns
 from .two_readings import TwoReadings
 
@@ -35,30 +35,47 @@ class FileJob:
     output: Path | None = None
     """Where to write the rows as Parquet, if they are not to be handed back."""
 
-    def open(self) -> Grid:
-        return open_grid(self.folder / self.name, self.spec, wanted_by(self.spec, self.extra_headers))
+    def open(self) -> dict[str, Grid]:
+        """The file's tables, by the name that their rows bear as `file`. Among every sheet it is `FILE[SHEET]`."""
+        grids = open_grids(self.folder / self.name, self.spec, wanted_by(self.spec, self.extra_headers))
+        is_one_of_all = self.spec.sheet == EVERY_SHEET
+        return {f"{self.name}[{grid.sheet}]" if is_one_of_all and grid.sheet else self.name: grid for grid in grids}
+
+    def columns_of(self, grid: Grid) -> Columns:
+        names = {FILE: Path(self.name.removesuffix(".gz")).stem} | ({SHEET: tidy(grid.sheet)} if grid.sheet else {})
+        return Columns.of(self.spec, grid.header, self.extra_headers, names)
 
 
 @dataclass(frozen=True)
 class ParsedFile:
-    """Each column of numbers or times is a *slot*, `ROLE:N`, whose two readings are `SLOT:first` and `SLOT:second`."""
+    """A file, or one sheet of it.
+
+    Each column of numbers or times is a *slot*, `ROLE:N`, whose two readings are `SLOT:first` and `SLOT:second`.
+    """
 
     name: str
+    path: str
     roles: frozenset[str]
     rows: pl.DataFrame | Path
     evidence: Mapping[str, Evidence]
     notes: list[Note]
 
 
-def parse_file(job: FileJob) -> ParsedFile:
+def parse_file(job: FileJob) -> list[ParsedFile]:
     with naming(f"{job.key}: {job.name}"):
-        grid = job.open()
-        parser = _Parser(job, grid, Columns.of(job.spec, grid.header, job.extra_headers))
-        rows = pl.concat([parser.parse(piece) for piece in _ahead(grid.pieces())], rechunk=False)
-    if job.output:
-        rows.write_parquet(job.output, compression="lz4", statistics=False)
+        grids = job.open()
+    return [_parse_grid(job, name, grid, index) for index, (name, grid) in enumerate(grids.items())]
+
+
+def _parse_grid(job: FileJob, name: str, grid: Grid, index: int) -> ParsedFile:
+    with naming(f"{job.key}: {name}"):
+        parser = _Parser(job.spec, name, grid, job.columns_of(grid))
+        parts = [parser.parse(piece) for piece in _ahead(grid.pieces())]
+    rows = pl.concat(parts, how="diagonal", rechunk=False)
+    if output := job.output and job.output.with_suffix(f".{index}.parquet"):
+        rows.write_parquet(output, compression="lz4", statistics=False)
     notes = [*grid.notes, *parser.notes()]
-    return ParsedFile(job.name, frozenset(parser.columns.roles), job.output or rows, parser.evidence, notes)
+    return ParsedFile(name, job.name, frozenset(parser.columns.roles), output or rows, parser.evidence, notes)
 
 
 def _ahead(pieces: Iterator[Piece]) -> Iterator[Piece]:
@@ -72,7 +89,8 @@ def _ahead(pieces: Iterator[Piece]) -> Iterator[Piece]:
 
 @dataclass
 class _Parser:
-    job: FileJob
+    spec: TableFile
+    name: str
     grid: Grid
     columns: Columns
     evidence: dict[str, Evidence] = field(default_factory=dict[str, Evidence])
@@ -82,21 +100,22 @@ class _Parser:
 
     @cached_property
     def roles(self) -> dict[str, Role]:
-        return {name: role for name, role in self.job.spec.rows.roles().items() if name in self.columns.roles}
+        return {name: role for name, role in self.spec.rows.roles().items() if name in self.columns.roles}
 
-    def parse(self, piece: Piece) -> pl.DataFrame:
-        _check_cell_lengths(piece)
+    def parse(self, as_written: Piece) -> pl.DataFrame:
+        _check_cell_lengths(as_written)
+        piece = self.columns.with_constants(as_written)
         self.columns.check_twins(piece)
-        reader = TextColumns(self.job.spec, self.columns)
+        reader = TextColumns(self.spec, self.columns)
         texts, slots = reader.read(piece), self._slots(piece)
-        is_data, is_selected = self._is_data(piece, texts, slots), self._is_selected(piece)
+        is_data, is_selected = self._is_data(as_written, texts, slots), is_selected_in(piece, self.columns)
         for note in reader.doubtful_blanks(piece, texts, is_data & is_selected):
             self._doubt(note)
         problem = pl.lit(None, pl.String) if piece.problems is None else pl.lit(piece.problems)
         is_sound = is_data if piece.problems is None else is_data & piece.problems.is_null()
         for name, slot in slots.items():
-            header = self.grid.header.names[int(slot.column)]
-            found = Evidence(self.job.name, header, *slot.tallies(piece.lines, is_sound, is_selected))
+            header = self.columns.name_of(slot.column)
+            found = Evidence(self.name, header, *slot.tallies(piece.lines, is_sound, is_selected))
             self.evidence[name] = self.evidence[name].plus(found) if name in self.evidence else found
             if slot.is_unreadable.any():
                 cell = excerpt(pl.when(slot.is_unreadable).then(slot.text))
@@ -129,15 +148,13 @@ class _Parser:
         self.doubts.setdefault(note.code, note)
 
     def _slots(self, piece: Piece) -> dict[str, TwoReadings]:
-        slots, spec, favours_point = dict[str, TwoReadings](), self.job.spec, self.grid.favours_decimal_point
+        slots, spec, favours_point = dict[str, TwoReadings](), self.spec, self.grid.favours_decimal_point
         for name, role in self.roles.items():
             if role.kind == "timestamp":
                 slots[f"{name}:0"] = TwoReadings.of_times(name, piece, self.columns.roles[name], spec)
             elif role.kind == "number":
-                for index, column in enumerate(self.columns.roles[name]):
-                    slots[f"{name}:{index}"] = TwoReadings.of_numbers(
-                        name, piece, column, spec, favours_point=favours_point
-                    )
+                parts = TwoReadings.of_numbers(name, piece, self.columns.roles[name], spec, favours_point=favours_point)
+                slots |= {f"{name}:{index}": part for index, part in enumerate(parts)}
         return slots
 
     def _is_data(self, piece: Piece, texts: pl.DataFrame, slots: Mapping[str, TwoReadings]) -> pl.Series:
@@ -157,7 +174,7 @@ class _Parser:
             times or numbers or [*self.roles]
         ]
         is_complete = reduce(pl.Series.__and__, map(has_any, needed))
-        real = [value for name in self.roles for value in self.job.spec.names_in(name)]
+        real = [value for name in self.roles for value in self.spec.names_in(name)]
         kinds = clutter_in(piece, self.grid.header, is_dated=has_any(times), is_complete=is_complete, real=real)
         if len(full := piece.lines.filter(reduce(pl.Series.__and__, (has for _, has in values), kinds == "totals"))):
             message = (
@@ -169,23 +186,6 @@ class _Parser:
         if self.blank_rows > limits.BLANK_ROWS:
             raise limits.past(limits.BLANK_ROWS, "blank rows", "Delete them.")
         return kinds.is_null()
-
-    def _is_selected(self, piece: Piece) -> pl.Series:
-        is_selected = pl.repeat(True, piece.cells.height, eager=True)
-        for column, values in self.columns.where:
-            is_selected &= _is_among(piece.cells[column], values)
-        return is_selected
-
-
-def _is_among(cells: pl.Series, values: tuple[str, ...]) -> pl.Series:
-    """Whether each cell is one of `values`, whatever its case and spaces. "" stands for every kind of blank."""
-    folded = set(map(fold, values))
-
-    def match(distinct: pl.Series) -> pl.DataFrame:
-        return pl.DataFrame({"is_among": [fold(cell) in folded for cell in distinct]}, {"is_among": pl.Boolean})
-
-    is_among = of_distinct(cells, match).to_series().fill_null(False)
-    return is_among | pl.select(meaningful(pl.lit(cells)).is_null()).to_series() if "" in folded else is_among
 
 
 def _check_cell_lengths(piece: Piece) -> None:

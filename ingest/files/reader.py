@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -23,7 +24,7 @@ from .parsing import FileJob, ParsedFile, parse_file
 class Spread(NamedTuple):
     """How to spread the work on a source's files over workers that see the same folders."""
 
-    map: Callable[[Callable[[FileJob], ParsedFile], list[FileJob]], Iterable[ParsedFile]]
+    map: Callable[[Callable[[FileJob], list[ParsedFile]], list[FileJob]], Iterable[list[ParsedFile]]]
     """Like the built-in `map`: the results come in order."""
     scratch: Path
     """Where the workers leave their rows, as Parquet, until they are gathered."""
@@ -51,7 +52,12 @@ def read_files(
     roles = frozenset[str]().union(*(file.roles for file in files))
     notes = [*_file_notes(files), *_absent_roles(files, roles), *inference.notes]
     findings = [Finding(code, key, text, severity) for code, text, severity in notes]
-    return Cells(frame, names, roles, findings, partial(_raw, {job.name: job for job in jobs}))
+    paths = {file.name: file.path for file in files}
+    return Cells(frame, paths, roles, findings, partial(_raw, jobs, paths), _filters(spec))
+
+
+def _filters(spec: TableFile) -> str:
+    return " or ".join(f"`{key}`" for key, given in (("where", spec.where), ("exclude", spec.exclude)) if given)
 
 
 def _parse_afar(jobs: list[FileJob], spread: Spread) -> tuple[list[ParsedFile], pl.DataFrame]:
@@ -61,10 +67,10 @@ def _parse_afar(jobs: list[FileJob], spread: Spread) -> tuple[list[ParsedFile], 
         return _gather(spread.map(parse_file, placed))
 
 
-def _gather(parsed: Iterable[ParsedFile]) -> tuple[list[ParsedFile], pl.DataFrame]:
+def _gather(parsed: Iterable[list[ParsedFile]]) -> tuple[list[ParsedFile], pl.DataFrame]:
     """What is known of each file, and the rows of all."""
     files, frames = list[ParsedFile](), list[pl.DataFrame]()
-    for file in parsed:
+    for file in chain.from_iterable(parsed):
         rows = pl.read_parquet(file.rows.read_bytes()) if isinstance(file.rows, Path) else file.rows
         frames.append(rows.with_columns(file=pl.lit(file.name)))
         files.append(replace(file, rows=pl.DataFrame()))
@@ -72,11 +78,11 @@ def _gather(parsed: Iterable[ParsedFile]) -> tuple[list[ParsedFile], pl.DataFram
 
 
 def _file_notes(files: list[ParsedFile]) -> Iterator[Note]:
-    """The first note of each kind, with the other files that have one too."""
-    by_code: dict[str, dict[str, Note]] = {}
+    """The first note of each kind and weight, with the other files that have one too."""
+    by_code: dict[tuple[str, str | None], dict[str, Note]] = {}
     for file in files:
         for note in file.notes:
-            by_code.setdefault(note.code, {}).setdefault(file.name, note)
+            by_code.setdefault((note.code, note.severity), {}).setdefault(file.name, note)
     for notes in by_code.values():
         first, *others = notes
         also = f" The like holds for {some_of(others)}." if others else ""
@@ -89,13 +95,15 @@ def _absent_roles(files: list[ParsedFile], roles: frozenset[str]) -> Iterator[No
             yield Note("missing_column", f"Other files have a `{role}` column, but it is blank for {some_of(lacking)}.")
 
 
-def _raw(jobs: dict[str, FileJob], rows: pl.DataFrame) -> pl.Series:
+def _raw(jobs: list[FileJob], paths: dict[str, str], rows: pl.DataFrame) -> pl.Series:
     """Reads the files again, so that no text is held for rows that nobody asks about."""
     found = [pl.DataFrame(schema={"line": pl.Int64, "raw": pl.String, "file": pl.String})]
-    for (name,), wanted in rows.select("file", "line").group_by("file"):
-        job = jobs[str(name)]
+    lines = {str(name): wanted["line"] for (name,), wanted in rows.select("file", "line").group_by("file")}
+    asked = {paths[name] for name in lines}
+    for job in (job for job in jobs if job.name in asked):
         with naming(f"{job.key}: {job.name}"):
-            found.append(job.open().raw(wanted["line"]).with_columns(file=pl.lit(name)))
+            grids = job.open()
+            found += [grids[name].raw(lines[name]).with_columns(file=pl.lit(name)) for name in grids if name in lines]
     return rows.select("file", "line").join(pl.concat(found), on=["file", "line"], how="left", maintain_order="left")[
         "raw"
     ]

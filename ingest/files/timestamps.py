@@ -15,8 +15,8 @@ _LEAST_SHARE_OF_NUMBERS = 0.2
 _TELLING_DATES = 5
 
 
-def is_stray_number(styles: pl.Series, times: pl.Series, files: pl.Series) -> pl.Series:
-    is_bare = pl.col("style").is_in(["number", "year"])
+def is_stray_number(styles: pl.Series, times: pl.Series, files: pl.Series, *, expects_years: bool) -> pl.Series:
+    is_bare = pl.col("style").is_in(["number"] if expects_years else ["number", "year"])
     is_rare = pl.len().over("file", "style") < _LEAST_SHARE_OF_NUMBERS * pl.col("time").count().over("file")
     frame = pl.DataFrame({"style": styles, "time": times, "file": files})
     has_bare = frame.select(is_bare.any()).item()

@@ -1,15 +1,20 @@
 """The keys that say where a table of data is and how to read it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
+from itertools import chain, product
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from ..errors import suggest
 from ..rows import SourceRows
 from ..units import hours_in
-from .base import Section, Text, Texts, Timezone
+from .base import Section, Text, Texts, Timezone, as_list
+
+EVERY_SHEET = "*"
+# A year, month, day, hour, minute and second.
+_MOST_PARTS_OF_A_TIME = 6
 
 
 def _known_encoding(name: str) -> str:
@@ -31,7 +36,7 @@ class FileForm(Section):
     """The keys that settle what a file leaves ambiguous."""
 
     sheet: Text | None = None
-    """The workbook's sheet; by default the one that holds the mapped columns."""
+    """The workbook's sheet, or `"*"` for all that hold the mapped columns; by default the only one that does."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     """The text encoding, such as `cp1252` or `gbk`. A byte-order mark overrides it."""
     separator: Annotated[str, AfterValidator(_one_character)] | None = None
@@ -50,15 +55,32 @@ class FileForm(Section):
     """What becomes of a row with fewer cells than the header: `"fill"` takes its last cells to be blank."""
 
 
+class FirstOf(Section):
+    first_of: Annotated[
+        tuple[Annotated[Texts, Field(min_length=1)], ...], BeforeValidator(as_list), Field(min_length=1)
+    ]
+    """Headers, or lists of headers. The first counts that the file has and the row fills."""
+
+
+def _form_of(part: object) -> str:
+    return "table" if isinstance(part, FirstOf | Mapping) else "header"
+
+
+_Part = Annotated[Annotated[Text, Tag("header")] | Annotated[FirstOf, Tag("table")], Discriminator(_form_of)]
+
+
 class TableFile(FileForm):
     rows: ClassVar[type[SourceRows]]
 
     path: str
     """A file or a glob, relative to the project folder."""
-    columns: dict[str, Texts] = {}
-    """Role → header, or a list of headers. A role left out is taken from a header of its own name; `[]` stops that."""
+    columns: dict[str, Annotated[tuple[_Part, ...], BeforeValidator(as_list)]] = {}
+    """Role → a header, `"(sheet)"`, `"(file)"`, `{ first_of = [...] }` or a list of those. A role left out is taken
+    from a header of its own name; `[]` stops that."""
     where: dict[str, Texts] = {}
     """Header → the values to keep; `""` keeps blanks."""
+    exclude: dict[str, Texts] = {}
+    """Header → words. A row is left out if its cell holds one as a whole word; `""` stands for a blank."""
     aliases: dict[str, dict[str, Texts]] = {}
     """Role → name → the other spellings of that name."""
 
@@ -73,8 +95,8 @@ class TableFile(FileForm):
         for name, headers in self.columns.items():
             if roles[name].is_required and not headers:
                 raise ValueError(f"columns.{name} is required. Name its header.")
-            if roles[name].kind == "timestamp" and len(headers) > 2:
-                raise ValueError(f"columns.{name} lists {len(headers)} headers. Name one, or a date and a time.")
+            if roles[name].kind == "timestamp" and max(map(len, self.choices(name))) > _MOST_PARTS_OF_A_TIME:
+                raise ValueError(f"columns.{name} lists too many headers. Name a date or its parts, then a time.")
         return self
 
     @model_validator(mode="after")
@@ -86,6 +108,11 @@ class TableFile(FileForm):
                     if (owner := owners.setdefault("".join(spelling.casefold().split()), name)) != name:
                         raise ValueError(f"aliases.{role} gives {spelling!r} to {owner!r} and {name!r}. Keep one.")
         return self
+
+    def choices(self, role: str) -> list[tuple[str, ...]]:
+        """The lists of headers that can give a role, the preferred one first. Without `first_of` there is one."""
+        parts = (part.first_of if isinstance(part, FirstOf) else [(part,)] for part in self.columns.get(role, ()))
+        return [tuple(chain(*choice)) for choice in product(*parts)]
 
     def is_in_hours(self, role: str) -> bool:
         """Whether a role is a length of time in hours, by its key `ROLE_unit` or else the source's `time_unit`."""

@@ -1,0 +1,46 @@
+"""Puts together a time that is spread over columns: a date or its year, month and day, then a time of day."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from .calendar_days import BARE_YEAR, PIVOT_YEAR
+from .normalisation import meaningful, unless_among
+
+_GLANCE = 1000
+
+
+def day_and_clock(cells: pl.DataFrame, columns: list[str], blanks: Sequence[str]) -> tuple[pl.Expr, pl.Expr | None]:
+    """The text of the day and, if it stands apart, of the time of day."""
+    first = unless_among(pl.col(columns[0]), blanks)
+    if len(columns) == 1:
+        return first, None
+    parts = [meaningful(pl.col(column), blanks).str.replace(r"^(\d+)[.,]0+$", "$1") for column in columns]
+    if len(columns) > 2:
+        return _day(*parts[:3]), _clock(parts[3:]) if parts[3:] else None
+    if _are_months(cells[columns].head(_GLANCE).drop_nulls()):
+        return _day(parts[0], parts[1], pl.when(parts[1].is_not_null()).then(pl.lit("1"))), None
+    return first, meaningful(pl.col(columns[1]), blanks)
+
+
+def _are_months(pairs: pl.DataFrame) -> bool:
+    """Whether two columns are a year and a month rather than a date and a time."""
+    is_month = pl.first().str.contains(BARE_YEAR) & ~pl.last().str.contains(":", literal=True)
+    return 2 * pairs.select(is_month.sum()).item() > pairs.height
+
+
+def _day(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
+    """A year alone stays a bare year. A year of two digits gets its century, so that it is not taken for the day."""
+    is_short = year.str.contains(r"^\d\d?$") & (day.str.len_bytes() <= 2)
+    in_full = PIVOT_YEAR + (year.cast(pl.Int32, strict=False) - PIVOT_YEAR) % 100
+    text = pl.concat_str(
+        pl.when(is_short).then(in_full.cast(pl.String)).otherwise(year), month, day, separator="-", ignore_nulls=True
+    )
+    return pl.when(text != "").then(text)
+
+
+def _clock(parts: list[pl.Expr]) -> pl.Expr:
+    """A time of day in one column, or an hour and perhaps its minutes and seconds."""
+    hour, *rest = parts
+    sixtieths = [part.fill_null("0").str.zfill(2) for part in rest] or [pl.lit("00")]
+    return pl.when(hour.str.contains(r"^\d\d?$")).then(pl.concat_str(hour, *sixtieths, separator=":")).otherwise(hour)
