@@ -20,6 +20,7 @@ from .server.instance import is_own, tidy_run_log
 
 JOB = "recompute"
 SCHEDULE = "nightly"
+_PUBLISHER = WAREHOUSE.to_python_identifier()
 # The events are in Dagster's log already.
 _QUIET_CONSOLE = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -99,7 +100,7 @@ def _session_resource(folder: Path, outline: Outline) -> dg.ResourceDefinition:
             folder,
             run.run_id,
             context.resource_config["full"],
-            publishes=_publishes(run, instance),
+            publishes=_is_yet_to_publish(run, instance),
             is_one_process=is_home or run.job_name == JOB,
             outline=outline,
         )
@@ -118,8 +119,12 @@ def _session_resource(folder: Path, outline: Outline) -> dg.ResourceDefinition:
     return session
 
 
-def _publishes(run: dg.DagsterRun, instance: dg.DagsterInstance) -> bool:
+def _is_yet_to_publish(run: dg.DagsterRun, instance: dg.DagsterInstance) -> bool:
+    """With a process for each asset, the report's begins when the run has published and is in the history."""
+    successes = instance.all_logs(run.run_id, of_type=dg.DagsterEventType.STEP_SUCCESS)
+    if any(event.step_key == _PUBLISHER for event in successes):
+        return False
     steps = run.step_keys_to_execute
     if steps is None and run.execution_plan_snapshot_id:
         steps = instance.get_execution_plan_snapshot(run.execution_plan_snapshot_id).step_keys_to_execute
-    return WAREHOUSE.to_python_identifier() in (steps or ())
+    return _PUBLISHER in (steps or ())

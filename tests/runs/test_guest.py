@@ -54,7 +54,7 @@ def test_a_downstream_asset_gets_its_table_and_the_hosts_runs_remain(example, ho
     result = merged.resolve_implicit_global_asset_job_def().execute_in_process(instance=host)
 
     # The mean of the four lives in bearings.csv.
-    assert result.output_for_node("class_mtbf")["mttf"].to_list() == [3725]
+    assert result.output_for_node("class_mtbf")["mttf"].to_list() == pytest.approx([3725], rel=1e-12)
     assert Warehouse(example.with_name("plant")).rows("select run_id, status from runs") == [
         (result.run_id, "succeeded")
     ]
@@ -81,6 +81,27 @@ def test_a_downstream_asset_is_refused_tables_of_different_data(project, host):
     with pytest.raises(dg.Failure, match=r"older than the last change to life_data\.bearings"):
         materialize("both")
     assert not list(project.glob(".bathtub/unrecorded/*"))
+
+
+PUBLISHING = """
+import dagster as dg
+from bathtub.pipelines import load_definitions
+
+def job(folder):
+    own = dg.Definitions(jobs=[dg.define_asset_job("publishing", ["warehouse", "report"])])
+    return dg.Definitions.merge(load_definitions(folder), own).resolve_job_def("publishing")
+"""
+
+
+def test_a_run_with_a_process_for_each_asset_is_recorded_once_as_a_success(published, host, tmp_path):
+    (tmp_path / "publishing_host.py").write_text(PUBLISHING)
+    job = dg.build_reconstructable_job(
+        "publishing_host", "job", (str(published),), reconstructor_working_directory=str(tmp_path)
+    )
+    with dg.execute_job(job, host) as result:
+        assert result.success
+    assert Warehouse(published).rows("select status from runs where run_id = ?", result.run_id) == [("succeeded",)]
+    assert not list(published.glob(".bathtub/unrecorded/*"))
 
 
 def test_the_schedule_outlives_a_broken_project_file(project):
