@@ -7,6 +7,7 @@ from ..analysis.fleet.lifetimes import observed_lifetimes
 from ..ingest.counts import read_counts
 from ..ingest.life_data import read_life_data
 from ..ingest.logs import read_log
+from ..ingest.part_costs import read_part_costs
 from ..ingest.reading import Reading
 from ..schemas.project.failures import FailureCounts, FailureLog, LifeData
 from ..schemas.tables.events import (
@@ -19,8 +20,10 @@ from ..schemas.tables.events import (
     RecordedCycles,
     Windows,
 )
+from ..schemas.tables.parts import PartCosts
 from ..schemas.tables.states import StateSpells
 from .engine.steps import source_asset
+from .observation import with_observation_periods
 
 # The columns of `exposures` that only some kinds of source can fill.
 _OF_LOGS = (
@@ -29,11 +32,12 @@ _OF_LOGS = (
 _OF_REPAIRS = "repairs repair_hours repair_squares lasting_repairs repair_logs"
 
 
-@source_asset("failure_logs", FailureEvents, Assets, Windows, StateSpells)
+@source_asset("failure_logs", FailureEvents, Assets, Windows, StateSpells, PartCosts)
 def failure_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Work orders: one row per stop of an asset."""
-    events, assets, *rest = read_log(log, reading)
-    return events, Assets.select(assets.with_columns(active_from="watched_from", active_until="watched_until")), *rest
+    events, assets, windows, spells, sightings = read_log(log, reading)
+    assets = Assets.select(with_observation_periods(assets, sightings, log, reading))
+    return events, assets, windows, spells, read_part_costs(log.parts, reading) if log.parts else PartCosts.from_rows()
 
 
 @source_asset("life_data", Lifetimes, Exposures, ModeCounts, RecordedCycles)
@@ -41,7 +45,7 @@ def life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Times to failure, suspensions and repair times."""
     observed, cycles = read_life_data(data, reading)
     return (
-        Lifetimes.select(observed_lifetimes(observed), omit="asset"),
+        Lifetimes.select(observed_lifetimes(observed), omit="asset resolution"),
         Exposures.select(observed_exposures(observed), omit=_OF_LOGS),
         ModeCounts.select(observed_mode_counts(observed), omit="asset cost"),
         cycles.with_row_index("position"),

@@ -1,7 +1,7 @@
 """Failure logs: work orders in; events, the assets that were observed and the window out."""
 
-from datetime import datetime
-from typing import cast
+from datetime import datetime, time
+from typing import NamedTuple, cast
 
 import polars as pl
 
@@ -9,19 +9,27 @@ from ..schemas.errors import ProjectError, some_of
 from ..schemas.project.failures import FailureLog
 from ..schemas.tables.events import FailureEvents, Windows
 from ..schemas.tables.states import StateSpells
-from ..schemas.units import HOURS_PER_YEAR, hours_in
+from ..schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR, hours_in
 from . import states
 from .categories import looked_up
 from .reading import Reading
-from .register import assets_in_service, named_assets, read_register
+from .register import assets_in_service, named_assets, read_register, with_placeholders
 from .rows import Rows
-from .window import Window
+from .window import Window, stray_rows
 
 _LONGEST_DURATION_YEARS = 200
 
 
-def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
-    """The log's rows of `failure_events`, `assets`, `windows` and `state_spells`."""
+class Log(NamedTuple):
+    events: pl.DataFrame
+    assets: pl.DataFrame
+    windows: pl.DataFrame
+    state_spells: pl.DataFrame
+    sightings: pl.LazyFrame
+    """The `asset`, `started_at` and `ended_at` of rows of any type, in the window or not."""
+
+
+def read_log(log: FailureLog, reading: Reading) -> Log:
     window = Window.of(log, reading)
     rows = reading.open(log).without_repeats()
     rows = (states.last_of_each_entry(rows) if log.is_of_states else rows.last_of_each("id")).selected()
@@ -30,12 +38,16 @@ def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
         rows = rows.keep(
             ~pl.col("asset").is_in(register.left_out.implode()), "the register's `where` leaves out its asset"
         )
+    is_sighted = rows.frame.select(pl.col("problem").is_null() & (pl.col("fate") == "kept")).to_series()
     rows = _with_ends(_with_types(rows, log, reading), log, reading)
     if log.is_of_states:
         rows = states.until_next_rows(rows)
     named = named_assets(rows, reading)
 
     last_down = pl.when("is_open").then(datetime.max).otherwise(pl.max_horizontal("started_at", "ended_at"))
+    is_stray = stray_rows(rows, window, reading) if log.infers_service else pl.lit(False)
+    sightings = rows.frame.lazy().filter(is_sighted, ~is_stray).select("asset", "started_at", ended_at=last_down)
+    rows = rows.keep(~is_stray, "it lies far from the rest of the log")
     rows = rows.keep(window.touches(pl.col("started_at"), last_down), "it lies outside the window")
     events = reading.settle(rows.checked())
     if events.is_empty():
@@ -49,14 +61,22 @@ def read_log(log: FailureLog, reading: Reading) -> tuple[pl.DataFrame, ...]:
     start, end = window.closed_over(first, last_end, reading)
 
     assets = assets_in_service(log, register, named, events["asset"].unique(), (start, end), reading)
-    return (
+    span = {"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}
+    return Log(
         _by_asset(states.stops_in(events) if log.is_of_states else events, assets),
-        assets.filter("is_observed"),
-        Windows.from_rows(
-            [{"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}]
-        ),
+        with_placeholders(assets.filter("is_observed"), log, register, reading),
+        Windows.from_rows([span | {"resolution": _resolution(events, reading)}]),
         states.spells_in(events) if log.is_of_states else StateSpells.from_rows(),
+        sightings.drop_nulls(["asset", "started_at"]),
     )
+
+
+def _resolution(events: pl.DataFrame, reading: Reading) -> float | None:
+    def are_dates(rows: pl.DataFrame) -> bool:
+        local = pl.col("started_at").dt.replace_time_zone("UTC").dt.convert_time_zone(reading.timezone)
+        return rows.select((local.dt.time() == time()).all()).item()
+
+    return HOURS_PER_DAY if events.height and are_dates(events.head(100)) and are_dates(events) else None
 
 
 def _by_asset(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:

@@ -13,6 +13,11 @@ from .categories import UNCLASSIFIED, respelled
 from .reading import Reading
 from .rows import Rows
 
+_NO_ASSET = (
+    r"(?i)^(x{3,}|\?+|unknown|unassigned|not ?(recorded|assigned|known)|tb[acd]|misc\.?|miscellaneous|various"
+    r"|other|general|dummy|unbekannt|diverse|sonstiges?|desconocido|varios|desconhecido|diversos|inconnu|divers)$"
+)
+
 
 @dataclass(frozen=True)
 class Registered:
@@ -88,6 +93,31 @@ def assets_in_service(
         age_at_start=pl.when(installed >= start).then(0.0).otherwise(age[log.age_at_start]),
         is_observed=(installed < end).fill_null(True) & (retired > start).fill_null(True),
     )
+
+
+def with_placeholders(
+    assets: pl.DataFrame, log: FailureLog, register: Registered | None, reading: Reading
+) -> pl.DataFrame:
+    """Marks the names that probably mean "not recorded". A number is real where its neighbours are assets too."""
+    name = pl.col("asset")
+    number = name.cast(pl.Int64, strict=False)
+    has_neighbours = number.is_between(1, 3).sum() >= (pl.len() - 1).clip(1, 2)
+    is_filler = (name.str.contains("^0+$") & ~has_neighbours) | (
+        name.str.contains("^9{4,}$") & ~(number - 1).is_in(number.implode())
+    )
+    real = [*log.real_values, *(register.assets["asset"] if register else ())]
+    marked = assets.with_columns(
+        is_placeholder=((is_filler | name.str.contains(_NO_ASSET)) & ~name.is_in(real) & (pl.len() > 1)).fill_null(
+            False
+        )
+    )
+    if names := marked.filter("is_placeholder")["asset"].to_list():
+        reading.note(
+            "placeholder_asset",
+            f'The asset {some_of(names)} may mean "not recorded". Its failures count in the totals, but it has no '
+            "place in the ranking or the plan. If it is real, list it in `real_values`.",
+        )
+    return marked
 
 
 def _registered(register: Registered, active: pl.DataFrame, named: pl.DataFrame, reading: Reading) -> pl.DataFrame:

@@ -9,6 +9,11 @@ import polars as pl
 from ..schemas.errors import DataError, ProjectError
 from ..schemas.project.files import WindowedFile
 from .reading import Reading
+from .rows import Rows
+
+_MOST_STRAY_DAYS = 3
+_SHORTEST_STRAY_GAP = timedelta(days=90)
+_CHANCE_OF_A_STRAY_GAP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,37 @@ class Window:
         if start is None or end is None:
             raise DataError(f"{reading.key}: no row is left to show the time observed. Set `from` and `until`.")
         return start, end
+
+
+def stray_rows(rows: Rows, window: Window, reading: Reading) -> pl.Expr:
+    """Marks the rows of a few days that lie far beyond the rest, at an end that the project file leaves open."""
+    day = pl.col("started_at").dt.truncate("1d")
+    is_read = (pl.col("fate") == "kept") & pl.col("problem").is_null() & window.touches(day, day)
+    days = rows.frame.lazy().filter(is_read).select(day).unique().collect().to_series().drop_nulls().sort()
+    is_stray = pl.lit(False)
+    for given, key, inward in ((window.start, "from", days), (window.end, "until", days.reverse())):
+        if given is None and (count := _stray_days(inward)):
+            is_stray |= day.is_in(inward.head(count).implode()).fill_null(False)
+            message = (
+                f"The rows of {', '.join(inward.head(count).dt.strftime('%Y-%m-%d'))} lie "
+                f"{abs(inward[count] - inward[count - 1]).days:,} days from the rest of the log, and are left out so "
+                f"that the gap does not count as trouble-free running. Mend their dates, or set `{key}` to keep them."
+            )
+            reading.note("stray_rows", message)
+    return is_stray
+
+
+def _stray_days(inward: pl.Series) -> int:
+    """How many of the first days lie before the longest gap, if at the pace of the rest that gap is no chance."""
+    gaps = inward.diff().drop_nulls().abs().to_list()
+    for count in range(min(_MOST_STRAY_DAYS, len(gaps) // 10), 0, -1):
+        gap, rest = gaps[count - 1], gaps[count:]
+        # The other end may have strays too.
+        rest = rest[:-_MOST_STRAY_DAYS]
+        chance = (1 + gap / sum(rest, timedelta())) ** -len(rest)
+        if gap > max(_SHORTEST_STRAY_GAP, 2 * max(rest)) and chance < _CHANCE_OF_A_STRAY_GAP:
+            return count
+    return 0
 
 
 def _in_utc(moment: date, zone: ZoneInfo) -> datetime:

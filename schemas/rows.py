@@ -104,6 +104,14 @@ class RegisterRows(SourceRows):
         return rows.lazyframe.select(pl.col("retired_at") >= pl.col("installed_at"))
 
 
+class PartRows(SourceRows):
+    class_: str = role("The class of asset; blank for all classes.", category=True, alias="class")
+    part: str = role("The part, as the log names it.", required=True, nullable=True, category=True)
+    planned_cost: float = role("The whole cost of a planned replacement; by default the mean of those logged.")
+    failure_cost: float = role("The whole cost of a failure; by default from the logged cost and `downtime_cost`.")
+    lead_hours: float = role("The wait for a new one; by default the log's `lead_hours`.")
+
+
 class LifeRows(SourceRows):
     time: float = role("The age at the failure or suspension.", required=True, nullable=True, ge=NOT_NEGATIVE)
     time_upper: float = role("With this, the unit failed between `time` (blank: zero) and it.", gt=POSITIVE)

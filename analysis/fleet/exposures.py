@@ -36,7 +36,7 @@ def log_exposures(outages: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
         .with_columns(pl.col(*terms).fill_null(0))
         .with_columns(
             exposure=(hours_between("watched_from", "watched_until") - pl.col("downtime")).clip(0),
-            is_in_service=(pl.col("retired_at") > pl.col("watched_until")).fill_null(True),
+            is_in_service=(pl.col("retired_at") > pl.col("watched_until")).fill_null(True) & ~pl.col("is_end_inferred"),
             time_unit=pl.lit("hours"),
         )
     )

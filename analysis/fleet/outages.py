@@ -7,6 +7,7 @@ from ...schemas.units import MICROSECONDS_PER_HOUR
 from ..frames import known_sum
 
 ASSET = ("source", "asset")
+_PERIOD = ("watched_from", "watched_until", "is_start_inferred", "is_end_inferred")
 IS_COUNTED_FAILURE = pl.col("is_failure") & pl.col("is_counted")
 
 
@@ -24,7 +25,7 @@ def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
 
     Rows of one asset that overlap or touch are one outage. One outside the asset's observation period is left out.
     """
-    periods = in_order(assets).select(*ASSET, "class", "watched_from", "watched_until").with_row_index("unit")
+    periods = in_order(assets).select(*ASSET, "class", *_PERIOD).with_row_index("unit")
     rows = (
         events.drop("class", "id", "part", "text", "meter", strict=False)
         .join(periods, on=ASSET, maintain_order="left")
@@ -40,7 +41,10 @@ def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     # Merged with a repair that it only touches, idle time would pass for repair time.
     is_first = (pause > 0) | (pause == 0) & (is_idle != is_idle.shift())
     rows = rows.with_columns(outage=is_first.fill_null(True).cum_sum())
-    is_counted = pl.col("started_at") >= pl.col("watched_from")
+    # An inferred period begins or ends with a row by construction, and counting that row would bias the rate.
+    opens = pl.col("is_start_inferred") & (pl.col("started_at") == pl.col("watched_from"))
+    closes = pl.col("is_end_inferred") & (pl.col("down_until") >= pl.col("watched_until"))
+    is_counted = (pl.col("started_at") >= pl.col("watched_from")) & ~opens & ~closes
     # Whole microseconds add up exactly, so that equal lifetimes stay equal.
     start = pl.max_horizontal("started_at", "watched_from")
     down = _microseconds_between(start, pl.min_horizontal("down_until", "watched_until"))
@@ -58,7 +62,7 @@ def merge_outages(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
             )
             / MICROSECONDS_PER_HOUR,
         )
-        .drop("unit", "outage", "down", "down_until", "watched_from", "watched_until")
+        .drop("unit", "outage", "down", "down_until", *_PERIOD)
     )
 
 

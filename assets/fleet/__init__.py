@@ -139,7 +139,8 @@ def backtests(
 
 
 @table_asset(BadActors, group="fleet", needs=has("failure_logs"))
-def bad_actors(exposures: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+def bad_actors(exposures: pl.DataFrame, assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     logged = exposures.filter(pl.col("is_in_service").is_not_null())
+    logged = logged.join(assets.filter("is_placeholder"), on=["source", "asset"], how="anti")
     rows = _ordered(logged).with_columns(downtime=pl.when(pl.col("failure_downtime") > 0).then("failure_downtime"))
     return BadActors.select(fleet.bad_actors(rows, peers="class", by="source", confidence=settings.confidence))

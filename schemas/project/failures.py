@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
-from ..rows import CountRows, CycleRows, LifeRows, LogRows, ModeRows, RegisterRows
+from ..rows import CountRows, CycleRows, LifeRows, LogRows, ModeRows, PartRows, RegisterRows
 from ..units import hours_in
 from .base import NotNegative, Positive, Section, Texts
 from .files import TableFile, WindowedFile
@@ -70,6 +70,10 @@ class Register(TableFile):
     rows = RegisterRows
 
 
+class PartFile(TableFile):
+    rows = PartRows
+
+
 class FailureLog(Fitted, WindowedFile):
     rows = LogRows
 
@@ -85,12 +89,32 @@ class FailureLog(Fitted, WindowedFile):
     """The unit of the `duration` column."""
     blank_end: Literal["unknown", "open"] = "unknown"
     """What a row with no end means: an outage of unknown length, or one still open at the window's end."""
+    in_service: Literal["inferred", "window"] | None = None
+    """Whether an asset without dates is observed only from its first row or until its last, where the gap is too long
+    to be chance. By default `"inferred"`, but `"window"` with a `register`, a `fleet` or `from`."""
+    rework_hours: NotNegative | None = None
+    """Further orders on a part within this time belong to its failure. By default it is judged from the gaps of each
+    class and part; 0 turns it off."""
+    meter_unit: str = Field(default="meter units", min_length=1)
+    """What the `meter` counts, such as `km`. Part lives and replacement ages are in this unit."""
+    parts: PartFile | None = None
+    """What each part costs, and how long it takes to come."""
+    downtime_cost: NotNegative = 0
+    """What an hour of a failure's downtime costs, beside the logged cost."""
+    lead_hours: Positive = 720
+    """The wait for a new part, where `parts` gives none."""
+    service_level: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    """The chance that the stock of a part lasts through that wait."""
 
     @model_validator(mode="after")
     def _require_installation_dates(self) -> Self:
         if self.age_at_start == "installed" and not self.register_:
             raise ValueError('age_at_start = "installed" needs a `register` with an `installed_at` column.')
         return self
+
+    @property
+    def infers_service(self) -> bool:
+        return self.in_service == "inferred" or not (self.in_service or self.register_ or self.fleet or self.from_)
 
     @property
     def is_of_states(self) -> bool:

@@ -37,11 +37,14 @@ class Assets(ClassTable, Gathered, key="source class asset"):
     size: float = optional("The asset's size in the register, such as a pipe's length.", ge=0)
     installed_at: datetime = optional("When it was installed, in UTC.")
     retired_at: datetime = optional("When it was retired, in UTC.")
-    watched_from: datetime = column("The start of the window, cut to the installation.")
-    watched_until: datetime = column("The end of the window, cut to the retirement.")
+    watched_from: datetime = column("The start of the window, cut to the installation or the inferred entry.")
+    watched_until: datetime = column("The end of the window, cut to the retirement or the inferred exit.")
     age_at_start: float = optional("Its age in hours at watched_from; null if unknown.", ge=0)
     active_from: datetime = column("watched_from, or its first row if the gap before that is too long to be chance.")
     active_until: datetime = column("watched_until, or its last row if the gap after that is too long to be chance.")
+    is_start_inferred: bool = column("Whether watched_from was taken from its first row.")
+    is_end_inferred: bool = column("Whether watched_until was taken from its last row.")
+    is_placeholder: bool = column("Whether its name, such as `0`, probably means that no asset was recorded.")
 
 
 class Windows(SourceTable, Gathered, key="source"):
@@ -51,10 +54,11 @@ class Windows(SourceTable, Gathered, key="source"):
     observed_until: datetime = column("Its end, in UTC.")
     first_event_at: datetime = optional("The start of the first kept row.")
     last_event_at: datetime = optional("The start of the last kept row.")
+    resolution: float = optional("24 if a log's rows have dates but no time of day; else null.")
 
 
 class Outages(ClassTable, key="source asset started_at"):
-    """One row per stop of a observed asset: its log rows that overlap or touch, merged."""
+    """One row per stop of an observed asset: its log rows that overlap or touch, merged."""
 
     asset: str = column("The asset's identifier.")
     started_at: datetime = column("When the asset stopped, in UTC.")
@@ -62,7 +66,10 @@ class Outages(ClassTable, key="source asset started_at"):
     is_failure: bool = column("Whether any of its rows is a failure.")
     type: str = column("The first of `failure`, `renewal`, `preventive` and `idle` that any of its rows is.")
     mode: str = optional("The mode of its first failure row that has one.")
-    is_counted: bool = column("Whether it started while the asset was observed; if not, it only adds downtime.")
+    is_counted: bool = column(
+        "Whether it started while the asset was observed, and neither opens nor closes an inferred period. If not, it "
+        "only adds downtime."
+    )
     is_open: bool = column("Whether the asset was still down at the window's end.")
     downtime: float = column("Its hours while the asset was observed.", ge=0)
     uptime_before: float = column(
@@ -85,6 +92,7 @@ class Lifetimes(ClassTable, Gathered, key="source class asset measure file line"
     entry: float = column("The age at which observation began; above zero, the row is left-truncated.", ge=0)
     is_censored: bool = column("Whether it is a suspension: still running, or still under repair, at `time`.")
     count: int = column("How many units the row stands for.", ge=1)
+    resolution: float = optional("The step to which dates round the time, where lives are short enough to mind it.")
     file: str = optional("The file of the row that closed it; null if the window's end or a retirement did.")
     line: int = optional("That row's line.")
 

@@ -132,7 +132,7 @@ def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path
         return [(asset, "failure", hour, None, asset[0]) for hour in range(start, 1000, 2)]
 
     rows = log_of(*stops("A1", 0), *stops("B1", 600), *stops("B2", 990))
-    results = Results(tmp_path, LOG + 'columns = { class = "mode" }', {"log.csv": rows})
+    results = Results(tmp_path, LOG + 'in_service = "window"\ncolumns = { class = "mode" }', {"log.csv": rows})
     assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["B", "B1", "B2"]
     withheld = results["forecasts"].filter(status="doubtful_watch", hours=720)
     assert withheld.select("population", "expected_failures").rows() == [("B", None), ("B1", None), ("B2", None)]
@@ -147,7 +147,7 @@ def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path
 
 def test_a_log_is_doubted_if_most_of_its_failures_are(tmp_path):
     rows = log_of(*(("AB"[hour > 700], "failure", hour, None, None) for hour in [0, 300, 600, *range(705, 1000, 5)]))
-    results = Results(tmp_path, LOG, {"log.csv": rows})
+    results = Results(tmp_path, LOG + 'in_service = "window"', {"log.csv": rows})
     assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["all", "B"]
     doubt = row_of(results.of_groups("findings", "fleet"), code="doubtful_watch", subject="log")
     assert doubt["message"].startswith("The observation period of 'B' starts or ends with a long gap.")

@@ -1,0 +1,90 @@
+"""Observation periods from a log alone: which assets entered late or left early.
+
+At a steady pace, one gap is r times the sum of k others with the chance (1 + r)^−k, whatever that pace is. So the test
+holds however sparse or unlike the assets are. Storey's false discovery rate (2002) then sets the bar: the more assets
+come and go, the less evidence each needs.
+"""
+
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+from scipy.special import gammaincc
+
+_FLEET_CHANCE = 0.001
+# A wrong cut costs an asset a third of a failure at most, and a missed one all of its gap. So the bar is low.
+_FALSE_DISCOVERIES, _HIGHEST_CHANCE = 0.25, 0.25
+# A gap below this share of the asset's time hardly moves its rate, and is cut only if it is certain.
+_LARGE_GAP = 0.2
+_CHANCE_OF_A_SEASON = 0.02
+# An asset's pace is taken from so few rows that slow ageing does not pass for a sudden start.
+_GAPS_OF_PACE = 12
+# Holidays make shorter gaps common, and rows within a week may be one job. Both shrink with a short window.
+_SHORTEST_GAP, _ONE_JOB = timedelta(days=21), timedelta(days=7)
+
+
+def active_periods(periods: pl.DataFrame, rows: pl.LazyFrame) -> pl.DataFrame:
+    """Adds `entered_at` and `left_at`: an asset's first and last row, where the gap beyond is too long to be chance.
+
+    `periods` has `asset`, and the `start` and `end` to test, null where one is known. `rows` has `asset`,
+    `started_at` and `ended_at`, for rows of any type, also outside the periods.
+    """
+    spans = rows.group_by("asset").agg(
+        first=pl.min("started_at"), last=pl.max("started_at"), last_end=pl.max("ended_at"), gaps=pl.len() - 1
+    )
+    seen = periods.join(spans.collect(), on="asset", how="left", maintain_order="left")
+    window = pl.coalesce(pl.col("end").max(), pl.max("last")) - pl.coalesce(pl.col("start").min(), pl.min("first"))
+    seen = seen.with_columns(
+        job=(window / 100).clip(timedelta(minutes=1), _ONE_JOB), least=(window / 10).clip(None, _SHORTEST_GAP)
+    )
+    first, last = pl.col("first"), pl.max_horizontal("last", "last_end")
+    is_late = _is_too_long(seen.with_columns(gap=first - pl.col("start")), rows, is_start=True)
+    is_early = _is_too_long(seen.with_columns(gap=pl.col("end") - last), rows, is_start=False)
+    return periods.hstack(seen.select(entered_at=pl.when(is_late).then(first), left_at=pl.when(is_early).then(last)))
+
+
+def _is_too_long(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) -> pl.Series:
+    gap, is_tested = pl.col("gap"), pl.col("gap").is_not_null() & (pl.col("gaps") > 0)
+    rough = _chance(pl.col("last") - pl.col("first"), pl.col("gaps"))
+    tested = assets.with_columns(
+        chance=pl.when(is_tested).then(pl.when(gap > pl.col("least")).then(rough).otherwise(1))
+    )
+    if not _discoveries(tested["chance"]).any():
+        return pl.repeat(False, assets.height, eager=True)
+    # A closer look can only raise a chance, so the other assets need none.
+    time = pl.col("started_at").sort(descending=not is_start)
+    jobs = time.filter(((time - time.first()).abs() / pl.col("job").first()).floor().is_first_distinct())
+    near = jobs.head(_GAPS_OF_PACE + 1)
+    closer = (
+        rows.join(tested.lazy().filter(pl.col("chance") < 0.5).select("asset", "job"), on="asset")
+        .group_by("asset")
+        .agg(
+            busy=(near.last() - near.first()).abs(),
+            near=near.len() - 1,
+            jobs=jobs.len() - 1,
+            longest=time.diff().abs().max(),
+        )
+    )
+    # Seasonal work, or a yearly overhaul, leaves gaps in the middle that are as long and no chance either.
+    inner = pl.col("jobs") * (1 - pl.col("longest") / (pl.col("last") - pl.col("first"))) ** (pl.col("jobs") - 1)
+    is_usual = (gap <= pl.col("longest")) & (inner < _CHANCE_OF_A_SEASON)
+    close = pl.when(is_usual).then(1).otherwise(_chance(pl.col("busy"), pl.col("near")))
+    looked = tested.join(closer.collect(), on="asset", how="left", maintain_order="left")
+    chances = looked.select(pl.when(is_tested).then(pl.max_horizontal("chance", close))).to_series()
+    is_large = looked.select(gap > _LARGE_GAP * (pl.col("last") - pl.col("first"))).to_series()
+    return _discoveries(chances) & (is_large | (chances < _FLEET_CHANCE))
+
+
+def _chance(busy: pl.Expr, gaps: pl.Expr) -> pl.Expr:
+    return (1 + pl.col("gap") / busy) ** -pl.min_horizontal(gaps, busy / pl.col("job"))
+
+
+def _discoveries(chances: pl.Series) -> pl.Series:
+    """None, unless the smallest chance (Bonferroni) or all together (Fisher) show that some assets come or go."""
+    ordered = np.sort(chances.drop_nulls().to_numpy()).clip(1e-300)
+    count, bar = len(ordered), 0.0
+    if count and min(count * ordered[0], gammaincc(count, -np.log(ordered).sum())) < _FLEET_CHANCE:
+        steady = min(2 * ((ordered > 0.5).sum() + 1), count)
+        is_low = steady * ordered <= _FALSE_DISCOVERIES * np.arange(1, count + 1)
+        bar = ordered[is_low & (ordered < _HIGHEST_CHANCE)].max(initial=0)
+    return (chances <= bar).fill_null(False)
