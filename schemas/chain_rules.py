@@ -9,6 +9,8 @@ from collections.abc import Collection, Iterable, Sequence
 from .errors import suggest
 
 RISK_LEVELS = ("low", "medium", "high")
+PRESENT_MIX = "present mix"
+"""The start at which the assets of a log of states are as its window left them."""
 MOST_STATES = 3_000
 MOST_JOINT_STATES = 100_000
 SMALLEST, LARGEST = 1e-30, 1e30

@@ -1,12 +1,33 @@
-"""Markov models of risk."""
+"""The states that assets were seen in, and Markov models."""
 
 import polars as pl
 
+from ...analysis.populations import KEY, at_level
+from ...analysis.risk import states
+from ...schemas.project import Project
 from ...schemas.project.markov import MarkovModel, with_default_models
 from ...schemas.project.settings import Settings
+from ...schemas.tables.states import StateTimes, StateTransitions
 from ..engine.steps import has, table_asset
+from .observed import ObservedChain
 from .tables import TABLES, markov_tables
 from .transitions import CountedRates
+
+
+def _has_log_of_states(project: Project) -> bool:
+    return any(log.is_of_states for log in project.failure_logs.values())
+
+
+@table_asset(StateTimes, StateTransitions, group="risk", needs=_has_log_of_states)
+def state_transitions(
+    state_spells: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame, settings: Settings
+) -> tuple[pl.DataFrame, ...]:
+    observed = states.observed_spells(state_spells, assets, windows)
+    spells = pl.concat([at_level(observed, "all"), at_level(observed, "class")])
+    return (
+        StateTimes.select(states.state_times(spells, by=KEY)),
+        StateTransitions.select(states.transition_rates(spells, by=KEY, confidence=settings.confidence)),
+    )
 
 
 @table_asset(*TABLES, group="risk", needs=has("markov", "accident_reports"))
@@ -15,9 +36,16 @@ def markov_models(
     subsystem_rates: pl.DataFrame,
     exposures: pl.LazyFrame,
     fits: pl.LazyFrame,
+    state_times: pl.DataFrame,
+    state_transitions: pl.DataFrame,
     markov: dict[str, MarkovModel],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     models = with_default_models(markov, accident_rates["source"].unique(maintain_order=True))
     rates = CountedRates(accident_rates, subsystem_rates, exposures, fits)
-    return tuple(markov_tables(models, rates, settings.confidence))
+    observed = {
+        name: ObservedChain.of(name, model, state_times, state_transitions)
+        for name, model in models.items()
+        if model.source
+    }
+    return tuple(markov_tables(models, markov, rates, observed, settings.confidence))

@@ -1,6 +1,6 @@
 """A project's Markov models: from their keys to their rows in each table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import polars as pl
 
 from ...analysis.risk.markov.models import CombinedModel, MarkovChain, Model
 from ...analysis.risk.markov.solution import MarkovSolution
-from ...schemas.chain_rules import common_step
+from ...schemas.chain_rules import PRESENT_MIX, common_step
 from ...schemas.errors import ProjectError
 from ...schemas.project.markov import MarkovModel
 from ...schemas.tables import markov as tables
@@ -16,6 +16,7 @@ from ...schemas.tables.base import Table
 from ...schemas.tables.findings import Findings
 from ...schemas.units import HOURS_PER_YEAR
 from . import findings
+from .observed import ObservedChain
 from .transitions import Basis, CountedRates, Link, sensitivity_rows, transition_rows
 
 TABLES: tuple[type[Table], ...] = (
@@ -32,11 +33,17 @@ TABLES: tuple[type[Table], ...] = (
 Rows = Iterator[tuple[type[Table], pl.DataFrame]]
 
 
-def markov_tables(specs: Mapping[str, MarkovModel], rates: CountedRates, confidence: float) -> list[pl.DataFrame]:
-    """The frames of `TABLES`."""
+def markov_tables(
+    specs: Mapping[str, MarkovModel],
+    asked_for: Collection[str],
+    rates: CountedRates,
+    observed: Mapping[str, ObservedChain],
+    confidence: float,
+) -> list[pl.DataFrame]:
+    """The frames of `TABLES`. `observed` has the models whose `source` is a log of states."""
     found = {table: [table.from_rows()] for table in TABLES}
     for name in specs:
-        for table, rows in _Study.of(name, specs, rates).rows(confidence):
+        for table, rows in _Study.of(name, specs, rates, observed, is_automatic=name not in asked_for).rows(confidence):
             found[table].append(rows if table is Findings else rows.with_columns(model=pl.lit(name)))
     findings = Findings.of(*found.pop(Findings))
     return [*(pl.concat(frames, how="diagonal_relaxed") for frames in found.values()), findings]
@@ -48,27 +55,43 @@ class _Study:
     spec: MarkovModel
     links: list[Link]
     model: Model
+    observed: list[ObservedChain]
+    is_automatic: bool
 
     @classmethod
-    def of(cls, name: str, specs: Mapping[str, MarkovModel], rates: CountedRates) -> "_Study":
+    def of(
+        cls,
+        name: str,
+        specs: Mapping[str, MarkovModel],
+        rates: CountedRates,
+        observed: Mapping[str, ObservedChain],
+        *,
+        is_automatic: bool,
+    ) -> "_Study":
         spec, parts = specs[name], specs[name].parts or (name,)
         links = {
-            part: [
+            part: observed[part].links()
+            if part in observed
+            else [
                 Link(part, number, link, rates.basis(link, f"markov.{part}.transitions[{number}]"))
                 for number, link in enumerate(specs[part].transitions, 1)
             ]
             for part in parts
         }
         step = common_step([specs[part].step_hours for part in parts], spec.step_hours)
+        states = {part: observed.get(part, specs[part]).states for part in parts}
+        mixes = observed[name].mixes if name in observed else {}
+        starts = [start for start in spec.starts if start not in mixes]
         try:
             chains = [
-                MarkovChain(specs[part].states, [link.transition for link in links[part]], step, spec.starts)
+                MarkovChain(states[part], [link.transition for link in links[part]], step, starts, mixes)
                 for part in parts
             ]
+            model = CombinedModel(chains, spec.states, spec.levels) if spec.parts else chains[0]
         except ValueError as error:
             raise ProjectError(f"markov.{name}.{error}") from None
-        model = CombinedModel(chains, spec.states, spec.levels) if spec.parts else chains[0]
-        return cls(name, spec, [link for part in parts for link in links[part]], model)
+        seen = [observed[part] for part in parts if part in observed]
+        return cls(name, spec, [link for part in parts for link in links[part]], model, seen, is_automatic)
 
     @property
     def bases(self) -> list[Basis]:
@@ -76,14 +99,17 @@ class _Study:
 
     @property
     def worst(self) -> str:
-        return self.spec.worst or self.spec.states[-1]
+        return self.spec.worst or self.model.states[-1]
 
     @property
     def start(self) -> str:
-        return next((start for start in self.model.starts if start != self.worst), self.worst)
+        return next((start for start in self.model.starts if start not in (self.worst, PRESENT_MIX)), self.worst)
 
     def rows(self, confidence: float) -> Rows:
-        yield Findings, Findings.of(findings.of_rates(self.name, self.bases))
+        doubts = Findings.of(
+            findings.of_rates(self.name, self.bases), *(seen.findings(self.name) for seen in self.observed)
+        )
+        yield Findings, doubts.with_columns(severity=pl.lit("info")) if self.is_automatic else doubts
         if not self.spec.parts:
             yield tables.MarkovTransitions, transition_rows(self.links, confidence)
         if any(basis.rate is None for basis in self.bases):
@@ -101,7 +127,7 @@ class _Study:
     def _results(self, solution: MarkovSolution) -> Rows:
         spec, thresholds = self.spec, (*self.spec.thresholds, self.spec.tolerable)
         crossings = solution.crossings(thresholds)
-        crossed = crossings["hours"].drop_nulls().to_numpy()
+        crossed = crossings.filter(pl.col("hours") > 0)["hours"].to_numpy()
         curve = solution.curve_times(crossed.min(initial=np.inf), max([crossed.max(initial=0), *spec.times]))
         probabilities = solution.probabilities(np.union1d(curve, spec.times))
         is_listed = pl.col("hours").is_in(pl.Series(spec.times, dtype=pl.Float64).implode())
@@ -133,15 +159,19 @@ class _Study:
             "step_hours": model.step_hours,
             "parts": ",".join(parts) or None,
             "states": int(np.prod([len(part.states) for part in model.parts])),
+            "is_automatic": self.is_automatic,
+            "source": self.spec.source,
+            "population": self.spec.source and (self.spec.population or "all"),
             "is_fleet_wide": any(basis.is_fleet_wide for basis in self.bases),
             "start": self.start,
             "worst_state": self.worst,
             "tolerable": self.spec.tolerable,
+            "is_limit_set": self.spec.is_limit_set,
         }
         return limit.hstack(pl.DataFrame([facts]))
 
     def _states(self) -> pl.DataFrame:
-        states = pl.DataFrame({"state": self.spec.states}).with_row_index("position")
+        states = pl.DataFrame({"state": self.model.states}).with_row_index("position")
         return states.with_columns(is_worst=pl.col("state") == self.worst)
 
     def _with_mean_times(self, states: pl.DataFrame, solution: MarkovSolution) -> pl.DataFrame:

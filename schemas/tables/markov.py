@@ -8,7 +8,7 @@ class ModelTable(Table):
 
 
 class StartTable(ModelTable):
-    start: str = column("The state at time zero.")
+    start: str = column("The state at time zero, or `present mix` for the states that a log's assets are now in.")
     state: str = column("The state in question.")
 
 
@@ -19,10 +19,14 @@ class MarkovModels(ModelTable, key="model"):
     step_hours: float = optional("The step of a discrete chain.")
     parts: str = optional("The parts of a combined model, joined by commas.")
     states: int = column("How many states it has; for a combined model, joint states.")
+    is_automatic: bool = column("Whether it is an accident source's three-state model that nobody asked for.")
+    source: str = optional("The log of states that gives its states and rates.")
+    population: str = optional("The class of that log, or `all`.")
     is_fleet_wide: bool = column("Whether a rate is that of a whole accident source, not of one unit.")
     start: str = column("The state that the headline starts from.")
     worst_state: str = column("The worst state.")
     tolerable: float = column("The highest tolerable probability of the worst state.")
+    is_limit_set: bool = column("Whether the project sets `tolerable`; if not, that is a placeholder.")
     hours_to_limit: float = optional("When the worst state's probability first reaches that.")
     hours_to_limit_lower: float = lower("hours_to_limit")
     hours_to_limit_upper: float = upper("hours_to_limit")
@@ -54,7 +58,7 @@ class MarkovTransitions(ModelTable, key="model transition"):
     to_state: str = column("The state that it enters.")
     source: str = optional("The source that the rate is taken from; null if it is given.")
     basis: str = column("What was counted, such as `slight accidents`, or `given`.")
-    events: int = optional("The accidents, failures or repairs behind the rate.")
+    events: int = optional("The accidents, failures, repairs or changes of state behind the rate.")
     exposure: float = optional("The hours, or size × hours, in which they were counted.")
     rate: float = optional("The rate per hour, with its multiplier.", ge=0)
     rate_lower: float = lower("the rate")
@@ -77,7 +81,7 @@ class MarkovCrossings(StartTable, key="model start state threshold"):
     """One row per Markov model, start, state and threshold: when the state's probability first reaches it."""
 
     threshold: float = column("One of the model's `thresholds`, or its tolerable limit.")
-    hours: float = optional("When the probability first rises or, for the start state, falls to it; null if never.")
+    hours: float = optional("When the probability first rises or, if it starts above, falls to it; null if never.")
     hours_lower: float = lower("the time")
     hours_upper: float = upper("the time")
     status: str = column("`ok`, `never`, `beyond_horizon`, `no_accidents` or `no_events`.")

@@ -31,7 +31,8 @@ class Chains:
     origins: NDArray[np.intp]
     targets: NDArray[np.intp]
     rates: Floats
-    starts: NDArray[np.intp]
+    starts: Floats
+    """The probabilities at time zero, by start and state."""
     step: float | None
 
     @cached_property
@@ -46,13 +47,11 @@ class Chains:
     def at(self, times: Floats) -> Floats:
         """The probabilities by variant, time, start and state."""
         units = np.floor(times / self.step * (1 + 1e-15) + 1e-9) if self.step else times / self._unit
-        first = np.zeros((len(self.starts), self.size))
-        first[np.arange(len(first)), self.starts] = 1
         if self._is_near(times.max(initial=0)):
-            return self._mixed(first, units)
+            return self._mixed(self.starts, units)
         leaps, rests = np.divmod(units, 1)
         distinct, places = np.unique(rests, return_inverse=True)
-        found = self._mixed(first, distinct).take(places, axis=1)
+        found = self._mixed(self.starts, distinct).take(places, axis=1)
         leap, is_settled = self._mixed(np.eye(self.size), np.ones(1))[:, 0], False
         while True:
             due = np.flatnonzero(leaps if is_settled else leaps % 2)
@@ -100,7 +99,7 @@ class Chains:
             return None
         weights = self._weights(np.arange(last + 1), np.array([float(units)]))[1][0]
         forward = np.zeros((last, self.size))
-        forward[0, start] = 1
+        forward[0] = self.starts[start]
         for jumps in range(1, last):
             forward[jumps] = self._jump @ forward[jumps - 1]
         slopes, worth, back = np.zeros(len(self.origins)), np.zeros(self.size), self._jump.T

@@ -44,19 +44,21 @@ def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough:
 
 def _scanned(sample: Scan, variants: Variants, thresholds: Sequence[float]) -> Floats:
     curves: Floats = np.moveaxis(sample.probabilities, 1, 3)
-    falls = np.broadcast_to(variants.starts[:, None] == np.arange(variants.size), curves.shape[:3])
-    signs = np.where(falls, -1.0, 1.0)
-    furthest = np.maximum(signs * curves.max(axis=3), signs * curves.min(axis=3))
-    found = np.full((*falls.shape, len(thresholds)), np.inf)
+    first = np.broadcast_to(variants.starts, curves.shape[:3])
+    highest, lowest = curves.max(axis=3), curves.min(axis=3)
+    found = np.full((*first.shape, len(thresholds)), np.inf)
     for place, limit in enumerate(thresholds):
+        signs = np.where(first > limit, -1.0, 1.0)
+        furthest = np.where(first > limit, -lowest, highest)
         is_near = furthest - signs * limit > -0.2 * min(limit, 1 - limit)
         scan = _Scan(sample.times, curves[is_near], signs[is_near], limit, variants.step or 0.0)
         found[is_near, place] = scan.first_crossings()
+        found[np.isclose(first, limit, rtol=_ROUNDING, atol=0), place] = 0
     return found
 
 
 def in_whole_steps(times: Floats, step: float | None) -> Floats:
-    return np.maximum(np.ceil(times / step * (1 - _ROUNDING)), 1) * step if step else times
+    return np.maximum(np.ceil(times / step * (1 - _ROUNDING)), times > 0) * step if step else times
 
 
 @dataclass(frozen=True)

@@ -56,11 +56,10 @@ class Elimination:
                 hours[:, state] += self._hours[:, state] + _weighted(self._onward[:, state], hours).sum(axis=1)
         return hours
 
-    def long_run(self, starts: NDArray[np.intp]) -> Floats:
-        """The long-run shares of time by variant, start and state."""
+    def long_run(self, starts: Floats) -> Floats:
+        """The long-run shares of time by variant, start and state, from the probabilities by start and state."""
         variants, size = self._is_root.shape
-        reached = np.zeros((variants, len(starts), size))
-        reached[:, np.arange(len(starts)), starts] = 1
+        reached = np.tile(starts, (variants, 1, 1))
         for state in range(size):
             reached += reached[:, :, [state]] * self._onward[:, None, state]
         roots, shares = self._classes()

@@ -55,22 +55,28 @@ class MarkovChain:
     """States, from best to worst, and the transitions between them.
 
     With `step_hours` it is the discrete chain P = I + G × step. `starts` are the states to start from: by default
-    each, or only the first of more than 30.
+    each, or only the first of more than 30. `mixes` names further starts, each with the weights of its states.
     """
 
     states: Sequence[str]
     transitions: Sequence[Transition]
     step_hours: float | None = None
     starts: Sequence[str] = ()
+    mixes: Mapping[str, Mapping[str, float]] = field(default_factory=dict[str, Mapping[str, float]])
 
     def __post_init__(self) -> None:
         check_states(self.states)
         links = ((link.from_state, link.to_state, link.estimate) for link in self.transitions)
         check_chain(self.states, links, self.step_hours)
+        for name, mix in self.mixes.items():
+            if name in self.states or not 0 < sum(mix.values()) < np.inf or min(mix.values()) < 0:
+                raise ValueError(f"mixes: {name!r} needs a name that no state has, and weights from 0 up, not all 0.")
+            for state in mix:
+                position_of(state, self.states, "mixes")
         for start in self.starts:
-            position_of(start, self.states, "starts")
+            position_of(start, [*self.states, *self.mixes], "starts")
         default = self.states if len(self.states) <= MOST_DEFAULT_STARTS else self.states[:1]
-        object.__setattr__(self, "starts", tuple(dict.fromkeys(self.starts or default)))
+        object.__setattr__(self, "starts", tuple(dict.fromkeys([*(self.starts or default), *self.mixes])))
 
     @property
     def parts(self) -> Sequence["MarkovChain"]:

@@ -21,8 +21,8 @@ class Products:
     size: int
 
     @property
-    def starts(self) -> NDArray[np.intp]:
-        return self.levels.ravel()[:1]
+    def starts(self) -> Floats:
+        return np.eye(self.size)[self.levels.ravel()[:1]]
 
     @property
     def step(self) -> float | None:
@@ -103,4 +103,8 @@ def _chains(chain: MarkovChain, rates: Floats, starts: Sequence[str]) -> Chains:
 
     origins = positions(link.from_state for link in chain.transitions)
     targets = positions(link.to_state for link in chain.transitions)
-    return Chains(len(places), origins, targets, rates, positions(starts), chain.step_hours)
+    first = np.zeros((len(starts), len(places)))
+    for row, start in zip(first, starts, strict=True):
+        mix = chain.mixes.get(start, {start: 1.0})
+        row[positions(mix)] = np.array(list(mix.values())) / sum(mix.values())
+    return Chains(len(places), origins, targets, rates, first, chain.step_hours)

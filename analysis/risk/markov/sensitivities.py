@@ -35,7 +35,7 @@ def by_passes(chain: Variants, hours: Floats, is_wanted: NDArray[np.bool_]) -> F
     found = np.empty((is_wanted.sum(), len(chain.origins)))
     times = in_whole_steps(hours[is_wanted], chain.step)
     for row, (start, state, _), time in zip(found, np.argwhere(is_wanted), times, strict=True):
-        if (elasticities := chain.elasticities(int(chain.starts[start]), state, time)) is None:
+        if (elasticities := chain.elasticities(start, state, time)) is None:
             return None
         row[:] = elasticities
     return found

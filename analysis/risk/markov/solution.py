@@ -12,7 +12,7 @@ from ....schemas.chain_rules import HIGHEST_THRESHOLD, check_range, position_of
 from ...arrays import Floats
 from ...poisson import tail_of
 from ..numerics import round_times
-from .chains import Chains
+from .chains import PRECISION, Chains
 from .crossings import crossing_times, in_whole_steps
 from .elimination import mean_hours_to
 from .models import CombinedModel, Count, Model
@@ -93,7 +93,7 @@ class MarkovSolution:
         return np.unique(np.append(in_whole_steps(times, self.model.step_hours), 0.0))
 
     def crossings(self, thresholds: Sequence[float]) -> pl.DataFrame:
-        """When each state's probability first rises or, for the start state, falls to each threshold."""
+        """When each state's probability first rises or, if it starts above, falls to each threshold."""
         limits = _checked(thresholds)
         hours = self._crossing_times(limits)
         found = self._solver.bounded(lambda variants: crossing_times(variants, limits, is_rough=True), hours)
@@ -115,7 +115,7 @@ class MarkovSolution:
         hours = self._crossing_times(limits)
         states = slice(None) if state is None else position_of(state, self.model.states, "state")
         is_wanted = np.zeros(hours.shape, dtype=np.bool_)
-        is_wanted[:, states] = np.isfinite(hours[:, states])
+        is_wanted[:, states] = np.isfinite(hours[:, states]) & (hours[:, states] > 0)
         elasticities = by_differences(self._solver, limits, is_wanted)
         if elasticities is None and state is not None:
             elasticities = by_passes(self._solver.estimate, hours, is_wanted)
@@ -131,6 +131,8 @@ class MarkovSolution:
         shares = self._solver.estimate.long_run[0]
         barely = self._solver.barely.long_run[0] if self._solver.has_zero_count else shares
         is_unfounded = np.abs(barely - shares) > 1e-3 * np.maximum(barely, shares)
+        # A state that holds everything only because no way out was counted is as unfounded as those that it empties.
+        is_unfounded |= (shares > 1 - PRECISION) & is_unfounded.any(axis=1, keepdims=True)
         found = self._solver.bounded(lambda variants: variants.long_run, shares)
         columns = estimates("probability", np.minimum(found, 1), is_unfounded) | statuses(no_events=is_unfounded)
         return labelled(self._starts_and_states, columns)
