@@ -18,6 +18,7 @@ from .importance import importance
 from .lives import Fixed, life
 from .maintenance import Serviced, service_interval, serviced
 from .model import Sensitivity, SystemModel
+from .proof_tests import ProofTest, average_pfd, on_demand, sil_of
 from .replacement import Replacement, best_replacement
 from .shares import working_shares
 from .spares import Stock, stock_for
@@ -33,6 +34,7 @@ __all__ = [
     "Network",
     "Not",
     "Parallel",
+    "ProofTest",
     "Replacement",
     "Sensitivity",
     "Series",
@@ -43,6 +45,7 @@ __all__ = [
     "SystemModel",
     "TooLargeError",
     "Xor",
+    "average_pfd",
     "best_replacement",
     "counted_rate",
     "fitted_life",
@@ -50,8 +53,10 @@ __all__ = [
     "importance",
     "life",
     "minimal_cut_sets",
+    "on_demand",
     "service_interval",
     "serviced",
+    "sil_of",
     "steady_state",
     "stock_for",
     "working_shares",

@@ -7,6 +7,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +16,13 @@ from numpy.typing import ArrayLike
 from ...schemas.errors import suggest
 from ..arrays import Floats
 from ..life.families import FAMILIES, Family, Numbers, quietly
+
+
+class Schedule(NamedTuple):
+    """Times that recur, in hours."""
+
+    first: float
+    every: float
 
 
 class Life(ABC):
@@ -27,6 +36,20 @@ class Life(ABC):
     @abstractmethod
     def draws(self) -> int:
         """How many sets of parameters it stands for."""
+
+    @property
+    def is_timeless(self) -> bool:
+        return False
+
+    @property
+    def is_mended(self) -> bool:
+        """Whether it can work again. 1 − R is then the chance of being down at a time, and may fall."""
+        return False
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        """When tests and the repairs after them make R jump."""
+        return []
 
     def reliability(self, hours: ArrayLike) -> Floats:
         """R at each of `hours`, with one more axis if there are several draws."""
@@ -46,6 +69,11 @@ def as_column(hours: ArrayLike) -> Floats:
     if not (column >= 0).all():
         raise ValueError("hours must be numbers of 0 or more.")
     return column
+
+
+def strata(name: str, count: int, stream: int) -> np.ndarray:
+    """A Latin hypercube's column: each of `count` equally likely strata once, in an order that the name seeds."""
+    return np.random.default_rng([crc32(name.encode()), len(name), stream]).permutation(count)
 
 
 @quietly
@@ -104,6 +132,10 @@ class Fixed(Life):
     @property
     def draws(self) -> int:
         return 1
+
+    @property
+    def is_timeless(self) -> bool:
+        return True
 
     @quietly
     def log_reliability(self, hours: Floats) -> Floats:

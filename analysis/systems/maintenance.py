@@ -12,7 +12,7 @@ from ...schemas.units import HOURS_PER_DAY
 from ..arrays import Floats
 from ..life.families import quietly
 from .layout import label
-from .lives import Fixed, Life
+from .lives import Life
 from .model import SystemModel
 from .modules import modules_of
 
@@ -80,9 +80,7 @@ def _whole_parts(system: SystemModel, renewed: list[str]) -> list[str]:
     layout, blocks = system.layout, system.uses
     listed = set(reached(renewed, blocks))
     # A fixed probability holds for the whole mission. Renewed, it would be risked again at every service.
-    new = {
-        item for item in system.structure.items if label(item) in listed and not isinstance(system.lives[item], Fixed)
-    }
+    new = {item for item in system.structure.items if label(item) in listed and not system.lives[item].is_timeless}
     new |= {cause.item for cause in layout.causes if listed >= set(cause.items)}
     for item, standby in layout.standbys.items():
         components = {name for name in reached(standby.members, blocks) if name not in blocks}

@@ -17,7 +17,7 @@ from .blocks import Block, Series
 from .curves import hours_at, mean_life
 from .diagram import FAILS, WORKS
 from .layout import Layout, label
-from .lives import Fixed, Life, Lives, Share, as_column, log_of_chances
+from .lives import Life, Lives, Schedule, Share, as_column, log_of_chances
 from .standby import ColdStandby
 from .structure import Structure
 
@@ -78,7 +78,15 @@ class SystemModel(Life):
 
     @property
     def is_timeless(self) -> bool:
-        return all(isinstance(self.lives[item], Fixed) for item in self.structure.items)
+        return all(self.lives[item].is_timeless for item in self.structure.items)
+
+    @property
+    def is_mended(self) -> bool:
+        return any(self.components[name].is_mended for name in self.components_under(self.top))
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        return [each for name in self.components_under(self.top) for each in self.components[name].schedules]
 
     def log_reliability(self, hours: Floats) -> Floats:
         gate = self.layout.gates.get(self.top)
@@ -131,6 +139,8 @@ class SystemModel(Life):
     def _require_coherent(self) -> None:
         if not self.structure.is_coherent:
             raise ValueError("a system with Not or Xor can mend itself, so it has no time to first failure here.")
+        if self.is_mended:
+            raise ValueError("a system whose components are tested or repaired has no time to first failure here.")
 
     def _known(self, node: str) -> str:
         if node not in self.components and node not in self.blocks:

@@ -14,7 +14,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
-from zlib import crc32
 
 import numpy as np
 from scipy import special
@@ -22,7 +21,8 @@ from scipy import special
 from ..arrays import Floats
 from ..life.families import FAMILIES, quietly
 from ..poisson import tail_of
-from .lives import Distribution, as_column
+from .expressions import Computed, Evaluator
+from .lives import Distribution, as_column, strata
 from .model import SystemModel
 
 
@@ -34,8 +34,7 @@ class Estimate(Distribution):
     failures: float
 
     def _strata(self, count: int, stream: int) -> np.ndarray:
-        """A Latin hypercube's column: each of `count` equally likely strata once, in this estimate's own order."""
-        return np.random.default_rng([crc32(self.name.encode()), len(self.name), stream]).permutation(count)
+        return strata(self.name, count, stream)
 
     @abstractmethod
     def draw(self, count: int, extra_failures: float = 0) -> tuple[Floats, Floats]:
@@ -120,11 +119,12 @@ class Draws:
         distinct = list(dict.fromkeys(estimates.values()))
         if len({estimate.name for estimate in distinct}) < len(distinct):
             raise ValueError("two estimates have one name. Give components of one population the same estimate.")
-        self.is_certain = not estimates
+        deviates = _drawn_deviates(system, names, count)
+        self.is_certain = not (estimates or deviates)
         self._weights = _weights(system, estimates, hours)
         worst = _most_harmful(system, estimates, hours)
         drawn = {one: self.of(one, one is worst or one.failures == 0) for one in distinct}
-        self.system = system.with_components({name: drawn[one] for name, one in estimates.items()})
+        self.system = system.with_components({name: drawn[one] for name, one in estimates.items()} | deviates)
         """The system, with all draws along the last axis of its results."""
 
     def of(self, estimate: Estimate, has_extra_failure: bool = False) -> Distribution:
@@ -152,6 +152,13 @@ class Draws:
         rank, weight = divmod(float(np.clip(share * self._count - 0.5, 0, self._count - 1)), 1)
         below, above = ranked[..., int(rank)], ranked[..., min(int(rank) + 1, self._count - 1)]
         return np.where(np.isfinite(above - below), below + weight * (above - below), above if share > 0.5 else below)
+
+
+def _drawn_deviates(system: SystemModel, names: list[str], count: int) -> dict[str, Computed]:
+    """A fault tree states its own uncertainty, which one set of draws carries."""
+    sampler, lives = Evaluator(count), {name: system.components[name] for name in names}
+    computed = {name: life for name, life in lives.items() if isinstance(life, Computed)}
+    return {name: Computed(life.expression, sampler) for name, life in computed.items() if life.expression.is_uncertain}
 
 
 @quietly

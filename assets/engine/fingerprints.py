@@ -7,14 +7,17 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
+from os.path import relpath
 from pathlib import Path
 from typing import cast
 
 from pydantic_core import to_json
 
 from ... import __version__
+from ...ingest.open_psa.documents import model_files
 from ...schemas.paths import matching_files, sha256_of
 from ...schemas.project.base import Section
+from ...schemas.project.systems import System
 
 _PACKAGE = Path(__file__).parents[2]
 
@@ -25,6 +28,8 @@ def fingerprint(*parts: object) -> str:
 
 def file_hashes(folder: Path, value: object) -> dict[str, str]:
     """The hash of each file that a section of the project file, or a mapping of them, reads."""
+    if isinstance(value, System):
+        return {relpath(file, folder.resolve()): sha256_of(file) for file in model_files(folder, value.paths())}
     if isinstance(value, Section):
         return {name: sha256_of(folder / name) for path in value.paths() for name in matching_files(folder, path)}
     values = cast("Mapping[str, object]", value).values() if isinstance(value, Mapping) else ()

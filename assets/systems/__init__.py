@@ -5,11 +5,11 @@ from pathlib import Path
 
 import polars as pl
 
-from ...ingest.open_psa import read_fault_trees
 from ...schemas.project.settings import Settings
 from ...schemas.project.systems import System
 from ..engine.steps import has, table_asset
 from .tables import TABLES, study_systems
+from .trees import read_fault_trees
 
 
 @table_asset(*TABLES, group="systems", needs=has("systems"))

@@ -24,7 +24,7 @@ MOST_DRAWS, FEWEST_DRAWS = 1000, 200
 SAMPLING_BUDGET = 1_500_000
 """Nodes × draws. A model with so many nodes that the fewest draws pass it gets no bounds."""
 _STANDBY_DRAWS = 250
-_GRAVEST_FIRST = ("not_hours", "no_exposure", "no_failures")
+_GRAVEST_FIRST = ("no_probability", "not_hours", "no_exposure", "no_failures")
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Case:
     """Empty for a fault tree."""
     descriptions: Mapping[str, str | None]
     confidence: float
+    tree: FaultTree | None = None
 
     @classmethod
     def of_blocks(cls, name: str, keys: System, catalogue: Catalogue, confidence: float) -> Self:
@@ -49,13 +50,20 @@ class Case:
 
     @classmethod
     def of_tree(cls, name: str, keys: System, tree: FaultTree, confidence: float) -> Self:
-        return cls(name, keys, from_fault_tree(tree, keys.node_limit), {}, tree.labels, confidence)
+        return cls(name, keys, from_fault_tree(tree, keys.node_limit), {}, tree.labels, confidence, tree)
+
+    @cached_property
+    def gaps(self) -> dict[str, str]:
+        """The status of each component whose life is not known."""
+        if self.tree:
+            return {name: "no_probability" for name, probability in self.tree.events.items() if probability is None}
+        return {name: part.status for name, part in self.parts.items() if part.status != "ok"}
 
     def data_status(self, node: str) -> str:
         """`ok` if the data give a life for every component that bears on the node."""
-        if all(part.status == "ok" for part in self.parts.values()):
+        if not self.gaps:
             return "ok"
-        found = {self.parts[name].status for name in self.model.components_under(node)}
+        found = {self.gaps.get(name) for name in self.model.components_under(node)}
         return next((status for status in _GRAVEST_FIRST if status in found), "ok")
 
     @cached_property
@@ -64,17 +72,25 @@ class Case:
 
     @cached_property
     def is_estimated(self) -> bool:
+        if self.tree:
+            return any(each.is_uncertain for each in self.tree.events.values() if each)
         return any(isinstance(part.life, Estimate) for part in self.parts.values())
 
     @cached_property
     def has_lifetime(self) -> bool:
-        return self.model.structure.is_coherent and not self.model.is_timeless
+        return self.model.structure.is_coherent and not (self.model.is_timeless or self.model.is_mended)
+
+    @cached_property
+    def has_proof_tests(self) -> bool:
+        return bool(self.model.schedules) if self.tree else self.keys.has_proof_tests
 
     @property
     def status(self) -> str:
-        if self.has_lifetime:
+        if self.has_lifetime or not self.is_known:
             return self.data_status(self.model.top)
-        return "timeless" if self.model.structure.is_coherent else "non_coherent"
+        if not self.model.structure.is_coherent:
+            return "non_coherent"
+        return "timeless" if self.model.is_timeless else "repaired"
 
     @cached_property
     def hours_to_target(self) -> float | None:

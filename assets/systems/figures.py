@@ -10,11 +10,13 @@ from ...analysis.systems.availability import SteadyState, steady_state
 from ...analysis.systems.blocks import AtLeast, Parallel
 from ...analysis.systems.cut_sets import MinimalCutSets, minimal_cut_sets
 from ...analysis.systems.diagram import TooLargeError
+from ...analysis.systems.fault_trees import UNKNOWN
 from ...analysis.systems.importance import fails_alone
 from ...analysis.systems.lives import Distribution, Life, as_column
 from ...analysis.systems.model import SystemModel
 from ...analysis.systems.shares import working_shares
 from ...analysis.systems.uncertainty import Bounds, Estimate
+from ...schemas.fault_tree import ALWAYS, NEVER
 from .case import Case, finite, with_bounds
 from .structure import Row
 
@@ -42,6 +44,8 @@ def life_figures(case: Case) -> Row:
 
 
 def long_run_figures(case: Case) -> Row:
+    if case.has_proof_tests:
+        return {"availability_status": "hidden_failures"}
     status = case.data_status(case.model.top)
     repairs = {name: part.mttr for name, part in case.parts.items() if part.mttr is not None}
     if len(repairs) < len(case.model.components):
@@ -73,9 +77,15 @@ def _is_approximate(case: Case) -> bool:
 
 
 def cut_sets_of(case: Case) -> MinimalCutSets | None:
-    if case.model.structure.is_coherent:
+    model = case.model
+    if case.tree and NEVER in case.tree.events:
+        return MinimalCutSets(0, [])
+    if case.tree and case.gaps:
+        # Among equal events, the smallest sets come first.
+        model = model.with_components(dict.fromkeys(model.components, UNKNOWN))
+    if model.structure.is_coherent:
         with suppress(TooLargeError):
-            return minimal_cut_sets(case.model, case.keys.mission)
+            return minimal_cut_sets(model, case.keys.mission)
     return None
 
 
@@ -84,20 +94,20 @@ def weak_point_figures(case: Case, cuts: MinimalCutSets | None) -> Row:
     alone = (item for item, is_fatal in zip(structure.items, fails_alone(structure), strict=True) if is_fatal)
     return {
         "cut_sets": cuts.total if cuts and cuts.total < 2**63 else None,
-        "single_points": sum(layout.kind_of(item) == "component" for item in alone),
+        "single_points": sum(layout.kind_of(item) == "component" and item not in (ALWAYS, NEVER) for item in alone),
     }
 
 
 def cut_set_rows(case: Case, cuts: MinimalCutSets | None) -> list[Row]:
-    if cuts is None or not case.is_known:
+    if cuts is None or not (case.is_known or case.tree):
         return []
-    whole = float(case.model.unreliability(case.keys.mission))
+    whole = float(case.model.unreliability(case.keys.mission)) if case.is_known else None
     return [
         {
             "rank": rank,
             "size": len(components),
             "components": " + ".join(components),
-            "probability": probability,
+            "probability": probability if case.is_known else None,
             "share": min(probability / whole, 1) if whole else None,
         }
         for rank, (components, probability) in enumerate(cuts.most_probable, 1)

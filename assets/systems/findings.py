@@ -29,6 +29,12 @@ def about_model(case: Case) -> Iterator[Finding]:
     if unused := [name for name in case.keys.components if name not in case.parts]:
         message = f"No block uses {some_of(unused)}, so no result counts them. Add each to a block, or remove it."
         yield Finding("unused_component", case.name, message)
+    if case.tree and case.gaps:
+        message = (
+            f"The tree gives no probability for {some_of(case.gaps)}, so it has cut sets but no figures. Give each a "
+            "value, or add the file of values to `open_psa`."
+        )
+        yield Finding("no_probability", case.name, message)
     for status, consequence in _UNKNOWN_LIVES.items():
         if names := [name for name, part in case.parts.items() if part.status == status]:
             remedy = "Give each a `family` with assumed parameters, or a wider population."
@@ -43,7 +49,9 @@ def about_results(case: Case, row: Figures) -> Iterator[Finding]:
         yield Finding("too_large", case.name, "Its minimal cut sets are too many to count.", "info")
     yield from _about_common_causes(case)
     best = row["reliability"] if case.is_known else row["reliability_upper"]
-    if best is not None and best < case.keys.target:
+    # A system with proof tests is judged by its PFD, unless it was given a target for its reliability too.
+    has_target = not case.has_proof_tests or "target" in case.keys.model_fields_set
+    if has_target and best is not None and best < case.keys.target:
         yield Finding("below_target", case.name, _shortfall(case, row, best), "info" if case.keys.like else "critical")
 
 

@@ -40,7 +40,7 @@ def _component(case: Case, node: str) -> Row:
     if part:
         row |= {"source": part.source, "population": part.population, "mttr": part.mttr}
     if not isinstance(life, Distribution):
-        return row | {"family": "fixed"}
+        return row if node in case.gaps else row | {"family": "fixed" if life.is_timeless else "expression"}
     return row if part and part.status != "ok" else row | {"family": life.family.name, "mttf": finite(life.mean())}
 
 

@@ -11,14 +11,11 @@ from ...schemas.project.systems import System
 from ...schemas.tables import maintenance, systems
 from ...schemas.tables.base import Table
 from ...schemas.tables.findings import Findings
-from . import figures as headline
-from . import figures as reliability
-from . import findings
-from . import maintenance as decisions
-from . import structure as drawing
+from . import figures, findings, structure
 from .case import Case
 from .components import Catalogue
-from .maintenance import plan_of, plan_row
+from .maintenance import plan_of, plan_row, replacement_rows, spare_rows
+from .proof_tests import ProofTesting
 from .structure import Row
 
 TABLES: tuple[type[Table], ...] = (
@@ -27,6 +24,7 @@ TABLES: tuple[type[Table], ...] = (
     systems.SystemMembers,
     systems.SystemLinks,
     systems.SystemReliability,
+    systems.PfdCurves,
     systems.WorkingShares,
     systems.Importance,
     systems.CutSets,
@@ -53,7 +51,7 @@ def study_systems(
     for name, keys in models.items():
         # A base is also evaluated at its what-ifs' missions, so that like is compared with like.
         missions = (other.mission for other in models.values() if other.like == name)
-        keys = keys.model_copy(update={"times": (*keys.times, *missions), "mission_hours": keys.mission})
+        keys = keys.model_copy(update={"times": (*keys.times, *missions, keys.mission)})
         if name in trees:
             case = Case.of_tree(name, keys, trees[name], confidence)
         else:
@@ -67,19 +65,19 @@ def study_systems(
 
 def _results(case: Case) -> Results:
     """What needs no solution of the system comes also when it is too large for one."""
-    replacements = list(decisions.replacement_rows(case))
+    replacements = list(replacement_rows(case))
     results: Results = {
-        systems.SystemMembers: drawing.member_rows(case),
-        systems.SystemLinks: drawing.link_rows(case),
+        systems.SystemMembers: structure.member_rows(case),
+        systems.SystemLinks: structure.link_rows(case),
         maintenance.ReplacementPolicies: replacements,
-        maintenance.Spares: decisions.spare_rows(case, case.keys.spares) if case.keys.spares else [],
+        maintenance.Spares: spare_rows(case, case.keys.spares) if case.keys.spares else [],
     }
     found = [*findings.about_model(case), *findings.about_replacements(case, replacements)]
     try:
         solved, more = _solved(case)
     except TooLargeError as error:
-        row = headline.identity(case) | {"status": "too_large", "availability_status": "too_large"}
-        solved = {systems.Systems: [row], systems.SystemNodes: drawing.node_rows(case, {}, ())}
+        row = figures.identity(case) | {"status": "too_large", "availability_status": "too_large"}
+        solved = {systems.Systems: [row], systems.SystemNodes: structure.node_rows(case, {}, ())}
         if keys := case.keys.maintenance:
             results[maintenance.MaintenancePlans] = [plan_row(case, keys, "too_large")]
         more = [findings.too_large(case, error)]
@@ -87,30 +85,38 @@ def _results(case: Case) -> Results:
 
 
 def _solved(case: Case) -> tuple[Results, list[Finding]]:
-    curves = reliability.reliability_rows(case)
+    curves = figures.reliability_rows(case)
     at_mission = curves.filter(hours=case.keys.mission)
     top = at_mission.filter("is_top").drop("hours", "node", "is_top").row(0, named=True)
-    cuts = headline.cut_sets_of(case)
+    cuts = figures.cut_sets_of(case)
     row = {
-        **headline.identity(case),
+        **figures.identity(case),
         **top,
-        "grade": headline.grade_of(top["reliability"]) if case.is_known else None,
-        **headline.life_figures(case),
-        **headline.long_run_figures(case),
-        **headline.weak_point_figures(case, cuts),
+        "grade": figures.grade_of(top["reliability"]) if case.is_known else None,
+        **figures.life_figures(case),
+        **figures.long_run_figures(case),
+        **figures.weak_point_figures(case, cuts),
     }
     results: Results = {
         systems.Systems: [row],
         systems.SystemReliability: curves,
-        systems.WorkingShares: reliability.share_rows(case),
+        systems.WorkingShares: figures.share_rows(case),
         systems.Importance: case.importance if case.is_known else [],
-        systems.CutSets: headline.cut_set_rows(case, cuts),
+        systems.CutSets: figures.cut_set_rows(case, cuts),
     }
     found = list(findings.about_results(case, row))
+    if case.has_proof_tests:
+        tested = ProofTesting(case)
+        try:
+            row |= tested.row
+            results[systems.PfdCurves] = tested.curve()
+            found += tested.findings()
+        except TooLargeError as error:
+            found.append(Finding("too_large", case.name, f"The average PFD was not found: {error}."))
     plan = plan_of(case, case.keys.maintenance) if case.keys.maintenance else None
     if plan:
         results |= {maintenance.MaintenancePlans: [plan.row], maintenance.MaintainedReliability: plan.curves}
         found += findings.about_plan(case, plan)
     reliabilities = dict(at_mission.select("node", "reliability").iter_rows())
-    results[systems.SystemNodes] = drawing.node_rows(case, reliabilities, plan.renewed if plan else ())
+    results[systems.SystemNodes] = structure.node_rows(case, reliabilities, plan.renewed if plan else ())
     return results, found

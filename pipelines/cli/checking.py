@@ -10,7 +10,7 @@ from ...analysis.populations import LEVELS, at_level
 from ...assets.engine.cache import Cache, Staged, gathered
 from ...assets.outline import Outline
 from ...assets.populations import find_population, only_population
-from ...ingest.open_psa import read_fault_trees
+from ...assets.systems.trees import read_fault_trees
 from ...schemas.errors import BathtubError
 from ...schemas.project import Project, load_project
 from ...schemas.tables.events import Exposures

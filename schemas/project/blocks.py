@@ -1,9 +1,9 @@
 """The components and blocks of a system."""
 
 from collections import Counter
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import PositiveInt, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from ..block_rules import check_at_least, check_network, network_members
 from ..families import FAMILY_NAMES, PARAMETERS
@@ -40,6 +40,10 @@ class Component(Section):
     """The standard deviation of the hours (normal) or of their logarithm (lognormal)."""
     mttr: NotNegative | None = None
     """Mean hours to repair; by default the mean of the population's selected repair fit."""
+    proof_test_hours: Positive | None = None
+    """Its failures stay hidden until a proof test, which comes at this interval."""
+    proof_test_coverage: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The share of its failure rate that a proof test finds; by default 1."""
     pm_cost: Positive | None = None
     """The cost of a planned replacement."""
     failure_cost: Positive | None = None
@@ -62,6 +66,8 @@ class Component(Section):
             raise ValueError("`mu` is the normal's mean life in hours. Give one above 0.")
         if self.family == "lognormal" and abs(self.mu or 0) > 30:
             raise ValueError("a lognormal's `mu` is the logarithm of the median hours. Give that, not the hours.")
+        if self.proof_test_coverage and not self.proof_test_hours:
+            raise ValueError("`proof_test_coverage` needs `proof_test_hours`. Add it.")
         if (self.pm_cost is None) != (self.failure_cost is None):
             raise ValueError("`pm_cost` and `failure_cost` go together. Give both or neither.")
         return self

@@ -46,17 +46,20 @@ class System(Section):
     times: Annotated[tuple[NotNegative, ...], BeforeValidator(as_list)] = ()
     """Hours that are always evaluated, beside a grid for the curve."""
     mission_hours: Positive | None = None
-    """Where the grade and the importance are taken; by default the last of `times`, or else a year."""
+    """Where the grade and the importance are taken; by default the last of `times`, or else a year.
+    With proof tests, also the time between overhauls, over which the PFD is averaged."""
     target: Share = 0.9
     """The reliability that the system should keep."""
+    pfd_target: Share | None = None
+    """The average probability of failure on demand that it should keep; by default the limit of its SIL band."""
     components: dict[str, Component] = {}
     """The physical items, by name."""
     blocks: dict[str, Block] = {}
     """How they are joined. The one block that no other block uses is the system."""
-    open_psa: str | None = None
-    """In place of components and blocks: a fault tree in the Open-PSA format."""
+    open_psa: Annotated[Texts, Field(min_length=1)] | None = None
+    """In place of components and blocks: a fault tree in the Open-PSA format, as one file or a list of them."""
     top: str | None = None
-    """The top gate, if that file has several."""
+    """The top gate, if that model has several."""
     maintenance: Maintenance | None = None
     spares: StockKeys | None = None
     node_limit: Annotated[int, Field(ge=1_000, le=1_000_000_000)] = NODE_LIMIT
@@ -89,7 +92,24 @@ class System(Section):
         series = {name for name, block in self.blocks.items() if block.series}
         check_common_causes((name for name, block in self.blocks.items() if block.common_cause), series, uses)
         self._check_serviced(standbys)
+        self._check_proof_tests(standbys)
         return self
+
+    @property
+    def has_proof_tests(self) -> bool:
+        used = {member for members in self.uses.values() for member in members}
+        return any(component.proof_test_hours for name, component in self.components.items() if name in used)
+
+    def _check_proof_tests(self, standbys: list[str]) -> None:
+        if self.pfd_target and not self.has_proof_tests:
+            raise ValueError("`pfd_target` is for hidden failures. Give a component its `proof_test_hours`.")
+        if standbys and self.has_proof_tests:
+            raise ValueError(f"the standby block {standbys[0]!r} cannot go with proof tests. Make it `parallel`.")
+        partial = [name for name, component in self.components.items() if (component.proof_test_coverage or 1) < 1]
+        if partial and self.mission_hours is None:
+            raise ValueError(
+                f"what the tests of {partial[0]!r} miss stays until an overhaul. Give its interval as `mission_hours`."
+            )
 
     def _check_serviced(self, standbys: list[str]) -> None:
         uses = self.uses
@@ -106,8 +126,7 @@ class System(Section):
                 )
 
     def paths(self) -> Iterator[str]:
-        if self.open_psa is not None:
-            yield self.open_psa
+        yield from self.open_psa or ()
 
     def references(self) -> Iterator[Reference]:
         for name, component in self.components.items():

@@ -23,7 +23,8 @@ class Systems(ReliabilityTable, key="system"):
     base: str = optional("For a what-if, the system that it is `like`.")
     status: str = column(
         "`ok`, or why figures are null. All of them: `too_large`, `not_hours`, `no_exposure`. All but the bounds: "
-        "`no_failures`. The MTTF, and perhaps the time to the target: `non_coherent`, `timeless`, `never_fails`."
+        "`no_failures`. All but the cut sets: `no_probability`. The MTTF, and perhaps the time to the target: "
+        "`non_coherent`, `timeless`, `repaired`, `never_fails`."
     )
     mission_hours: float = column("Where the reliability, the grade and the importance are taken.", gt=0)
     grade: str = optional("`good` above a reliability of 0.9, `sufficient` from 0.8, `insufficient` below.")
@@ -45,10 +46,23 @@ class Systems(ReliabilityTable, key="system"):
     downtime_per_year_upper: float = upper("that downtime")
     availability_status: str = column(
         "`ok`; `approximate` if a standby block's lives had to be taken as exponential; or why there is no "
-        "availability: `no_repair_times`, `too_large`, or the system's `status`."
+        "availability: `no_repair_times`, `hidden_failures`, `too_large`, or the system's `status`."
     )
     cut_sets: int = optional("How many minimal cut sets it has; null if non-coherent, or past a limit.", ge=0)
     single_points: int = optional("How many components fail it on their own.", ge=0)
+    pfd_average: float = optional("With proof tests: the mean probability of failure on demand.", ge=0, le=1)
+    pfd_average_lower: float = lower("the average PFD")
+    pfd_average_upper: float = upper("the average PFD")
+    pfd_hours: float = optional("The period of that average; null without proof tests.", gt=0)
+    sil: int = optional("The SIL band of `pfd_average`, or 0 for none. It is only the PFD's part of a claim.", ge=0)
+    pfd_target: float = optional("The average PFD that it should keep: as given, or the limit of its band.")
+    test_hours: float = optional("The shortest of its components' proof test intervals.", gt=0)
+    longest_test_hours: float = optional(
+        "The longest `test_hours` that keeps `pfd_target`, with the other intervals in proportion. It is sought from "
+        "a day to 25 years, and null if none does."
+    )
+    longest_test_hours_lower: float = lower("that interval")
+    longest_test_hours_upper: float = upper("that interval")
 
 
 class SystemNodes(SystemTable, key="system node"):
@@ -66,7 +80,9 @@ class SystemNodes(SystemTable, key="system node"):
     common_cause: float = optional("The block's beta factor.")
     source: str = optional("The source of a component's life; null if it is given.")
     population: str = optional("The population of that source.")
-    family: str = optional("The family of a component's life; `fixed` for a probability that does not change.")
+    family: str = optional(
+        "The family of a component's life; in a fault tree also `fixed` for a constant probability, or `expression`."
+    )
     mttf: float = optional("A component's mean life in hours.")
     mttr: float = optional("A component's mean hours to repair.")
     reliability: float = optional("The node's reliability at the system's `mission_hours`.", ge=0, le=1)
@@ -97,6 +113,15 @@ class SystemReliability(ReliabilityTable, key="system node hours"):
     hours: float = column("Hours since everything was new.", ge=0)
 
 
+class PfdCurves(SystemTable, key="system hours"):
+    """One row per system with proof tests, and time: through its first 48 tests, or to the end of `pfd_hours`."""
+
+    hours: float = column("Hours since everything was new.", ge=0)
+    pfd: float = optional("The chance that it would fail a demand then. At a test, that just before it.", ge=0, le=1)
+    pfd_lower: float = lower("that chance")
+    pfd_upper: float = upper("that chance")
+
+
 class WorkingShares(SystemTable, key="system block hours working"):
     """One row per `at_least` or parallel block, time of `times` or mission, and number of working members."""
 
@@ -125,8 +150,8 @@ class Importance(SystemTable, key="system kind component"):
 class CutSets(SystemTable, key="system rank"):
     """One row per minimal cut set of a coherent system, for its 100 most probable ones."""
 
-    rank: int = column("1 for the most probable.", ge=1)
+    rank: int = column("1 for the most probable, or for the smallest if an event has no probability.", ge=1)
     size: int = column("How many items it has.", ge=1)
     components: str = column("The items whose joint failure fails the system, joined with ` + `.")
-    probability: float = column("The chance that all have failed by the system's `mission_hours`.", ge=0, le=1)
+    probability: float = optional("The chance that all have failed by the system's `mission_hours`.", ge=0, le=1)
     share: float = optional("That over the system's unreliability. Cut sets overlap, so shares may sum to more than 1.")

@@ -67,11 +67,18 @@ def test_exponentials_and_their_units(tmp_path, arguments, unit, exponent):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (tree(f"<nand>{A}{B}</nand>"), "<nand> in 'top' is not supported"),
-        (tree(f'<or>{A}<house-event name="h"/></or>'), "<house-event> in 'top' is not supported"),
-        (tree(A, "<Weibull/>"), "<Weibull> in 'a' is not supported"),
-        (tree(A, more='<define-CCF-group name="pumps"/>'), "<define-CCF-group> in 'pumps' is not supported"),
-        (tree(A, ""), "'a' has 0 formulas or values"),
+        (tree(A, more='<define-event-tree name="leak"/>'), "<define-event-tree> in 'leak' is not supported"),
+        (tree(A, more='<define-substitution name="s"/>'), "<define-substitution> in 's' is not supported"),
+        (tree(A, more='<define-alignment name="s"/>'), "<define-alignment> in 's' is not supported"),
+        (tree(A, '<extern-function name="f"/>'), "<extern-function> in 'a' is not supported"),
+        (tree(f'<or>{A}<house-event name="h"/></or>'), "unknown 'h'"),
+        (tree(f'<or>{A}<basic-event name="bb"/></or>'), "unknown 'bb'. Did you mean 'b'"),
+        (tree(A, "<Weibull/>"), "<Weibull> of 'a' cannot take 0 arguments"),
+        (tree(A, more='<define-CCF-group name="pumps"/>'), "'pumps' needs two <members>"),
+        (tree(A, TENTH * 2), "'a' has 2 formulas or values"),
+        (tree(A, "<abs>" * 101 + TENTH + "</abs>" * 101), "nested more than 100 deep"),
+        (tree("<not>" * 5000 + A + "</not>" * 5000), "nested too deeply"),
+        (tree(f'<cardinality min="2" max="1">{A}{B}</cardinality>'), "max='1'. Choose 2 to 2"),
         (tree(A, '<float value="1.5"/>'), "between 0 and 1"),
         (tree(A, '<float value="nan"/>'), "the value 'nan'"),
         (tree(A, '<exponential><float value="-1"/><system-mission-time/></exponential>'), "the value '-1'"),
@@ -90,6 +97,7 @@ def test_exponentials_and_their_units(tmp_path, arguments, unit, exponent):
         ("<opsa-mef/>", "no gate"),
         ("<html/>", "not <opsa-mef>"),
     ],
+    ids=lambda value: value[-40:],
 )
 def test_what_cannot_be_read_is_named(tmp_path, text, message):
     with pytest.raises(DataError, match=rf"^tree\.xml: .*{message}"):

@@ -65,6 +65,10 @@ components.B = {{ source = "tyres", population = "all" }}
 like = "pumps"
 mission_hours = 1234
 
+[systems.tested]
+components.A = {{ source = "book", population = "pump", proof_test_hours = 730 }}
+blocks.top.series = ["A"]
+
 [systems.costs]
 times = [300]
 components.worn = {{ source = "lives", population = "worn", pm_cost = 1, failure_cost = 5 }}
