@@ -27,8 +27,11 @@ class Reading:
     max_rejected: float
     clock: datetime | None
     """The time in UTC, given only to a source that asks for it."""
+    extracts: Path
+    """The folder that holds the rows of the project's queries."""
     spread: Spread | None = None
     findings: list[Finding] = field(default_factory=list[Finding])
+    _hashes: dict[str, str] = field(default_factory=dict[str, str])
     _files: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
     _rejected: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
     _skipped: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
@@ -42,9 +45,9 @@ class Reading:
         """The rows of the source's own files or, with `part`, of the side table under that key."""
         key = self.key if part == "data" else f"{self.key}.{part}"
         timezone = spec.timezone or self.timezone
-        cells = read_files(
-            spec, self.folder, key=key, timezone=timezone, extra_headers=extra_headers, spread=self.spread
-        )
+        folder = self.extracts if spec.database else self.folder
+        cells = read_files(spec, folder, key=key, timezone=timezone, extra_headers=extra_headers, spread=self.spread)
+        self._hashes |= {name: sha256_of(folder / name) for name in cells.files}
         self.findings += [replace(finding, subject=self.name) for finding in cells.findings]
         return Rows.of(cells, spec.rows)
 
@@ -55,9 +58,7 @@ class Reading:
             pl.len().alias("rows_read"), *((pl.col("fate") == fate).sum().alias(f"rows_{fate}") for fate in FATES)
         )
         tallies = tallies.group_by(pl.col("file").replace(rows.cells.paths)).sum()
-        listed = pl.DataFrame(
-            {"file": files, "part": part, "sha256": [sha256_of(self.folder / name) for name in files]}
-        )
+        listed = pl.DataFrame({"file": files, "part": part, "sha256": [self._hashes[name] for name in files]})
         account = listed.join(tallies, on="file", how="left", maintain_order="left").fill_null(0)
         asset = pl.col("asset") if rows.has("asset") else pl.lit(None, pl.String)
         left_out = rows.frame.select("file", "line", "fate", "why", "problem", asset=asset).remove(fate="kept")

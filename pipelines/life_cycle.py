@@ -62,7 +62,7 @@ def life_cycle(request: Request, progress: Progress) -> Generator[Session]:
                     f"{PROJECT_FILE} has other sources or models than when Dagster loaded it. Reload the definitions."
                 )
             session = Session(Cache(project, outline.steps()), run, progress)
-            session.cache.staging.prune(step.name for step in session.cache.steps)
+            session.cache.prune()
             yield session
             if session.error or (request.publishes and request.is_one_process and session.changes is None):
                 raise session.error or InterruptError()

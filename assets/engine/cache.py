@@ -8,6 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
+from ...ingest.databases.extracts import Extracts
 from ...ingest.files.reader import Spread
 from ...schemas.errors import BathtubError, DataError
 from ...schemas.paths import STATE_FOLDER
@@ -70,13 +71,15 @@ def gathered(table: type[Table], results: Iterable[Staged]) -> Staged:
 
 
 class Cache:
-    """For the project's files and settings as they are when it is made."""
+    """For the project's files and settings as they are when it is made, and each query's rows as first read."""
 
     def __init__(
         self, project: Project, steps: Sequence[Step], *, now: datetime | None = None, folder: Path | None = None
     ) -> None:
         self.project, self.steps, self.now = project, steps, now or utc_now()
-        self.staging = Staging(folder or project.folder / STATE_FOLDER / "staging")
+        state = folder or project.folder / STATE_FOLDER
+        self.staging = Staging(folder or state / "staging")
+        self.extracts = Extracts(state / "extracts", project.folder)
         self.basis = {step.name: self._state_of(step) for step in steps} | {
             _LINEAGE: fingerprint([step.name for step in steps])
         }
@@ -84,6 +87,11 @@ class Cache:
     def stage(
         self, step: Step, inputs: Inputs, *, is_full: bool = False, on_start: Callable[[], None] = lambda: None
     ) -> Staged:
+        if databases := step.databases(self.project):
+            on_start()
+            for key, database in databases.items():
+                self.extracts.refresh(database, key=key, is_full=is_full)
+            self.basis |= {each.name: self._state_of(each) for each in self.steps if each.databases(self.project)}
         own = {name: self.basis[name] for name in (step.name, _LINEAGE)}
         if "now" in step.arguments(self.project, self.now):
             own[f"the clock of {step.name}"] = self.now.isoformat()
@@ -91,7 +99,8 @@ class Cache:
         version = Staged({}, basis).version
         is_reused = not is_full and self.staging.is_intact(step.name, version, step.tables)
         if not is_reused:
-            on_start()
+            if not databases:
+                on_start()
             with self.staging.writing(step.name, version) as folder:
                 self.execute(step, {table: inputs[table].files(table) for table in inputs}, folder)
         parts = {table.table_name(): self.staging.parts(step.name, version, table) for table in step.tables}
@@ -101,6 +110,8 @@ class Cache:
         settings, arguments = self.project.settings, step.arguments(self.project, self.now)
         shards = shards_for(step.split, (scan_parts(*each) for each in inputs.items()), settings.shard_rows)
         with connected(settings.cluster, folder) if settings.cluster else nullcontext() as afar:
+            if step.source is not None:
+                arguments["extracts"] = self.extracts.folder
             if afar and step.source is not None:
                 # The workers parse a source's files, but its rows are judged together, here.
                 arguments["spread"], afar = Spread(afar, folder), None
@@ -109,9 +120,17 @@ class Cache:
         if self._state_of(step) != self.basis[step.name]:
             raise DataError(f"{step.name}: a file changed while it was read. Run again when the export is done.")
 
+    def extract_hashes(self, *steps: Step) -> dict[str, str]:
+        return self.extracts.hashes(database for step in steps for database in step.databases(self.project).values())
+
+    def prune(self) -> None:
+        """Removes what the project has no more use for."""
+        self.staging.prune(step.name for step in self.steps)
+        self.extracts.prune(self.extract_hashes(*self.steps))
+
     def _state_of(self, step: Step) -> str:
         settings = {name: value for name, value in step.arguments(self.project, self.now).items() if name != "now"}
-        return fingerprint(step.name, settings, file_hashes(self.project.folder, settings))
+        return fingerprint(step.name, settings, file_hashes(self.project.folder, settings) | self.extract_hashes(step))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import dagster as dg
@@ -194,9 +195,9 @@ def _warehouse_asset(tables: list[type[Table]]) -> dg.AssetsDefinition:
             common_basis(session.cache.basis, *(staged.basis for staged in given.values()))
             session.announce("warehouse")
             files = {table: given[table.table_name()].files(table) for table in tables}
-            session.changes = publish(
-                folder, {table: files.get(table, []) for table in published_tables()}, session.run
-            )
+            inputs = {**session.run.data_files, **session.cache.extract_hashes(*session.cache.steps)}
+            run = replace(session.run, data_files=inputs)
+            session.changes = publish(folder, {table: files.get(table, []) for table in published_tables()}, run)
         path = dg.MetadataValue.path(folder / WAREHOUSE_FILE)
         return dg.MaterializeResult(metadata={"path": path, "significant_changes": len(session.changes)})
 

@@ -13,6 +13,7 @@ import polars as pl
 from ...ingest.files.reader import Spread
 from ...ingest.reading import Reading
 from ...schemas.project import Project
+from ...schemas.project.databases import Database
 from ...schemas.project.files import TableFile
 from ...schemas.tables import all_tables
 from ...schemas.tables.base import Table
@@ -62,6 +63,11 @@ class Step:
             **({"now": now} if source.follows_clock() else {}),
         }
 
+    def databases(self, project: Project) -> dict[str, Database]:
+        """The queries that it reads, by their keys in the project file."""
+        own = {} if self.source is None else project.sources[self.source].databases()
+        return {f"{self.name}.{key}": database for key, database in own.items()}
+
     def __reduce__(self) -> tuple[object, ...]:
         """Travels to a cluster's worker by name."""
         return pkgutil.resolve_name, (f"{self.compute.__module__}:{self.name}",)
@@ -103,10 +109,11 @@ class SourceKind:
             folder: Path,
             timezone: str,
             max_rejected: float,
+            extracts: Path,
             now: datetime | None = None,
             spread: Spread | None = None,
         ) -> Frames:
-            reading = Reading(self.kind, name, folder, timezone, max_rejected, now, spread)
+            reading = Reading(self.kind, name, folder, timezone, max_rejected, now, extracts, spread)
             result = self.read(source, reading)
             frames = (*((result,) if isinstance(result, pl.DataFrame) else result), *reading.account())
             return (*(frame.with_columns(source=pl.lit(name)) for frame in frames), Findings.of(reading.findings))

@@ -74,6 +74,8 @@ def _keys(fields: Mapping[str, FieldInfo]) -> str:
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
+    if field.default_factory:
+        return ""
     return "" if field.default in (None, (), {}) or isinstance(field.default, BaseModel) else _literal(field.default)
 
 

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -38,7 +38,11 @@ def given_keys(settings: Sequence[str]) -> dict[str, Any]:
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         table, _, name = key.partition(".")
-        if not equals or table == "path" or bool(name) != isinstance(keys.get(table, {} if name else None), dict):
+        if (
+            not equals
+            or table in ("path", "database")
+            or bool(name) != isinstance(keys.get(table, {} if name else None), dict)
+        ):
             raise ProjectError(f"--set {setting}: write it as date_order=dmy or columns.asset=Tag.")
         try:
             value = tomllib.loads(f"value = {text}")["value"]
@@ -52,9 +56,9 @@ def given_keys(settings: Sequence[str]) -> dict[str, Any]:
     return keys
 
 
-def heading_for(project: Project | None, kind: Kind, path: str, name: str | None) -> tuple[str, ...]:
+def heading_for(project: Project | None, kind: Kind, keys: Mapping[str, Any], name: str | None) -> tuple[str, ...]:
     """The new table's key: a source's own, or that of a side table under its source."""
-    sources = project.sources if project else {}
+    sources, path = project.sources if project else {}, keys["path"]
     if kind.parent:
         return kind.parent, _parent(getattr(project, kind.parent, {}), kind, path, name), kind.name
     if name in sources:
@@ -63,7 +67,11 @@ def heading_for(project: Project | None, kind: Kind, path: str, name: str | None
         return kind.name, name
     if same := [other for other, source in sources.items() if source.path == path]:
         raise ProjectError(f"{path} is the source {same[0]!r} already. To add it a second time, give a --name.")
-    stem = re.sub(r"\W+", "_", re.sub(r"(\.\w+)?(\.gz)?$", "", Path(path).name, count=1).lower()).strip("_") or "data"
+    title = re.sub(r"(\.\w+)?(\.gz)?$", "", Path(path).name, count=1)
+    if "database" in keys:
+        table = re.search(r"(?i)\bfrom\s+(?:\S+\.)?[\"`\[]?(\w+)", keys["database"]["query"])
+        title = table[1] if table else ""
+    stem = re.sub(r"\W+", "_", title.lower()).strip("_") or "data"
     names = (stem, *(f"{stem}_{number}" for number in range(2, len(sources) + 2)))
     return kind.name, next(free for free in names if free not in sources)
 

@@ -22,9 +22,10 @@ def source_text(heading: Sequence[str], proposal: Proposal) -> str:
         for role, headers in proposal.keys["columns"].items()
     }
     width = min(max(map(len, columns), default=0), 50)
+    path = keys.pop("path")
     table = [
         f"[{'.'.join(map(_key, heading))}]",
-        *_assignments({"path": keys.pop("path")}),
+        *_assignments({"database": keys.pop("database")} if "database" in keys else {"path": path}),
         *(f"{line:{width}}  # {description}" for line, description in columns.items()),
         *_assignments(keys),
     ]

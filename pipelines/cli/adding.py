@@ -2,18 +2,25 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import polars as pl
+from pydantic import ValidationError
 
-from ...ingest.adding.kinds import kind_named
+from ...ingest.adding.kinds import Kind, kind_named
 from ...ingest.adding.project_file import append, given_keys, heading_for, path_within
 from ...ingest.adding.proposal import Proposal, propose
 from ...ingest.adding.toml_text import source_text
-from ...schemas.errors import some_of
+from ...ingest.databases.extracts import Extracts
+from ...schemas.errors import ProjectError, some_of
 from ...schemas.paths import PROJECT_FILE
 from ...schemas.project import load_project
+from ...schemas.project.databases import Database
 from .scaffolding import write_empty_project
 from .terminal import printable
 
@@ -21,13 +28,27 @@ _WIDTH = 110
 _CELL_WIDTH = 22
 
 
-def add_source(file: str, folder: Path, *, kind: str | None, name: str | None, settings: Sequence[str]) -> None:
+def origin_of(file: str | None, url_env: str | None, query: str | None) -> str | Database:
+    if file is not None and url_env is None and query is None:
+        return file
+    if file is None and url_env and query and query.strip():
+        with suppress(ValidationError):
+            return Database(url_env=url_env, query=query)
+        raise ProjectError("--url-env must name an environment variable, such as CMMS_URL. Put the URL in that.")
+    raise ProjectError("Give either a FILE, or both --query and --url-env.")
+
+
+def add_source(
+    origin: str | Database, folder: Path, *, kind: str | None, name: str | None, settings: Sequence[str]
+) -> None:
     folder = folder.resolve()
     project = load_project(folder) if (folder / PROJECT_FILE).exists() else None
     given, named_kind = given_keys(settings), kind_named(kind) if kind else None
-    path = path_within(folder, file)
-    proposal = propose(folder, given | {"path": path}, named_kind)
-    heading = heading_for(project, proposal.kind, path, name)
+    if isinstance(origin, Database):
+        proposal = _from_query(folder, origin, given, named_kind)
+    else:
+        proposal = propose(folder, given | {"path": path_within(folder, origin)}, named_kind)
+    heading = heading_for(project, proposal.kind, proposal.keys, name)
     if project is None:
         print(printable(f"Started {write_empty_project(folder)}."))
     target = append(project or load_project(folder), heading, source_text(heading, proposal))
@@ -37,6 +58,14 @@ def add_source(file: str, folder: Path, *, kind: str | None, name: str | None, s
         print(printable(f"\n{added}. Next: `bathtub check`, then `bathtub run`."))
     else:
         print(printable(f"\n{added} as comments. Fill in what is missing, and remove the # before each key."))
+
+
+def _from_query(folder: Path, database: Database, given: dict[str, Any], kind: Kind | None) -> Proposal:
+    """The proposal for its extract, with a `database` that is written in place of `path`."""
+    with TemporaryDirectory(prefix="bathtub-") as scratch:
+        Extracts(Path(scratch), folder).refresh(database, key="--query")
+        proposal = propose(Path(scratch), given | {"path": database.label}, kind)
+    return replace(proposal, keys=proposal.keys | {"database": database.model_dump()}, description="a database")
 
 
 def _account(proposal: Proposal) -> Iterator[str]:

@@ -35,7 +35,9 @@ _KINDS = "failure_logs, life_data, failure_counts, accident_reports, factor_coun
 
 
 def add(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="An export, or a glob of like ones in quotes.")],
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="An export, or a glob of like ones in quotes.")
+    ] = None,
     project: ProjectOption = HERE,
     kind: Annotated[str | None, typer.Option(help=f"What the file holds: {_KINDS}.")] = None,
     name: Annotated[str | None, typer.Option(help="The source's name; for a side table, that of its source.")] = None,
@@ -43,11 +45,15 @@ def add(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A key of the source, as date_order=dmy or columns.asset=Tag."),
     ] = None,
+    query: Annotated[str | None, typer.Option(metavar="SQL", help="A query of a database, in place of FILE.")] = None,
+    url_env: Annotated[
+        str | None, typer.Option(metavar="VARIABLE", help="The environment variable that holds the database's URL.")
+    ] = None,
 ) -> None:
-    """Look at a file, and append a source for it to the project file."""
-    from .adding import add_source
+    """Look at a file or a query's rows, and append a source for it to the project file."""
+    from .adding import add_source, origin_of
 
-    add_source(file, project, kind=kind, name=name, settings=settings or ())
+    add_source(origin_of(file, url_env, query), project, kind=kind, name=name, settings=settings or ())
 
 
 def check(folder: Folder = HERE) -> None:

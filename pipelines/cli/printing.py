@@ -32,9 +32,9 @@ def print_section(title: str, note: str, answer: Answer, most_rows: int) -> None
 
 
 def print_csv(answer: Answer) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+    if isinstance(stream := sys.stdout, io.TextIOWrapper) and not stream.isatty():
         # Windows would write its own code page, and change the line breaks within cells.
-        sys.stdout.reconfigure(encoding="utf-8", newline="")
+        stream.reconfigure(encoding="utf-8", newline="")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     rows: Iterable[Sequence[str | None]] = answer.texts()
     first = list(islice(rows, 1))  # A query that fails must print nothing.

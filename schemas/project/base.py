@@ -48,7 +48,9 @@ class Reference(NamedTuple):
 class Section(BaseModel):
     """A table of the project file. Each attribute's docstring documents its key."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, hide_input_in_errors=True
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from itertools import chain, product
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
@@ -11,6 +11,7 @@ from ..errors import suggest
 from ..rows import SourceRows
 from ..units import hours_in
 from .base import Section, Text, Texts, Timezone, as_list
+from .databases import Database
 
 EVERY_SHEET = "*"
 # A year, month, day, hour, minute and second.
@@ -30,6 +31,16 @@ def _one_character(separator: str) -> str:
     if len(separator) != 1 or not separator.isascii() or separator.isalnum() or separator in '"\r\n\0':
         raise ValueError(f'{separator!r} cannot part cells. Use one mark, such as ";", "|" or "\\t".')
     return separator
+
+
+def _label_of_query(keys: dict[str, Any]) -> str:
+    return keys["database"].label if keys.get("database") else ""
+
+
+def _given(path: str) -> str:
+    if not path:
+        raise ValueError("this key is required. Add it, or a `database`.")
+    return path
 
 
 class FileForm(Section):
@@ -72,8 +83,10 @@ _Part = Annotated[Annotated[Text, Tag("header")] | Annotated[FirstOf, Tag("table
 class TableFile(FileForm):
     rows: ClassVar[type[SourceRows]]
 
-    path: str
-    """A file or a glob, relative to the project folder."""
+    database: Database | None = None
+    """A query in place of `path`, as `{ url_env = "CMMS_URL", query = "select * from workorder" }`."""
+    path: Annotated[str, AfterValidator(_given)] = Field(default_factory=_label_of_query, validate_default=True)
+    """A file or a glob, relative to the project folder. It is required unless there is a `database`."""
     columns: dict[str, Annotated[tuple[_Part, ...], BeforeValidator(as_list)]] = {}
     """Role → a header, `"(sheet)"`, `"(file)"`, `{ first_of = [...] }` or a list of those. A role left out is taken
     from a header of its own name; `[]` stops that."""
@@ -83,6 +96,12 @@ class TableFile(FileForm):
     """Header → words. A row is left out if its cell holds one as a whole word; `""` stands for a blank."""
     aliases: dict[str, dict[str, Texts]] = {}
     """Role → name → the other spellings of that name."""
+
+    @model_validator(mode="after")
+    def _check_origin(self) -> Self:
+        if self.database and self.path != self.database.label:
+            raise ValueError("there is both a `path` and a `database`. Keep one.")
+        return self
 
     @model_validator(mode="after")
     def _check_roles(self) -> Self:
@@ -125,10 +144,14 @@ class TableFile(FileForm):
         return (*self.real_values, *aliases, *(other for others in aliases.values() for other in others))
 
     def paths(self) -> Iterator[str]:
-        yield self.path
-        for _, value in self:
-            if isinstance(value, TableFile):
-                yield value.path
+        return (table.path for table in self._tables().values() if not table.database)
+
+    def databases(self) -> dict[str, Database]:
+        """The queries of this table and of its side tables, by their keys."""
+        return {f"{key}database": table.database for key, table in self._tables().items() if table.database}
+
+    def _tables(self) -> dict[str, "TableFile"]:
+        return {"": self} | {f"{key}.": value for key, value in self if isinstance(value, TableFile)}
 
 
 def _date_or_time(value: object) -> object:
