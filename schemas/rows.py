@@ -9,7 +9,7 @@ import polars as pl
 
 from .tables.base import Model
 
-Kind = Literal["identifier", "category", "number", "timestamp"]
+Kind = Literal["identifier", "category", "text", "number", "timestamp"]
 
 NOT_NEGATIVE = {"min_value": 0, "error": "is negative"}
 POSITIVE = {"min_value": 0, "error": "is not above zero"}
@@ -19,8 +19,9 @@ POSITIVE = {"min_value": 0, "error": "is not above zero"}
 class Role:
     """What a column means. Several headers for one role are combined by its kind.
 
-    An identifier joins them with `/`, a category takes the first that is not blank, a number adds them, and a
-    timestamp reads a date and a time. Categories that differ only in case or spaces are one, and take aliases.
+    An identifier joins them with `/`, a category takes the first that is not blank, free text joins those that
+    are filled with spaces, a number adds them, and a timestamp reads a date or its parts, then a time. Categories that
+    differ only in case or spaces are one, and take aliases.
     """
 
     kind: Kind
@@ -28,6 +29,8 @@ class Role:
     is_whole: bool
     is_named_only: bool
     """Whether it counts only where `columns` names it, and not for a header of its own name."""
+    is_dispensable: bool
+    """Whether a row is kept without this cell if it cannot be read."""
     description: str
 
 
@@ -36,12 +39,20 @@ def role(
     *,
     required: bool = False,
     category: bool = False,
+    free_text: bool = False,
     whole: bool = False,
+    dispensable: bool = False,
     named_only: bool = False,
     **options: Any,
 ) -> Any:
     """A column of a user's file. A required role needs a header and, unless `nullable` is given, a value."""
-    metadata = {"required": required, "category": category, "whole": whole, "named_only": named_only}
+    metadata = {
+        "required": required,
+        "kind_of_text": "category" if category else "text" if free_text else "identifier",
+        "whole": whole,
+        "named_only": named_only,
+        "dispensable": dispensable,
+    }
     options.setdefault("nullable", not required)
     return pa.Field(description=description, metadata=metadata, **options)
 
@@ -53,37 +64,43 @@ class SourceRows(Model):
     def roles(cls) -> dict[str, Role]:
         return {
             name: Role(
-                _kind(spec.dtype.type, spec.metadata["category"]),
+                _kind(spec.dtype.type, spec.metadata["kind_of_text"]),
                 spec.metadata["required"],
                 spec.metadata["whole"],
                 spec.metadata["named_only"],
+                spec.metadata["dispensable"],
                 spec.description,
             )
             for name, spec in cls._columns().items()
         }
 
 
-def _kind(dtype: pl.DataType, is_category: bool) -> Kind:
+def _kind(dtype: pl.DataType, kind_of_text: Kind) -> Kind:
     if dtype == pl.Datetime:
         return "timestamp"
     if dtype == pl.Float64:
         return "number"
-    return "category" if is_category else "identifier"
+    return kind_of_text
 
 
 class LogRows(SourceRows):
-    id: str = role("The work order. Among rows with one id, the last wins.")
+    id: str = role("The work order. Among rows with one id and asset, the last wins.", dispensable=True)
     asset: str = role("The asset that stopped.", required=True)
     started_at: datetime = role("When it stopped.", required=True)
-    ended_at: datetime = role("When it ran again.")
-    duration: float = role("How long it stood, where there is no end.", ge=NOT_NEGATIVE)
+    ended_at: datetime = role("When it ran again.", dispensable=True)
+    duration: float = role("How long it stood, where there is no end.", dispensable=True, ge=NOT_NEGATIVE)
+    duration_unit: str = role(
+        "The unit of this row's duration. It counts only if named.", category=True, named_only=True
+    )
     class_: str = role("The kind of asset.", category=True, alias="class")
     mode: str = role("The failure mode.", category=True)
     type: str = role("The kind of work, as `types` explains it.", category=True)
-    cost: float = role("What the work cost; a credit is negative.")
+    cost: float = role("What the work cost; a credit is negative.", dispensable=True)
     part: str = role("The part that failed or was replaced. It counts only if named.", category=True, named_only=True)
-    text: str = role("What the order says, in free text. It counts only if named.", named_only=True)
-    meter: float = role("The asset's odometer, hour meter or cycle count. It counts only if named.", named_only=True)
+    text: str = role("What the order says, in free text. It counts only if named.", free_text=True, named_only=True)
+    meter: float = role(
+        "The asset's odometer, hour meter or cycle count. It counts only if named.", dispensable=True, named_only=True
+    )
 
     @pa.dataframe_check(error="it ends before it starts")
     @classmethod
@@ -120,7 +137,7 @@ class LifeRows(SourceRows):
     count: float = role("How many units the row stands for.", whole=True, ge=NOT_NEGATIVE)
     population: str = role("The group that the unit belongs to.", category=True)
     mode: str = role("The failure mode.", category=True)
-    repair_time: float = role("How long the repair took.", ge=NOT_NEGATIVE)
+    repair_time: float = role("How long the repair took.", dispensable=True, ge=NOT_NEGATIVE)
 
     @pa.dataframe_check(error="time_upper is before time")
     @classmethod
@@ -161,9 +178,9 @@ class AccidentRows(SourceRows):
     occurred_at: datetime = role("When it happened. Not needed with `exposure_hours`.")
     type: str = role("The kind of accident, such as a collision.", category=True)
     severity: str = role("`slight`, `general` or `serious`, or an alias; it replaces the severity rule.", category=True)
-    fatalities: float = role("How many people died.", whole=True, ge=NOT_NEGATIVE)
-    injuries: float = role("How many people were injured.", whole=True, ge=NOT_NEGATIVE)
-    loss: float = role("What the accident cost.", ge=NOT_NEGATIVE)
+    fatalities: float = role("How many people died.", dispensable=True, whole=True, ge=NOT_NEGATIVE)
+    injuries: float = role("How many people were injured.", dispensable=True, whole=True, ge=NOT_NEGATIVE)
+    loss: float = role("What the accident cost.", dispensable=True, ge=NOT_NEGATIVE)
     pollution: str = role("Whether anything was spilled: an amount, or yes or no.", category=True)
     count: float = role("How many accidents the row stands for, each with its figures.", whole=True, ge=NOT_NEGATIVE)
 

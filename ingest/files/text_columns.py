@@ -1,4 +1,4 @@
-"""The columns that stay text: identifiers, categories and the extra cells."""
+"""The columns that stay text: identifiers, categories, free text and the extra cells."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from ...schemas.project.files import TableFile
 from .ambiguity import Tally
 from .columns import Columns
 from .grid import Note, Piece
-from .normalisation import NAMELIKE_BLANKS, fold, meaningful
+from .normalisation import NAMELIKE_BLANKS, fold, meaningful, trimmed
 
 _GROUPING_ROLES = ("asset", "class", "population", "type")
 _ROUNDED = r"(?:^|/)\d(?:[.,]\d+)?E\+\d\d(?:$|/)"
@@ -30,6 +30,8 @@ class TextColumns:
             texts[name] = pl.coalesce(_joined([cell(name, column) for column in columns]) for columns in choices)
         for name, choices in self._roles("category").items():
             texts[name] = pl.coalesce(cell(name, column) for column in chain(*choices))
+        for name, choices in self._roles("text").items():
+            texts[name] = pl.coalesce(_in_a_row([cell(name, column) for column in columns]) for columns in choices)
         return piece.cells.select(**texts)
 
     def rounded(self, texts: pl.DataFrame) -> Iterator[tuple[str, pl.Series]]:
@@ -52,6 +54,10 @@ class TextColumns:
     def _roles(self, kind: str) -> dict[str, list[list[str]]]:
         roles = self.spec.rows.roles()
         return {name: columns for name, columns in self.columns.roles.items() if roles[name].kind == kind}
+
+
+def _in_a_row(parts: list[pl.Expr]) -> pl.Expr:
+    return trimmed(pl.concat_str(parts, separator=" ", ignore_nulls=True)) if len(parts) > 1 else parts[0]
 
 
 def _joined(parts: list[pl.Expr]) -> pl.Expr:
