@@ -11,8 +11,9 @@ from .text import shorten
 FEW = 5
 
 _MOST_IN_FULL = 4
+_VERDICTS = ("below_target", "pfd_above_target")
 # A system or a Markov model may have the name of a source, so only the code tells whose a finding is.
-_ABOUT_A_SYSTEM = {"below_target", "no_interval", "no_wear_out", "too_large"} | {
+_ABOUT_A_SYSTEM = {*_VERDICTS, "no_interval", "no_probability", "no_wear_out", "too_large"} | {
     code for code, kind in FINDING_CODES.items() if "system" in kind.cautions
 }
 _ABOUT_A_CHAIN = {code for code, kind in FINDING_CODES.items() if "model" in kind.cautions}
@@ -22,6 +23,7 @@ _STATUSES = {
     "no_accidents": "a kind of accident that it needs was never recorded",
     "no_events": "an event that it needs was never recorded",
     "not_hours": "a component's life is not measured in hours",
+    "no_probability": "a basic event has no probability",
     "too_large": "the model is too large to solve",
     "no_interval": "no whole number of days holds the target",
     "no_wear_out": "no wear-out is shown",
@@ -63,7 +65,7 @@ def in_full(
     found = [
         row
         for row in reader.findings.get(subject, ())
-        if row["code"] != "below_target"
+        if row["code"] not in _VERDICTS
         and (_is_doubt(row) or (with_minor_misfits and row["code"] == "poor_fit"))
         and (subject not in reader.names_of_two_things or (row["code"] in _ABOUT_A_SYSTEM) == is_system)
         and (row["code"] != "intolerable_frequency" if is_chain else row["code"] not in _ABOUT_A_CHAIN)

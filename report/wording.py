@@ -33,6 +33,9 @@ def standing(system: Row) -> Literal["under", "unsure", "meets"]:
 
 def chance_of_success(system: Row) -> str:
     """From a row of `systems`; it follows the system's name."""
+    if system["status"] == "no_probability" and system["cut_sets"] is not None:
+        alone = counted(system["single_points"], "single point")
+        return f"has {counted(system['cut_sets'], 'minimal cut set')} and {alone} of failure, but no probability."
     if system["reliability"] is None and not bounds(system, "reliability"):
         return f"has no result: {explained(system['status'])}."
     verdict = {"under": "is under", "unsure": "may be under", "meets": "meets"}[standing(system)]
@@ -40,8 +43,33 @@ def chance_of_success(system: Row) -> str:
     is_rare = system["unreliability"] is not None and system["unreliability"] < 1e-4
     rare = f" That of a failure is {estimate(system, 'unreliability')}."
     mission = f"running {span(system['mission_hours'])} from new without a failure"
-    success = "working" if system["status"] == "timeless" else mission
+    state = f"working at {span(system['mission_hours'])}"
+    success = {"timeless": "working", "repaired": state, "non_coherent": state}.get(system["status"], mission)
     return f"{verdict} its {percent(system['target'])} target: its chance of {success} is {chance}.{rare * is_rare}"
+
+
+def failure_on_demand(system: Row) -> str:
+    """From a row of `systems` with proof tests; it follows the system's name."""
+    pfd, upper, target = system["pfd_average"], system["pfd_average_upper"], system["pfd_target"]
+    if target is None:
+        return f"has no average PFD: {explained(system['status'])}."
+    best, worst = system["pfd_average_lower"] if pfd is None else pfd, pfd if upper is None else upper
+    verdict = f", and {'is' if best > target else 'may be'} over its limit of {number(target)}" * (worst > target)
+    band = f"in the band of SIL {system['sil']}" if system["sil"] else "in no SIL band"
+    band = "with no failure on record" if pfd is None else band
+    caveat = " The band is only the PFD's part of a SIL claim." * bool(system["sil"])
+    return f"has an average PFD of {estimate(system, 'pfd_average')}, {band}{verdict}.{caveat}"
+
+
+def longest_test_interval(system: Row) -> str:
+    """From a row of `systems` with proof tests; it follows the system's name."""
+    if system["test_hours"] is None:
+        return ""
+    goal = f"its average PFD under {number(system['pfd_target'])}"
+    if system["longest_test_hours"] is None and not bounds(system, "longest_test_hours"):
+        return f"cannot keep {goal} by more frequent proof tests."
+    interval = estimate(system, "longest_test_hours", span)
+    return f"keeps {goal} with proof tests up to {interval} apart, in place of {span(system['test_hours'])}."
 
 
 def time_to_target(system: Row) -> str:

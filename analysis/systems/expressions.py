@@ -25,7 +25,10 @@ def _folded(step: Operator, *values: Floats) -> Floats:
 
 
 def _switch(*values: Floats) -> Floats:
-    return np.select([condition != 0 for condition in values[:-1:2]], values[1::2], values[-1])
+    chosen = values[-1]
+    for condition, value in zip(values[-3::-2], values[-2::-2], strict=True):
+        chosen = np.where(condition != 0, value, chosen)
+    return chosen
 
 
 _FOLDS: dict[str, Operator] = {

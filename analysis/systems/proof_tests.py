@@ -6,6 +6,7 @@ and not the first-order formulas of IEC 61508-6.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -19,7 +20,7 @@ from ..arrays import Floats
 from ..life.families import quietly
 from .built_ins import tests_before
 from .diagram import TooLargeError
-from .lives import Distribution, Life, Schedule, as_column, shared_rate
+from .lives import Distribution, Fixed, Life, Schedule, as_column, shared_rate
 from .model import SystemModel
 
 LONGEST_PERIOD = 25 * HOURS_PER_YEAR
@@ -161,6 +162,8 @@ def average_pfd(model: SystemModel, hours: float, estimate: SystemModel | None =
     """
     edges = stretches(model, hours)
     starts, widths = edges[:-1], np.diff(edges)
+    if len(starts) * _POINTS * model.structure.size > _WORK_LIMIT:
+        raise TooLargeError(f"its diagram is too large to be solved between each of {len(starts):,} tests")
     if model.draws == 1 or len(widths) <= _DRAWN_STRETCHES:
         return _integrals(model, starts, widths).sum(axis=0).squeeze() / hours
     weights = (_integrals(estimate, starts, widths)[:, 0] + 1e-300) if estimate else widths
@@ -168,6 +171,15 @@ def average_pfd(model: SystemModel, hours: float, estimate: SystemModel | None =
     chosen = np.digitize(shares * float(weights.sum()), weights.cumsum())
     ratios = _integrals(model, starts[chosen], widths[chosen]) / weights[chosen, None]
     return ratios.mean(axis=0) * weights.sum() / hours
+
+
+def at_averages(model: SystemModel, hours: float) -> SystemModel:
+    """The model with each item fixed at its own average PFD, which is how items are usually ranked."""
+    edges = stretches(model, hours)
+    totals = {life: _integrals(life, edges[:-1], np.diff(edges)).sum() for life in set(model.lives.values())}
+    other = copy(model)
+    other.lives = {item: Fixed(min(float(totals[life]) / hours, 1)) for item, life in model.lives.items()}
+    return other
 
 
 @cache
@@ -178,13 +190,11 @@ def _rule(count: int) -> tuple[Floats, Floats]:
     return roots**3, 1.5 * roots**2 * weights
 
 
-def _integrals(model: SystemModel, starts: Floats, widths: Floats) -> Floats:
+def _integrals(life: Life, starts: Floats, widths: Floats) -> Floats:
     """By stretch and draw."""
-    points, weights = _rule(_POINTS if model.draws == 1 else _DRAWN_POINTS)
+    points, weights = _rule(_POINTS if life.draws == 1 else _DRAWN_POINTS)
     times = as_column(starts[:, None] + widths[:, None] * points)
-    if len(times) * model.structure.size > _WORK_LIMIT:
-        raise TooLargeError(f"its diagram is too large to be solved between each of {len(starts):,} tests")
-    down = -np.expm1(model.log_reliability(times))
+    down = -np.expm1(life.log_reliability(times))
     return widths[:, None] * (weights @ down.reshape(len(starts), len(points), -1))
 
 

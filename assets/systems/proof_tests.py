@@ -1,7 +1,7 @@
 """A system with hidden failures: its average PFD, its SIL band, and how seldom it may be tested."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...analysis.systems.model import SystemModel
 from ...analysis.systems.proof_tests import (
     LONGEST_PERIOD,
     ProofTest,
+    at_averages,
     average_pfd,
     cycle_of,
     longest_stretch,
@@ -53,6 +54,12 @@ class ProofTesting:
             "pfd_target": target,
             **(self._intervals(target, has_bounds=bounds is not None) if self._tests else {}),
         }
+
+    def for_ranking(self) -> Case:
+        """The case whose importance and cut sets allow for the tests. A tree's do so already."""
+        if not (self._tests and self.case.is_known):
+            return self.case
+        return replace(self.case, model=at_averages(self._model(self.case.model, 1), self._period(1)))
 
     def curve(self) -> pl.DataFrame:
         case, model = self.case, self._model(self.case.model, 1)

@@ -88,7 +88,9 @@ def _solved(case: Case) -> tuple[Results, list[Finding]]:
     curves = figures.reliability_rows(case)
     at_mission = curves.filter(hours=case.keys.mission)
     top = at_mission.filter("is_top").drop("hours", "node", "is_top").row(0, named=True)
-    cuts = figures.cut_sets_of(case)
+    testing = ProofTesting(case) if case.has_proof_tests else None
+    ranked = testing.for_ranking() if testing else case
+    cuts = figures.cut_sets_of(ranked)
     row = {
         **figures.identity(case),
         **top,
@@ -101,16 +103,15 @@ def _solved(case: Case) -> tuple[Results, list[Finding]]:
         systems.Systems: [row],
         systems.SystemReliability: curves,
         systems.WorkingShares: figures.share_rows(case),
-        systems.Importance: case.importance if case.is_known else [],
-        systems.CutSets: figures.cut_set_rows(case, cuts),
+        systems.Importance: ranked.importance if case.is_known else [],
+        systems.CutSets: figures.cut_set_rows(ranked, cuts),
     }
     found = list(findings.about_results(case, row))
-    if case.has_proof_tests:
-        tested = ProofTesting(case)
+    if testing:
         try:
-            row |= tested.row
-            results[systems.PfdCurves] = tested.curve()
-            found += tested.findings()
+            row |= testing.row
+            results[systems.PfdCurves] = testing.curve()
+            found += testing.findings()
         except TooLargeError as error:
             found.append(Finding("too_large", case.name, f"The average PFD was not found: {error}."))
     plan = plan_of(case, case.keys.maintenance) if case.keys.maintenance else None

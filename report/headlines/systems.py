@@ -16,12 +16,25 @@ def targets(reader: Reader) -> Iterator[Statement]:
         """SELECT *, CASE WHEN coalesce(reliability, reliability_upper) < target THEN 'act'
             WHEN coalesce(reliability_lower, reliability) >= target THEN 'fine' ELSE 'check' END AS urgency,
           count(*) FILTER (urgency <> 'fine') OVER () AS urgent
-        FROM systems WHERE base IS NULL ORDER BY urgency, reliability - target, system LIMIT $most""",
+        FROM systems WHERE base IS NULL
+          AND (pfd_hours IS NULL OR system IN (SELECT subject FROM findings WHERE code = 'below_target'))
+        ORDER BY urgency, reliability - target, system LIMIT $most""",
         most=MOST,
     )
     for row in rows:
         yield _of_system(reader, row["urgency"], row, wording.chance_of_success(row))
     yield from the_rest(rows)
+    tested = reader.query(
+        """SELECT *, CASE WHEN coalesce(pfd_average, pfd_average_lower) > pfd_target THEN 'act'
+            WHEN coalesce(pfd_average_upper, pfd_average) <= pfd_target THEN 'fine' ELSE 'check' END AS urgency,
+          count(*) FILTER (urgency <> 'fine') OVER () AS urgent
+        FROM systems WHERE base IS NULL AND pfd_hours IS NOT NULL
+        ORDER BY urgency, pfd_average / pfd_target DESC, system LIMIT $most""",
+        most=MOST,
+    )
+    for row in tested:
+        yield _of_system(reader, row["urgency"], row, wording.failure_on_demand(row))
+    yield from the_rest(tested)
 
 
 def services(reader: Reader) -> Iterator[Statement]:
@@ -37,6 +50,13 @@ def services(reader: Reader) -> Iterator[Statement]:
         text = f"{wording.time_to_target(row) or 'is serviced'}; {wording.service(row)}"
         doubt = "with no wear-out shown, the service may prevent no failure" if row["is_idle"] else ""
         yield _of_system(reader, "note" if row["every_hours"] else "check", row, text, doubt)
+    tested = reader.query(
+        """FROM systems WHERE base IS NULL AND test_hours IS NOT NULL
+        ORDER BY longest_test_hours / test_hours NULLS FIRST, system LIMIT $most""",
+        most=MOST,
+    )
+    for row in tested:
+        yield _of_system(reader, "note", row, wording.longest_test_interval(row))
     replacements = reader.query(
         """SELECT system, component, age_hours FROM replacement_policies JOIN systems USING (system)
         WHERE base IS NULL AND policy = 'replace_at_age' ORDER BY age_hours, system, component LIMIT 1"""
@@ -47,7 +67,8 @@ def services(reader: Reader) -> Iterator[Statement]:
     yield from _repairs_to_come(reader)
     unplanned = reader.query(
         """FROM systems ANTI JOIN maintenance_plans USING (system)
-        WHERE base IS NULL AND hours_to_target > 0 ORDER BY hours_to_target, system LIMIT $most""",
+        WHERE base IS NULL AND hours_to_target > 0 AND pfd_hours IS NULL
+        ORDER BY hours_to_target, system LIMIT $most""",
         most=MOST,
     )
     for row in unplanned:

@@ -8,11 +8,11 @@ from ..charts.axes import Linear
 from ..charts.blocks import Node, block_diagram
 from ..charts.rankings import Entry, bar_ranking, key_of
 from ..charts.shapes import NARROW, WIDE
-from ..layout import Figure, KeyEntry, Panel, panel
-from ..numbers import percent, span
+from ..layout import Figure, KeyEntry, Listing, Panel, panel
+from ..numbers import percent, span, whole
 from ..palette import BLUE, RED, SHADES
 from ..reading import QueryRows, Reader, Row
-from ..tables import top_of
+from ..tables import Columns, figures, table, top_of, words
 
 _MOST_RANKED = 7
 _STEPS = (0.02, 0.1, 0.3)
@@ -100,6 +100,20 @@ def _place(member: str, links: list[Row]) -> str:
     before = ", ".join("inlet" if name == "in" else name for name in feeders)
     is_last = any((link["from_node"], link["to_node"]) == (member, "out") for link in links)
     return f"from {before or 'nowhere'}" + ("; to outlet" if is_last else "")
+
+
+@panel("Smallest cut sets", width=2, asset="cut_sets")
+def cut_sets(reader: Reader, system: Row) -> Listing | None:
+    rows = reader.query(
+        "SELECT components, size FROM cut_sets WHERE system = $system ORDER BY rank LIMIT $most",
+        system,
+        most=_MOST_RANKED,
+    )
+    columns: Columns = {
+        "Events that together fail it": words("components", longest=200),
+        "Size": figures("size", whole),
+    }
+    return table(rows, columns, f"It has {whole(system['cut_sets'])}. The table cut_sets lists the smallest 100.")
 
 
 @panel("What matters most")

@@ -1,14 +1,15 @@
 """The section on systems: each one's reliability, weak points and service, with its what-ifs beside it."""
 
 from .. import cautions
+from ..charts.axes import Linear
 from ..layout import Cell, Figure, Listing, Topic, or_failure, panel
-from ..numbers import bounds, counted, estimate, percent, span
+from ..numbers import bounds, counted, estimate, percent, span, whole
 from ..palette import BLACK, DOTTED, GREY, SERIES
 from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import sentence, shorten
 from ..wording import chance_of_success, time_to_target
-from . import maintenance, structure
+from . import maintenance, proof_tests, structure
 
 _MOST_SYSTEMS = 12
 
@@ -25,24 +26,32 @@ def systems(reader: Reader) -> tuple[str, list[Topic]]:
 
 
 def _system(reader: Reader, system: Row) -> Topic:
-    name = system["system"]
+    name, is_tested = system["system"], system["pfd_hours"] is not None
     sentences = [
         sentence(shorten(system["description"], 400)) if system["description"] else "",
+        *(proof_tests.in_words(system) if is_tested else _in_words(system)),
+        *maintenance.in_words(reader, system),
+    ]
+    notes = cautions.inherited(cautions.of_system(reader, name)) + cautions.in_full(reader, name, is_system=True)
+    family = _with_what_ifs(reader, system)
+    curve = proof_tests.curve if is_tested else _reliability
+    panels = [structure.diagram(reader, system), curve(reader, system), structure.importance(reader, system)]
+    panels += [structure.cut_sets(reader, system)] if system["status"] == "no_probability" else []
+    panels += [maintenance.curves(reader, system), *([] if is_tested else [_working(reader, system)])]
+    if len(family) > 1:
+        panels += [*([] if is_tested else [_what_if_curves(reader, family)]), _what_ifs(reader, family)]
+    panels += [maintenance.replacements(reader, system), maintenance.spares(reader, system)]
+    return Topic("System", name, sentences, notes, panels)
+
+
+def _in_words(system: Row) -> list[str]:
+    return [
         f"It {chance_of_success(system)}",
         f"Its grade is {system['grade']}." if system["grade"] else "",
         f"Without service it {falls}." if (falls := time_to_target(system)) else "",
         f"Its mean time to failure is {estimate(system, 'mttf', span)}." if system["mttf"] is not None else "",
         _availability(system),
-        *maintenance.in_words(reader, system),
     ]
-    notes = cautions.inherited(cautions.of_system(reader, name)) + cautions.in_full(reader, name, is_system=True)
-    family = _with_what_ifs(reader, system)
-    panels = [structure.diagram(reader, system), _reliability(reader, system), structure.importance(reader, system)]
-    panels += [maintenance.curves(reader, system), _working(reader, system)]
-    if len(family) > 1:
-        panels += [_what_if_curves(reader, family), _what_ifs(reader, family)]
-    panels += [maintenance.replacements(reader, system), maintenance.spares(reader, system)]
-    return Topic("System", name, sentences, notes, panels)
 
 
 def _availability(system: Row) -> str:
@@ -70,6 +79,8 @@ def _reliability(reader: Reader, system: Row) -> Figure | None:
     if sum(row["reliability"] is not None or bool(bounds(row, "reliability")) for row in shown) < 2:
         return None
     chart = maintenance.reliability_chart()
+    if system["status"] in ("repaired", "non_coherent"):
+        chart.y = Linear("Chance of working", is_share=True, from_zero=False)
     chart.band(shown, "hours", "reliability", reader.bounds, sets_scale=True)
     chart.line(shown, "hours", "reliability", "Reliability")
     chart.level(system["target"], f"Target, {percent(system['target'])}")
@@ -129,6 +140,8 @@ def _what_ifs(reader: Reader, family: QueryRows) -> Listing | None:
     columns: Columns = {
         "System": words("system", "description", longest=160),
         "Mission": lambda row: Cell("" if has_one_mission else span(row["mission_hours"]), kind="number"),
+        "Average PFD": figures("pfd_average"),
+        "SIL band": figures("sil", whole),
         "Reliability": figures("reliability", percent),
         "Target": lambda row: Cell("" if has_one_target else percent(row["target"]), kind="number"),
         "Time to target": figures("hours_to_target", span),

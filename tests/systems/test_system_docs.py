@@ -30,6 +30,11 @@ def test_the_python_example_runs_and_every_public_name_is_listed():
     assert [name for name in systems.__all__ if f"`{name}" not in text] == []
 
 
+def test_the_proof_test_examples_run(tmp_path):
+    exec(*examples("proof-tests.md", "python"), {})
+    assert Results(tmp_path, *examples("proof-tests.md", "toml"))["systems"]["sil"].item() == 2
+
+
 def test_the_project_examples_run(tmp_path):
     service, _, spares = examples("maintenance.md", "toml")
     toml = "\n".join([*examples("systems.md", "toml"), service, spares, '[life_data.plant]\npath = "lives.csv"'])

@@ -20,7 +20,9 @@ SELECT
     what_if.availability,
     base.downtime_per_year - what_if.downtime_per_year AS downtime_saved_per_year,
     what_if.grade,
-    what_if.status
+    what_if.status,
+    base.pfd_average AS base_pfd_average,
+    what_if.pfd_average
 FROM systems AS what_if
 JOIN systems AS base ON base.system = what_if.base
 LEFT JOIN system_reliability AS base_curve
@@ -36,5 +38,6 @@ COMMENT ON COLUMN what_ifs.unreliability_ratio IS 'The what-if''s unreliability 
 COMMENT ON COLUMN what_ifs.base_mttf IS 'The base''s MTTF.';
 COMMENT ON COLUMN what_ifs.base_hours_to_target IS 'The base''s time to the target; null if the two targets differ.';
 COMMENT ON COLUMN what_ifs.base_every_hours IS 'The base''s service interval.';
+COMMENT ON COLUMN what_ifs.base_pfd_average IS 'The base''s average PFD.';
 COMMENT ON COLUMN what_ifs.base_availability IS 'The base''s availability.';
 COMMENT ON COLUMN what_ifs.downtime_saved_per_year IS 'The base''s hours of downtime a year less the what-if''s.';
