@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.special import chdtrc
 
 from ..arrays import Floats, Integers, divide
 from .horizons import Horizon, discounted
@@ -13,6 +14,9 @@ from .horizons import Horizon, discounted
 _SPACING = 0.2
 _LOG_SHAPES = np.arange(-8, 10) * _SPACING
 _PRIOR_SPREAD = 0.7
+# A shorter rise or fall may be a season, or teething.
+_FEWEST_STEPS = 12
+_MISFIT = 0.001
 
 
 def wear(ages: Floats, steps: float, shape: Floats | float) -> Floats:
@@ -91,9 +95,15 @@ class Ageing:
 
     @property
     def evidence(self) -> Floats:
-        """The logarithm of Bayes' factor against a constant rate."""
-        _, _, variance, height = self._peak
-        return height[-1] + np.log(np.sqrt(variance[-1]) * _SPACING / _PRIOR_SPREAD)
+        """The logarithm of Bayes' factor against a constant rate; −∞ where the law is too young, or does not fit."""
+        places, offset, variance, height = self._peak
+        middle, slope, bend = _parabola(np.log(self._intensities), places[-1:])
+        worn = self.exposure * np.exp(middle + slope * offset[-1] + bend * offset[-1] ** 2 / 2)
+        expected = worn * divide(self.counts.sum(axis=0), worn.sum(axis=0), 0)
+        steps = (np.cumsum(self.counts, axis=0) > 0).sum(axis=0)
+        misfit = ((self.counts - expected) ** 2 / np.maximum(expected, 1)).sum(axis=0)
+        is_sound = (steps >= _FEWEST_STEPS) & (chdtrc(np.count_nonzero(expected, axis=0), misfit) > _MISFIT)
+        return np.where(is_sound, height[-1] + np.log(np.sqrt(variance[-1]) * _SPACING / _PRIOR_SPREAD), -np.inf)
 
     def growth(self, horizon: Horizon) -> tuple[Floats, Floats]:
         """At each origin, the coming rate over the past average, and the variance of its logarithm."""

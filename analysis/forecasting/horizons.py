@@ -33,10 +33,10 @@ def deviance(observed: Floats, expected: Floats) -> Floats:
     return 2 * (xlogy(observed, observed / expected) - observed + expected)
 
 
-def weights_of(deviances: Floats, prior: Floats | float = 1.0) -> Floats:
-    """Of the candidates on the first axis. They add up to 1."""
+def weights_of(deviances: Floats, prior: Floats, trials: Floats | float = np.inf) -> Floats:
+    """Of the candidates on the first axis, adding up to 1. After few `trials` the prior counts for more."""
     positive = np.maximum(deviances, 1e-9)
-    weights = prior * (positive.min(axis=0) / positive) ** _SHARPNESS
+    weights = prior * (positive.min(axis=0) / positive) ** np.minimum(4 * trials, _SHARPNESS)
     return weights / weights.sum(axis=0)
 
 
@@ -56,6 +56,11 @@ class Horizon:
         """Of each origin's backtest: none without as much past as future, and less the older it is."""
         origins, last = np.arange(self.history + 1), self.history - self.trial
         return np.where((origins >= self.trial) & (origins <= last), 0.5 ** ((last - origins) / _FADING), 0)
+
+    @property
+    def trials(self) -> Floats:
+        """At each origin, how many independent backtests those that had ended are worth."""
+        return self.known(np.ones((self.history + 1, 1))) / self.trial
 
     def ahead(self, values: Floats, to_come: Floats | float = 0.0) -> Floats:
         """At each past origin the sum of the values in its backtest, and at the present `to_come`."""

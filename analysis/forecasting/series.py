@@ -81,10 +81,12 @@ class Series:
         rates, per_failure = divide(counts, exposure, 0), divide(1, exposure + 1e-3 * exposure[-1], 0)
         errors = deviance(horizon.ahead(self.counts), rates * self.exposure_ahead(horizon)) * (exposure[-1] > 0)
         own = horizon.known(errors.swapaxes(0, 1)).swapaxes(0, 1)
-        # What a short half-life follows may be gone within a horizon that the backtests could not try.
+        # The present may also learn from the backtests that are still running.
+        own[:, -1] += errors[:, -horizon.trial : -1].sum(axis=1)
+        # What a short half-life follows may be gone within the horizon, above all one too long for the backtests.
         untried = max(horizon.steps - horizon.trial, 0)
-        prior = 1 / (1 + (untried / _HALF_LIVES[:, None, None]) ** 4)
-        weights = weights_of(own + own.mean(axis=2, keepdims=True), prior)
+        prior = 1 / (1 + (horizon.steps / 8 / _HALF_LIVES) ** 2) / (1 + (untried / _HALF_LIVES) ** 4)
+        weights = weights_of(own + own.mean(axis=2, keepdims=True), prior[:, None, None], horizon.trials)
         return Outlook((weights * rates).sum(axis=0), (weights * per_failure).sum(axis=0) / 2)
 
     def rates(self, horizon: Horizon) -> Outlook:

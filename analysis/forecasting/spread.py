@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainc, gammaln, logsumexp, ndtri, softmax
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers, divide
 from ..poisson import tail_of
 from .horizons import Horizon
 
@@ -33,25 +33,35 @@ class Prediction:
     """The coming count of each series."""
 
     expected: Floats
-    per_failure: Floats
-    inflation: Floats
-    """Its variance over the model's own."""
-    is_exact: NDArray[np.bool_]
-    """Whether it is a constant rate's, whose exact upper bound assumes one more past failure."""
+    dispersion: Floats
+    """Its variance over its mean."""
+    allowance: Floats
+    """What the upper bound adds to the mean: that of a constant rate is exact if it assumes one more past failure."""
 
     @property
-    def spread(self) -> Floats:
-        """Its variance over its mean."""
-        return np.maximum(self.inflation * (1 + self.per_failure), 1 + 1e-9)
+    def _spread(self) -> Floats:
+        """Never quite Poisson's 1, which is only the limit of the formulas."""
+        return np.where(np.abs(self.dispersion - 1) < 1e-9, 1 + 1e-9, np.maximum(self.dispersion, 1e-9))
 
     @property
     def probability(self) -> Floats:
         """Of one or more."""
-        return -np.expm1(-self.expected * np.log(self.spread) / (self.spread - 1))
+        return -np.expm1(-self.expected * np.log(self._spread) / (self._spread - 1))
 
     def bounds(self, confidence: float) -> tuple[Floats, Floats]:
-        tail, allowance = tail_of(confidence), self.is_exact * self.inflation * self.per_failure
-        return _quantile(tail, self.expected, self.spread), _quantile(1 - tail, self.expected + allowance, self.spread)
+        tail, spread = tail_of(confidence), self._spread
+        return _quantile(tail, self.expected, spread), _quantile(1 - tail, self.expected + self.allowance, spread)
+
+    def summed(self, groups: Integers, count: int) -> "Prediction":
+        """Of the totals of independent series."""
+        terms = self.expected, self.expected * self.dispersion, self.expected * self.allowance, self.allowance
+        mean, variance, allowance, unweighted = (np.bincount(groups, term, count).astype(np.float64) for term in terms)
+        each = unweighted / np.maximum(np.bincount(groups, minlength=count), 1)
+        return Prediction(
+            mean,
+            np.where(mean > 0, divide(variance, mean), 1 + each),
+            np.where(mean > 0, divide(allowance, mean), each),
+        )
 
 
 def inflation_of(outlook: Outlook, observed: Floats, horizon: Horizon, doubt: float) -> tuple[float, float]:
@@ -74,7 +84,9 @@ def inflation_of(outlook: Outlook, observed: Floats, horizon: Horizon, doubt: fl
     chances = softmax(posterior)
     # A level strays further in a time longer than the backtests could try, though less than a random walk would.
     further = max(horizon.steps / horizon.trial, 1) ** (2 / 3)
-    return float((chances * _BURSTS).sum()), float((chances * _DRIFTS**2).sum()) * further
+    # All series share their good and bad years, so few years leave the drift in doubt however many series there are.
+    doubted = 1 + 2 / (1 + horizon.trials[-1, 0])
+    return float((chances * _BURSTS).sum()), float((chances * _DRIFTS**2).sum() * further * doubted)
 
 
 def calibrated(
@@ -83,7 +95,7 @@ def calibrated(
     horizon: Horizon,
     doubts: Floats,
     is_exact: NDArray[np.bool_],
-    tried: NDArray[np.int64] | slice = slice(None),
+    tried: Integers | slice = slice(None),
 ) -> Prediction:
     """The present origin's prediction. Series of one doubt are calibrated together, on those of them that are tried."""
     expected, per_failure = (values[-1].astype(np.float64) for values in outlook)
@@ -93,7 +105,7 @@ def calibrated(
         trials = Outlook(*(values[:, tried][:, alike] for values in outlook))
         bursts, drift = inflation_of(trials, observed[:, alike], horizon, doubt)
         inflation = np.where(doubts == doubt, bursts + drift * expected / (1 + per_failure), inflation)
-    return Prediction(expected, per_failure, inflation, is_exact)
+    return Prediction(expected, inflation * (1 + per_failure), is_exact * inflation * per_failure)
 
 
 def log_chance(count: Floats, size: Floats, scale: Floats) -> Floats:
@@ -102,20 +114,20 @@ def log_chance(count: Floats, size: Floats, scale: Floats) -> Floats:
 
 
 def _quantile(probability: float, mean: Floats, spread: Floats) -> Floats:
-    """Of the negative binomial with variance mean × spread, by bisection between Cantelli's limits."""
-    # Beyond 2⁵⁰, floats no longer tell neighbouring counts apart.
-    is_known = mean * spread < 2.0**50
-    mean, spread = np.where(is_known, mean, 0), np.where(is_known, np.maximum(spread, 1 + 1e-9), 2)
+    """Of the negative binomial, or binomial, with variance mean × spread, by bisection between Cantelli's limits."""
     deviation, odds = np.sqrt(mean * spread), np.sqrt(probability / (1 - probability))
     low, high = np.maximum(np.floor(mean - deviation / odds), 0), np.ceil(mean + deviation * odds)
-    size, chance = mean / (spread - 1), 1 / spread
     # Cornish and Fisher's guess is usually right, which it takes two tries to see.
     score = ndtri(probability)
     guess = np.ceil(mean + score * deviation + (score**2 - 1) * (2 * spread - 1) / 6 - 0.5)
     tries = [guess - 1, guess]
-    while (unsettled := np.flatnonzero(low < high)).size:
+    # Beyond 2⁵⁰, floats no longer tell neighbouring counts apart.
+    while (unsettled := np.flatnonzero((low < high) & (high < 2.0**50))).size:
         middle = np.clip(tries.pop() if tries else (low + high) // 2, low, high - 1)[unsettled]
-        is_enough = betainc(size[unsettled], middle + 1, chance[unsettled]) >= probability
+        ratio = spread[unsettled]
+        size = mean[unsettled] / np.abs(ratio - 1)
+        size = np.where(ratio > 1, size, np.maximum(size - middle, 1e-12))
+        is_enough = betainc(size, middle + 1, np.minimum(ratio, 1 / ratio)) >= probability
         high[unsettled[is_enough]] = middle[is_enough]
         low[unsettled[~is_enough]] = middle[~is_enough] + 1
-    return np.where(is_known, low, np.nan)
+    return low

@@ -1,0 +1,156 @@
+"""A fleet's failures, counted by step and asset."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Integers, divide
+from .ageing import Cohorts
+from .seasons import NO_SEASON, season_of
+from .series import Series
+
+# A fleet so large that its counts would pass these sizes has enough to say in its last steps.
+_MOST_OF_ASSETS, _MOST_OF_CLASSES, _FEWEST_STEPS = 15_000_000, 300_000, 48
+
+
+class Events(NamedTuple):
+    assets: Integers
+    times: Floats
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A fleet, in order of class, as `Panel` describes it, but in any unit of time from the start of its record."""
+
+    failures: Events
+    services: Events
+    classes: Integers
+    units: Floats
+    starts: Floats
+    is_opened_by_failure: NDArray[np.bool_]
+    ends: Floats
+    births: Floats
+    is_complete: bool
+
+    def panel(self, until: float, step: float, in_service: Floats, *, is_monthly: bool) -> "Panel":
+        """As it stood at `until`, at which the last step ends."""
+        count = len(self.units)
+        most = min(_MOST_OF_ASSETS // count, _MOST_OF_CLASSES // (int(self.classes[-1]) + 1))
+        steps = min(max(math.ceil(until / step - 1e-9), 1), max(most, _FEWEST_STEPS))
+
+        def in_steps(times: Floats) -> Floats:
+            return steps - (until - times) / step
+
+        def counted(events: Events) -> Floats:
+            times = in_steps(events.times)
+            cells = np.clip(times, 0, steps - 1).astype(np.int64) * count + events.assets
+            counts = np.bincount(cells[(times > -1e-6) & (events.times <= until)], minlength=steps * count)
+            return counts.astype(np.float32).reshape(steps, count)
+
+        counts, starts = counted(self.failures), in_steps(self.starts)
+        return Panel(
+            counts,
+            (counts + counted(self.services) if len(self.services.times) else counts) > 0,
+            self.classes,
+            self.units,
+            starts,
+            self.is_opened_by_failure & (starts > -1e-6) & (starts <= steps),
+            in_steps(self.ends),
+            in_service,
+            in_steps(self.births),
+            self.is_complete,
+            is_monthly,
+        )
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A fleet by step and asset, with the assets in order of class. Times are in steps from the first one's start."""
+
+    counts: Floats
+    is_seen: NDArray[np.bool_]
+    """Whether the asset has a row of any kind in the step."""
+    classes: Integers
+    units: Floats
+    starts: Floats
+    """From when it is known to have been in service."""
+    is_opened_by_failure: NDArray[np.bool_]
+    ends: Floats
+    """When it was retired; infinite if it has not been."""
+    in_service: Floats
+    """Its units in service in the time to come."""
+    births: Floats
+    """When it was new, or else when its observation began."""
+    is_complete: bool
+    """Whether assets that never failed are listed too. If not, more may come into view, and totals count them."""
+    is_monthly: bool
+
+    @cached_property
+    def firsts(self) -> Integers:
+        return np.flatnonzero(np.diff(self.classes, prepend=-1))
+
+    def by_class(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.firsts, axis=-1).astype(np.float64)
+
+    def overlaps(self, starts: Floats, ends: Floats) -> Floats:
+        """The share of each step that lies in each span."""
+        steps = np.arange(len(self.counts), dtype=np.float32)[:, None]
+        shares = np.minimum(ends.astype(np.float32) - steps, 1) - np.maximum(starts.astype(np.float32) - steps, 0)
+        return np.maximum(shares, 0, out=shares)
+
+    @cached_property
+    def exposure(self) -> Floats:
+        # A failure shows that the asset was there, however briefly.
+        shares = np.maximum(self.overlaps(self.starts, self.ends), np.float32(1e-3) * (self.counts > 0))
+        return shares * self.units.astype(np.float32)
+
+    @cached_property
+    def openings(self) -> tuple[Integers, Integers]:
+        """The step and the asset of each failure that brought an asset into view, and so says nothing of its pace."""
+        (assets,) = np.nonzero(self.is_opened_by_failure & self.counts.any(axis=0))
+        return (self.counts[:, assets] > 0).argmax(axis=0), assets
+
+    @cached_property
+    def repeats(self) -> Floats:
+        counts = self.counts.copy()
+        counts[self.openings] -= 1
+        return counts
+
+    @cached_property
+    def totals(self) -> Series:
+        """Each class, and last the fleet."""
+        counts, births = self.by_class(self.counts), np.minimum.reduceat(self.births, self.firsts)
+        if self.is_complete:
+            exposure, units = self.by_class(self.exposure), self.by_class(self.in_service)
+            # So that a class that has left does not lend its rate to the rest.
+            rates = divide(counts.sum(axis=0) + 1e-9, exposure.sum(axis=0), 0)
+            whole, whole_units = exposure @ rates, units @ rates
+        else:
+            exposure = np.maximum(self.overlaps(births, births + np.inf), 1e-3 * (counts > 0))
+            units, whole, whole_units = np.ones_like(births), exposure.max(axis=1), 1.0
+        cohorts = self._cohorts() if self.is_complete else Cohorts(np.arange(len(births)), -births, exposure, units)
+        return Series(
+            np.column_stack([counts, counts.sum(axis=1)]),
+            np.column_stack([exposure, whole]),
+            np.append(units, whole_units),
+            season_of(counts.sum(axis=1), whole) if self.is_monthly else NO_SEASON,
+            Cohorts(
+                np.append(cohorts.series, len(births)),
+                np.append(cohorts.ages, -births.min()),
+                np.column_stack([cohorts.exposure, whole]),
+                np.append(cohorts.units, 1),
+            ),
+            votes=np.append(np.ones_like(births), (len(births) - 1) / 2) * (len(births) > 1),
+        )
+
+    def _cohorts(self) -> Cohorts:
+        """The assets of one class that were new in the same quarter of a step."""
+        order = np.lexsort((self.births, self.classes))
+        classes, births = self.classes[order], np.round(4 * self.births[order]) / 4
+        firsts = np.flatnonzero((np.diff(classes, prepend=-1) != 0) | (np.diff(births, prepend=0) != 0))
+        exposure, units = (np.add.reduceat(v[..., order], firsts, axis=-1) for v in (self.exposure, self.in_service))
+        return Cohorts(classes[firsts], -births[firsts], exposure, units)
