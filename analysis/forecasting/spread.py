@@ -39,17 +39,17 @@ class Prediction:
     """What the upper bound adds to the mean: that of a constant rate is exact if it assumes one more past failure."""
 
     @property
-    def _spread(self) -> Floats:
+    def spread(self) -> Floats:
         """Never quite Poisson's 1, which is only the limit of the formulas."""
         return np.where(np.abs(self.dispersion - 1) < 1e-9, 1 + 1e-9, np.maximum(self.dispersion, 1e-9))
 
     @property
     def probability(self) -> Floats:
         """Of one or more."""
-        return -np.expm1(-self.expected * np.log(self._spread) / (self._spread - 1))
+        return -np.expm1(-self.expected * np.log(self.spread) / (self.spread - 1))
 
     def bounds(self, confidence: float) -> tuple[Floats, Floats]:
-        tail, spread = tail_of(confidence), self._spread
+        tail, spread = tail_of(confidence), self.spread
         return _quantile(tail, self.expected, spread), _quantile(1 - tail, self.expected + self.allowance, spread)
 
     def summed(self, groups: Integers, count: int) -> "Prediction":
@@ -85,7 +85,7 @@ def inflation_of(outlook: Outlook, observed: Floats, horizon: Horizon, doubt: fl
     # A level strays further in a time longer than the backtests could try, though less than a random walk would.
     further = max(horizon.steps / horizon.trial, 1) ** (2 / 3)
     # All series share their good and bad years, so few years leave the drift in doubt however many series there are.
-    doubted = 1 + 2 / (1 + horizon.trials[-1, 0])
+    doubted = 1 + 1 / (1 + horizon.trials[-1, 0])
     return float((chances * _BURSTS).sum()), float((chances * _DRIFTS**2).sum() * further * doubted)
 
 
