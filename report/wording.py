@@ -65,11 +65,15 @@ def longest_test_interval(system: Row) -> str:
     """From a row of `systems` with proof tests; it follows the system's name."""
     if system["test_hours"] is None:
         return ""
-    goal = f"its average PFD under {number(system['pfd_target'])}"
-    if system["longest_test_hours"] is None and not bounds(system, "longest_test_hours"):
-        return f"cannot keep {goal} by more frequent proof tests."
-    interval = estimate(system, "longest_test_hours", span)
-    return f"keeps {goal} with proof tests up to {interval} apart, in place of {span(system['test_hours'])}."
+    tested, limit = f"is proof-tested every {span(system['test_hours'])}", number(system["pfd_target"])
+    longest, safe = system["longest_test_hours"], system["longest_test_hours_lower"]
+    if longest is None and safe is None:
+        return f"{tested}; no interval is shown to keep its average PFD under {limit}."
+    if longest is None:
+        return f"{tested}; up to {span(safe)}, the upper bound of its average PFD stays under {limit}."
+    worst = f"only up to {span(safe)}" if safe else "at no interval"
+    bound = f", and its upper bound {worst}" * (system["longest_test_hours_upper"] is not None)
+    return f"{tested}; its average PFD stays under {limit} up to {span(longest)}{bound}."
 
 
 def time_to_target(system: Row) -> str:

@@ -31,11 +31,9 @@ class Documents:
         file = (self._folder / path).resolve()
         if file in self._whole:
             return Element(_ROOT)
-        # Messages begin with the names of the model's files, so a single one needs no other.
-        subject = repr(path) if self.files else "the file"
-        root = self._spliced(file, subject, ())
+        root = self._spliced(file, repr(path), ())
         if root.tag != _ROOT:
-            raise ValueError(f"the outermost element of {subject} is not <{_ROOT}>. Export it in the Open-PSA format.")
+            raise ValueError(f"the outermost element of {path!r} is not <{_ROOT}>. Export it in the Open-PSA format.")
         self._whole.add(file)
         return root
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, PositiveInt, model_validator
+from pydantic import BeforeValidator, Field, PositiveInt, computed_field, model_validator
 
 from ..block_rules import NODE_LIMIT, check_common_causes, check_names, check_standby, find_top, reached
 from ..errors import suggest
@@ -99,6 +99,13 @@ class System(Section):
     def has_proof_tests(self) -> bool:
         used = {member for members in self.uses.values() for member in members}
         return any(component.proof_test_hours for name, component in self.components.items() if name in used)
+
+    # As a field, it enters the fingerprint, which would not tell a given target from the same default.
+    @computed_field
+    @property
+    def has_target(self) -> bool:
+        """One with proof tests is judged by its PFD, unless it was given a target for its reliability too."""
+        return not self.has_proof_tests or "target" in self.model_fields_set
 
     def _check_proof_tests(self, standbys: list[str]) -> None:
         if self.pfd_target and not self.has_proof_tests:

@@ -23,7 +23,7 @@ def test_a_tested_system_leads_with_its_pfd_and_a_bare_tree_with_its_cut_sets(pu
     printed, page = " ".join(capsys.readouterr().out.split()), (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "trip has an average PFD of 0.0109, in the band of SIL 1, and is over its limit of 0.01" in printed
     assert "only the PFD's part of a SIL claim" in printed
-    assert "proof tests up to 8,054 h apart, in place of 8,760 h" in printed  # 1 − (1 − exp(−λT)) / λT = 0.01
+    assert "every 8,760 h; its average PFD stays under 0.01 up to 8,054 h." in printed  # 1 − (1 − exp(−λT)) / λT = 0.01
     assert "logic has 1 minimal cut set and 0 single points of failure" in printed
     assert "90%" not in printed.split("trip has")[1].split("logic")[0]
     assert all(words in page for words in ("Probability of failure on demand", "SIL band", "a + b"))
