@@ -18,5 +18,7 @@ FAMILY_NAMES = {
     "weibull": FamilyName("Weibull", ("shape", "scale"), "smallest_extreme"),
     "lognormal": FamilyName("lognormal", ("mu", "sigma"), "gaussian"),
     "normal": FamilyName("normal", ("mu", "sigma"), "gaussian", is_logarithmic=False),
+    "limited_weibull": FamilyName("limited-failure Weibull", ("shape", "scale", "fraction"), "smallest_extreme"),
+    "weibull_3p": FamilyName("three-parameter Weibull", ("shape", "scale", "offset"), "smallest_extreme"),
 }
 PARAMETERS = tuple(dict.fromkeys(name for family in FAMILY_NAMES.values() for name in family.parameters))

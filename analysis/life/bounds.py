@@ -4,6 +4,7 @@ r* is Barndorff-Nielsen's modified signed likelihood root (1986).
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -24,14 +25,61 @@ from .targets import Target
 # 50 failures on.
 MOST_EXPANDED = 0.234
 
+Columns = dict[str, Floats]
+
+
+def with_sides(name: str, estimate: Floats) -> Columns:
+    """An estimate and its bounds, under their three names."""
+    return dict(zip((name, f"{name}_lower", f"{name}_upper"), estimate, strict=True))
+
 
 @dataclass(frozen=True)
 class Fit:
-    """One family's parameters for each population, with nothing known of their uncertainty."""
+    """One family's parameters for each population, with nothing known of their uncertainty.
+
+    Each figure is three rows, the estimate and its bounds, for populations that may repeat.
+    """
 
     family: Family
     location: Floats
     spread: Floats
+
+    def of(self, populations: Ints) -> tuple[Family, Floats, Floats]:
+        return self.family, self.location[populations], self.spread[populations]
+
+    @quietly
+    def reliability(self, time: Floats, populations: Ints) -> Floats:
+        margin = self.estimate(targets.margin, np.where(time > 0, self.family.to_axis(time), -np.inf), populations)
+        return np.where(time > 0, np.exp(self.family.standard.log_survival(-margin)), 1.0)
+
+    def reliable_life(self, reliability: Floats, populations: Ints) -> Floats:
+        z = self.family.standard.survival_quantile(reliability)
+        return self.family.from_axis(self.estimate(targets.quantile, z, populations))
+
+    @quietly
+    def residual_life(self, age: Floats, populations: Ints) -> Floats:
+        return np.exp(self.estimate(targets.log_residual_life, age, populations))
+
+    @quietly
+    def columns(self, populations: Ints) -> Columns:
+        """The parameters, mean, median and B10, with their bounds."""
+        family = self.family
+
+        @cache
+        def at(z: float) -> Floats:
+            return self.estimate(targets.quantile, z, populations)
+
+        location = at(0.0)
+        spread = np.exp(self.estimate(targets.log_spread, 0.0, populations)) if family.has_spread else 1.0
+        columns = {"location": location[0], "spread": self.spread[populations]}
+        for name, (value, *sides) in family.to_named(location, spread).items():
+            # These two fall as the location or the spread rises.
+            columns |= with_sides(name, np.stack([value, *(sides[::-1] if name in ("rate", "shape") else sides)]))
+        mean = self.estimate(targets.mean, 0.0, populations) if family.is_logarithmic else location
+        median, b10 = (at(float(family.standard.quantile(share))) for share in (0.5, 0.1))
+        for name, on_axis in {"mean": mean, "median": median, "b10": b10}.items():
+            columns |= with_sides(name, family.from_axis(on_axis))
+        return columns
 
     def bounds(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
         """The lower and upper bounds on a target for these populations, which may repeat."""
@@ -52,7 +100,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class RateFit(Fit):
-    """An exponential. All that it implies rises with the location, and so takes its bounds from the location's."""
+    """A known spread. All that it implies rises with the location, and so takes its bounds from the location's."""
 
     location_bounds: Floats
 
@@ -78,6 +126,11 @@ class SpreadFit(Fit):
 
     def bounds(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
         return self._where(self._root * np.array([[-1.0], [1.0]]), target, argument, populations)
+
+    @quietly
+    def columns(self, populations: Ints) -> Columns:
+        columns = super().columns(populations)
+        return columns | {"shape_unbiased": 1 / self.unbiased_spread(populations)} if "shape" in columns else columns
 
     def unbiased_spread(self, populations: Ints) -> Floats:
         """The spread at which r* is zero: the median-unbiased estimate. It is found from either side of that point."""
@@ -134,4 +187,4 @@ def with_bounds(maximum: Maximum, confidence: float | None) -> Fit:
     failures, tail = np.round(-maximum.slopes.aa, 9), tail_of(confidence)
     most, least = failures + (maximum.sample.stopped_by_time.segments.lengths > 0), failures
     counts = np.stack([gamma_quantile(most, 1 - tail), gamma_quantile(least, tail)])
-    return RateFit(*parameters, maximum.location - np.log(counts / failures))
+    return RateFit(*parameters, maximum.location - maximum.spread * np.log(counts / failures))

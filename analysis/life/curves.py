@@ -4,38 +4,37 @@ import numpy as np
 import polars as pl
 
 from ...schemas.tables.life import ResidualLives
-from . import targets
-from .bounds import Fit
+from .bounds import Columns, with_sides
 from .families import Floats, quietly
-from .fitting import Columns, Fitting, with_sides
-from .results import POPULATION, ResultRows, assembled, part
+from .fitting import Fitting, Selected
+from .results import POPULATION, ResultRows, assembled, labels, part
 from .sample import Sample, numbers_of
 from .segments import Ints, Segments
-from .selection import NONE
 
 
 @quietly
-def curves(fit: Fit, populations: Ints, time: Floats) -> ResultRows:
+def curves(selected: Selected, populations: Ints, time: Floats) -> ResultRows:
     """At one time for each of `populations`, which may repeat."""
-    family, parameters = fit.family, (fit.location[populations], fit.spread[populations])
-    margin = fit.estimate(targets.margin, np.where(time > 0, family.to_axis(time), -np.inf), populations)
-    reliability = np.where(time > 0, np.exp(family.standard.log_survival(-margin)), 1.0)
+    family, *parameters = selected.fit.of(populations)
+    has_mean = selected.has_mean(populations)
     return part(
         populations,
         family=family.name,
         time=time,
-        **with_sides("reliability", reliability),
+        **with_sides("reliability", selected.figure(lambda fit: fit.reliability, time, populations)),
         density=family.density(time, *parameters),
         hazard=family.hazard(time, *parameters),
-        mean_residual_life=family.mean_residual_life(time, *parameters),
+        mean_residual_life=np.where(has_mean, family.mean_residual_life(time, *parameters), np.nan),
     )
 
 
 @quietly
-def grid(fit: Fit, sample: Sample, populations: Ints) -> tuple[Ints, Floats]:
+def grid(selected: Selected, sample: Sample) -> tuple[Ints, Floats]:
     """Populations and times that draw well on linear, logarithmic and probability axes, and stay near the data."""
     shares = np.array([0.01, 0.03, *np.linspace(0.08, 0.92, 13), 0.97, 0.99])[:, None]
-    quantiles = fit.family.quantile(shares, fit.location[populations], fit.spread[populations])
+    populations = selected.populations
+    family, *parameters = selected.fit.of(populations)
+    quantiles = family.quantile(shares * family.unreliability(np.inf, *parameters), *parameters)
     longest, exact = sample.longest[populations], sample.exact
     end = np.where(longest > 0, np.maximum(longest, np.minimum(quantiles[-1], 3 * longest)), quantiles[-1])
     earliest = exact.segments.reduce(np.minimum, exact.time, np.inf)[populations]
@@ -47,10 +46,10 @@ def grid(fit: Fit, sample: Sample, populations: Ints) -> tuple[Ints, Floats]:
 
 
 @quietly
-def reliable_lives(fit: Fit, populations: Ints, reliability: Floats) -> ResultRows:
-    on_axis = fit.estimate(targets.quantile, fit.family.standard.survival_quantile(reliability), populations)
-    lives = with_sides("life", fit.family.from_axis(on_axis))
-    return part(populations, family=fit.family.name, reliability=reliability, **lives)
+def reliable_lives(selected: Selected, populations: Ints, reliability: Floats) -> ResultRows:
+    lives = selected.figure(lambda fit: fit.reliable_life, reliability, populations)
+    sides = with_sides("life", selected.within_reason(lives, populations))
+    return part(populations, family=selected.fit.family.name, reliability=reliability, **sides)
 
 
 # Bounds are worked out at the ends of this many bands of each population's ages, and interpolated within them.
@@ -70,33 +69,40 @@ def residual_lives(fitting: Fitting, keys: pl.DataFrame, units: pl.DataFrame) ->
     age = aged["_age"].to_numpy()
 
     # Here the parts are keyed by unit, not by population.
-    parts = [part(np.setdiff1d(np.arange(len(units)), unit[fitting.choice.candidate[owners] != NONE]), status="no_fit")]
-    for fit, own in fitting.selected(np.unique(owners)):
-        is_own, name = np.isin(owners, own), fit.family.name
+    parts: list[ResultRows] = []
+    for selected in (each.with_estimates() for each in fitting.selected(np.unique(owners))):
+        fit = selected.fit
+        is_own, name = np.isin(owners, selected.populations), fit.family.name
         # At a constant rate the age does not matter.
         is_unknown = is_own & np.isnan(age) & fit.family.has_spread
         rows = np.flatnonzero(is_own & ~is_unknown)
-        lives = _at_ages(fit, owners[rows], np.nan_to_num(age[rows]))
+        lives = _at_ages(selected, owners[rows], age[rows])
+        status = labels(["ok", "no_mean"], np.isinf(lives["mean_residual_life"]))
         parts += (
             part(unit[is_unknown], status="age_unknown", family=name),
-            part(unit[rows], status="ok", family=name, **lives),
+            part(unit[rows], status=status, family=name, **lives),
         )
+    is_unfitted = np.ones(len(units), dtype=bool)
+    for each in parts:
+        is_unfitted[each.populations] = False
+    parts.append(part(np.flatnonzero(is_unfitted), status="no_fit"))
     schema = ResidualLives.polars_schema()
     return units.with_columns(assembled({name: schema[name] for name in ADDED}, parts)[1])
 
 
 @quietly
-def _at_ages(fit: Fit, populations: Ints, age: Floats) -> Columns:
+def _at_ages(selected: Selected, populations: Ints, given_age: Floats) -> Columns:
     """At one age for each of `populations`. They must be in order, and so must the ages within each."""
-    family, parameters = fit.family, (fit.location[populations], fit.spread[populations])
+    (family, *parameters), age = selected.fit.of(populations), np.nan_to_num(given_age)
     segments = Segments.of_lengths(np.unique(populations, return_counts=True)[1])
     by_place = segments.positions() * AGE_BANDS // segments.repeat(segments.lengths)
     by_age = np.floor(np.nan_to_num(AGE_BANDS * age / segments.repeat(segments.reduce(np.maximum, age, 0.0))))
-    is_first = segments.changes(by_place, by_age)
+    is_first = segments.changes(by_place, by_age, np.isnan(given_age))
     knots, rows = np.flatnonzero(is_first | np.roll(is_first, -1)), np.arange(len(age))
-    estimate = fit.estimate(targets.log_residual_life, age[knots], populations[knots])
-    factors = np.exp(estimate - estimate[0])
+    estimate = selected.figure(lambda fit: fit.residual_life, age[knots], populations[knots])
+    factors = estimate / estimate[0]
     below, above = np.searchsorted(knots, rows, side="right") - 1, np.searchsorted(knots, rows)
     share = np.nan_to_num((age - age[knots[below]]) / (age[knots[above]] - age[knots[below]]))
     life = family.mean_residual_life(age, *parameters) * factors[:, below] ** (1 - share) * factors[:, above] ** share
+    life = np.where(selected.has_mean(populations), selected.within_reason(life, populations), np.inf)
     return {"hazard": family.hazard(age, *parameters), **with_sides("mean_residual_life", life)}

@@ -252,10 +252,118 @@ class Lognormal(Normal, name="lognormal"):
         return self.mean(location, spread) * np.exp(special.log_ndtr(spread - z) - special.log_ndtr(-z)) - age
 
 
+WEIBULL = Weibull()
+
+
+class ThreeParameters(Family):
+    """A Weibull with one more parameter. An instance holds its values, which broadcast with the other two."""
+
+    ageing_spread = 1
+
+    def __init__(self, third: Numbers) -> None:
+        self.third = third
+
+    @staticmethod
+    @abstractmethod
+    def to_line(third: Numbers) -> Floats:
+        """The third parameter on a scale along which the best location and ln spread run nearly straight."""
+
+    @staticmethod
+    @abstractmethod
+    def from_line(line: Floats) -> Floats:
+        """The inverse of `to_line`, kept within the parameter's range."""
+
+    def from_named(self, named: Mapping[str, Any]) -> tuple[Floats, Floats]:
+        return WEIBULL.from_named(named)
+
+    def to_named(self, location: Numbers, spread: Numbers) -> dict[str, Floats]:
+        return WEIBULL.to_named(location, spread) | {self.parameters[-1]: np.asarray(self.third, dtype=float)}
+
+    def mean_offset(self, spread: Numbers) -> tuple[Floats, Floats, Floats]:
+        return WEIBULL.mean_offset(spread)
+
+
+class LimitedWeibull(ThreeParameters, name="limited_weibull"):
+    """F = fraction × a Weibull's F. The other units never fail, so the mean life is infinite."""
+
+    @staticmethod
+    def to_line(third: Numbers) -> Floats:
+        return np.log(third)
+
+    @staticmethod
+    def from_line(line: Floats) -> Floats:
+        return np.exp(np.minimum(line, 0))
+
+    @quietly
+    def log_reliability(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        failed = self.unreliability(time, location, spread)
+        waiting = np.log(self.third) + WEIBULL.log_reliability(time, location, spread)
+        return np.where(failed < 0.5, np.log1p(-failed), np.logaddexp(np.log1p(-self.third), waiting))
+
+    def unreliability(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        return self.third * WEIBULL.unreliability(time, location, spread)
+
+    @quietly
+    def hazard(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        odds_of_immunity = np.log1p(-self.third) - np.log(self.third) - WEIBULL.log_reliability(time, location, spread)
+        return WEIBULL.hazard(time, location, spread) * special.expit(-odds_of_immunity)
+
+    def quantile(self, unreliability: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        return WEIBULL.quantile(np.minimum(unreliability / self.third, 1), location, spread)
+
+    def reliable_life(self, reliability: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        return WEIBULL.reliable_life(np.maximum(reliability - (1 - self.third), 0) / self.third, location, spread)
+
+    def mean(self, location: Numbers, spread: Numbers) -> Floats:
+        return np.where(np.less(self.third, 1), np.inf, WEIBULL.mean(location, spread))
+
+    def mean_residual_life(self, age: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        return np.where(np.less(self.third, 1), np.inf, WEIBULL.mean_residual_life(age, location, spread))
+
+
+class ShiftedWeibull(ThreeParameters, name="weibull_3p"):
+    """A Weibull that starts at an offset, before which nothing fails."""
+
+    @staticmethod
+    def to_line(third: Numbers) -> Floats:
+        return np.asarray(third, dtype=float)
+
+    @staticmethod
+    def from_line(line: Floats) -> Floats:
+        return np.maximum(line, 0)
+
+    def to_axis(self, time: Numbers) -> Floats:
+        return WEIBULL.to_axis(np.maximum(time - self.third, 0))
+
+    def from_axis(self, y: Numbers) -> Floats:
+        return WEIBULL.from_axis(y) + self.third
+
+    def hazard(self, time: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        return np.where(np.less(time, self.third), 0.0, WEIBULL.hazard(time - self.third, location, spread))
+
+    def mean_residual_life(self, age: Numbers, location: Numbers, spread: Numbers) -> Floats:
+        past = age - self.third
+        return WEIBULL.mean_residual_life(np.maximum(past, 0), location, spread) - np.minimum(past, 0)
+
+
 def _trigamma(x: Floats) -> Floats:
     """By a central difference, which is good to 1e-8 and ten times as fast as SciPy's zeta function."""
     step = 1e-4 * x
     return (special.digamma(x + step) - special.digamma(x - step)) / (2 * step)
 
 
-FAMILIES: dict[str, Family] = {name: _DEFINED[name]() for name in FAMILY_NAMES}
+THREE_PARAMETERS = {name: kind for name, kind in _DEFINED.items() if issubclass(kind, ThreeParameters)}
+FAMILIES: dict[str, Family] = {name: _DEFINED[name]() for name in FAMILY_NAMES if name not in THREE_PARAMETERS}
+"""The usual families, which a location and a spread settle."""
+
+
+def family_of(fit: Mapping[str, Any]) -> Family:
+    """The family of a row of `fits`, with its fraction or offset if it has one.
+
+    >>> weak = family_of({"family": "limited_weibull", "fraction": 0.012})
+    >>> float(weak.reliability(1e6, *weak.from_named({"shape": 0.7, "scale": 40})))
+    0.988
+    """
+    if kind := THREE_PARAMETERS.get(fit["family"]):
+        return kind(fit[kind.parameters[-1]])
+    return FAMILIES[fit["family"]]

@@ -1,66 +1,70 @@
 """Every family's fits to a batch of populations, and the choice among them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from . import targets
-from .bounds import Fit, RateFit, SpreadFit, with_bounds
-from .families import FAMILIES, Floats, quietly
+from .bounds import Columns, Fit, RateFit, with_bounds
+from .families import FAMILIES, Floats, LimitedWeibull, quietly
+from .known_shape import fit_known_shape
 from .mle import Maximum, maximize
 from .regression import Line, regress
 from .results import Column, ResultRows, Status, labels, part, status_names
 from .risk_sets import RiskSets
 from .sample import Sample
 from .segments import Flags, Ints, cached_property
-from .selection import CANDIDATES, COUNTS, NONE, Choice, choose
+from .selection import CANDIDATES, COUNTS, FIXED_SHAPE, NONE, Choice, Reason, choose, has_rival
+from .third_parameter import fit_three
 
-Columns = dict[str, Floats]
-
-
-def with_sides(name: str, estimate: Floats) -> Columns:
-    """An estimate and its bounds, under their three names."""
-    return dict(zip((name, f"{name}_lower", f"{name}_upper"), estimate, strict=True))
-
-
-@quietly
-def fit_columns(fit: Fit, populations: Ints) -> Columns:
-    """The parameters, mean, median and B10, with their bounds."""
-    family = fit.family
-
-    @cache
-    def at(z: float) -> Floats:
-        return fit.estimate(targets.quantile, z, populations)
-
-    location = at(0.0)
-    spread = np.exp(fit.estimate(targets.log_spread, 0.0, populations)) if family.has_spread else 1.0
-    columns = {"location": location[0], "spread": fit.spread[populations]}
-    for name, (value, *sides) in family.to_named(location, spread).items():
-        # These two fall as the location or the spread rises.
-        columns |= with_sides(name, np.stack([value, *(sides[::-1] if name in ("rate", "shape") else sides)]))
-    mean = fit.estimate(targets.mean, 0.0, populations) if family.is_logarithmic else location
-    median, b10 = (at(float(family.standard.quantile(share))) for share in (0.5, 0.1))
-    for name, on_axis in {"mean": mean, "median": median, "b10": b10}.items():
-        columns |= with_sides(name, family.from_axis(on_axis))
-    if isinstance(fit, SpreadFit) and "shape" in columns:
-        columns["shape_unbiased"] = 1 / fit.unbiased_spread(populations)
-    return columns
+LIVES = ("mean", "median", "b10")
+RIVAL = ("location", "spread", "location_se", "log_spread_se", "correlation")
+# An upper bound on a life that is this many times the sample's `horizon` bounds nothing.
+ENDLESS = 1000
 
 
-@quietly
-def likelihood_columns(maximum: Maximum, populations: Ints) -> Columns:
-    """The standard errors and the measures of fit."""
-    aa, ab, bb = maximum.covariance
-    columns = {
-        "location_se": maximum.spread * np.sqrt(aa),
-        "log_spread_se": np.sqrt(bb),
-        "correlation": -ab / np.sqrt(aa * bb) if maximum.family.has_spread else ab,
-        "log_likelihood": maximum.log_likelihood,
-        "aicc": maximum.aicc,
-    }
-    return {name: column[populations] for name, column in columns.items()}
+class Wishes(NamedTuple):
+    """What the caller asks for each population."""
+
+    by_plot: Flags
+    """Whether it is to be chosen by R²."""
+    shape: Floats
+    """Its known Weibull shape, or NaN."""
+    families: Mapping[str, Flags]
+    """For each family of three parameters, whether it is a candidate."""
+    tries_limited: Flags
+    """Whether the limited Weibull is a candidate if the best fit extrapolates."""
+
+
+class Selected(NamedTuple):
+    """A candidate as the selected fit of some populations."""
+
+    fit: Fit
+    populations: Ints
+    weibull: Fit
+    has_rival: Flags
+    horizon: Floats
+
+    def figure(self, name: Callable[[Fit], Callable[[Floats, Ints], Floats]], at: Floats, populations: Ints) -> Floats:
+        """A figure of the fit, with bounds that reach as far as the Weibull's wherever that is its rival."""
+        found = name(self.fit)(at, populations)
+        if len(rows := np.flatnonzero(self.has_rival[populations])):
+            _, lower, upper = name(self.weibull)(at[rows], populations[rows])
+            found[1:, rows] = np.fmin(found[1, rows], lower), np.fmax(found[2, rows], upper)
+        return found
+
+    def with_estimates(self) -> "Selected":
+        """Without the populations that have only a bound, as nothing has failed."""
+        return self._replace(populations=self.populations[np.isfinite(self.fit.location[self.populations])])
+
+    def has_mean(self, populations: Ints) -> Flags:
+        family, *parameters = self.fit.of(populations)
+        return family.mean(*parameters) < self.horizon[populations]
+
+    def within_reason(self, lives: Floats, populations: Ints) -> Floats:
+        """Lives and their bounds, with those far beyond the data as infinite."""
+        return np.where(lives > self.horizon[populations] * [[1], [1], [ENDLESS]], np.inf, lives)
 
 
 @dataclass(frozen=True)
@@ -69,63 +73,129 @@ class Fitting:
     risk_sets: RiskSets
     counts: Floats
     """Each population's counted failures and exposure, or NaN."""
-    by_plot: Flags
-    """Which populations are to be chosen by R²."""
+    wishes: Wishes
     confidence: float
 
     @cached_property
+    def _merged(self) -> Sample:
+        return self.sample.merged()
+
+    @cached_property
     def maxima(self) -> dict[str, Maximum]:
-        sample = self.sample.merged()
-        return {name: maximize(family, sample) for name, family in FAMILIES.items()}
+        """Of the usual families."""
+        return {name: maximize(family, self._merged) for name, family in FAMILIES.items()}
 
     @cached_property
     def lines(self) -> dict[str, Line]:
         return regress(self.sample, self.risk_sets)
 
     @cached_property
-    def candidates(self) -> dict[str, Fit]:
-        counted = RateFit.counted(*np.nan_to_num(self.counts), confidence=self.confidence)
-        return {name: with_bounds(maximum, self.confidence) for name, maximum in self.maxima.items()} | {
-            COUNTS: counted
+    def _counted(self) -> Fit:
+        return RateFit.counted(*np.nan_to_num(self.counts), confidence=self.confidence)
+
+    @cached_property
+    def _usual_choice(self) -> Choice:
+        return choose(self.maxima, self.lines, self.wishes.by_plot, np.isfinite(self._counted.location))
+
+    @cached_property
+    def _is_tried(self) -> dict[str, Flags]:
+        """Which populations each further candidate is fitted to, if to any."""
+        is_known, tried = ~np.isnan(self.wishes.shape), dict(self.wishes.families)
+        tried[LimitedWeibull.name] = tried[LimitedWeibull.name] | (
+            self.wishes.tries_limited & self._usual_choice.is_best_extrapolated & ~is_known
+        )
+        return {name: flags for name, flags in (tried | {FIXED_SHAPE: is_known}).items() if flags.any()}
+
+    @cached_property
+    def _further(self) -> dict[str, tuple[Maximum, Fit]]:
+        return {
+            name: fit_known_shape(self._merged, self.wishes.shape, self.confidence)
+            if name == FIXED_SHAPE
+            else fit_three(name, self._merged, np.flatnonzero(flags), self.confidence)
+            for name, flags in self._is_tried.items()
         }
 
     @cached_property
-    def choice(self) -> Choice:
-        return choose(self.maxima, self.lines, self.by_plot, np.isfinite(self.candidates[COUNTS].location))
+    def candidates(self) -> dict[str, Fit]:
+        usual = {name: with_bounds(maximum, self.confidence) for name, maximum in self.maxima.items()}
+        return usual | {COUNTS: self._counted} | {name: fit for name, (_, fit) in self._further.items()}
 
-    def selected(self, populations: Ints) -> Iterator[tuple[Fit, Ints]]:
-        """Each candidate that any of these populations selects, with those that do."""
+    @cached_property
+    def choice(self) -> Choice:
+        choice = self._usual_choice
+        for name, (maximum, fit) in self._further.items():
+            if name == FIXED_SHAPE:
+                # Lives without a failure say nothing of a population whose failures came at unknown ages.
+                wins = np.isfinite(fit.location) | (np.isinf(fit.location) & ~(self.counts[0] > 0))
+                choice = choice.overruled(name, wins, Reason.KNOWN_SHAPE)
+            else:
+                choice = choice.contested(maximum)
+        return choice
+
+    @cached_property
+    def _has_rival(self) -> Flags:
+        further = {name: maximum for name, (maximum, _) in self._further.items() if name != FIXED_SHAPE}
+        return has_rival(self.choice, self.maxima | further)
+
+    def selected(self, populations: Ints) -> Iterator[Selected]:
+        """Each candidate that any of these populations selects."""
         for place, name in enumerate(CANDIDATES):
             if len(own := populations[self.choice.candidate[populations] == place]):
-                yield self.candidates[name], own
+                horizon = np.full(len(self._has_rival), np.inf) if name == COUNTS else self._merged.horizon
+                yield Selected(self.candidates[name], own, self.candidates["weibull"], self._has_rival, horizon)
 
     def log_reliability(self, time: Floats, populations: Ints) -> Floats:
         """By the selected fit, at one time for each of `populations`; NaN where there is none."""
         found = np.full(len(time), np.nan)
-        for fit, own in self.selected(populations):
+        for fit, own, *_ in self.selected(populations):
             rows = np.isin(populations, own)
-            found[rows] = fit.family.log_reliability(time[rows], fit.location[own], fit.spread[own])
+            family, *parameters = fit.of(own)
+            found[rows] = family.log_reliability(time[rows], *parameters)
         return found
 
     def rows(self, populations: Ints) -> Iterator[ResultRows]:
         """The rows of `fits`. A population with only a count has no others."""
         observed = populations[((self.sample.segments.lengths > 0) | np.isnan(self.counts[0]))[populations]]
+        weibull = maximum_rows(self.maxima["weibull"], self.candidates["weibull"], observed)
         for name, family in FAMILIES.items():
             line = self.lines[name]
             both = {"r_squared": line.r_squared[observed]}
-            chosen = self.choice.columns(name, observed)
-            yield maximum_rows(self.maxima[name], self.candidates[name], observed, **both, **chosen)
+            rows = weibull if name == "weibull" else maximum_rows(self.maxima[name], self.candidates[name], observed)
+            yield self._as_candidate(name, rows, weibull, **both)
+            columns = Fit(family, line.location, line.spread).columns(observed)
+            is_extrapolated = columns["mean"] > self._merged.horizon[observed]
             yield part(
                 observed,
                 family=name,
                 method="rank_regression",
-                status=status_names(line.status[observed]),
+                status=status_names(np.where(is_extrapolated, Status.EXTRAPOLATED, line.status[observed])),
                 is_selected=False,
                 **both,
                 **_sizes(self.sample, observed),
-                **fit_columns(Fit(family, line.location, line.spread), observed),
+                **_within_reason(columns, self._merged.horizon[observed]),
             )
+        for name, (maximum, fit) in self._further.items():
+            rows = maximum_rows(maximum, fit, observed[self._is_tried[name][observed]])
+            yield self._as_candidate(name, rows, weibull)
         yield self._counted_rows(populations)
+
+    def _as_candidate(self, name: str, rows: ResultRows, weibull: ResultRows, **more: Column) -> ResultRows:
+        """The rows with the choice, and where the Weibull is a rival, with bounds that reach as far as its own."""
+        populations = rows.populations
+        columns = {**rows.columns, **self.choice.columns(name, populations), **more}
+        if len(own := np.flatnonzero((self._has_rival & self.choice.has(name))[populations])):
+            places = np.searchsorted(weibull.populations, populations[own])
+
+            def with_rival(values: Column, column: str, widest: np.ufunc) -> Floats:
+                found = np.full(len(populations), values, dtype=float)
+                found[own] = widest(found[own], np.asarray(weibull.columns[column])[places])
+                return found
+
+            for side, widest in (("lower", np.fmin), ("upper", np.fmax)):
+                for column in (f"{life}_{side}" for life in LIVES):
+                    columns[column] = with_rival(columns[column], column, widest)
+            columns |= {f"rival_{column}": with_rival(np.nan, column, np.fmax) for column in RIVAL}
+        return ResultRows(populations, columns)
 
     @quietly
     def _counted_rows(self, populations: Ints) -> ResultRows:
@@ -144,19 +214,52 @@ class Fitting:
             log_spread_se=none,
             correlation=none,
             **self.choice.columns(COUNTS, counted),
-            **fit_columns(self.candidates[COUNTS], counted),
+            **self._counted.columns(counted),
         )
 
 
-def maximum_rows(maximum: Maximum, fit: Fit, populations: Ints, **more: Column) -> ResultRows:
+@quietly
+def maximum_rows(maximum: Maximum, fit: Fit, populations: Ints) -> ResultRows:
     """One family's maximum-likelihood rows of `fits`."""
-    columns = fit_columns(fit, populations) | likelihood_columns(maximum, populations)
-    if "shape" in columns:
+    columns = _within_reason(fit.columns(populations), maximum.sample.horizon[populations])
+    more: dict[str, Column] = {}
+    if "shape" in columns and "fraction" not in columns:
         lower, upper = columns["shape_lower"], columns["shape_upper"]
         verdict = np.select([lower > 1, upper < 1, ~np.isnan(lower)], [0, 1, 2], 3)
         more["ageing"] = labels(["wear_out", "early_failures", "none", None], verdict)
-    status, sizes = status_names(maximum.status[populations]), _sizes(maximum.sample, populations)
-    return part(populations, family=fit.family.name, method="mle", status=status, **sizes, **columns, **more)
+    return part(
+        populations,
+        family=fit.family.name,
+        method="mle" if fit.family.has_spread == maximum.family.has_spread else FIXED_SHAPE,
+        status=status_names(np.where(maximum.is_extrapolated, Status.EXTRAPOLATED, maximum.status)[populations]),
+        **_sizes(maximum.sample, populations),
+        **columns,
+        **_likelihood_columns(maximum, populations),
+        **more,
+    )
+
+
+def _within_reason(columns: Columns, horizon: Floats) -> Columns:
+    """The columns, with the lives far beyond the data as infinite, and so null in the table."""
+    limits = dict.fromkeys(LIVES, horizon) | {f"{name}_upper": ENDLESS * horizon for name in (*LIVES, "scale")}
+    limits |= {f"{name}_lower": horizon for name in LIVES}
+    return {
+        name: np.where(column > limits[name], np.inf, column) if name in limits else column
+        for name, column in columns.items()
+    }
+
+
+def _likelihood_columns(maximum: Maximum, populations: Ints) -> Columns:
+    """The standard errors and the measures of fit."""
+    aa, ab, bb = maximum.covariance
+    columns = {
+        "location_se": maximum.spread * np.sqrt(aa),
+        "log_spread_se": np.sqrt(bb),
+        "correlation": -ab / np.sqrt(aa * bb) if maximum.family.has_spread else ab,
+        "log_likelihood": maximum.log_likelihood,
+        "aicc": maximum.aicc,
+    }
+    return {name: column[populations] for name, column in columns.items()}
 
 
 def _sizes(sample: Sample, populations: Ints) -> dict[str, Floats]:

@@ -27,6 +27,12 @@ class Problem(Protocol):
     def take(self, populations: Ints) -> Self: ...
 
 
+class Objective(Problem, Protocol):
+    """A log-likelihood of a location and a spread."""
+
+    def at(self, location: Floats, spread: Floats) -> Slopes: ...
+
+
 Posed = TypeVar("Posed", bound=Problem)
 
 
@@ -73,7 +79,7 @@ class Maximum:
 
     family: Family
     sample: Sample
-    likelihood: Likelihood
+    likelihood: Objective
     status: Ints
     location: Floats
     spread: Floats
@@ -87,11 +93,24 @@ class Maximum:
         return self.slopes.value - exact.segments.sum(exact.weight * exact.log_time)
 
     @property
+    def aic(self) -> Floats:
+        return 2 * len(self.family.parameters) - 2 * self.log_likelihood
+
+    @property
     @quietly
     def aicc(self) -> Floats:
         """−2 ln L + 2kn / (n − k − 1), for k parameters and n units; infinite with too few units."""
         k, n = len(self.family.parameters), np.round(self.sample.units)
         return 2 * k * n / np.maximum(n - k - 1, 0) - 2 * self.log_likelihood
+
+    @property
+    def mean(self) -> Floats:
+        return self.family.mean(self.location, self.spread)
+
+    @cached_property
+    def is_extrapolated(self) -> Flags:
+        """Whether the mean life of the units that can fail lies far beyond the data."""
+        return Family.mean(self.family, self.location, self.spread) > self.sample.horizon
 
     @cached_property
     @quietly
@@ -105,11 +124,15 @@ class Maximum:
 
 
 @quietly
-def maximize(family: Family, sample: Sample) -> Maximum:
-    likelihood = Likelihood.of(family, sample)
+def maximize(
+    family: Family, sample: Sample, objective: Objective | None = None, *, spread: Floats | float = 1.0
+) -> Maximum:
+    """With an `objective`, the sample only gives the start. `spread` is for a family that does not estimate it."""
+    own = Likelihood.of(family, sample)
+    likelihood = objective or own
     status = _status_before(family, sample)
     possible = np.flatnonzero(status == Status.OK)
-    location, spread, centre = _start(family, sample, likelihood)
+    location, spread, centre = _start(family, sample, own, spread)
     widest = WIDEST_SPREAD * (np.ones_like(spread) if family.is_logarithmic else np.maximum(sample.longest, spread))
     start = np.zeros((12, len(status)))
     start[:4], start[6] = (centre, widest, location, spread), -np.inf
@@ -123,26 +146,28 @@ def maximize(family: Family, sample: Sample) -> Maximum:
 
 def _status_before(family: Family, sample: Sample) -> Ints:
     """What the order of the times already tells."""
-    exact, between = sample.exact, sample.intervals
     if family.has_spread:
         # If every failure could have happened at one age that no unit outlived, the best spread is zero.
-        earliest = exact.segments.reduce(np.minimum, exact.time, np.inf)
-        is_unbounded = sample.longest <= np.minimum(
-            earliest, between.segments.reduce(np.minimum, between.upper, np.inf)
-        )
+        is_unbounded = sample.longest <= sample.first_failure
     else:
         is_unbounded = ~sample.segments.any(sample.time > sample.entry)
     return np.select([sample.failures == 0, is_unbounded], [Status.NO_FAILURES, Status.NO_FINITE_MAXIMUM], Status.OK)
 
 
-def _start(family: Family, sample: Sample, likelihood: Likelihood) -> tuple[Floats, Floats, Floats]:
+def _start(
+    family: Family, sample: Sample, likelihood: Likelihood, known: Floats | float
+) -> tuple[Floats, Floats, Floats]:
     """A location and spread from the failures' moments, and their centre."""
     rough = sample.at_midpoints()
     centre, count, first, second = likelihood.moments if rough is sample else failure_moments(family, rough)
     centre = centre + first / count
     deviation = np.sqrt(np.maximum(second / count - (first / count) ** 2, 0))
     reach = family.to_axis(np.maximum(sample.longest, sample.segments.reduce(np.maximum, sample.upper, 0.0))) - centre
-    spread = np.maximum(deviation / family.standard.deviation, reach / 6) if family.has_spread else np.ones_like(reach)
+    spread = (
+        np.maximum(deviation / family.standard.deviation, reach / 6)
+        if family.has_spread
+        else known + np.zeros_like(reach)
+    )
     if not family.standard.is_density_a_tail:
         return centre, spread, centre
     # Given the spread, the best location makes the summed cumulative hazard equal the failures.
@@ -150,7 +175,7 @@ def _start(family: Family, sample: Sample, likelihood: Likelihood) -> tuple[Floa
     return centre + spread * np.log(worn / count), spread, centre
 
 
-def _climb(family: Family, likelihood: Likelihood, state: Floats) -> tuple[Floats, Flags]:
+def _climb(family: Family, likelihood: Objective, state: Floats) -> tuple[Floats, Flags]:
     """Tries the pending step from the best point so far. If it gains, the next is Newton's; if not, it shrinks."""
     centre, widest, location, spread, a, b, *best = state
     trial = moved(location, spread, a, b)

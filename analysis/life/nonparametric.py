@@ -56,10 +56,11 @@ def histograms(risk_sets: RiskSets, populations: Ints) -> ResultRows:
     """Of populations that have risk sets, with Sturges' number of bins."""
     risk_sets = risk_sets.take(populations)
     segments = risk_sets.segments
-    counts = np.where(segments.lengths > 1, 1 + 3.3 * np.log10(segments.sum(risk_sets.failures)), 1).astype(np.int64)
-    bins = Segments.of_lengths(counts)
     first, last = risk_sets.time[segments.edges[:-1]], risk_sets.time[segments.edges[1:] - 1]
-    width = (last - first) / counts
+    # Times that differ only by rounding are one time.
+    extent = np.where(last - first > 1e-9 * last, last - first, 0.0)
+    counts = np.where(extent > 0, 1 + 3.3 * np.log10(segments.sum(risk_sets.failures)), 1).astype(np.int64)
+    bins, width = Segments.of_lengths(counts), extent / counts
     # A time on an edge belongs to the bin above it in any unit, whichever way the division rounds.
     starts = bins.repeat(first) + bins.repeat(width) * (bins.positions() - 1e-9)
     held = Segments(np.append(segments.search(risk_sets.time, bins.owners(), starts), segments.rows))

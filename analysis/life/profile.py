@@ -42,6 +42,7 @@ class Profile:
             share = np.nan_to_num(family.standard.hazard(entered) / family.standard.hazard(left))
             weights = late.weight, late.weight * entered
             drags = tuple(Likelihood.of(family, replace(late, weight=share * each), each) for each in weights)
+        assert isinstance(estimate.likelihood, Likelihood)
         return cls(family, estimate.likelihood, drags, peak)
 
     @property

@@ -53,6 +53,8 @@ def assembled(schema: Mapping[str, pl.DataType], parts: Iterable[ResultRows]) ->
     placed = [(places[start:stop], each.columns) for start, stop, each in zip(edges, edges[1:], filled, strict=False)]
 
     def numbers(name: str) -> pl.Series:
+        if not any(name in columns for _, columns in placed):
+            return pl.Series(name, dtype=pl.Float64).clear(len(order))
         values = np.full(len(order), np.nan)
         for rows, columns in placed:
             if name in columns:
@@ -81,6 +83,7 @@ class Status(IntEnum):
     TOO_FEW_FAILURES = auto()
     NO_RANKS = auto()
     NO_EXPOSURE = auto()
+    EXTRAPOLATED = auto()
 
 
 def status_names(codes: Ints) -> pl.Series:

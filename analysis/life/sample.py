@@ -13,6 +13,9 @@ from ..frames import By
 from .families import Family, Floats, quietly
 from .segments import Flags, Ints, Segments, cached_property, pick
 
+# A life is far beyond the data at this many times both the longest age and the summed ages per failure.
+MOST_EXTRAPOLATED = 100
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -127,6 +130,21 @@ class Sample:
     def longest(self) -> Floats:
         """The greatest age that a unit of each population is known to have reached."""
         return self.segments.reduce(np.maximum, self.time, 0.0)
+
+    @cached_property
+    def first_failure(self) -> Floats:
+        """The youngest age by which a unit is known to have failed."""
+        exact, between = self.exact, self.intervals
+        earliest = exact.segments.reduce(np.minimum, exact.time, np.inf)
+        return np.minimum(earliest, between.segments.reduce(np.minimum, between.upper, np.inf))
+
+    @cached_property
+    @quietly
+    def horizon(self) -> Floats:
+        """The longest life of which the data can speak. It is infinite where nothing failed."""
+        found = self.intervals.segments.reduce(np.maximum, self.intervals.upper, 0.0)
+        per_failure = self.segments.totals(lambda rows, _: [self.weight[rows] * self.time[rows]], 1)[0] / self.failures
+        return MOST_EXTRAPOLATED * np.fmax(np.maximum(self.longest, found), per_failure)
 
     @cached_property
     def youngest_entry(self) -> Floats:

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
 
-from .families import FAMILIES, quietly
+from .families import FAMILIES, THREE_PARAMETERS, Floats, quietly
 from .mle import Maximum
 from .regression import Line
 from .results import Status, labels
@@ -15,10 +15,14 @@ from .segments import Flags, Ints
 
 FEWEST_FAILURES = 5
 MOST_NEGATIVE_LIVES = 0.01
+# A family is ruled out if Akaike's criterion is higher by this much: the data are then 20 times less likely under it.
+RULED_OUT = 6
 
-COUNTS = "counts"
-CANDIDATES = (*FAMILIES, COUNTS)
+COUNTS, FIXED_SHAPE = "counts", "fixed_shape"
+CANDIDATES = (*FAMILIES, COUNTS, FIXED_SHAPE, *THREE_PARAMETERS)
 NONE = -1
+
+_NO_MEAN = "Only a fraction can fail, so there is no mean life, and no age by which more than that fraction has failed."
 
 
 class Reason(StrEnum):
@@ -26,6 +30,10 @@ class Reason(StrEnum):
     R_SQUARED = "Its probability plot has the highest R²."
     NO_PLOT = "It has the lowest AICc; these lifetimes give no probability plot to take R² from."
     ONLY = "No other family can be fitted to these times."
+    NEXT_BEST = "It is the best of the fits whose mean is not far beyond the data."
+    KNOWN_SHAPE = "Its shape is known."
+    LIMITED = f"It has the lowest AICc. {_NO_MEAN}"
+    NO_MEAN = _NO_MEAN
     FEW = f"Fewer than {FEWEST_FAILURES} times are known, too few to choose a family, so a constant rate is assumed."
     NO_LIFETIMES = "It has a count of failures but no fit to their ages, so a constant rate is assumed."
     NO_MAXIMUM = "No family can be fitted to the lifetimes, so a constant rate is assumed."
@@ -33,51 +41,102 @@ class Reason(StrEnum):
     BARRED_NEGATIVE = f"Barred: it puts more than {MOST_NEGATIVE_LIVES:.0%} of the times below zero."
 
 
+_code = list(Reason).index
+
+
 class Choice(NamedTuple):
     candidate: Ints
     """For each population, its selected fit's place in `CANDIDATES`, or `NONE`."""
-    reasons: Ints
-    """For each candidate and population, a place in `Reason`, or `NONE`."""
+    why: Ints
+    """That fit's place in `Reason`."""
+    remarks: Mapping[str, Ints]
+    """Likewise for each candidate where it is not selected, or `NONE`."""
+    lowest_aicc: Floats
+    """Of the fits that are not barred."""
+    is_best_extrapolated: Flags
+    """Whether the best of the usual families has a mean far beyond the data."""
+
+    def has(self, candidate: str) -> Flags:
+        return self.candidate == CANDIDATES.index(candidate)
 
     def columns(self, candidate: str, populations: Ints) -> dict[str, Flags | pl.Series]:
+        is_selected = self.has(candidate)[populations]
+        remarks = self.remarks[candidate][populations] if candidate in self.remarks else NONE
+        codes = np.where(is_selected, self.why[populations], remarks)
+        return {"is_selected": is_selected, "reason": labels([*(reason.value for reason in Reason), None], codes)}
+
+    def overruled(self, candidate: str, wins: Flags, reason: Reason) -> Self:
         place = CANDIDATES.index(candidate)
-        reason = labels([*(reason.value for reason in Reason), None], self.reasons[place, populations])
-        return {"is_selected": self.candidate[populations] == place, "reason": reason}
+        return self._replace(
+            candidate=np.where(wins, place, self.candidate), why=np.where(wins, _code(reason), self.why)
+        )
+
+    def contested(self, maximum: Maximum) -> Self:
+        """A family of three parameters has no probability plot, and wins only by the lowest AICc of all."""
+        name, is_fitted = maximum.family.name, maximum.status == Status.OK
+        is_few, has_no_mean = maximum.sample.failures < FEWEST_FAILURES, np.isinf(maximum.mean)
+        remarks = np.select([is_fitted & is_few, has_no_mean], [_code(Reason.BARRED_FEW), _code(Reason.NO_MEAN)], NONE)
+        wins = ~is_few & ~maximum.is_extrapolated & (maximum.aicc < self.lowest_aicc)
+        choice = self.overruled(name, wins, Reason.AICC).overruled(name, wins & has_no_mean, Reason.LIMITED)
+        lowest = np.where(wins, maximum.aicc, self.lowest_aicc)
+        return choice._replace(remarks={**self.remarks, name: remarks}, lowest_aicc=lowest)
 
 
 @quietly
 def choose(maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Flags, has_rate: Flags) -> Choice:
-    """`by_plot` marks the populations that ask for R² rather than AICc, and `has_rate` those with a counted rate."""
-    failures, code = maxima["exponential"].sample.failures, list(Reason).index
-    is_few = failures < FEWEST_FAILURES
+    """Among the usual families and the counted rate.
+
+    `by_plot` marks the populations that ask for R² rather than AICc, and `has_rate` those with a counted rate.
+    """
+    failures = maxima["exponential"].sample.failures
+    is_few, everyone = failures < FEWEST_FAILURES, np.arange(len(failures))
     is_fitted = np.stack([maximum.status == Status.OK for maximum in maxima.values()])
 
-    reasons = np.full((len(CANDIDATES), len(failures)), NONE)
+    bars = np.full(is_fitted.shape, NONE)
     for place, fit in enumerate(maxima.values()):
         if not fit.family.is_logarithmic:
             is_negative = fit.family.standard.failed(-fit.location / fit.spread) > MOST_NEGATIVE_LIVES
-            reasons[place, is_negative] = code(Reason.BARRED_NEGATIVE)
-    reasons[:-1][is_fitted & is_few] = code(Reason.BARRED_FEW)
-    is_open = is_fitted & (reasons[:-1] == NONE)
+            bars[place, is_negative] = _code(Reason.BARRED_NEGATIVE)
+    bars[is_fitted & is_few] = _code(Reason.BARRED_FEW)
+    is_open = is_fitted & (bars == NONE)
 
     uses_plot = by_plot & (lines["weibull"].status == Status.OK)
-    scores = np.where(uses_plot, [-line.r_squared for line in lines.values()], [m.aicc for m in maxima.values()])
-    # Rounding must not break a tie, such as that of all lines through two points: the simpler family wins it.
-    scores = np.where(is_open, scores, np.inf)
-    best = np.argmax(scores <= scores.min(axis=0) + 1e-9, axis=0)
-    has_best = is_open.any(axis=0)
+    aicc = np.where(is_open, [maximum.aicc for maximum in maxima.values()], np.inf)
+    scores = np.where(uses_plot, [-line.r_squared for line in lines.values()], aicc)
+    first, has_best = _lowest(scores, is_open), is_open.any(axis=0)
+    # A fit whose mean is far beyond the data gives way to any other that the data do not rule out.
+    is_extrapolated = np.stack([maximum.is_extrapolated for maximum in maxima.values()])
+    is_next = is_open & ~is_extrapolated & (aicc <= aicc[first, everyone] + RULED_OUT)
+    is_best_extrapolated = has_best & is_extrapolated[first, everyone]
+    gives_way = is_best_extrapolated & is_next.any(axis=0)
+    best = np.where(gives_way, _lowest(scores, is_next), first)
     fallbacks = CANDIDATES.index(COUNTS), CANDIDATES.index("exponential")
     candidate = np.select([has_best, has_rate, is_fitted[fallbacks[1]]], [best, *fallbacks], NONE)
 
     grounds = {
         Reason.ONLY: has_best & (is_fitted.sum(axis=0) == 1),
+        Reason.NEXT_BEST: gives_way,
         Reason.R_SQUARED: has_best & uses_plot,
         Reason.NO_PLOT: has_best & by_plot,
         Reason.AICC: has_best,
         Reason.NO_LIFETIMES: failures == 0,
         Reason.FEW: is_few,
     }
-    why = np.select(list(grounds.values()), [code(reason) for reason in grounds], code(Reason.NO_MAXIMUM))
-    chosen = np.flatnonzero(candidate != NONE)
-    reasons[candidate[chosen], chosen] = why[chosen]
-    return Choice(candidate, reasons)
+    why = np.select(list(grounds.values()), [_code(reason) for reason in grounds], _code(Reason.NO_MAXIMUM))
+    return Choice(candidate, why, dict(zip(maxima, bars, strict=True)), aicc.min(axis=0), is_best_extrapolated)
+
+
+def _lowest(scores: Floats, is_open: Flags) -> Ints:
+    # Rounding must not break a tie, such as that of all lines through two points: the simpler family wins it.
+    scores = np.where(is_open, scores, np.inf)
+    return np.argmax(scores <= scores.min(axis=0) + 1e-9, axis=0)
+
+
+def has_rival(choice: Choice, maxima: Mapping[str, Maximum]) -> Flags:
+    """Where another family is selected, but the data do not rule out the Weibull.
+
+    The criterion is the plain AIC: its correction for small samples says that the Weibull is uncertain, not wrong.
+    """
+    weibull = maxima["weibull"]
+    is_close = [choice.has(name) & (weibull.aic <= maximum.aic + RULED_OUT) for name, maximum in maxima.items()]
+    return np.any(is_close, axis=0) & ~choice.has("weibull") & (weibull.sample.failures >= FEWEST_FAILURES)

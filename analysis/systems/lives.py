@@ -4,7 +4,7 @@ A life may stand for many draws of its parameters. These run along the last axis
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...schemas.errors import suggest
+from ...schemas.families import FAMILY_NAMES
 from ..arrays import Floats
-from ..life.families import FAMILIES, Family, Numbers, quietly
+from ..life.families import Family, Numbers, ThreeParameters, family_of, quietly
 
 
 class Schedule(NamedTuple):
@@ -100,21 +101,64 @@ class Distribution(Life):
     def mean(self) -> Floats:
         return self.family.mean(self.location, self.spread)
 
+    def each(self, figure: Callable[["Distribution"], Floats]) -> Floats:
+        """For all draws, a figure that is worked out from a family and its parameters."""
+        return figure(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Joined(Distribution):
+    """The draws of one family, followed by those of another."""
+
+    rest: Distribution
+
+    @property
+    def draws(self) -> int:
+        return np.size(self.location) + self.rest.draws
+
+    def log_reliability(self, hours: Floats) -> Floats:
+        own, rest = np.hsplit(hours, [np.size(self.location)]) if hours.shape[1] > 1 else (hours, hours)
+        return np.concatenate([super().log_reliability(own), self.rest.log_reliability(rest)], axis=-1)
+
+    def mean(self) -> Floats:
+        return self.each(Distribution.mean)
+
+    def each(self, figure: Callable[[Distribution], Floats]) -> Floats:
+        own = Distribution(self.family, self.location, self.spread)
+        return np.concatenate([figure(own), self.rest.each(figure)], axis=-1)
+
+
+def side_by_side(sets: Sequence[Distribution]) -> Distribution:
+    """Sets of draws as one life."""
+    family = sets[0].family
+    alike = next((place for place, one in enumerate(sets) if one.family.name != family.name), len(sets))
+    if isinstance(family, ThreeParameters):
+        thirds = [one.family.third for one in sets[:alike] if isinstance(one.family, ThreeParameters)]
+        family = type(family)(np.hstack(thirds))
+    location, spread = np.hstack([(one.location, one.spread) for one in sets[:alike]])
+    if alike == len(sets):
+        return Distribution(family, location, spread)
+    return Joined(family, location, spread, side_by_side(sets[alike:]))
+
 
 def life(family: str, **parameters: float) -> Distribution:
     """A life in hours: `exponential` (rate), `weibull` (shape, scale), `lognormal` or `normal` (mu, sigma).
 
+    `limited_weibull` also takes the `fraction` that can fail, and `weibull_3p` the `offset` before which none does.
+
     >>> float(life("weibull", shape=2, scale=1000).reliability(500).round(6))
     0.778801
     """
-    if family not in FAMILIES:
-        raise ValueError(f"unknown family {family!r}. {suggest(family, FAMILIES)}")
-    chosen = FAMILIES[family]
-    if set(parameters) != set(chosen.parameters):
-        raise ValueError(f"the {family} family takes {' and '.join(chosen.parameters)}.")
+    if family not in FAMILY_NAMES:
+        raise ValueError(f"unknown family {family!r}. {suggest(family, FAMILY_NAMES)}")
+    if set(parameters) != set(needed := FAMILY_NAMES[family].parameters):
+        raise ValueError(f"the {family} family takes {' and '.join(needed)}.")
     for name, value in parameters.items():
-        if not (np.isfinite(value) and (value > 0 or name == "mu" or (name, value) == ("rate", 0))):
+        if not (np.isfinite(value) and (value > 0 or name == "mu" or (value == 0 and name in ("rate", "offset")))):
             raise ValueError(f"{name} must be a positive number, not {value}.")
+    if parameters.get("fraction", 1) > 1:
+        raise ValueError(f"fraction must be at most 1, not {parameters['fraction']}.")
+    chosen = family_of({"family": family, **parameters})
     location, spread = chosen.from_named(parameters)
     return Distribution(chosen, float(location), float(spread))
 

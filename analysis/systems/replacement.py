@@ -30,6 +30,10 @@ class Replacement(NamedTuple):
 @quietly
 def cost_per_hour(life: Distribution, age: Numbers | None, pm_cost: float, failure_cost: float) -> Floats:
     """The long-run cost of replacing at `age`, or only at failure if that is None."""
+    return life.each(lambda one: _cost_per_hour(one, age, pm_cost, failure_cost))
+
+
+def _cost_per_hour(life: Distribution, age: Numbers | None, pm_cost: float, failure_cost: float) -> Floats:
     family, parameters = life.family, (life.location, life.spread)
     # A normal's share below zero fails at once, and does not shorten the others' lives.
     whole = life.mean() if family.is_logarithmic else _hours_after(life, SHORTEST)

@@ -7,11 +7,13 @@ bounds on a weighted sum of counts do. For one population these are its exact Po
 Two-parameter fits drift too: far from its data a fit's hazard is drawn with a long upper tail, and in a sum of many
 some are always out in it. So a third set moves all fits in step, with weights whose squares add up to 1. That gives a
 linear figure the spread of independent draws, and stays around the estimate for any other.
+
+Where a fit has a rival, all sets are drawn once more with every rival in its fit's place.
 """
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -19,10 +21,11 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
-from ..life.families import FAMILIES, quietly
+from ..life.draws import as_count, draw_fit, has_known_spread, rival_of
+from ..life.families import FAMILIES, ThreeParameters, family_of, quietly
 from ..poisson import tail_of
 from .expressions import Computed, Evaluator
-from .lives import Distribution, as_column, strata
+from .lives import Distribution, as_column, side_by_side, strata
 from .model import SystemModel
 
 
@@ -32,13 +35,11 @@ class Estimate(Distribution):
 
     name: str
     failures: float
-
-    def _strata(self, count: int, stream: int) -> np.ndarray:
-        return strata(self.name, count, stream)
+    rival: "Estimate | None" = field(default=None, kw_only=True)
+    """The Weibull, if another family is selected but the data do not rule it out."""
 
     @abstractmethod
-    def draw(self, count: int, extra_failures: float = 0) -> tuple[Floats, Floats]:
-        """Locations and spreads."""
+    def draw(self, count: int, extra_failures: float = 0) -> Distribution: ...
 
 
 @lru_cache(maxsize=1024)
@@ -49,13 +50,20 @@ def _gamma_strata(shape: float, count: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class CountedRate(Estimate):
+    """A life whose spread is known, so that all rests on a count of failures."""
+
     exposure: float
+    """The running time; for a Weibull of known shape, the scale that a single failure would have given."""
 
     @quietly
-    def draw(self, count: int, extra_failures: float = 0) -> tuple[Floats, Floats]:
+    def at(self, failures: Floats) -> Distribution:
+        """The life if the failures had been these."""
+        location = np.log(self.exposure) - self.spread * np.log(failures)
+        return Distribution(self.family, location, self.spread * np.ones_like(location))
+
+    def draw(self, count: int, extra_failures: float = 0) -> Distribution:
         """The gamma distribution whose mean is the estimated rate, so that a sum of many does not drift."""
-        rates = _gamma_strata(self.failures + extra_failures, count)[self._strata(count, 0)] / self.exposure
-        return self.family.from_named({"rate": rates})
+        return self.at(_gamma_strata(self.failures + extra_failures, count)[strata(self.name, count, 0)])
 
 
 @quietly
@@ -68,40 +76,43 @@ def counted_rate(name: str, failures: float, exposure: float) -> CountedRate:
 
 @dataclass(frozen=True, eq=False)
 class FittedLife(Estimate):
-    """A maximum-likelihood fit of two parameters. Its fields are those of the `fits` table."""
+    """A maximum-likelihood fit that estimates its spread."""
 
-    location_se: float
-    log_spread_se: float
-    correlation: float
+    fit: Mapping[str, Any]
+    confidence: float
 
-    def draw(self, count: int, extra_failures: float = 0) -> tuple[Floats, Floats]:
-        """The spread from a gamma pivot with one failure's information less, then the location given the spread.
+    def draw(self, count: int, extra_failures: float = 0) -> Distribution:
+        return self._draw_at(_shares(self.name, count))
 
-        For a complete normal sample these are the exact χ² and Student pivots, and they follow the fit's standard
-        errors and correlation in any other.
-        """
-        power = self.family.standard.pivot_power
-        information = (power * self.log_spread_se) ** -2
-        pivots = _gamma_strata(information * (1 - 1 / max(self.failures, 2)), count)[self._strata(count, 0)]
-        stretch = (information / pivots) ** (1 / power)
-        noise = special.ndtri((self._strata(count, 1) + 0.5) / count) * np.sqrt(1 - self.correlation**2)
-        shift = self.correlation * (stretch - 1) / self.log_spread_se + stretch * noise
-        return self.location + self.location_se * shift, self.spread * stretch
+    def _draw_at(self, shares: Floats) -> Distribution:
+        return Distribution(*draw_fit(self.fit, shares, self.confidence))
 
-    def draw_in_step(self, count: int, weight: float) -> tuple[Floats, Floats]:
+    def draw_in_step(self, count: int, weight: Floats | float, only: slice = slice(None)) -> Distribution:
         """Draws that move together with those of every other fit, but only `weight` of the way from the estimate."""
-        location, spread = replace(self, name="").draw(count)
-        return self.location + weight * (location - self.location), self.spread * (spread / self.spread) ** weight
+        drawn, family = self._draw_at(_shares("", count)[:, only]), self.family
+        if isinstance(family, ThreeParameters) and isinstance(drawn.family, ThreeParameters):
+            start, end = family.to_line(family.third), family.to_line(drawn.family.third)
+            family = type(family)(family.from_line(start + weight * (end - start)))
+        location = self.location + weight * (drawn.location - self.location)
+        return Distribution(family, location, self.spread * (drawn.spread / self.spread) ** weight)
 
 
-def fitted_life(name: str, fit: Mapping[str, Any]) -> Estimate:
-    """The life of one row of the `fits` table, or of `analysis.life`'s fits, with its uncertainty."""
-    if fit["family"] == "exponential":
-        # Failures that are only known to lie in intervals tell less than their number.
-        failures = min(fit["failures"], round((fit["location_se"] or 1e-9) ** -2, 6))
-        return counted_rate(name, failures, failures / fit["rate"])
-    errors = (fit["location_se"], fit["log_spread_se"], fit["correlation"])
-    return FittedLife(FAMILIES[fit["family"]], fit["location"], fit["spread"], name, fit["failures"], *errors)
+def _shares(name: str, count: int) -> Floats:
+    return np.array([(strata(name, count, stream) + 0.5) / count for stream in range(3)])
+
+
+def fitted_life(name: str, fit: Mapping[str, Any], confidence: float = 0.9) -> Estimate:
+    """The life of one row of the `fits` table, or of `analysis.life`'s fits, with its uncertainty.
+
+    `confidence` is that of the row's bounds.
+    """
+    weibull = rival_of(fit)
+    rival = None if weibull["location"] is None else fitted_life(name, weibull)
+    life = family_of(fit), fit["location"] if fit["failures"] else np.inf, fit["spread"], name
+    if has_known_spread(fit):
+        failures, at_one = as_count(fit, confidence)
+        return CountedRate(*life, float(failures), float(np.exp(at_one)), rival=rival)
+    return FittedLife(*life, fit["failures"], fit, confidence, rival=rival)
 
 
 class Bounds(NamedTuple):
@@ -121,7 +132,10 @@ class Draws:
             raise ValueError("two estimates have one name. Give components of one population the same estimate.")
         deviates = _drawn_deviates(system, names, count)
         self.is_certain = not (estimates or deviates)
-        self._weights = _weights(system, estimates, hours)
+        self._weights = [_weights(system, estimates, hours)]
+        if any(one.rival for one in distinct):
+            rivals = {name: one.rival or one for name, one in estimates.items()}
+            self._weights.append(_weights(system.with_components(rivals), rivals, hours))
         worst = _most_harmful(system, estimates, hours)
         drawn = {one: self.of(one, one is worst or one.failures == 0) for one in distinct}
         self.system = system.with_components({name: drawn[one] for name, one in estimates.items()} | deviates)
@@ -129,12 +143,14 @@ class Draws:
 
     def of(self, estimate: Estimate, has_extra_failure: bool = False) -> Distribution:
         """All sets of draws of one estimate."""
-        sets = [estimate.draw(self._count, extra) for extra in (0, int(has_extra_failure))]
-        if isinstance(estimate, FittedLife) and estimate in self._weights:
-            sets.append(estimate.draw_in_step(self._count, self._weights[estimate]))
-        elif self._weights:
-            sets.append(sets[0])
-        return Distribution(estimate.family, *np.concatenate(sets, axis=1))
+        sets: list[Distribution] = []
+        for one, weights in zip((estimate, estimate.rival or estimate), self._weights, strict=False):
+            sets += [one.draw(self._count, extra) for extra in (0, int(has_extra_failure))]
+            if isinstance(one, FittedLife) and one in weights:
+                sets.append(one.draw_in_step(self._count, weights[one]))
+            elif weights:
+                sets.append(sets[-2])
+        return side_by_side(sets)
 
     def bounds(self, figure: Callable[[SystemModel], Floats]) -> Bounds:
         """Bounds on what `figure` computes from a system, such as `SystemModel.mttf`."""
@@ -169,10 +185,8 @@ def _weights(system: SystemModel, estimates: dict[str, Estimate], hours: float) 
         return {}
     time, trials = as_column(hours), dict[Estimate, Distribution]()
     for one, is_tried in zip(fits, np.eye(len(fits), len(fits) + 1, dtype=bool), strict=True):
-        locations, spreads = one.draw_in_step(20, 1)
-        best = np.argmax(one.family.log_reliability(time, locations, spreads))
-        tried = np.where(is_tried, locations[best], one.location), np.where(is_tried, spreads[best], one.spread)
-        trials[one] = Distribution(one.family, *tried)
+        best = int(np.argmax(one.draw_in_step(20, 1).log_reliability(time)))
+        trials[one] = one.draw_in_step(20, is_tried.astype(float), slice(best, best + 1))
     logs = _tried(system, estimates, trials).log_reliability(time)[0]
     gains = np.abs(logs[:-1] - logs[-1])
     shares = np.nan_to_num(gains / gains.max(), nan=1.0)
@@ -191,8 +205,7 @@ def _most_harmful(system: SystemModel, estimates: dict[str, Estimate], hours: fl
     trials: dict[Estimate, Distribution] = {}
     for one, extra in zip(rates, np.eye(len(rates)), strict=True):
         # Half a failure keeps a population that has none from hiding its partners in a redundant block.
-        failures = max(one.failures, 0.5) + extra
-        trials[one] = Distribution(one.family, *one.family.from_named({"rate": failures / one.exposure}))
+        trials[one] = one.at(max(one.failures, 0.5) + extra)
     logs = _tried(system, estimates, trials).log_reliability(as_column(hours))[0]
     # Rounding must not decide between equals.
     return rates[int(np.argmax(logs <= logs.min() * (1 - 1e-9)))]

@@ -8,6 +8,7 @@ from ...schemas.project.failures import FailureSource
 from ...schemas.project.settings import Settings
 from ...schemas.tables.findings import Findings
 from ..engine.steps import has, table_asset
+from .known_shapes import shape_tables, unknown_names
 from .tables import DRAWINGS, TABLES, drawings_of_assets, life_tables
 
 
@@ -20,6 +21,12 @@ def fits(
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     return life_tables(lifetimes, failure_rates, exposures, failure_sources, settings)
+
+
+@table_asset(Findings, group="life", needs=lambda project: shape_tables(project.failure_sources))
+def unused_shapes(failure_rates: pl.LazyFrame, failure_sources: Mapping[str, FailureSource]) -> pl.DataFrame:
+    """The names in a table of known shapes that match no population."""
+    return Findings.of(list(unknown_names(failure_rates, failure_sources)))
 
 
 @table_asset(*DRAWINGS, group="life", needs=has("failure_logs"))

@@ -2,15 +2,28 @@
 
 import polars as pl
 
-from ...analysis.life.selection import COUNTS, FEWEST_FAILURES, Reason
+from ...analysis.life import FAMILIES
+from ...analysis.life.sample import MOST_EXTRAPOLATED
+from ...analysis.life.selection import COUNTS, FEWEST_FAILURES, FIXED_SHAPE, Reason
 from ...analysis.populations import KEY
+from ...schemas.families import FAMILY_NAMES
 from ...schemas.tables.findings import Findings
 
 REJECTING_P = 0.01
 MOST_TESTED = 100
 DISAGREEING_RATIO = 2
+# Twice the gain in log-likelihood that one more parameter passes by chance once in 100.
+REJECTING_DEVIANCE = 6.635
 
 _subject = pl.when(level="all").then("source").otherwise(pl.format("{}/{}", "source", "population"))
+
+
+def _figure(name: str) -> pl.Expr:
+    return pl.col(name).round_sig_figs(3).cast(pl.String).str.strip_suffix(".0").fill_null("any")
+
+
+def _label(column: str) -> pl.Expr:
+    return pl.col(column).replace({name: family.label for name, family in FAMILY_NAMES.items()})
 
 
 def _findings(rows: pl.DataFrame, code: str, is_warning: pl.Expr, message: pl.Expr) -> pl.DataFrame:
@@ -28,7 +41,8 @@ def _with_constant_rates(fits: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFram
 def few_failures(fits: pl.DataFrame, rates: pl.DataFrame, has_lives: pl.Expr) -> pl.DataFrame:
     """`has_lives` is false for a source of counts, from which nobody expects a shape."""
     failures, known = pl.col("failures"), pl.col("failures_of_lives").fill_null(0)
-    observed = rates.filter((pl.col("exposure") > 0) | (failures > 0))
+    shaped = fits.filter("is_selected", method=FIXED_SHAPE)
+    observed = rates.filter((pl.col("exposure") > 0) | (failures > 0)).join(shaped, on=KEY, how="anti")
     few = _with_constant_rates(fits, observed).filter(
         pl.when(has_lives).then(known).otherwise(failures) < FEWEST_FAILURES
     )
@@ -72,31 +86,78 @@ def poor_fits(fits: pl.DataFrame, tests: pl.DataFrame, points: pl.DataFrame, is_
     message = pl.format(
         "The selected {} fit does not follow the {} times, so its reliable lives and bounds may mislead. Compare it "
         "with life_points; mixed failure modes, unlike assets or a trend are the usual causes.",
-        pl.col("family").replace("weibull", "Weibull"),
+        _label("family"),
         "measure",
     )
     return _findings(poor, "poor_fit", (pl.col("measure") == "failure") & ~is_mixture, message)
 
 
 def uncertain_shapes(fits: pl.DataFrame) -> pl.DataFrame:
-    """AICc keeps the exponential until the evidence is strong, and its narrow bounds then hide the doubt."""
+    """AICc keeps the exponential until the evidence is strong. Its bounds allow for that, but its estimates do not."""
     fitted = fits.filter(pl.col("failures") >= FEWEST_FAILURES, measure="failure", method="mle")
     constant = fitted.filter("is_selected", family="exponential").select(*KEY, constant_b10="b10")
     weibull = fitted.filter(family="weibull").join(constant, on=KEY, maintain_order="left")
     doubtful = weibull.filter((pl.col("b10") / pl.col("constant_b10")).log(DISAGREEING_RATIO).abs() > 1)
-
-    def figure(name: str) -> pl.Expr:
-        return pl.col(name).round_sig_figs(3).cast(pl.String).str.strip_suffix(".0").fill_null("any")
-
     message = pl.format(
         "A constant rate is selected, with a B10 of {} {}, but {} failures do not settle the shape: a Weibull has "
-        "shape {} ({} to {}) and a B10 of {} ({} to {}). Where early failures matter, plan with the Weibull's bounds.",
-        figure("constant_b10"),
+        "shape {} ({} to {}) and a B10 of {} ({} to {}). Where early failures matter, plan with the bounds, or set "
+        "`shape`.",
+        _figure("constant_b10"),
         "time_unit",
         "failures",
-        *(figure(name + side) for name in ("shape", "b10") for side in ("", "_lower", "_upper")),
+        *(_figure(name + side) for name in ("shape", "b10") for side in ("", "_lower", "_upper")),
     )
     return _findings(doubtful, "uncertain_shape", pl.lit(True), message)
+
+
+def extrapolated_fits(fits: pl.DataFrame) -> pl.DataFrame:
+    """Where the best of the usual families, or the selected fit, puts the mean life far beyond the data."""
+    key, is_extrapolated = (*KEY, "measure"), pl.col("status") == "extrapolated"
+    usual = fits.filter(pl.col("family").is_in(list(FAMILIES)), method="mle").sort("aicc", nulls_last=True)
+    best = usual.unique(key, keep="first").filter(is_extrapolated).select(*key, best="family")
+    selected = fits.filter("is_selected").join(best, on=key, how="left", maintain_order="left")
+    was_chosen = (pl.col("method") == "mle") & (pl.col("failures") >= FEWEST_FAILURES)
+    found = selected.filter(is_extrapolated | (was_chosen & pl.col("best").is_not_null()))
+    is_limited = pl.col("fraction") < 1
+    outcome = (
+        pl.when(is_extrapolated)
+        .then(pl.lit("It holds at the ages seen. Its mean is withheld, and no stock or replacement age rests on it."))
+        .when(is_limited)
+        .then(
+            pl.format(
+                "Selected instead is a limited-failure Weibull, in which only a share of {} ({} to {}) can fail, as "
+                "in a weak batch. It has no mean life, so no stock or replacement age rests on it.",
+                *(_figure(f"fraction{side}") for side in ("", "_lower", "_upper")),
+            )
+        )
+        .otherwise(pl.format("Selected instead is the {}, which the data do not rule out.", _label("family")))
+    )
+    message = pl.format(
+        "The {} fit to the {} times puts their mean over {} times beyond the data. {}",
+        pl.when(is_extrapolated).then(_label("family")).otherwise(_label("best")),
+        "measure",
+        pl.lit(MOST_EXTRAPOLATED),
+        outcome,
+    )
+    return _findings(found, "extrapolated_fit", is_extrapolated | is_limited, message)
+
+
+def contradicted_shapes(fits: pl.DataFrame) -> pl.DataFrame:
+    """By the likelihood ratio against the Weibull whose shape is estimated."""
+    known = fits.filter(method=FIXED_SHAPE).select(*KEY, known="shape", known_log_likelihood="log_likelihood")
+    free = fits.filter(pl.col("failures") >= FEWEST_FAILURES, measure="failure", family="weibull", method="mle")
+    contradicted = free.join(known, on=KEY, maintain_order="left").filter(
+        2 * (pl.col("log_likelihood") - pl.col("known_log_likelihood")) > REJECTING_DEVIANCE,
+        ~pl.col("known").is_between("shape_lower", "shape_upper"),
+    )
+    message = pl.format(
+        "The shape is given as {}, but {} failures put it at {} ({} to {}). Every figure rests on the given one: "
+        "correct `shape`, or remove it.",
+        _figure("known"),
+        "failures",
+        *(_figure(f"shape{side}") for side in ("", "_lower", "_upper")),
+    )
+    return _findings(contradicted, "contradicted_shape", pl.lit(True), message)
 
 
 def unrepresentative_lives(fits: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:

@@ -7,14 +7,16 @@ from functools import partial
 import polars as pl
 
 from ...analysis.life import LifeStudy
+from ...analysis.life.selection import FIXED_SHAPE
 from ...analysis.populations import KEY, at_level
-from ...schemas.project.failures import FailureCounts, FailureSource
+from ...schemas.project.failures import FailureLog, FailureSource
 from ...schemas.project.settings import Settings
 from ...schemas.tables.base import Table
 from ...schemas.tables.findings import Findings
 from ...schemas.tables.fits import Fits, FitTests
 from ...schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSummaries, ReliableLives, ResidualLives
 from . import findings
+from .known_shapes import fitted_sources, known_shape
 
 BY = (*KEY, "time_unit")
 DRAWINGS = (LifeSummaries, LifeHistograms, LifePoints, LifeCurves, ReliableLives)
@@ -22,6 +24,10 @@ TABLES = (Fits, FitTests, *DRAWINGS, ResidualLives)
 DRAWN_ASSETS = 10
 DRAWN_POINTS = 200
 MOST_FAILURES_TWICE_IN_MEMORY = 10_000_000
+WHOLE_RENEWALS = (
+    "It takes each repair to renew the whole asset, which hides a part's wear-out. For the lives of parts, give their "
+    "column the role `part`."
+)
 
 Part = tuple[type[Table], pl.DataFrame]
 Parts = Iterator[Part]
@@ -40,6 +46,7 @@ def life_tables(
     rates, mode_rates = failure_rates.filter(pl.col("mode").is_null()), failure_rates.drop_nulls("mode")
     drawn = exposures.filter(_is_pooled).select(KEY).unique()
     is_mixture = _is_mixture(exposures)
+    logs = [name for name, spec in failure_sources.items() if isinstance(spec, FailureLog)]
 
     def of_repairs() -> Parts:
         yield from _overall(study_of("repair"), drawn)
@@ -51,7 +58,7 @@ def life_tables(
 
     def of_modes() -> Parts:
         if len(mode_rates):
-            yield from _of_modes(failures.result().by_mode(mode_rates))
+            yield from _of_modes(failures.result().by_mode(mode_rates), logs)
 
     # One mode of unlike classes has no life distribution, so it gets only its counted rate.
     mode = pl.when(~is_mixture).then("mode") if len(mode_rates.remove(is_mixture)) else pl.lit(None, pl.String)
@@ -64,9 +71,13 @@ def life_tables(
         tables[t].filter(_is_pooled, pl.col("mode").is_null()) for t in (Fits, FitTests, LifePoints)
     )
     found = (
-        findings.few_failures(fitted, rates.filter(_is_pooled), pl.col("source").is_in(list(_rules(failure_sources)))),
+        findings.few_failures(
+            fitted, rates.filter(_is_pooled), pl.col("source").is_in(list(fitted_sources(failure_sources)))
+        ),
         findings.poor_fits(fitted, tests, points, is_mixture),
         findings.uncertain_shapes(fitted),
+        findings.extrapolated_fits(fitted),
+        findings.contradicted_shapes(fitted),
         findings.unrepresentative_lives(fitted, rates),
     )
     return *tables.values(), Findings.of(*found)
@@ -91,10 +102,6 @@ def drawings_of_assets(
     return tuple(tables[table] for table in DRAWINGS)
 
 
-def _rules(sources: Mapping[str, FailureSource]) -> dict[str, str]:
-    return {name: spec.select_by for name, spec in sources.items() if not isinstance(spec, FailureCounts)}
-
-
 def _study(
     lifetimes: pl.LazyFrame,
     sources: Mapping[str, FailureSource],
@@ -103,15 +110,22 @@ def _study(
     *more: pl.Expr,
     counts: pl.DataFrame | None = None,
 ) -> LifeStudy:
-    rule = pl.col("source").replace_strict(_rules(sources), default="aicc", return_dtype=pl.String)
+    fitted = fitted_sources(sources)
+    rules = {name: spec.select_by for name, spec in fitted.items()}
+    rule = pl.col("source").replace_strict(rules, default="aicc", return_dtype=pl.String)
     roles = "time", "time_upper", "entry", "count", "is_censored"
     lives = lifetimes.filter(measure=measure).select(*BY, *roles, *more).collect()
-    return LifeStudy(lives, by=BY, confidence=settings.confidence, select_by=rule, counts=counts)
+    study = partial(LifeStudy, lives, by=BY, confidence=settings.confidence, select_by=rule, counts=counts)
+    if measure == "repair":
+        return study(tries_limited=False)
+    asked = {name: " ".join(spec.families) for name, spec in fitted.items() if spec.families}
+    families = pl.when(_is_pooled).then(pl.col("source").replace_strict(asked, default=None).str.split(" "))
+    return study(shape=known_shape(lifetimes, sources), families=families if asked else (), tries_limited=_is_pooled)
 
 
 def _overall(study: LifeStudy, drawn: pl.DataFrame) -> Parts:
     # A fleet may have a million assets that never failed, of which `failure_rates` says all there is to say.
-    yield Fits, study.fits().filter(_is_pooled | (pl.col("failures") > 0))
+    yield Fits, study.fits().filter(_is_pooled | (pl.col("failures") > 0) | (pl.col("method") == FIXED_SHAPE))
     yield FitTests, study.tests()
     yield from _descriptions(study.only(drawn))
 
@@ -122,9 +136,11 @@ def _descriptions(study: LifeStudy) -> Parts:
     yield from _drawings(study)
 
 
-def _of_modes(study: LifeStudy) -> Parts:
+def _of_modes(study: LifeStudy, logs: list[str]) -> Parts:
     rows = study.fits()
-    yield Fits, rows
+    is_of_renewals = pl.col("source").is_in(logs) & pl.col("is_selected") & (pl.col("method") == "mle")
+    reason = pl.when(is_of_renewals).then(pl.col("reason") + f" {WHOLE_RENEWALS}").otherwise("reason")
+    yield Fits, rows.with_columns(reason=reason)
     yield from _drawings(study.only(rows.filter("is_selected", method="mle").select(*KEY, "mode")))
 
 

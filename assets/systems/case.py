@@ -94,7 +94,17 @@ class Case:
 
     @cached_property
     def hours_to_target(self) -> float | None:
-        return finite(self.model.hours_to(self.keys.target)) if self.is_known and self.has_lifetime else None
+        return (
+            self.within_reason(self.model.hours_to(self.keys.target)) if self.is_known and self.has_lifetime else None
+        )
+
+    @cached_property
+    def has_means(self) -> bool:
+        return all(part.has_mean for part in self.parts.values())
+
+    def within_reason(self, hours: Floats) -> float | None:
+        """None for a time that is infinite, or far beyond the data of a fit that extrapolates."""
+        return finite(hours) if all(hours <= part.horizon for part in self.parts.values()) else None
 
     @cached_property
     def importance(self) -> pl.DataFrame:

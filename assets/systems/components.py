@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 import polars as pl
 
-from ...analysis.life import FAMILIES
+from ...analysis.life.sample import MOST_EXTRAPOLATED
 from ...analysis.populations import KEY
 from ...analysis.systems.lives import Distribution, life
 from ...analysis.systems.uncertainty import Estimate, counted_rate, fitted_life
+from ...schemas.families import FAMILY_NAMES
 from ...schemas.project.blocks import Component
 from ..populations import find_population, only_population
 
@@ -25,6 +27,17 @@ class ComponentLife:
     wears_out: bool = False
     source: str | None = None
     population: str | None = None
+    horizon: float = inf
+    """If its fit's mean lies far beyond the data: the longest time of which they can speak."""
+
+    @property
+    def has_mean(self) -> bool:
+        return self.horizon == inf and self.life.family.name != "limited_weibull"
+
+    @property
+    def planning_status(self) -> str:
+        """Replacement ages and stocks are long-run figures, and need a mean life."""
+        return "no_mean" if self.status == "ok" and not self.has_mean else self.status
 
     @property
     def mttr(self) -> float | None:
@@ -34,8 +47,8 @@ class ComponentLife:
 class Catalogue:
     """Gives all components of one population the same estimate, and so the same draws."""
 
-    def __init__(self, failure_rates: pl.DataFrame, fits: pl.DataFrame) -> None:
-        self._rates, self._fits = failure_rates, fits
+    def __init__(self, failure_rates: pl.DataFrame, fits: pl.DataFrame, confidence: float = 0.9) -> None:
+        self._rates, self._fits, self._confidence = failure_rates, fits, confidence
         self._parts: dict[tuple[str, str], ComponentLife] = {}
 
     def part(self, component: Component, key: str) -> ComponentLife:
@@ -54,16 +67,22 @@ class Catalogue:
         name = "/".join(key.values())
         fits = list(self._fits.filter(**key).iter_rows(named=True))
         selected = {fit["measure"]: fit for fit in fits if fit["is_selected"]}
-        repair = fitted_life(f"{name} repair", selected["repair"]) if "repair" in selected else None
+        has_mttr = "repair" in selected and selected["repair"]["status"] == "ok"
+        repair = fitted_life(f"{name} repair", selected["repair"]) if has_mttr else None
         part = ComponentLife(_UNKNOWN, repair=repair, source=key["source"], population=key["population"])
         if rate["time_unit"] != "hours":
             return replace(part, status="not_hours")
         if "failure" in selected:
             fit = selected["failure"]
-            shown = any(
-                f["measure"] == "failure" and f["method"] == "mle" and (f["shape_lower"] or 0) > 1 for f in fits
+            method = "fixed_shape" if fit["method"] == "fixed_shape" else "mle"
+            shown = any(f["measure"] == "failure" and f["method"] == method and f["ageing"] == "wear_out" for f in fits)
+            return replace(
+                part,
+                life=fitted_life(name, fit, self._confidence),
+                status="ok" if fit["failures"] else "no_failures",
+                wears_out=shown and fit["family"] != "exponential",
+                horizon=MOST_EXTRAPOLATED / rate["rate"] if fit["status"] == "extrapolated" else inf,
             )
-            return replace(part, life=fitted_life(name, fit), wears_out=shown and fit["family"] != "exponential")
         if rate["failures"] == 0 and rate["exposure"] > 0:
             return replace(part, life=counted_rate(name, 0, rate["exposure"]), status="no_failures")
         return replace(part, status="no_exposure")
@@ -71,5 +90,5 @@ class Catalogue:
 
 def _given(component: Component) -> ComponentLife:
     family = str(component.family)
-    given = life(family, **{name: getattr(component, name) for name in FAMILIES[family].parameters})
+    given = life(family, **{name: getattr(component, name) for name in FAMILY_NAMES[family].parameters})
     return ComponentLife(given, wears_out=bool(given.spread < given.family.ageing_spread))

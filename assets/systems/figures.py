@@ -17,7 +17,7 @@ from ...analysis.systems.model import SystemModel
 from ...analysis.systems.shares import working_shares
 from ...analysis.systems.uncertainty import Bounds, Estimate
 from ...schemas.fault_tree import ALWAYS, NEVER
-from .case import Case, finite, with_bounds
+from .case import Case, with_bounds
 from .structure import Row
 
 _LONG_RUN = ("availability", "failures_per_year", "downtime_per_year")
@@ -35,10 +35,11 @@ def identity(case: Case) -> Row:
 def life_figures(case: Case) -> Row:
     if not case.has_lifetime:
         return {"status": case.status}
-    mttf = finite(case.model.mttf()) if case.is_known else None
+    mttf = case.within_reason(case.model.mttf()) if case.is_known else None
+    endless = "never_fails" if case.has_means else "no_mean"
     return {
-        "status": "never_fails" if case.is_known and mttf is None else case.status,
-        **with_bounds("mttf", mttf, case.bounds(SystemModel.mttf)),
+        "status": endless if case.is_known and mttf is None else case.status,
+        **with_bounds("mttf", mttf, case.bounds(SystemModel.mttf) if mttf or case.has_means else None),
         **with_bounds("hours_to_target", case.hours_to_target, case.bounds(lambda s: s.hours_to(case.keys.target))),
     }
 
@@ -50,6 +51,8 @@ def long_run_figures(case: Case) -> Row:
     repairs = {name: part.mttr for name, part in case.parts.items() if part.mttr is not None}
     if len(repairs) < len(case.model.components):
         return {"availability_status": "no_repair_times"}
+    if not case.has_means:
+        return {"availability_status": "no_mean"}
     try:
         state = steady_state(case.model, repairs) if case.is_known else None
         drawn = _drawn_state(case, repairs)

@@ -48,6 +48,8 @@ def plan_of(case: Case, keys: Maintenance) -> ServicePlan:
     status = case.status
     if status == "ok" and not (every and renewed):
         status = "no_interval" if renewed else "never_fails"
+        if renewed and case.hours_to_target is None and not case.has_means:
+            status = "stays_above_target"
     row = plan_row(case, keys, status) | {"every_hours": every, "components": ", ".join(renewed) or None}
     if not (every and renewed and status in ("ok", "no_failures")):
         return ServicePlan(renewed, row, pl.DataFrame())
@@ -108,8 +110,8 @@ def replacement_rows(case: Case) -> Iterator[Row]:
         keys = case.keys.components[name]
         if keys.pm_cost is None or keys.failure_cost is None:
             continue
-        if part.status != "ok":
-            yield {"component": name, "status": part.status}
+        if part.planning_status != "ok":
+            yield {"component": name, "status": part.planning_status}
             continue
         costs = (keys.pm_cost, keys.failure_cost)
         # Given parameters are taken at their word. Estimated ones must show wear-out beyond their bounds.
@@ -138,9 +140,9 @@ def spare_rows(case: Case, keys: StockKeys) -> Iterator[Row]:
         stocks.setdefault((kind, case.keys.components[name].lead_hours or keys.lead_hours), []).append(name)
     for (_, lead_hours), names in stocks.items():
         part, units = case.parts[names[0]], len(names) * keys.copies
-        draws = _draws_of(case, names[0])
+        draws = _draws_of(case, names[0]) if part.has_mean else None
         with np.errstate(divide="ignore"):
-            demand = units * lead_hours / part.life.mean() if part.status == "ok" else None
+            demand = units * lead_hours / part.life.mean() if part.planning_status == "ok" else None
             demands = draws.between(units * lead_hours / draws.life.mean()) if draws else None
         figures = with_bounds("demand", demand, demands)
         stock = {
@@ -156,7 +158,7 @@ def spare_rows(case: Case, keys: StockKeys) -> Iterator[Row]:
             "lead_hours": lead_hours,
             "service_level": keys.service_level,
             "achieved_level": stock["stock"].achieved_level if "stock" in stock else None,
-            "status": part.status,
+            "status": part.planning_status,
             **figures,
             **{name: one.spares for name, one in stock.items()},
         }

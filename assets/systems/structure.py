@@ -41,7 +41,9 @@ def _component(case: Case, node: str) -> Row:
         row |= {"source": part.source, "population": part.population, "mttr": part.mttr}
     if not isinstance(life, Distribution):
         return row if node in case.gaps else row | {"family": "fixed" if life.is_timeless else "expression"}
-    return row if part and part.status != "ok" else row | {"family": life.family.name, "mttf": finite(life.mean())}
+    if part and part.status != "ok":
+        return row
+    return row | {"family": life.family.name, "mttf": None if part and not part.has_mean else finite(life.mean())}
 
 
 def member_rows(case: Case) -> Iterator[Row]:

@@ -34,6 +34,10 @@ class Component(Section):
     """The Weibull shape."""
     scale: Positive | None = None
     """The Weibull scale, in hours."""
+    fraction: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The share of units that can fail, for `limited_weibull`."""
+    offset: NotNegative | None = None
+    """The hours before which none fails, for `weibull_3p`."""
     mu: float | None = None
     """The mean of the hours (normal) or of their logarithm (lognormal)."""
     sigma: Positive | None = None

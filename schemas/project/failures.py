@@ -2,11 +2,12 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
 
 from ..rows import CountRows, CycleRows, LifeRows, LogRows, ModeRows, PartRows, RegisterRows
 from ..units import hours_in
-from .base import NotNegative, Positive, Section, Texts
+from .base import NotNegative, Positive, Section, Texts, as_list
+from .blocks import FamilyKey
 from .files import TableFile, WindowedFile
 
 FAILURE_KINDS = ("failure_logs", "life_data", "failure_counts")
@@ -38,6 +39,8 @@ class Fitted(Section):
     """What chooses the selected family."""
     shape: Positive | dict[str, Positive] | None = None
     """A known Weibull shape: one for the whole source, or a table by population, part or `"class/part"`."""
+    families: Annotated[tuple[FamilyKey, ...], BeforeValidator(as_list)] = ()
+    """Candidates beside the usual four: `limited_weibull`, in which only a fraction can fail, and `weibull_3p`."""
     support: Support | None = None
     """The figures that the operational availabilities need."""
 

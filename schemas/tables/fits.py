@@ -18,10 +18,16 @@ class Fits(MeasureTable, key="source level population mode measure family method
     """One row per population, measure, family and method: a fitted life distribution."""
 
     family: str = column(f"One of {', '.join(map('`{}`'.format, FAMILY_NAMES))}.")
-    method: str = column("`mle`, `rank_regression`, or `counts` for the exponential at the rate in `failure_rates`.")
-    status: str = column("`ok`, or why there is no fit.")
+    method: str = column(
+        "`mle`, `rank_regression`, `fixed_shape`, or `counts` for the exponential at the rate in `failure_rates`."
+    )
+    status: str = column(
+        "`ok`; `extrapolated` if the mean lies far beyond the data, and is null; or why there is no fit."
+    )
     is_selected: bool = column("Whether systems, plans and macros use this fit.")
-    reason: str = optional("Why this fit is the selected one, or why it was barred from the choice.")
+    reason: str = optional(
+        "Why this fit is the selected one or was barred from the choice, and what it lacks or assumes."
+    )
     time_unit: str = column("The unit of the times.")
     failures: int = column("Failures, or finished repairs, behind the fit.", ge=0)
     suspensions: int = optional("Lifetimes behind the fit that did not end in such a failure.", ge=0)
@@ -36,6 +42,12 @@ class Fits(MeasureTable, key="source level population mode measure family method
     scale: float = optional("The Weibull scale η.")
     scale_lower: float = _bound("Lower", "the scale")
     scale_upper: float = _bound("Upper", "the scale")
+    fraction: float = optional("The share of units that can fail, in the limited-failure Weibull.")
+    fraction_lower: float = _bound("Lower", "the fraction")
+    fraction_upper: float = _bound("Upper", "the fraction")
+    offset: float = optional("The age before which no unit fails, in the three-parameter Weibull.")
+    offset_lower: float = _bound("Lower", "the offset")
+    offset_upper: float = _bound("Upper", "the offset")
     mu: float = optional("The mean of the time (normal) or of its logarithm (lognormal).")
     mu_lower: float = _bound("Lower", "mu")
     mu_upper: float = _bound("Upper", "mu")
@@ -44,9 +56,16 @@ class Fits(MeasureTable, key="source level population mode measure family method
     sigma_upper: float = _bound("Upper", "sigma")
     location: float = optional("The family's location: −ln rate, ln η or mu.")
     spread: float = optional("The family's scale: 1, 1 / β or sigma.")
-    location_se: float = optional("Standard error of the location.")
+    location_se: float = optional("Standard error of the location, given any fraction or offset.")
     log_spread_se: float = optional("Standard error of ln spread; 0 for the exponential.")
     correlation: float = optional("Correlation of the estimates of the location and ln spread; 0 for the exponential.")
+    location_slope: float = optional("How the best location changes with ln fraction, or with the offset.")
+    log_spread_slope: float = optional("How the best ln spread changes with it.")
+    rival_location: float = optional("The Weibull's location, if its bounds widen those of this selected fit.")
+    rival_spread: float = optional("That Weibull's spread.")
+    rival_location_se: float = optional("That Weibull's location_se.")
+    rival_log_spread_se: float = optional("That Weibull's log_spread_se.")
+    rival_correlation: float = optional("That Weibull's correlation.")
     log_likelihood: float = optional("The log-likelihood at its maximum.")
     aicc: float = optional("Akaike's criterion, corrected for small samples; lower is better.")
     r_squared: float = optional("R² of the family's probability plot.")

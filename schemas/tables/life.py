@@ -77,7 +77,7 @@ class ResidualLives(ClassTable, key="source asset"):
     """One row per named asset still in service: the running time that it has left, from its present age."""
 
     asset: str = column("The asset's identifier.")
-    status: str = column("`ok`, `age_unknown` or `no_fit`.")
+    status: str = column("`ok`, `age_unknown`, `no_fit`, or `no_mean` if the fit has no mean that the data support.")
     age: float = optional("Running hours since it was new, last failed or was renewed.")
     fit_level: str = column("Whose selected fit is used: its `class`'s or, if it has no class, that of `all`.")
     family: str = optional("That fit's family. An exponential needs no age.")

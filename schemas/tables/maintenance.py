@@ -26,7 +26,10 @@ class MaintenancePlans(ServicedTable, key="system"):
         "False if a serviced part backs up one that is not: it is then taken to stay failed, so the mission "
         "reliability errs on the low side."
     )
-    status: str = column("`ok`; `no_interval` if no whole number of days holds the target; or the system's `status`.")
+    status: str = column(
+        "`ok`; `no_interval` if no whole number of days holds the target; `stays_above_target`; or the system's "
+        "`status`."
+    )
 
 
 class MaintainedReliability(ServicedTable, key="system hours"):
@@ -46,7 +49,9 @@ class ReplacementPolicies(SystemTable, key="system component"):
     saving: float = optional("The share of that cost which the policy saves.", ge=0, le=1)
     saving_lower: float = lower("the saving at that age")
     saving_upper: float = upper("the saving at that age")
-    status: str = column("`ok`; why it runs to failure, `no_wear_out` or `no_saving`; or why its life is unknown.")
+    status: str = column(
+        "`ok`; why it runs to failure, `no_wear_out` or `no_saving`; `no_mean`; or why its life is unknown."
+    )
 
 
 class Spares(SystemTable, key="system components"):
@@ -65,4 +70,4 @@ class Spares(SystemTable, key="system components"):
     stock_lower: int = lower("the stock")
     stock_upper: int = upper("the stock")
     achieved_level: float = optional("The chance that this stock lasts through the wait.", ge=0, le=1)
-    status: str = column("`ok`, or why the population's life is unknown.")
+    status: str = column("`ok`; `no_mean` if its life has no mean that the data support; or why it is unknown.")

@@ -24,7 +24,7 @@ class Systems(ReliabilityTable, key="system"):
     status: str = column(
         "`ok`, or why figures are null. All of them: `too_large`, `not_hours`, `no_exposure`. All but the bounds: "
         "`no_failures`. All but the cut sets: `no_probability`. The MTTF, and perhaps the time to the target: "
-        "`non_coherent`, `timeless`, `repaired`, `never_fails`."
+        "`non_coherent`, `timeless`, `repaired`, `never_fails`, `no_mean`."
     )
     mission_hours: float = column("Where the reliability, the grade and the importance are taken.", gt=0)
     grade: str = optional("`good` above a reliability of 0.9, `sufficient` from 0.8, `insufficient` below.")
@@ -46,7 +46,7 @@ class Systems(ReliabilityTable, key="system"):
     downtime_per_year_upper: float = upper("that downtime")
     availability_status: str = column(
         "`ok`; `approximate` if a standby block's lives had to be taken as exponential; or why there is no "
-        "availability: `no_repair_times`, `hidden_failures`, `too_large`, or the system's `status`."
+        "availability: `no_repair_times`, `hidden_failures`, `no_mean`, `too_large`, or the system's `status`."
     )
     cut_sets: int = optional("How many minimal cut sets it has; null if non-coherent, or past a limit.", ge=0)
     single_points: int = optional("How many components fail it on their own.", ge=0)

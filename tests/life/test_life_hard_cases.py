@@ -6,7 +6,6 @@ import pytest
 
 from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
 from bathtub.analysis.life.bounds import with_bounds
-from bathtub.analysis.life.curves import curves
 from bathtub.analysis.life.likelihood import Likelihood
 from bathtub.analysis.life.mle import maximize
 from bathtub.analysis.life.sample import read_lives
@@ -104,8 +103,7 @@ def test_a_late_entry_does_not_underflow():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_family_is_certain_at_time_zero(family):
     fit = with_bounds(maximize(FAMILIES[family], read_lives(pl.DataFrame({"time": [1, 5, 30]}), ()).sample), 0.9)
-    start = curves(fit, np.array([0]), np.zeros(1)).columns
-    assert [start[f"reliability{side}"].item() for side in ("", "_lower", "_upper")] == [1, 1, 1]
+    assert fit.reliability(np.zeros(1), np.array([0])).ravel().tolist() == [1, 1, 1]
 
 
 @pytest.mark.parametrize(

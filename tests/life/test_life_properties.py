@@ -11,7 +11,7 @@ TABLES = ("fits", "tests", "summaries", "histograms", "points", "curves", "relia
 IN_TIME = r"^(time|from_age|scale|mean|median|b10|life|standard_deviation|minimum|maximum|p\d\d).*$"
 PER_TIME = "^(rate.*|density|hazard)$"
 # The parameters on the family's axis, and densities, change with the unit in a way of their own.
-ON_AXIS = "^(mu|sigma|location|spread|log_likelihood|aicc).*$"
+ON_AXIS = "^(mu|sigma|location|rival_location|spread|log_likelihood|aicc).*$"
 
 examples = settings(max_examples=25, deadline=None, derandomize=True, database=None)
 

@@ -13,6 +13,8 @@
 {#- The selected fit, beside the argument. Names start with _ so that they hide none of the caller's columns. -#}
 {% macro fit(argument) -%}
     SELECT _fit[4]::DOUBLE AS _location, _fit[5]::DOUBLE AS _spread, ({{ argument }})::DOUBLE AS _x,
+        CASE _fit[3] WHEN 'limited_weibull' THEN _fit[6]::DOUBLE ELSE 1 END AS _fraction,
+        CASE _fit[3] WHEN 'weibull_3p' THEN _fit[6]::DOUBLE ELSE 0 END AS _offset,
     {%- for column in ('standard', 'is_logarithmic') %}
         CASE _fit[3] {% for name, it in families.items() %}WHEN '{{ name }}' THEN {{ it[column] | pprint }} {% endfor -%}
         END AS _{{ column }}{{ ',' if loop.first }}
@@ -21,11 +23,12 @@
     WHERE _fit[1] = url_encode(source::VARCHAR) AND _fit[2] = url_encode(population::VARCHAR)
 {%- endmacro %}
 
-{#- The fit at an age: the standardized age z, and for the normal families φ(z) and Mills' ratio at |z|. -#}
+{#- The fit at an age: the time t since any offset, z, and for the normal families φ(z) and Mills' ratio at |z|. -#}
 {% macro at_age() -%}
     SELECT *, exp(-_a * _a / 2) / sqrt(2 * pi()) AS _density, {{ mills('_a') }} AS _mills
     FROM (
-        SELECT *, (CASE WHEN NOT _is_logarithmic THEN _x WHEN _x > 0 THEN ln(_x) END - _location) / _spread AS _z,
+        SELECT *, _x - _offset AS _t,
+            (CASE WHEN NOT _is_logarithmic THEN _t WHEN _t > 0 THEN ln(_t) END - _location) / _spread AS _z,
             abs(_z) AS _a
         FROM ({{ fit('hours') }})
     )
@@ -34,8 +37,8 @@
 CREATE MACRO reliability(source, population, hours) AS (
     SELECT CASE
         WHEN _x < 0 OR isnan(_x) THEN NULL
-        WHEN _x = 0 THEN 1
-        WHEN _standard = 'smallest_extreme' THEN exp(-exp(_z))
+        WHEN _t <= 0 THEN 1
+        WHEN _standard = 'smallest_extreme' THEN 1 - _fraction + _fraction * exp(-exp(_z))
         WHEN _standard = 'gaussian' THEN CASE WHEN _z >= 0 THEN _density * _mills ELSE 1 - _density * _mills END
     END
     FROM ({{ at_age() }})
@@ -46,8 +49,12 @@ COMMENT ON MACRO reliability IS
 CREATE MACRO hazard(source, population, hours) AS (
     SELECT CASE
         WHEN _x < 0 OR NOT isfinite(_x) THEN NULL
+        WHEN _t < 0 THEN 0
         WHEN _standard = 'smallest_extreme' AND _is_logarithmic
-            THEN pow(_x / exp(_location), 1 / _spread - 1) / (_spread * exp(_location))
+            THEN pow(_t / exp(_location), 1 / _spread - 1) / (_spread * exp(_location))
+            {#- Times the share of the survivors that can still fail. #}
+            * CASE WHEN _fraction = 1 THEN 1 WHEN _t = 0 THEN _fraction
+                ELSE _fraction * exp(-exp(_z)) / (1 - _fraction + _fraction * exp(-exp(_z))) END
         WHEN _is_logarithmic AND _x = 0 THEN 0
         ELSE CASE _standard
             WHEN 'smallest_extreme' THEN exp(_z)
@@ -62,14 +69,16 @@ COMMENT ON MACRO hazard IS
 CREATE MACRO reliable_life(source, population, reliability) AS (
     SELECT CASE
         WHEN _x = 1 THEN 0
+        WHEN _fraction < 1 AND _x <= 1 - _fraction THEN NULL
         WHEN _x = 0 THEN 'inf'::DOUBLE
         WHEN _tail IS NULL THEN NULL
-        WHEN _is_logarithmic THEN exp(_location + _spread * _z)
+        WHEN _is_logarithmic THEN _offset + exp(_location + _spread * _z)
         WHEN _z IS NOT NULL THEN greatest(_location + _spread * _z, 0)
     END
     FROM (
         {# Newton's method on ln(1 − Φ), which is concave, so that it closes in on the quantile from above. -#}
-        SELECT *, CASE WHEN _tail IS NULL THEN NULL WHEN _standard = 'smallest_extreme' THEN ln(-ln(_x))
+        SELECT *, CASE WHEN _tail IS NULL OR _x <= 1 - _fraction THEN NULL
+        WHEN _standard = 'smallest_extreme' THEN ln(-ln((_x - (1 - _fraction)) / _fraction))
         WHEN _standard = 'gaussian' THEN sign(0.5 - _x) * list_reduce(
             range(7)::DOUBLE[],
             lambda _a, _step: list_transform([{{ mills('_a') }}],
@@ -82,4 +91,4 @@ CREATE MACRO reliable_life(source, population, reliability) AS (
     )
 );
 COMMENT ON MACRO reliable_life IS
-    'The age that this share of the population''s units reach without failing, by its selected fit; null without one.';
+    'The age that this share of the population''s units reach without failing, by its selected fit; null without one, or if more than this share can never fail.';
