@@ -47,7 +47,7 @@ class ComponentLife:
 class Catalogue:
     """Gives all components of one population the same estimate, and so the same draws."""
 
-    def __init__(self, failure_rates: pl.DataFrame, fits: pl.DataFrame, confidence: float = 0.9) -> None:
+    def __init__(self, failure_rates: pl.DataFrame, fits: pl.DataFrame, confidence: float) -> None:
         self._rates, self._fits, self._confidence = failure_rates, fits, confidence
         self._parts: dict[tuple[str, str], ComponentLife] = {}
 

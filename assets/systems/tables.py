@@ -46,7 +46,7 @@ def study_systems(
     confidence: float,
 ) -> tuple[pl.DataFrame, ...]:
     """A frame for each of `TABLES`. The two tables given need only the rows for all modes together."""
-    catalogue = Catalogue(failure_rates, fits)
+    catalogue = Catalogue(failure_rates, fits, confidence)
     frames: dict[type[Table], list[pl.DataFrame]] = {table: [table.from_rows()] for table in TABLES}
     for name, keys in models.items():
         # A base is also evaluated at its what-ifs' missions, so that like is compared with like.
