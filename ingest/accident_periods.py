@@ -60,6 +60,13 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
     if (window.start and window.end) or not has_rates:
         return start, end
     local = dates.dt.replace_time_zone("UTC").dt.convert_time_zone(reading.timezone)
+    if "has_only_year" in rows.frame.columns and 2 * rows.kept["has_only_year"].sum() >= rows.kept.height > 0:
+        new_years = pl.concat([local[:1], local[-1:].dt.offset_by("1y")]).dt.truncate("1y")
+        first, last = _ends(new_years.dt.convert_time_zone("UTC").dt.replace_time_zone(None))
+        start, end = window.closed_over(first, last, reading)
+        message = f"The window, {start:%Y-%m-%d} to {end:%Y-%m-%d}, is of whole years, as half the dates or more are."
+        reading.note("window_from_data", f"{message} If a year is incomplete, set `from` and `until`.", "info")
+        return start, end
     are_periods = (
         (rows.has("count") or rows.kept.height >= _ENOUGH_TO_SHOW_A_WINDOW)
         and len(dates) > 1

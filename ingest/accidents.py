@@ -29,6 +29,7 @@ def read_accidents(reports: AccidentReports, reading: Reading) -> tuple[pl.DataF
     rows = _complete(_understood(_dated(rows, window).checked()), reports, reading)
     _note_doubts(rows, reading)
     accidents = _merged(rows, reports.severity).with_columns(year=local_year(pl.col("occurred_at"), reading))
+    _note_unknowns(accidents, reading)
     is_further = ~pl.when(pl.col("fate") == "kept").then("accident").is_first_distinct()
     reading.settle(rows.mark_duplicates(is_further, "it is merged into an earlier row with its id"))
     if accidents.is_empty():
@@ -58,7 +59,7 @@ def _dated(rows: Rows, window: Window) -> Rows:
 
 
 def _understood(rows: Rows) -> Rows:
-    """Reads the words for severity and pollution, and rejects the rows that have others."""
+    """Reads the words for severity and pollution, and rejects the rows that have another for severity."""
     pollution, severity = rows.frame["pollution"], rows.frame["severity"]
     # Whether an amount is above zero does not depend on its decimal mark.
     amount = pl.coalesce(read_numbers(pollution))
@@ -66,13 +67,15 @@ def _understood(rows: Rows) -> Rows:
         is_polluting=pl.when(amount >= 0).then(amount > 0).otherwise(looked_up(pollution, YES_OR_NO) == "yes"),
         given_severity=looked_up(severity, {name: name for name in SEVERITIES}).cast(_SEVERITY),
     )
-    for role, meaning, words in (
-        ("pollution", "is_polluting", "an amount, yes or no"),
-        ("severity", "given_severity", "slight, general or serious"),
-    ):
-        reason = pl.format(f"{role} is not {words} (name other words in aliases.{role}): {{}}", excerpt(pl.col(role)))
-        rows = rows.reject(pl.col(role).is_not_null() & pl.col(meaning).is_null(), reason)
-    return rows
+
+    def reason(role: str, meaning: str, words: str) -> pl.Expr:
+        cell = pl.when(pl.col(meaning).is_null()).then(excerpt(pl.col(role)))
+        return pl.format(f"{role} is not {words} (name other words in aliases.{role}): {{}}", cell)
+
+    unknown = reason("severity", "given_severity", "slight, general or serious")
+    return rows.reject(unknown.is_not_null(), unknown).do_without(
+        "pollution", reason("pollution", "is_polluting", "an amount, yes or no")
+    )
 
 
 def _complete(rows: Rows, reports: AccidentReports, reading: Reading) -> Rows:
@@ -89,24 +92,57 @@ def _complete(rows: Rows, reports: AccidentReports, reading: Reading) -> Rows:
 
 
 def _merged(rows: Rows, rule: SeverityRule) -> pl.DataFrame:
-    """One row per accident. A figure is zero where it is blank, and null where the source has no such column."""
-    largest = rows.kept.group_by("accident", maintain_order=True).agg(
-        pl.first("id", "occurred_at", "file", "line"),
-        pl.max(*FIGURES, "is_polluting", "given_severity", "count"),
-        pl.col("type", "^(?s)cell:.*$").drop_nulls().first(),
+    """One row per accident. A figure is null where it is unknown, but a blank for people means that none was harmed."""
+    flags = {f"{role}_is_unread": rows.is_unread(role) for role in (*FIGURES, "pollution")}
+    largest = (
+        rows.kept.with_columns(**flags)
+        .group_by("accident", maintain_order=True)
+        .agg(
+            pl.first("id", "occurred_at", "file", "line"),
+            pl.max(*FIGURES, "is_polluting", "given_severity", "count", *flags),
+            pl.col("type", "^(?s)cell:.*$").drop_nulls().first(),
+        )
     )
     is_serious = (pl.col("fatalities") > 0) | (pl.col("loss") > rule.serious_loss)
     is_general = (pl.col("injuries") > 0) | pl.col("is_polluting") | (pl.col("loss") >= rule.general_loss)
     by_rule = pl.when(is_serious).then(pl.lit("serious")).when(is_general).then(pl.lit("general"))
+
+    def unless_unread(role: str, nothing: bool | int) -> pl.Expr:
+        return pl.when(~pl.col(f"{role}_is_unread") & rows.has(role)).then(nothing)
+
+    def is_unknown(role: str) -> pl.Expr:
+        # Where zeros are usually written out, a blank is not one.
+        is_blank_doubtful = role == "loss" or (pl.col(role) == 0).sum() > pl.col(role).null_count()
+        return pl.col(role).is_null() & (pl.col(f"{role}_is_unread") | is_blank_doubtful) & rows.has(role)
+
+    could_be_general = is_unknown("injuries") | (pl.col("is_polluting").is_null() & pl.col("pollution_is_unread"))
+    could_be_worse = is_unknown("fatalities") | is_unknown("loss") | (could_be_general & by_rule.is_null())
     return (
         largest.with_columns(
-            *(pl.col(figure).fill_null(0) for figure in FIGURES if rows.has(figure)),
-            is_polluting=pl.col("is_polluting").fill_null(False) if rows.has("pollution") else None,
+            *(pl.col(figure).fill_null(unless_unread(figure, 0)) for figure in ("fatalities", "injuries")),
+            is_polluting=pl.col("is_polluting").fill_null(unless_unread("pollution", False)),
+            is_loss_unknown=is_unknown("loss"),
+            is_severity_unsure=could_be_worse & pl.col("given_severity").is_null() & ~is_serious.fill_null(False),
             count=pl.col("count").fill_null(1).cast(pl.Int64),
         )
         .with_columns(severity=pl.coalesce(pl.col("given_severity").cast(pl.String), by_rule, pl.lit("slight")))
         .filter(pl.col("count") > 0)
     )
+
+
+def _note_unknowns(accidents: pl.DataFrame, reading: Reading) -> None:
+    total = accidents["count"].sum()
+    unsure, unpriced = (accidents.filter(flag) for flag in ("is_severity_unsure", "is_loss_unknown"))
+    consequences = [
+        f"{some['count'].sum():,} of {total:,} {what} (the first is {some['file'][0]} line {some['line'][0]}), {so}."
+        for some, what, so in (
+            (unsure, "severities rest on a figure that is blank or unreadable", "and may be too low"),
+            (unpriced, "accidents have no known loss", "so the total loss is a lower limit"),
+        )
+        if some.height
+    ]
+    if consequences:
+        reading.note("unknown_figures", f"{' '.join(consequences)} Where a blank means none, write 0.")
 
 
 def _note_doubts(rows: Rows, reading: Reading) -> None:

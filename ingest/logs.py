@@ -122,4 +122,5 @@ def _with_ends(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
         rows = rows.reject(is_too_long, f"duration is over {_LONGEST_DURATION_YEARS} years")
     if log.blank_end == "open" and not (rows.has("ended_at") or rows.has("duration")):
         raise ProjectError(f'{reading.key}: blank_end = "open" needs an `ended_at` or a `duration` in `columns`.')
-    return rows.with_columns(is_open=pl.col("ended_at").is_null() & (log.blank_end == "open"))
+    is_blank = pl.col("ended_at").is_null() & ~rows.is_unread("started_at", "ended_at", "duration")
+    return rows.with_columns(is_open=is_blank & (log.blank_end == "open"))

@@ -11,8 +11,9 @@ from ..schemas.errors import DataError
 from ..schemas.findings import Finding, Severity
 from ..schemas.paths import sha256_of
 from ..schemas.project.files import TableFile
-from ..schemas.tables.sources import RejectedRows
+from ..schemas.tables.sources import RejectedRows, UnreadableCells
 from .files.reader import Spread, read_files
+from .files.unread_cells import unread_cells
 from .rows import FATES, Rows
 
 _SHOWN_REJECTIONS = 5
@@ -35,6 +36,7 @@ class Reading:
     _files: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
     _rejected: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
     _skipped: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
+    _unreadable: list[pl.DataFrame] = field(default_factory=list[pl.DataFrame])
 
     @property
     def key(self) -> str:
@@ -68,17 +70,30 @@ class Reading:
         self._files.append(account)
         self._rejected.append(rejected.with_columns(raw=rows.cells.raw(rejected)))
         self._skipped.append(_runs_of_lines(left_out.remove(fate="rejected")))
-        return rows.kept
+        for note in rows.notes:
+            self.note(*note)
+        kept = rows.kept
+        self._report(unread_cells(kept))
+        return kept
 
     def note(self, code: str, message: str, severity: Severity | None = None) -> None:
         self.findings.append(Finding(code, self.name, message, severity))
 
     def account(self) -> tuple[pl.DataFrame, ...]:
-        """The source's rows of `source_files`, `rejected_rows` and `skipped_rows`."""
+        """The source's rows of `source_files`, `rejected_rows`, `skipped_rows` and `unreadable_cells`."""
         # One file may serve as a side table too, and then tell the same of a row twice.
         rejected = pl.concat(self._rejected).unique(RejectedRows.key()[1:], keep="first", maintain_order=True)
         skipped = pl.concat(self._skipped)
-        return pl.concat(self._files), rejected, skipped.unique(maintain_order=True) if self._files[1:] else skipped
+        skipped = skipped.unique(maintain_order=True) if self._files[1:] else skipped
+        unreadable = pl.concat(self._unreadable).unique(UnreadableCells.key()[1:], keep="first", maintain_order=True)
+        return pl.concat(self._files), rejected, skipped, unreadable
+
+    def _report(self, unreadable: pl.DataFrame) -> None:
+        self._unreadable.append(unreadable)
+        by_role = unreadable.group_by("role", maintain_order=True).agg(pl.len(), pl.all().first())
+        for role, count, file, line, reason in by_role.iter_rows():
+            tally = f"{count:,} of the cells for `{role}` cannot be read, and their rows count without them"
+            self.note("unreadable_cells", f"{tally}; see unreadable_cells. The first is {file} line {line}: {reason}.")
 
     def _judge(self, rejected: pl.DataFrame, *, read: int, kept: int) -> None:
         first = [

@@ -8,8 +8,11 @@ import numpy as np
 import pandera.errors
 import polars as pl
 
+from ..schemas.errors import some_of
 from ..schemas.rows import SourceRows
 from .files.cells import Cells
+from .files.grid import Note
+from .files.unread_cells import is_unread, with_fault
 
 FATES = ("kept", "duplicate", "filtered", "rejected")
 _FATE = pl.Enum(FATES)
@@ -23,6 +26,7 @@ class Rows:
     cells: Cells
     model: type[SourceRows]
     frame: pl.DataFrame
+    notes: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, cells: Cells, model: type[SourceRows]) -> Self:
@@ -40,6 +44,10 @@ class Rows:
     def has(self, role: str) -> bool:
         return role in self.cells.roles
 
+    def is_unread(self, *roles: str) -> pl.Expr:
+        """Whether a row is kept although the cell of one of these roles cannot be read."""
+        return is_unread(self.frame, *roles)
+
     def with_columns(self, **columns: pl.Expr | pl.Series) -> Self:
         return replace(self, frame=self.frame.with_columns(**columns))
 
@@ -54,7 +62,18 @@ class Rows:
         if not self.has(role):
             return self
         identifiers = self.frame.select(pl.when(_IS_KEPT).then(role)).to_series()
-        return self.mark_duplicates(_recurs_later(identifiers), f"a later row has its {role}")
+        positions = _recurring(identifiers)
+        suspects = self.frame.select(pl.col({role, "asset"}), "file", "line")[positions].with_columns(
+            position=positions
+        )
+        # An order's number may be unique only within its site, so a row replaces another only on the same asset.
+        is_replaced = ~pl.struct(pl.col({role, "asset"})).is_last_distinct() | (
+            pl.col("asset").is_null() & ~pl.col(role).is_last_distinct()
+        )
+        replaced = suspects.filter(is_replaced)["position"]
+        rows = self.mark_duplicates(pl.int_range(pl.len()).is_in(replaced.implode()), f"a later row has its {role}")
+        shared = suspects.remove(is_replaced).drop_nulls("asset").filter(pl.col(role).is_duplicated())
+        return replace(rows, notes=(*rows.notes, _shared_ids(shared))) if shared.height else rows
 
     def keep(self, is_wanted: pl.Expr, why_not: str) -> Self:
         """Filters out the rows for which `is_wanted` is false. Where it is null, later checks decide."""
@@ -66,6 +85,10 @@ class Rows:
     def reject(self, is_bad: pl.Expr, reason: pl.Expr | str) -> Self:
         reason = pl.lit(reason) if isinstance(reason, str) else reason
         return self._change(is_bad, fate=pl.lit("rejected", _FATE), problem=reason)
+
+    def do_without(self, role: str, reason: pl.Expr) -> Self:
+        """Keeps the rows for which `reason` is not null, and reports their cells of this role as unreadable."""
+        return replace(self, frame=with_fault(self.frame, role, reason, keeps_row=True))
 
     def checked(self) -> Self:
         """Applies `where`, then rejects the rows that cannot be read or that fail their pandera model."""
@@ -91,12 +114,27 @@ class Rows:
         return self.with_columns(**{name: pl.when(is_met).then(new).otherwise(name) for name, new in values.items()})
 
 
-def _recurs_later(values: pl.Series) -> pl.Expr:
-    """Sorting hashes finds the few values that may recur, several times as fast as a table of them all would."""
+def _recurring(values: pl.Series) -> pl.Series:
+    """The positions of the few values that may recur. Sorting hashes is several times as fast as a table of them."""
     hashes = values.hash()
     ordered = np.sort(hashes.filter(values.is_not_null()).to_numpy())
-    suspects = hashes.is_in(pl.Series(ordered[1:][ordered[1:] == ordered[:-1]]).implode()).arg_true()
+    return hashes.is_in(pl.Series(ordered[1:][ordered[1:] == ordered[:-1]]).implode()).arg_true()
+
+
+def _recurs_later(values: pl.Series) -> pl.Expr:
+    suspects = _recurring(values)
     return pl.int_range(pl.len()).is_in(suspects.filter(~values.gather(suspects).is_last_distinct()).implode())
+
+
+def _shared_ids(rows: pl.DataFrame) -> Note:
+    first = rows.filter(id=rows["id"][0])
+    return Note(
+        "shared_ids",
+        f"{rows['id'].n_unique():,} of the ids stand on more than one asset, such as {first['id'][0]!r} on "
+        f"{some_of(first['asset'])} ({first['file'][0]} line {first['line'][0]}). Each asset's row counts. If numbers "
+        "are unique only within a site, list the site's header under `id` too; if an order was moved to another "
+        "asset, delete its old row.",
+    )
 
 
 def _failures(model: type[SourceRows], frame: pl.DataFrame) -> list[tuple[str, Sequence[int]]]:

@@ -18,7 +18,7 @@ from ...schemas.project.files import TableFile
 from ...schemas.tables import all_tables
 from ...schemas.tables.base import Table
 from ...schemas.tables.findings import Findings
-from ...schemas.tables.sources import RejectedRows, SkippedRows, SourceFiles
+from ...schemas.tables.sources import RejectedRows, SkippedRows, SourceFiles, UnreadableCells
 from .shards import Split
 
 Frames = pl.DataFrame | tuple[pl.DataFrame, ...]
@@ -118,7 +118,7 @@ class SourceKind:
             frames = (*((result,) if isinstance(result, pl.DataFrame) else result), *reading.account())
             return (*(frame.with_columns(source=pl.lit(name)) for frame in frames), Findings.of(reading.findings))
 
-        tables = (*self.tables, SourceFiles, RejectedRows, SkippedRows, Findings)
+        tables = (*self.tables, SourceFiles, RejectedRows, SkippedRows, UnreadableCells, Findings)
         description = f"{inspect.getdoc(self.read)} Read from {origin}."
         return Step(f"{self.kind}.{name}", "sources", description, compute, tables, source=name)
 

@@ -18,7 +18,9 @@ class Cells:
     - `row_hash`, of 128 bits, equal for rows that are equal in every column of the file;
     - `is_data`, false for a blank, repeated-header or totals row, and `is_selected`, by `where` and `exclude`;
     - `problem`, which says why a cell or the row cannot be read, else null. A row with too many or too few cells has
-      no values, and is selected.
+      no values, and is selected;
+    - `unread:ROLE`, which says why a cell that the row can do without cannot be read; see `unread_cells`;
+    - `has_only_year`, if the dates of some events are bare years among whole dates.
     """
 
     frame: pl.DataFrame

@@ -81,6 +81,18 @@ class Content:
         for block in self.blocks():
             yield from block[:-1].decode().split("\n")
 
+    def start(self) -> bytes:
+        """The first bytes, however long the first line is."""
+        return next(self._as_utf8(_HEAD_BYTES))
+
+    def whole(self) -> str:
+        text = bytearray()
+        for chunk in self._as_utf8(_CHUNK_BYTES):
+            text += chunk
+            if len(text) > limits.JSON_BYTES:
+                raise limits.past(limits.JSON_BYTES, "bytes a JSON document", "Export it as JSON Lines or CSV.")
+        return text.decode()
+
     def _as_utf8(self, chunk_bytes: int) -> Iterator[bytes]:
         name, _, errors = self.encoding.partition(":")
         decoder = codecs.getincrementaldecoder(name)(errors or "strict")

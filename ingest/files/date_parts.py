@@ -33,6 +33,7 @@ def _day(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
     """A year alone stays a bare year. A year of two digits gets its century, so that it is not taken for the day."""
     is_short = year.str.contains(r"^\d\d?$") & (day.str.len_bytes() <= 2)
     in_full = PIVOT_YEAR + (year.cast(pl.Int32, strict=False) - PIVOT_YEAR) % 100
+    month = pl.when(day.is_null()).then(month).otherwise(month.fill_null("?"))
     text = pl.concat_str(
         pl.when(is_short).then(in_full.cast(pl.String)).otherwise(year), month, day, separator="-", ignore_nulls=True
     )

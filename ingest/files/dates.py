@@ -1,5 +1,7 @@
 """Reads dates and times both ways: with the day first, and with the month first."""
 
+from datetime import date, datetime
+
 import polars as pl
 
 from .calendar_days import STYLE, read_days
@@ -49,8 +51,18 @@ _ZONES = {
     for name in names.split()
 }
 _HALVES = {"a": 0, "上午": 0, "오전": 0, "p": 12, "下午": 12, "오후": 12}
-# What SAP and databases write for no date, and for "not yet".
-_NO_DATE = r"^(?:0+[-./]0+[-./]0+|00000000|0001-01-01|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$"
+# What SAP, databases and spreadsheets write for no date, and for "not yet".
+_NO_DATE = (
+    r"^(?:0+(?:[-./]0+[-./]0+|\.0+)?|0001-01-01|0?1[./]0?1[./](?:0001|1900)|1900-01-01|19000101|1/0/1900"
+    r"|00[./]01[./]1900|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$|^(?:00|24):00:00$"
+)
+_NO_DAYS = [
+    *(date(year, 1, 1) for year in (1753, 1800, 1900, 1904, 3000, 9999)),
+    *(date(year, 12, 31) for year in (1899, 2099, 2999, 4712)),
+    date(1899, 12, 30),
+    date(2079, 6, 6),
+]
+_USUAL = datetime(1905, 1, 1), datetime(2079, 1, 1)
 
 
 def is_placeholder(cells: pl.Expr) -> pl.Expr:
@@ -61,6 +73,7 @@ def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_fir
     """Each cell's time as written, null if it has none, with the time of day from `clocks` if that is given.
 
     `first` takes the day to come first and `second` the month. `offset` is in minutes, and `style` is a `STYLE`.
+    `is_void` marks a day that stands for no date. Where `is_clock_lost`, the time of day is unreadable and left out.
     """
 
     def read_any(rest: pl.Series) -> pl.DataFrame:
@@ -70,17 +83,24 @@ def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_fir
     known = pl.DataFrame({"first": iso, "second": iso}).with_columns(
         offset=pl.lit(None, pl.Int16), style=pl.lit(None, STYLE)
     )
-    times = where_missing(known, cells, iso.is_null(), read_any)
+    times = where_missing(known, cells, iso.is_null(), read_any).with_columns(is_void=False, is_clock_lost=False)
     both = pl.col("first", "second")
     if clocks is not None:
         clock = of_distinct(clocks, _read_clock_cells)
         times = times.with_columns(
-            pl.when(clocks.is_null()).then(both).otherwise(both.dt.truncate("1d") + clock["time"]),
+            pl.when(clock["time"].is_null()).then(both).otherwise(both.dt.truncate("1d") + clock["time"]),
             pl.coalesce(clock["offset"], "offset").alias("offset"),
+            is_clock_lost=pl.coalesce(both).is_not_null() & clocks.is_not_null() & clock["time"].is_null(),
         )
-    is_plausible = both.is_between(_EARLIEST, _LATEST)
-    is_all_plausible = times.select(pl.all_horizontal(is_plausible.all())).item()
-    return times if is_all_plausible else times.with_columns(pl.when(is_plausible).then(both))
+    if times.select(pl.all_horizontal(both.is_between(*_USUAL).all())).item():
+        return times
+    # A time of day that has no date is on such a day too, but is no blank.
+    either = pl.coalesce(both)
+    is_no_day = either.dt.date().is_in(_NO_DAYS) & pl.col("style").ne_missing("year")
+    return times.with_columns(
+        pl.when(both.is_between(_EARLIEST, _LATEST) & ~is_no_day).then(both),
+        is_void=(is_no_day & ((either == either.dt.truncate("1d")) | (either > _USUAL[1]))).fill_null(False),
+    )
 
 
 def _read_iso(cells: pl.Series) -> pl.Series:
@@ -122,7 +142,9 @@ def _read_clock_cells(cells: pl.Series) -> pl.DataFrame:
     has_dotted_clocks = bool(cells.str.contains(r"^(?:[1-9]|\d\d)\.\d\d$").any())
     is_fraction = fraction.is_not_null() & ~(cells.str.contains(r"^0\.[0-5]\d$") & has_dotted_clocks)
     of_day = pl.duration(seconds=(pl.lit(fraction) * 86_400).round().cast(pl.Int64), time_unit="us")
-    midnight = cells.replace("1900-01-01 00:00:00", "24:00").str.replace(r"^\d{4}-\d\d-\d\d[ T]", "")
+    midnight = cells.replace(["1900-01-01 00:00:00", "1904-01-02 00:00:00"], "24:00").str.replace(
+        r"^\d{4}-\d\d-\d\d[ T]", ""
+    )
     return _read_clocks(midnight).with_columns(time=pl.when(is_fraction).then(of_day).otherwise("time"))
 
 

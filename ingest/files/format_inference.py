@@ -10,8 +10,20 @@ from .ambiguity import DATE_ORDER, DECIMAL, Choice, Evidence, Question, choose, 
 from .grid import Note
 from .normalisation import unified
 from .parsing import ParsedFile
-from .timestamps import assumptions, clock_change_note, in_utc, is_stray_number, looks_half_converted, refuse_year_first
+from .timestamps import (
+    assumptions,
+    clock_change_note,
+    in_utc,
+    is_day_of,
+    is_stray_number,
+    looks_half_converted,
+    refuse_year_first,
+    spread_over_years,
+    without_unix_zero,
+)
+from .unread_cells import is_unread, with_fault
 
+_EVENT_TIMES = ("started_at", "occurred_at")
 _ROUNDING = 1e-4
 # One of a few small figures is often the sum of the others by chance.
 _LEAST_ADDED = 4
@@ -42,9 +54,17 @@ class FormatInference:
             else:
                 continue
             self.rows = self.rows.with_columns(values.alias(name)).select(pl.exclude(f"^{name}:.*$"))
+        if "ended_at" in roles:
+            self._forget_vague_ends()
         if all(role.kind != "timestamp" for role in roles.values()):
             self._doubt_sums([name for name, role in roles.items() if role.kind == "number"])
         return self.rows.select(*roles, pl.exclude(*roles))
+
+    def _forget_vague_ends(self) -> None:
+        """Midnight is no stand-in for a time of day that is missing: the stop would get a length that it never had."""
+        is_vague = is_unread(self.rows, "started_at", "ended_at") & pl.col("ended_at").is_not_null()
+        if self.rows.select(is_vague.any()).item():
+            self.rows = self.rows.with_columns(ended_at=pl.when(~is_vague).then("ended_at"))
 
     def _doubt_sums(self, roles: list[str]) -> None:
         """Without dates, a totals row that has no label, or an unusual one, passes for data."""
@@ -66,7 +86,7 @@ class FormatInference:
         if len(parts) == 1:
             return pl.lit(parts[0])
         parts = [pl.lit(part.rename(str(index))) for index, part in enumerate(parts)]
-        return pl.when(pl.coalesce(parts).is_not_null()).then(pl.sum_horizontal(parts))
+        return pl.when(pl.coalesce(parts).is_not_null() & ~is_unread(self.rows, role)).then(pl.sum_horizontal(parts))
 
     def _times(self, role: str) -> pl.Series:
         (slot,) = self._slots(role)
@@ -76,11 +96,17 @@ class FormatInference:
         if styles.null_count() < len(styles):
             first, *others = self.spec.choices(role)
             is_stray = is_stray_number(styles, times, self.rows["file"], expects_years=bool(others or first[2:]))
-            self._flag(is_stray, f"{role} is a bare number among dates")
+            self._flag(role, is_stray, "is a bare number among dates")
             times, styles = times.set(is_stray, None), pl.select(pl.when(~is_stray).then(styles)).to_series()
             if self.spec.date_order is None:
                 refuse_year_first(times, styles, header, is_day_first=choice == "first")
-            self.notes += assumptions(styles, header)
+            is_year = (styles == "year").fill_null(False)
+            if is_spread := role in _EVENT_TIMES and 0 < is_year.sum() < times.count():
+                times = spread_over_years(times, is_year, self.rows["row_hash"])
+                self.rows = self.rows.with_columns(has_only_year=is_year)
+            self.notes += assumptions(styles, header, are_years_spread=is_spread)
+        if role in (*_EVENT_TIMES, "ended_at"):
+            times = without_unix_zero(times)
         is_ordered = any(one.only_first.cells or one.only_second.cells for one in evidence)
         readings = self.rows[f"{slot}:first"], self.rows[f"{slot}:second"]
         if is_ordered and not any(one.either.cells for one in evidence) and looks_half_converted(*readings):
@@ -90,6 +116,9 @@ class FormatInference:
         if len(doubtful):
             file, line = self.rows.select("file", "line").row(doubtful[0])
             self.notes.append(clock_change_note(header, self.timezone, len(doubtful), file, line, times[doubtful[0]]))
+        if role == "ended_at" and self._first_times is not None:
+            is_timeless = is_day_of(times, utc, self._first_times)
+            self._flag(role, is_timeless, "has no time of day, and is on the day of the start")
         self._first_times = utc if self._first_times is None else self._first_times
         return utc
 
@@ -97,16 +126,17 @@ class FormatInference:
         choice = choose(question, given, self._evidence(slot), self._of_kind(slot))
         chosen, other = (self.rows[f"{slot}:{name}"] for name in (choice, "second" if choice == "first" else "first"))
         meaning = question.meanings[choice == "second"]
-        self._flag(chosen.is_null() & other.is_not_null(), f"{slot.partition(':')[0]} cannot be read with {meaning}")
+        self._flag(slot.partition(":")[0], chosen.is_null() & other.is_not_null(), f"cannot be read with {meaning}")
         if is_assumed(given, self._evidence(slot), self._of_kind(slot)):
             first = next(evidence for evidence in self._evidence(slot) if evidence.either.cells)
             remedy = f'If that is wrong, set {question.key} = "{question.answers[1]}".'
             self.notes.append(Note("assumed_form", f"{first.quote(first.either)} is read with {meaning}. {remedy}"))
         return chosen, choice
 
-    def _flag(self, is_bad: pl.Series, reason: str) -> None:
+    def _flag(self, role: str, is_bad: pl.Series, what: str) -> None:
         if is_bad.any():
-            self.rows = self.rows.with_columns(pl.col("problem").fill_null(pl.when(is_bad).then(pl.lit(reason))))
+            reason = pl.when(is_bad).then(pl.lit(f"{role} {what}"))
+            self.rows = with_fault(self.rows, role, reason, keeps_row=self.spec.rows.roles()[role].is_dispensable)
 
     def _slots(self, role: str) -> list[str]:
         return sorted({slot for file in self.files for slot in file.evidence if slot.startswith(f"{role}:")})

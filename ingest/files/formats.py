@@ -13,13 +13,14 @@ from .delimited import Delimited
 from .encodings import marked_encoding
 from .grid import Grid
 from .headers import Wanted
-from .json_lines import JsonLines
+from .json_rows import Json, wraps_rows
 from .parquet import Parquet
 from .workbooks import Workbook
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _JSON_LINES = re.compile(rb'(?:(?:#|//|```).*\n)*\s*\{\s*["}]')
+_JSON_DOCUMENT = re.compile(rb'\s*(?:\[\s*(?:\{|\]\s*$|$)|\{ *[\r\n]\s*")')
 _OTHER_MARKS = {
     rb"%PDF-": "a PDF document",
     rb"SQLite format 3": "a SQLite database",
@@ -27,7 +28,6 @@ _OTHER_MARKS = {
 }
 _OTHER_TEXTS = {
     rb"(?i)\s*(<\?xml|<!doctype|<html|<table|MIME-Version:)": "a web page or XML, whatever its name says",
-    rb'\s*(\[\s*([{\]]|$)|\{ *\n\s*")': "one JSON document rather than JSON Lines",
 }
 
 
@@ -66,12 +66,14 @@ def _open(path: Path, form: FileForm, wanted: Wanted) -> Sequence[Grid]:
     if not marked_encoding(head) and len(_CONTROL_BYTES.findall(head[:4096])) > max(2, len(head[:4096]) // 25):
         raise DataError("it is not text, a workbook or Parquet. Export it as CSV.")
     content = Content.of(path, form.encoding, wanted)
-    text = next(content.blocks(is_glance=True), b"")
-    _refuse(text, _OTHER_TEXTS)
-    return [JsonLines(content) if _JSON_LINES.match(text) else Delimited(content, form, wanted)]
+    start = content.start()
+    _refuse(start, _OTHER_TEXTS)
+    if _JSON_DOCUMENT.match(start) or (_JSON_LINES.match(start) and wraps_rows(content, wanted)):
+        return [Json.of_document(content)]
+    return [Json.of_lines(content) if _JSON_LINES.match(start) else Delimited(content, form, wanted)]
 
 
 def _refuse(head: bytes, formats: dict[bytes, str]) -> None:
     for pattern, name in formats.items():
         if re.match(pattern, head):
-            raise DataError(f"it is {name}. Save it as CSV, a workbook, Parquet or JSON Lines.")
+            raise DataError(f"it is {name}. Save it as CSV, a workbook, Parquet or JSON.")

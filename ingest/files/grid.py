@@ -23,6 +23,8 @@ class Piece(NamedTuple):
     """Why a row's cells cannot be trusted to stand under their headers."""
     stored_numbers: pl.DataFrame | None = None
     """The cells that the format stores as numbers, which no decimal mark can change."""
+    merged_copies: pl.DataFrame | None = None
+    """Whether each cell only repeats the one above it, with which it is merged."""
 
 
 class Note(NamedTuple):

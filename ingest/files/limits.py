@@ -9,6 +9,7 @@ ROW_BYTES = 8_000_000
 BLANK_ROWS = 2_000_000
 TITLE_LINES = 100
 WORKBOOK_BYTES = 1_000_000_000
+JSON_BYTES = 250_000_000
 SHEET_CELLS = 30_000_000
 # A packed file may unpack to this many times its size, or to the allowance if that is more.
 PACKING_RATIO = 200

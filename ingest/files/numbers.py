@@ -1,8 +1,11 @@
 """Reads numbers both ways: with a decimal point, and with a decimal comma."""
 
+from functools import partial
+
 import polars as pl
 
 from .distinct import of_distinct, where_missing
+from .durations import TimeUnit, read_durations
 
 _CODES = "USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|RMB|INR|IDR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|HUF|RUB|KRW|SGD|AED|SAR"
 _CURRENCY = rf"(?:[A-Z]{{0,2}}\p{{Sc}}|{_CODES}|Rp\.?|Rs\.?|kr\.?|zł|Kč|元|円)"
@@ -10,17 +13,18 @@ _SHAPE = (
     rf"^(?P<before>[-+(]?) ?(?:{_CURRENCY} ?)?(?P<between>[-+(]?) ?(?P<digits>[\d.,' ]*\d[.,]?)"
     rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>[-)]?) ?(?:{_CURRENCY})?(?P<last>\)?)$"
 )
-# A workbook's cell of hours and minutes arrives as a time counted from the last day of 1899.
-_HOURS = (
-    r"^(?:(?P<days>\d+) days?,? |1899-12-31 |1900-(?P<month>0[12])-(?P<day>\d\d) )?"
-    r"(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::(?P<seconds>\d+(?:\.\d+)?))?$"
-    r"|^(?P<plain>\d+(?:\.\d\d?)?) ?(?:h|hrs?|hours?)$"
-)
+_CODE_OF = {"€": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "Rp": "IDR", "zł": "PLN", "Kč": "CZK"}
+_SHARED_SIGNS = {"$": "USD CAD AUD NZD MXN SGD BRL", "¥": "JPY CNY RMB", "kr": "SEK NOK DKK", "Rs": "INR"}
 _SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
 
 
-def read_numbers(cells: pl.Series, stored: pl.Series | None = None, *, is_hours: bool = False) -> pl.DataFrame:
-    """Each cell's value, or null: `first` if the decimal mark is a point, and `second` if it is a comma."""
+def read_numbers(
+    cells: pl.Series, stored: pl.Series | None = None, *, unit: TimeUnit | None = None, scales: pl.Series | None = None
+) -> pl.DataFrame:
+    """Each cell's value, or null: `first` if the decimal mark is a point, and `second` if it is a comma.
+
+    With `unit`, a cell that names a unit of time is converted to it. Bare numbers are multiplied by `scales`.
+    """
     plain = cells.cast(pl.Float64, strict=False)
     has_point = cells.str.contains(".", literal=True)
     is_all_plain = plain.null_count() == cells.null_count()
@@ -29,11 +33,14 @@ def read_numbers(cells: pl.Series, stored: pl.Series | None = None, *, is_hours:
     # 1.234 and 1,234 may be a thousand and more, so they are looked at closely along with all that is not plain.
     is_open = with_comma.is_null() | cells.str.slice(-4, 1).is_in([".", ","])
     both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, _read_formatted))
-    if is_hours:
-        is_open = both["first"].is_null() & both["second"].is_null()
-        both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, _read_hours))
     if stored is not None:
         both = both.select(pl.when(stored.is_null()).then(pl.all()).otherwise(stored))
+    if scales is not None:
+        both = both.select(pl.all() * scales)
+    if unit:
+        is_open = both["first"].is_null() & both["second"].is_null()
+        read = partial(read_durations, unit=unit, read=read_numbers)
+        both = where_missing(both, cells, is_open, lambda rest: of_distinct(rest, read))
     return both.select(pl.when(pl.all().is_finite()).then(pl.all()))
 
 
@@ -44,17 +51,18 @@ def _read_formatted(cells: pl.Series) -> pl.DataFrame:
     return parts.select(first=sign * _value(".", ","), second=sign * _value(",", "."))
 
 
-def _read_hours(cells: pl.Series) -> pl.DataFrame:
-    parts = cells.str.extract_groups(_HOURS).struct.unnest()
-    days, day, hours, minutes, seconds = (
-        pl.col(name).cast(pl.Float64, strict=False) for name in ("days", "day", "hours", "minutes", "seconds")
-    )
-    whole_days = pl.coalesce(days, day + 31 * (pl.col("month") == "02"), 0)
-    total = pl.coalesce(
-        24 * whole_days + hours + minutes / 60 + seconds.fill_null(0) / 3600,
-        pl.col("plain").cast(pl.Float64, strict=False),
-    )
-    return parts.select(first=total, second=total)
+def currencies_in(cells: pl.Series) -> frozenset[str]:
+    """The currencies that the cells name. A sign that stands for one currency is given as its code."""
+    # Most columns are plain numbers, which is quicker to see than what else they hold.
+    dressed = cells.filter(cells.cast(pl.Float64, strict=False).is_null())
+    marks = dressed.unique().str.extract(f"({_CURRENCY})").drop_nulls().unique()
+    return frozenset(_CODE_OF.get(mark.rstrip("."), mark.rstrip(".")) for mark in marks)
+
+
+def are_several(currencies: frozenset[str]) -> bool:
+    """A bare `$` is no other currency than the `CAD` beside it."""
+    named = {sign for sign, codes in _SHARED_SIGNS.items() if currencies & set(codes.split())}
+    return len(currencies - named) > 1
 
 
 def _value(decimal: str, thousands: str) -> pl.Expr:

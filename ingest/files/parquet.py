@@ -1,7 +1,7 @@
 """Parquet files. A row's line is its number, from 1."""
 
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
@@ -50,10 +50,19 @@ def _as_text(column: pl.Series) -> pl.Series:
         seconds = column.dt.total_milliseconds() / 1000
         return seconds.to_frame().select(pl.format("0:00:{}", pl.first()).alias(column.name)).to_series()
     if column.dtype == pl.Binary:
-        return column.bin.encode("hex")
+        return _decoded(column)
     if column.dtype.is_nested():
         return column.to_frame().select(pl.struct(pl.first()).struct.json_encode()).to_series()
     return column.cast(pl.String)
+
+
+def _decoded(column: pl.Series) -> pl.Series:
+    """Some writers leave text unmarked, as bytes. Other bytes, such as a UUID's, are given in hexadecimal."""
+    with suppress(pl.exceptions.PolarsError):
+        text = column.cast(pl.String)
+        if not text.str.contains(r"[\x00-\x08\x0e-\x1f]").any():
+            return text
+    return column.bin.encode("hex")
 
 
 @contextmanager

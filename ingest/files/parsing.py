@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -18,11 +19,15 @@ from .formats import naming, open_grids
 from .grid import Grid, Note, Piece
 from .headers import row_hashes
 from .normalisation import excerpt, tidy
+from .numbers import currencies_in
 from .selection import is_selected_in
 from .text_columns import TextColumns
 from .two_readings import TwoReadings
+from .unread_cells import with_fault
 
 _SHOWN_LINES = 5
+_MONEY = ("cost", "loss")
+_CURRENCY_HEADERS = ("currency", "currency code", "waers", "währung", "moneda", "moeda", "devise")
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ class ParsedFile:
     roles: frozenset[str]
     rows: pl.DataFrame | Path
     evidence: Mapping[str, Evidence]
+    currencies: frozenset[str]
     notes: list[Note]
 
 
@@ -75,7 +81,8 @@ def _parse_grid(job: FileJob, name: str, grid: Grid, index: int) -> ParsedFile:
     if output := job.output and job.output.with_suffix(f".{index}.parquet"):
         rows.write_parquet(output, compression="lz4", statistics=False)
     notes = [*grid.notes, *parser.notes()]
-    return ParsedFile(name, job.name, frozenset(parser.columns.roles), output or rows, parser.evidence, notes)
+    roles = frozenset(parser.columns.roles)
+    return ParsedFile(name, job.name, roles, output or rows, parser.evidence, parser.currencies, notes)
 
 
 def _ahead(pieces: Iterator[Piece]) -> Iterator[Piece]:
@@ -96,6 +103,7 @@ class _Parser:
     evidence: dict[str, Evidence] = field(default_factory=dict[str, Evidence])
     skipped_lines: list[pl.Series] = field(default_factory=list[pl.Series])
     blank_rows: int = 0
+    currencies: frozenset[str] = frozenset()
     doubts: dict[str, Note] = field(default_factory=dict[str, Note])
 
     @cached_property
@@ -111,18 +119,20 @@ class _Parser:
         is_data, is_selected = self._is_data(as_written, texts, slots), is_selected_in(piece, self.columns)
         for note in reader.doubtful_blanks(piece, texts, is_data & is_selected):
             self._doubt(note)
-        problem = pl.lit(None, pl.String) if piece.problems is None else pl.lit(piece.problems)
         is_sound = is_data if piece.problems is None else is_data & piece.problems.is_null()
+        faults = piece.lines.to_frame("line").with_columns(problem=pl.lit(piece.problems, pl.String))
         for name, slot in slots.items():
             header = self.columns.name_of(slot.column)
             found = Evidence(self.name, header, *slot.tallies(piece.lines, is_sound, is_selected))
             self.evidence[name] = self.evidence[name].plus(found) if name in self.evidence else found
-            if slot.is_unreadable.any():
-                cell = excerpt(pl.when(slot.is_unreadable).then(slot.text))
-                problem = pl.coalesce(problem, pl.format("{} cannot be read: {}", pl.lit(slot.role), cell))
+            faults = self._with_faults_of(slot, faults)
+            if slot.role in _MONEY:
+                self.currencies |= self._currencies_of(slot, piece, is_sound & is_selected)
         for role, is_rounded in reader.rounded(texts):
             reason = pl.format("{} has lost digits in a spreadsheet: {}", pl.lit(role), texts[role])
-            problem = pl.coalesce(problem, pl.when(is_rounded).then(reason))
+            faults = with_fault(
+                faults, role, pl.when(is_rounded).then(reason), keeps_row=self.roles[role].is_dispensable
+            )
             texts = texts.with_columns(pl.when(~is_rounded).then(role))
         readings = (
             reading.alias(f"{name}:{reading.name}") for name, slot in slots.items() for reading in slot.readings
@@ -132,11 +142,36 @@ class _Parser:
             # A shifted row has no values, and so cannot be filtered by the wrong ones or take the place of a sound row.
             values = values.with_columns(pl.when(is_sound).then(pl.exclude("line")))
         return values.with_columns(
+            *faults.drop("line"),
             row_hash=row_hashes(piece.cells, self.grid.header),
             is_data=is_data,
             is_selected=is_selected if piece.problems is None else is_selected | piece.problems.is_not_null(),
-            problem=problem,
         )
+
+    def _with_faults_of(self, slot: TwoReadings, faults: pl.DataFrame) -> pl.DataFrame:
+        def reason(is_bad: pl.Series, what: str) -> pl.Expr:
+            return pl.format("{}: {}", pl.lit(f"{slot.role} {what}"), excerpt(pl.when(is_bad).then(slot.text)))
+
+        if slot.is_unreadable.any():
+            # A type of work where the cost should be shows that the row's cells have shifted.
+            named = [value for role in self.roles for value in self.spec.names_in(role)]
+            is_fatal = slot.text.is_in(named).fill_null(False) | (not self.roles[slot.role].is_dispensable)
+            for is_bad, keeps_row in ((slot.is_unreadable & is_fatal, False), (slot.is_unreadable & ~is_fatal, True)):
+                if is_bad.any():
+                    faults = with_fault(faults, slot.role, reason(is_bad, "cannot be read"), keeps_row=keeps_row)
+        if slot.is_clock_lost is not None and slot.is_clock_lost.any():
+            lost = reason(slot.is_clock_lost, "has a time of day that cannot be read")
+            faults = with_fault(faults, slot.role, lost, keeps_row=True)
+        return faults
+
+    def _currencies_of(self, slot: TwoReadings, piece: Piece, is_wanted: pl.Series) -> frozenset[str]:
+        """Those that the amounts name, and those in a column that is headed as the currency."""
+        has_amount = is_wanted & slot.has_value
+        found = currencies_in(slot.text.filter(has_amount))
+        for position in chain(*map(self.grid.header.positions, _CURRENCY_HEADERS)):
+            is_paid = has_amount & (slot.readings["first"].fill_null(1) != 0)
+            found |= currencies_in(piece.cells[str(position)].filter(is_paid).unique().str.to_uppercase())
+        return found
 
     def notes(self) -> Iterator[Note]:
         if len(lines := pl.concat(self.skipped_lines)):
@@ -153,7 +188,7 @@ class _Parser:
             if role.kind == "timestamp":
                 slots[f"{name}:0"] = TwoReadings.of_times(name, piece, self.columns.roles[name], spec)
             elif role.kind == "number":
-                parts = TwoReadings.of_numbers(name, piece, self.columns.roles[name], spec, favours_point=favours_point)
+                parts = TwoReadings.of_numbers(name, piece, self.columns.roles, spec, favours_point=favours_point)
                 slots |= {f"{name}:{index}": part for index, part in enumerate(parts)}
         return slots
 

@@ -18,6 +18,7 @@ from .cells import Cells
 from .format_inference import FormatInference
 from .formats import naming
 from .grid import Note
+from .numbers import are_several
 from .parsing import FileJob, ParsedFile, parse_file
 
 
@@ -50,7 +51,7 @@ def read_files(
     with naming(key):
         frame = inference.settle()
     roles = frozenset[str]().union(*(file.roles for file in files))
-    notes = [*_file_notes(files), *_absent_roles(files, roles), *inference.notes]
+    notes = [*_file_notes(files), *_absent_roles(files, roles), *_mixed_currencies(files), *inference.notes]
     findings = [Finding(code, key, text, severity) for code, text, severity in notes]
     paths = {file.name: file.path for file in files}
     return Cells(frame, paths, roles, findings, partial(_raw, jobs, paths), _filters(spec))
@@ -93,6 +94,12 @@ def _absent_roles(files: list[ParsedFile], roles: frozenset[str]) -> Iterator[No
     for role in sorted(roles):
         if lacking := [file.name for file in files if role not in file.roles]:
             yield Note("missing_column", f"Other files have a `{role}` column, but it is blank for {some_of(lacking)}.")
+
+
+def _mixed_currencies(files: list[ParsedFile]) -> Iterator[Note]:
+    if are_several(currencies := frozenset[str]().union(*(file.currencies for file in files))):
+        message = f"The amounts are in {some_of(sorted(currencies))}, and are added up as if these were one currency."
+        yield Note("mixed_currencies", f"{message} Convert them to one.")
 
 
 def _raw(jobs: list[FileJob], paths: dict[str, str], rows: pl.DataFrame) -> pl.Series:

@@ -1,11 +1,12 @@
 """Turns a column's chosen reading into times in UTC, and says what that assumed."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal, cast
 
 import polars as pl
 
+from ...schemas.units import HOURS_PER_YEAR
 from .ambiguity import AmbiguityError
 from .calendar_days import PIVOT_YEAR
 from .grid import Note
@@ -13,6 +14,7 @@ from .grid import Note
 # A bare number among proper dates is more likely a stray figure than a date.
 _LEAST_SHARE_OF_NUMBERS = 0.2
 _TELLING_DATES = 5
+_UNIX_ZERO, _LONG_AFTER_UNIX_ZERO = datetime(1970, 1, 1), datetime(1985, 1, 1)
 
 
 def is_stray_number(styles: pl.Series, times: pl.Series, files: pl.Series, *, expects_years: bool) -> pl.Series:
@@ -49,12 +51,43 @@ def looks_half_converted(first: pl.Series, second: pl.Series) -> bool:
     return converted.dt.date().n_unique() >= _TELLING_DATES and bool((converted.dt.day() <= 12).all())
 
 
-def assumptions(styles: pl.Series, header: str) -> Iterator[Note]:
+def spread_over_years(times: pl.Series, is_year: pl.Series, hashes: pl.Series) -> pl.Series:
+    """Spaces out evenly the events of which only the year is known, lest they pass for a burst on 1 January.
+
+    Their order is that of their rows' hashes, which favours no asset and is the same however the file is sorted.
+    """
+    frame = pl.DataFrame({"time": times, "is_year": is_year, "hash": hashes})
+    share = ((pl.col("hash").rank("dense") - 0.5) / pl.col("hash").n_unique()).over("time", "is_year")
+    into_year = pl.duration(minutes=(share * HOURS_PER_YEAR * 60).cast(pl.Int64))
+    return frame.select(pl.when("is_year").then(pl.col("time") + into_year).otherwise("time")).to_series()
+
+
+def without_unix_zero(times: pl.Series) -> pl.Series:
+    """Midnight on 1 January 1970 is a zero for no date, if all the other dates are much later."""
+    if times.min() != _UNIX_ZERO:
+        return times
+    others = times.set(times == _UNIX_ZERO, None)
+    return times if (others < _LONG_AFTER_UNIX_ZERO).any() or not others.count() else others
+
+
+def is_day_of(ends: pl.Series, ends_in_utc: pl.Series, starts: pl.Series) -> pl.Series:
+    """Whether an end is the midnight before its start, as it is where the time of day is blank or SAP's 0."""
+    is_early = (ends_in_utc < starts).fill_null(False)
+    if not is_early.any():
+        return is_early
+    return is_early & (ends == ends.dt.truncate("1d")) & (starts - ends_in_utc < timedelta(days=1))
+
+
+def assumptions(styles: pl.Series, header: str, *, are_years_spread: bool) -> Iterator[Note]:
     found = set(styles.drop_nulls().unique())
     if "short year" in found:
         years = f"{PIVOT_YEAR} to {PIVOT_YEAR + 99}"
         yield Note("assumed_form", f"Two-digit years under {header!r} are read as {years}.", "info")
-    if "year" in found:
+    if are_years_spread:
+        count = (styles == "year").sum()
+        message = f"{count:,} of the dates under {header!r} are only a year. They are spread evenly over that year."
+        yield Note("assumed_form", message, "info")
+    elif "year" in found:
         yield Note("assumed_form", f"Bare years under {header!r} are read as 1 January.")
 
 

@@ -1,8 +1,8 @@
 """A column of numbers or times in one piece of a file, read both ways."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import polars as pl
 
@@ -10,6 +10,7 @@ from ...schemas.project.files import TableFile
 from .ambiguity import Tally
 from .date_parts import day_and_clock
 from .dates import is_placeholder, read_times
+from .durations import TimeUnit, hours_in_each
 from .grid import Piece
 from .normalisation import meaningful, unless_among
 from .numbers import read_numbers
@@ -17,6 +18,9 @@ from .numbers import read_numbers
 # Where there is no date, SAP still writes a time of zero.
 _NO_TIME = r"^(?:1899-12-31 )?(?:[0:.]+|12:00(?::00)? AM)$"
 _THREE_DECIMALS = r"^[-+]?\d+\.\d{3}$"
+_REPAIRS = ("duration", "repair_time", "down")
+# A cell that is merged over several rows gives each its date or duration, but its amount only once.
+_SUMMED = ("cost", "loss", "fatalities", "injuries")
 
 
 @dataclass(frozen=True)
@@ -27,24 +31,35 @@ class TwoReadings:
     readings: pl.DataFrame
     """`first` and `second` and, for times, `offset` and `style`."""
     is_unreadable: pl.Series
+    is_clock_lost: pl.Series | None = None
+    """Where the day can be read, but not the time of day beside it."""
     favours_point: bool = False
     """Whether the file's format speaks for a decimal point."""
 
     @classmethod
     def of_numbers(
-        cls, role: str, piece: Piece, choices: list[list[str]], form: TableFile, *, favours_point: bool
+        cls, role: str, piece: Piece, roles: Mapping[str, list[list[str]]], form: TableFile, *, favours_point: bool
     ) -> Iterator["TwoReadings"]:
-        """One for each of the parts that are added."""
-        chosen = _first_filled(piece, choices, form, is_time=False)
-        for columns in zip_longest(*choices):
+        """One for each of the parts that are added. `roles` has the columns of this role, and of its unit."""
+        chosen = _first_filled(piece, roles[role], form, is_time=False)
+        hours = form.hours_in_unit(role)
+        unit = TimeUnit(hours, role in _REPAIRS) if hours else None
+        units = scales = None
+        if unit and (beside := roles.get(f"{role}_unit")):
+            units = piece.cells.select(pl.coalesce(meaningful(pl.col(*chain(*beside)), form.blank_values))).to_series()
+            scales = (hours_in_each(units, unit) / unit.hours).set(units.is_null(), 1.0)
+        for columns in zip_longest(*roles[role]):
             text = piece.cells.select(unless_among(_of_chosen(chosen, columns), form.blank_values)).to_series()
-            stored = None
-            if (numbers := piece.stored_numbers) is not None and any(name in numbers.columns for name in columns):
-                held = [name if name in numbers.columns else None for name in columns]
-                stored = numbers.select(pl.when(text.is_not_null()).then(_of_chosen(chosen, held))).to_series()
-            readings = read_numbers(text, stored, is_hours=form.is_in_hours(role))
+            if role in _SUMMED and (is_copy := _part_of(piece.merged_copies, chosen, columns)) is not None:
+                text = text.set(is_copy.fill_null(False), None)
+            stored = _part_of(piece.stored_numbers, chosen, columns)
+            if stored is not None:
+                stored = stored.set(text.is_null(), None)
+            readings = read_numbers(text, stored, unit=unit, scales=scales)
             is_unreadable = _failures(text, readings, meaningful(pl.first()).is_not_null())
-            yield cls(role, next(filter(None, columns)), text, readings, is_unreadable, favours_point)
+            if units is not None:
+                text = text.zip_with(~is_unreadable | units.is_null(), text + " " + units)
+            yield cls(role, next(filter(None, columns)), text, readings, is_unreadable, favours_point=favours_point)
 
     @classmethod
     def of_times(cls, role: str, piece: Piece, choices: list[list[str]], form: TableFile) -> "TwoReadings":
@@ -61,7 +76,9 @@ class TwoReadings:
         else:
             clocks = None
         readings = read_times(days, clocks, is_year_first=form.date_order == "ymd")
-        return cls(role, choices[0][0], text, readings, _failures(text, readings, is_filled))
+        is_unreadable = _failures(text, readings, is_filled) & ~readings["is_void"]
+        is_clock_lost = None if clocks is None else readings["is_clock_lost"] & has_reading(readings)
+        return cls(role, choices[0][0], text, readings.drop("is_void", "is_clock_lost"), is_unreadable, is_clock_lost)
 
     @property
     def has_value(self) -> pl.Series:
@@ -110,6 +127,13 @@ def _of_chosen(chosen: pl.Series | None, options: Sequence[pl.Expr | str | None]
     if chosen is None:
         return given[0]
     return pl.coalesce(pl.when(chosen == index).then(option) for index, option in given.items())
+
+
+def _part_of(frame: pl.DataFrame | None, chosen: pl.Series | None, columns: Sequence[str | None]) -> pl.Series | None:
+    """`_of_chosen`, from a frame that has only some of a piece's columns."""
+    if frame is None or not any(held := [name if name in frame.columns else None for name in columns]):
+        return None
+    return frame.select(_of_chosen(chosen, held)).to_series()
 
 
 def _failures(text: pl.Series, readings: pl.DataFrame, is_filled: pl.Expr) -> pl.Series:

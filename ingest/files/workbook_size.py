@@ -96,7 +96,7 @@ def _check_sheet(parts: Iterator[pl.Series], string_lengths: pl.Series) -> int:
         places = _all(part, r"""\sr=["'][A-Za-z]+\d+["'][^>]*[^/>]>|\sr=["'][A-Za-z]+\d+["']>""")
         numbers = places.str.extract(r"(\d+)").cast(pl.Float64)
         rows = max(rows, int(numbers.to_numpy().max(initial=0)))
-        columns = max(columns, *map(_column_number, places.str.extract(r"""["']([A-Za-z]{1,9})""").unique()), 0)
+        columns = max(columns, *map(column_number, places.str.extract(r"""["']([A-Za-z]{1,9})""").unique()), 0)
         uses = _all(part, r"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>\d{1,9}""").str.extract(r"(\d+)$").cast(pl.Int64)
         text_bytes += int(string_lengths.gather(uses.filter(uses < len(string_lengths))).cast(pl.Int64).sum())
         _check_extent(rows * columns, text_bytes)
@@ -147,5 +147,5 @@ def _number(text: pl.Expr) -> pl.Expr:
     return text.str.extract(r"(\d+)$").cast(pl.Float64)
 
 
-def _column_number(letters: str) -> int:
+def column_number(letters: str) -> int:
     return sum(26**place * (ord(letter) - ord("@")) for place, letter in enumerate(reversed(letters.upper())))

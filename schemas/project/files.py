@@ -133,10 +133,10 @@ class TableFile(FileForm):
         parts = (part.first_of if isinstance(part, FirstOf) else [(part,)] for part in self.columns.get(role, ()))
         return [tuple(chain(*choice)) for choice in product(*parts)]
 
-    def is_in_hours(self, role: str) -> bool:
-        """Whether a role is a length of time in hours, by its key `ROLE_unit` or else the source's `time_unit`."""
+    def hours_in_unit(self, role: str) -> float | None:
+        """The hours in the unit that the key `ROLE_unit`, or else `time_unit`, names. None if it is no time."""
         unit = getattr(self, f"{role}_unit", None) or getattr(self, "time_unit", "")
-        return role != "count" and hours_in(unit) == 1
+        return None if role == "count" else hours_in(unit)
 
     def names_in(self, column: str) -> tuple[str, ...]:
         """What the project file says is a real value of a role, or of another header."""

@@ -12,7 +12,9 @@ class SourceFiles(SourceTable, Gathered, key="source part file"):
     rows_read: int = column("Rows below the header.", ge=0)
     rows_kept: int = column("Rows that went into the results.", ge=0)
     rows_duplicate: int = column("Rows that repeat another or its id; see `skipped_rows`.", ge=0)
-    rows_filtered: int = column("Rows left out by `where`, `types` or the window, and rows that hold no data.", ge=0)
+    rows_filtered: int = column(
+        "Rows left out by `where`, `exclude`, `types` or the window, and rows that hold no data.", ge=0
+    )
     rows_rejected: int = column("Rows that failed a check; see `rejected_rows`.", ge=0)
 
 
@@ -24,6 +26,15 @@ class RejectedRows(SourceTable, Gathered, key="source file line asset reason"):
     asset: str = optional("The asset that the row names, if any.")
     reason: str = column("What is wrong with the row.")
     raw: str = optional("The row as the file has it.")
+
+
+class UnreadableCells(SourceTable, Gathered, key="source file line role"):
+    """One row per optional cell that cannot be read, in a row that counts without it."""
+
+    file: str = column("The file's path, relative to the project folder.")
+    line: int = column("The line that an editor or spreadsheet shows.")
+    role: str = column("What the cell should have given, such as `cost`.")
+    reason: str = column("What is wrong with the cell.")
 
 
 class SkippedRows(SourceTable, Gathered, key="source file line last_line asset reason"):

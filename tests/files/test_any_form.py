@@ -11,21 +11,24 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 import pytest
-from file_support import data, ods, read, xlsx
+import xlsxwriter
+from file_support import ods, read
 from polars.testing import assert_frame_equal
 
+from bathtub.ingest.files.unread_cells import unread_cells
 from bathtub.schemas.errors import BathtubError, DataError
 
 from support import Results
 
 ZONE = ZoneInfo("Europe/Berlin")
-ROLES = ("asset", "started_at", "ended_at", "mode", "cost")
+ROLES = ("asset", "started_at", "ended_at", "mode", "cost", "duration")
 HEADERS = {
     "asset": "Equipment",
     "started_at": "Malfunction start",
     "ended_at": "End",
     "mode": "Damage",
     "cost": "Total cost",
+    "duration": "Downtime",
 }
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%y", "%m/%d/%y", "%d %b %Y", "%B %d, %Y"]
 CLOCKS = ["%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p", "%H:%M:%S%z", "24:00:00"]
@@ -42,20 +45,26 @@ def simulated_log(draw):
         end = (start + timedelta(hours=draw.choice([4, 24]))).astimezone(UTC) if month % 5 else None
         cost = draw.randint(1_000, 90_000) if is_whole else round(draw.uniform(-50, 9_000), 2)
         mode = ["Überhitzung", "seal leak", 'pipe 6", cracked'][month % 3]
-        rows.append(
-            (["007", "P-2", "K;3"][month % 4 % 3], start.astimezone(UTC), end, mode, cost if month % 7 else None)
-        )
+        asset, hours = ["007", "P-2", "K;3"][month // 3 % 3], draw.choice([0.5, 2, 36, 1445])
+        rows.append((asset, start.astimezone(UTC), end, mode, cost if month % 7 else None, hours))
     return rows
 
 
 def time_cells(draw, is_typed):
     """A way to write a time, as one cell or two."""
-    day, clock, kind = draw.choice(DATES), draw.choice(CLOCKS), draw.choice(["one", "one", "two", "serial", "own"])
+    day, clock, kind = (
+        draw.choice(DATES),
+        draw.choice(CLOCKS),
+        draw.choice(["one", "one", "two", "serial", "own", "parts"]),
+    )
+    month = draw.choice(["%m", "%b", "%m.0"])
 
     def cells(moment):
         local = moment.astimezone(ZONE)
         if kind == "serial":
             return [str((local.replace(tzinfo=None) - datetime(1899, 12, 30)) / timedelta(days=1))]
+        if kind == "parts":
+            return [local.strftime(part) for part in ("%Y", month, "%d", clock.replace("24:00:00", "%H:%M:%S"))]
         if kind == "own":
             return [local.replace(tzinfo=None) if is_typed else local.isoformat()]
         if clock == "24:00:00" and (local.hour, local.minute) == (0, 0):
@@ -64,7 +73,7 @@ def time_cells(draw, is_typed):
             parts = [local.strftime(day), local.strftime(clock.replace("24:00:00", "%H:%M:%S"))]
         return parts if kind == "two" else [" ".join(parts)]
 
-    return cells, 2 if kind == "two" else 1, "mdy" if day.startswith("%m") else "dmy"
+    return cells, {"two": 2, "parts": 4}.get(kind, 1), "mdy" if day.startswith("%m") else "dmy"
 
 
 def number_cell(draw, is_typed):
@@ -74,13 +83,30 @@ def number_cell(draw, is_typed):
     return (lambda number: number if is_stored else dress.format(f"{number:,}".translate(marks))), decimal
 
 
+def duration_cells(draw, form):
+    """A way to write a length of time, and its unit if that stands beside it."""
+    kind = draw.choice(["named", "beside", "clock"])
+
+    def cells(hours):
+        minutes, unit = round(60 * hours), draw.choice(["min", "MIN", "Minuten", "minutos", "mn"])
+        if kind == "clock":
+            return [timedelta(hours=hours) if form == "xlsx" else f"{minutes // 60}:{minutes % 60:02}", None]
+        if kind == "beside":
+            return [str(minutes), unit] if hours % 1 else [str(hours), draw.choice(["H", "STD"])]
+        return [draw.choice([f"{minutes} {unit}", f"{minutes // 60} heures {minutes % 60}{unit}"]), None]
+
+    return cells
+
+
 def export(draw, rows):
     """Files that hold `rows`, the keys that map them, and the keys that would settle their form."""
-    form = draw.choice(["csv", "csv", "csv", "csv", "xlsx", "ods", "parquet", "jsonl"])
+    form = draw.choice(["csv", "csv", "csv", "csv", "xlsx", "xlsx", "ods", "parquet", "jsonl", "json"])
     times, parts, order = time_cells(draw, form in ("xlsx", "ods"))
     number, decimal = number_cell(draw, form != "csv")
+    lengths = duration_cells(draw, form)
     columns = {
-        role: [header, f"{header} time"][: parts if role.endswith("_at") else 1] for role, header in HEADERS.items()
+        role: [header + suffix for suffix in ("", " b", " c", " d")[: parts if role.endswith("_at") else 1]]
+        for role, header in (HEADERS | {"duration_unit": "Unit"}).items()
     }
     blank = draw.choice([None, "NULL", "n/a", "-"]) if form != "parquet" else None
     table = [
@@ -90,39 +116,77 @@ def export(draw, rows):
             *(times(end) if end else [blank] * parts),
             draw.choice([mode.upper(), f" {mode} ", mode.replace(" ", "  ")]) if index < 3 else mode,
             blank if cost is None else number(cost),
+            *lengths(hours),
+            draw.choice(["REL", "REL TECO", "DLFLX"]),
             draw.choice(["", "see report"] if form == "ods" else ["", "two\nlines"]),
         ]
-        for index, (asset, start, end, mode, cost) in enumerate(rows)
+        for index, (asset, start, end, mode, cost, hours) in enumerate(rows)
     ]
-    headers = [*(header for listed in columns.values() for header in listed), "Text"]
+    table.insert(draw.randint(0, len(table)), [*table[3][:-2], "REL DLFL", "deleted"])
+    headers = [*(header for listed in columns.values() for header in listed), "Status", "Text"]
     cut = draw.choice([len(table), 5])
-    files = {
-        f"log{index}": write(draw, form, headers, part) for index, part in enumerate([table[:cut], table[cut:]]) if part
-    }
-    return files, {"columns": columns}, {"date_order": order, "decimal": decimal}
+    tables = [arranged(draw, form, headers, table[:cut])]
+    if table[cut:]:
+        role = draw.choice([*HEADERS])
+        renamed = [f"New {header}" if header in columns[role] else header for header in headers]
+        tables.append(arranged(draw, form, renamed, table[cut:]))
+        columns[role] = {"first_of": [columns[role], [f"New {header}" for header in columns[role]]]}
+    keys = {"columns": columns, "exclude": {"Status": "DLFL"}}
+    if form == "xlsx" and draw.random() < 0.7:
+        files, keys["sheet"] = {"log0": workbook(draw, tables)}, "*"
+    else:
+        files = {f"log{index}": write(draw, form, rows) for index, rows in enumerate(tables)}
+    return files, keys, {"date_order": order, "decimal": decimal}
 
 
-def write(draw, form, headers, table):
+def arranged(draw, form, headers, table):
+    """The rows of one file or sheet, with its header."""
     order = draw.sample(range(len(headers)), len(headers))
     respell = draw.choice([str, str.upper, " {} ".format, lambda header: header.replace(" ", "\n")])
     headers, table = [respell(headers[index]) for index in order], [[row[index] for index in order] for row in table]
-    if form == "parquet":
-        pl.DataFrame(table, headers, orient="row", strict=False).write_parquet(buffer := io.BytesIO())
-        return buffer.getvalue()
-    if form == "jsonl":
-        return "\n".join(json.dumps(dict(zip(headers, row, strict=True))) for row in table).encode()
+    if form in ("parquet", "jsonl", "json"):
+        return [headers, *table]
     if draw.random() < 0.3:
         headers, table = [*headers, "Text"], [[*row, "again"] for row in table]
     for clutter in ([], headers, ["Total", *[None] * (len(headers) - 2), "17"]):
         if draw.random() < 0.4:
             table.insert(draw.randint(0, len(table)), clutter)
-    rows = [
+    return [
         *draw.choice([[], [["Work orders"], []], [["Plant", "North"], ["Exported", "2024-01-02"]]]),
         headers,
         *table,
     ]
+
+
+def workbook(draw, tables):
+    """In either date system, and perhaps with each pair of an asset's cells merged."""
+    merges, options = draw.random() < 0.5, {"in_memory": True, "date_1904": draw.random() < 0.5}
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), options) as book:
+        formats = {datetime: book.add_format({"num_format": 22}), timedelta: book.add_format({"num_format": "[h]:mm"})}
+        book.add_worksheet("Notes").write(0, 0, "Simulated")
+        for rows in tables:
+            sheet = book.add_worksheet()
+            for index, row in enumerate(rows):
+                for place, cell in enumerate(row):
+                    if merges and index % 2 and cell in ("007", "P-2") and rows[index - 1][place : place + 1] == [cell]:
+                        sheet.merge_range(index - 1, place, index, place, cell)
+                    elif isinstance(cell, timedelta):
+                        sheet.write_number(index, place, cell / timedelta(days=1), formats[timedelta])
+                    else:
+                        sheet.write(index, place, cell, formats.get(type(cell)))
+    return buffer.getvalue()
+
+
+def write(draw, form, rows):
+    if form == "parquet":
+        pl.DataFrame(rows[1:], rows[0], orient="row", strict=False).write_parquet(buffer := io.BytesIO())
+        return buffer.getvalue()
+    if form in ("jsonl", "json"):
+        items = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+        document = json.dumps(draw.choice([items, {"value": items}]), indent=draw.choice([None, 1]))
+        return (document if form == "json" else "\n".join(map(json.dumps, items))).encode()
     if form != "csv":
-        return xlsx(Notes=[["Simulated"]], Log=rows) if form == "xlsx" else ods(rows)
+        return workbook(draw, [rows]) if form == "xlsx" else ods(rows)
     separator, end = draw.choice(",;\t|"), draw.choice(["\n", "\r\n", "\r"])
     text = io.StringIO()
     csv.writer(
@@ -138,11 +202,13 @@ def naive(rows):
 
 
 def project(keys):
-    columns = "\n".join(f"columns.{role} = {json.dumps(headers)}" for role, headers in keys.pop("columns").items())
-    others = "\n".join(f'{key} = "{value}"' for key, value in keys.items())
-    return (
-        f'[settings]\nmax_rejected = 1\n[failure_logs.plant]\npath = "log*"\ntimezone = "{ZONE}"\n{columns}\n{others}\n'
-    )
+    def toml(value):
+        if isinstance(value, dict):
+            return f"{{ {', '.join(f'{key} = {toml(inner)}' for key, inner in value.items())} }}"
+        return json.dumps(value)
+
+    lines = "\n".join(f"{key} = {toml(value)}" for key, value in keys.items())
+    return f'[settings]\nmax_rejected = 1\n[failure_logs.plant]\npath = "log*"\ntimezone = "{ZONE}"\n{lines}\n'
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -166,7 +232,9 @@ def test_any_form_gives_the_same_rows_or_names_the_key_that_does(tmp_path, seed)
             if re.search(f"(no other value tells which. Set|If that is wrong, set) {key} =", message)
         )
         keys[key] = answers.pop(key)
-    assert data(cells, *ROLES, "problem") == [(*row, None) for row in naive(rows)]
+    found = cells.frame.filter("is_data", "is_selected").select(*ROLES, "problem")
+    assert found.rows() == [(*row, None) for row in naive(rows)]
+    assert unread_cells(cells.frame.filter("is_data")).is_empty()
 
 
 def test_any_form_gives_the_same_tables(tmp_path):

@@ -120,10 +120,10 @@ def test_the_column_tells_a_fraction_of_a_day_from_a_dotted_clock(tmp_path, othe
     assert data(read(tmp_path, text, columns={"started_at": ["Day", "Time"]}), "started_at")[0] == expected
 
 
-def test_an_order_number_that_a_spreadsheet_rounded_is_the_rows_problem(tmp_path):
+def test_an_order_number_that_a_spreadsheet_rounded_is_unreadable(tmp_path):
     cells = read(tmp_path, log_of("id", ["4.00012E+11", "4,1E+11", "4E+1", "400012345678"]))
     lost = [f"id has lost digits in a spreadsheet: {text}" for text in ("4.00012E+11", "4,1E+11")]
-    assert data(cells, "problem") == [*lost, None, None]
+    assert data(cells, "unread:id") == [*lost, None, None]
     assert data(cells, "id") == [None, None, "4E+1", "400012345678"]
 
 
@@ -147,7 +147,7 @@ def test_a_date_and_a_time_in_two_columns(tmp_path):
     text = "asset;Day;Time\n" + "".join(f"A;{row}\n" for row in [*rows, ";14:05", "25.03.2024;noon"])
     found = data(read(tmp_path, text, columns={"started_at": ["Day", "Time"]}), "started_at", "problem")
     assert found[:-2] == [(time, None) for time in rows.values()]
-    assert found[-2:] == [(None, f"started_at cannot be read: {text}") for text in ("14:05", "25.03.2024 noon")]
+    assert found[-2:] == [(None, "started_at cannot be read: 14:05"), (at(2024, 3, 25), None)]
 
 
 def test_local_time_across_daylight_saving(tmp_path):
@@ -176,9 +176,9 @@ def test_numbers_with_a_decimal_comma(tmp_path):
     assert costs(tmp_path, *numbers) == list(numbers.values())
 
 
-def test_what_is_no_number_is_the_rows_problem(tmp_path):
+def test_what_is_no_number_is_unreadable(tmp_path):
     bad = ["inf", "1e999", "#DIV/0!", "about 5", "5%", "1,23,4", "1.2.3", "12 34", "(5", "--5", "5 kg", "1:30"]
-    assert data(read(tmp_path, log_of("cost", bad)), "cost", "problem") == [
+    assert data(read(tmp_path, log_of("cost", bad)), "cost", "unread:cost") == [
         (None, f"cost cannot be read: {text}") for text in bad
     ]
 
@@ -221,4 +221,4 @@ def test_listed_numbers_are_added(tmp_path):
 def test_a_duration_in_hours_may_be_written_as_a_clock(tmp_path):
     text = log_of("duration", ["1:30", "36:00:00", "1 days 02:15:00", "1900-01-01 12:00:00", "2.5 h"])
     assert data(read(tmp_path, text), "duration") == [1.5, 36, 26.25, 36, 2.5]
-    assert set(data(read(tmp_path, text, duration_unit="minutes"), "duration")) == {None}
+    assert data(read(tmp_path, text, duration_unit="minutes"), "duration") == [None, 2160, 1575, 2160, 150]

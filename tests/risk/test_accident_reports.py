@@ -50,7 +50,7 @@ def test_rows_of_one_id_are_one_accident_with_the_largest_figures(tmp_path):
     accidents = results["accidents"].select("id", "type", "severity", "injuries", "loss", "fatalities", "line")
     assert accidents.rows() == [
         ("007", "collision", "serious", 2, 60000, None, 2),
-        ("7", "fire", "slight", 0, 0, None, 3),
+        ("7", "fire", "slight", 0, None, None, 3),
     ]
     assert results["source_files"].select("rows_kept", "rows_duplicate", "rows_filtered").row(0) == (2, 1, 2)
 
@@ -76,14 +76,14 @@ def test_bad_rows_are_rejected_with_their_reasons(tmp_path):
         2019-03-09,awful,-1,,
     """
     results = read(tmp_path, rows, WINDOW + 'aliases.severity = { serious = ["major"] }')
-    assert results["accidents"]["severity"].to_list() == ["serious", "slight"]
+    assert results["accidents"]["severity"].to_list() == ["serious", "slight", "slight"]
+    assert results["unreadable_cells"].select("line", "role").rows() == [(9, "pollution")]
     assert [reason.split(" (")[0] for reason in results["rejected_rows"]["reason"]] == [
         "severity is not slight, general or serious",
         "severity is blank",
         "occurred_at is blank",
         "fatalities is negative",
         "fatalities is not a whole number: 0.5",
-        "pollution is not an amount, yes or no",
         "count is blank",
     ]
 

@@ -253,7 +253,7 @@ def test_bad_rows_are_rejected_with_file_line_and_reason(tmp_path):
         A,2024-01-02 00:00,-,NULL
         n/a,2024-01-03 00:00,,1
         A,2024-01-04 00:00,2024-01-03 00:00,1
-        A,2024-01-05 00:00,,much
+        A,much later,,1
         A,,,1
         A,2024-01-06 00:00,,2
         """
