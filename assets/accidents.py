@@ -1,9 +1,10 @@
-"""Accident reports and factor counts, and the rates and findings that follow from them."""
+"""Accident reports and factor counts, and the rates, forecasts and findings that follow from them."""
 
 import polars as pl
 
 from ..analysis.risk import accidents as rates
 from ..analysis.risk import consequences, factors, trends
+from ..analysis.risk.outlook import AccidentHistory, accident_forecast
 from ..ingest.accident_periods import fixed_period
 from ..ingest.accidents import read_accidents
 from ..ingest.factors import read_factor_counts
@@ -13,6 +14,7 @@ from ..schemas.project.accidents import AccidentReports, FactorCounts
 from ..schemas.project.settings import Settings
 from ..schemas.tables.accidents import (
     AccidentBreakdowns,
+    AccidentForecasts,
     AccidentLosses,
     AccidentMeasures,
     AccidentPeriods,
@@ -51,6 +53,7 @@ def factor_source(counts: FactorCounts, reading: Reading) -> tuple[pl.DataFrame,
     AccidentBreakdowns,
     AccidentLosses,
     FnCurves,
+    AccidentForecasts,
     Findings,
     group="risk",
     needs=has("accident_reports"),
@@ -64,9 +67,24 @@ def accident_rates(
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     periods = accident_periods.filter(pl.col("source").is_in(list(accident_reports)))
-    confidence, lines = settings.confidence, {name: dict(source.fn_lines) for name, source in accident_reports.items()}
+    confidence = settings.confidence
+    lines = {name: source.fn_lines.model_dump() for name, source in accident_reports.items()}
+    histories = {
+        name: AccidentHistory.of(
+            accidents.filter(source=name), periods.filter(source=name), source.timezone or settings.timezone
+        )
+        for name, source in accident_reports.items()
+    }
+    with_deaths = accident_measures.filter(measure="fatalities")["source"]
+    forecasts = (
+        accident_forecast(history, has_fatalities=name in with_deaths, confidence=confidence).with_columns(
+            source=pl.lit(name)
+        )
+        for name, history in histories.items()
+    )
     tests = trends.accident_trends(accidents, periods)
     overall = trends.with_trends(rates.accident_rates(accidents, periods, confidence=confidence), tests, periods)
+    overall = trends.in_the_present(overall, histories)
     figures = consequences.reported_figures(accidents, accident_measures)
     curves = consequences.fn_curves(figures, periods, lines, confidence=confidence)
     return (
@@ -75,6 +93,7 @@ def accident_rates(
         AccidentBreakdowns.select(rates.breakdown_rates(breakdown_tallies, periods, confidence=confidence)),
         AccidentLosses.select(consequences.expected_losses(figures, periods, confidence=confidence)),
         FnCurves.select(curves),
+        pl.concat([AccidentForecasts.from_rows(), *forecasts], how="diagonal_relaxed"),
         Findings.of(worsening_accidents(overall) + intolerable_frequencies(curves)),
     )
 
@@ -112,16 +131,15 @@ def worsening_accidents(rates: pl.DataFrame) -> list[Finding]:
             "trend",
             row["source"],
             f"The rate of {row['severity']} accidents is rising (Laplace {row['laplace']:.2f}, p = "
-            f"{row['p_value']:.2g}), so its average over the window understates today's. See accident_years, and "
-            "set `from` to a later date for a current rate.",
+            f"{row['p_value']:.2g}), so its average over the window understates today's. Plan with accident_forecasts.",
         )
         for row in rising.unique("source", keep="first", maintain_order=True).iter_rows(named=True)
     ]
 
 
 def intolerable_frequencies(curves: pl.DataFrame) -> list[Finding]:
-    """Each source's point that is furthest above the tolerable line."""
-    above = curves.filter(pl.col("zone") == "intolerable")
+    """Each source's point that is furthest above a tolerable line that the project sets."""
+    above = curves.filter("is_limit_set", zone="intolerable")
     furthest = above.sort("source", pl.col("tolerable") / pl.col("frequency"), "fatalities")
     return [
         Finding(
@@ -130,7 +148,7 @@ def intolerable_frequencies(curves: pl.DataFrame) -> list[Finding]:
             f"Accidents with {row['fatalities']} or more deaths happen {row['frequency']:.3g} times a year "
             f"({row['frequency_lower']:.3g} to {row['frequency_upper']:.3g}) "
             f"{'for each unit' if row['is_per_unit'] else 'in the whole source'}, above the tolerable "
-            f"{row['tolerable']:.3g}. If that is not the line that applies to you, set `fn_lines`.",
+            f"{row['tolerable']:.3g} of `fn_lines`.",
             "critical" if row["frequency_lower"] > row["tolerable"] else "warning",
         )
         for row in furthest.unique("source", keep="first", maintain_order=True).iter_rows(named=True)

@@ -46,7 +46,9 @@ def fn_curves(
     at_one = tolls.unique("source").with_columns(fatalities=pl.lit(1, pl.Int64), count=pl.lit(0, pl.Int64))
     limits = pl.DataFrame(
         [{"source": source, **given} for source, given in lines.items()],
-        schema={"source": pl.String, "tolerable": float, "negligible": float, "slope": float, "per_unit": bool},
+        schema={"source": pl.String}
+        | dict.fromkeys(("tolerable", "negligible", "slope"), pl.Float64)
+        | dict.fromkeys(("per_unit", "is_limit_set"), pl.Boolean),
     )
     points = (
         pl.concat([tolls.filter(pl.col("fatalities") > 0), at_one])

@@ -1,13 +1,17 @@
 """Whether the rate of accidents is changing."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import MICROSECONDS_PER_HOUR
+from ..forecasting.direction import present_direction
 from ..frames import ratio, status
 from .accidents import with_all_severities
+from .outlook import SERIES, AccidentHistory, is_tallied
 
 FEWEST_ACCIDENTS = 4
 
@@ -24,13 +28,13 @@ def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFr
         before=(pl.col("share").cum_sum() - pl.col("share")).over("source"),
         yearly_variance=(1 - (pl.col("share") ** 3).sum().over("source")) / 12,
     )
-    is_tallied = _is_tallied().over("source")
+    is_yearly = is_tallied().over("source")
     part_of_year = (
         (pl.col("occurred_at") - pl.col("started_at")).dt.total_microseconds() / MICROSECONDS_PER_HOUR / pl.col("hours")
     )
     placed = accidents.join(years.drop_nulls("share"), on=["source", "year"], maintain_order="left").with_columns(
-        position=pl.col("before") + pl.col("share") * pl.when(is_tallied).then(0.5).otherwise(part_of_year),
-        variance=pl.when(is_tallied).then("yearly_variance").otherwise(1 / 12),
+        position=pl.col("before") + pl.col("share") * pl.when(is_yearly).then(0.5).otherwise(part_of_year),
+        variance=pl.when(is_yearly).then("yearly_variance").otherwise(1 / 12),
     )
     # An accident at either end is what set the window there, and says nothing about a trend.
     is_at_end = ((pl.col("position") - 0.5).abs() > 0.5 - 1e-12) & pl.col("position").is_first_distinct().over("source")
@@ -63,8 +67,14 @@ def with_trends(rates: pl.DataFrame, trends: pl.DataFrame, periods: pl.DataFrame
     return joined.with_columns(pl.col("trend_status").fill_null(untested))
 
 
-def _is_tallied() -> pl.Expr:
-    """Whether the dates only name months or years: several accidents share one, and none are closer than a month."""
-    dates = pl.col("occurred_at").unique().sort()
-    is_monthly = (dates.diff().min() >= pl.duration(days=27)).fill_null(True)
-    return is_monthly & (pl.sum("count") > dates.len())
+def in_the_present(rates: pl.DataFrame, histories: Mapping[str, AccidentHistory]) -> pl.DataFrame:
+    """Makes each `verdict` speak of the present: a rate that rose and has clearly turned since is not `worsening`."""
+    signs = {"worsening": 1.0, "improving": -1.0, "none": 0.0}
+    verdicts: list[str | None] = []
+    for source, severity, verdict in rates.select("source", "severity", "verdict").iter_rows():
+        history, sign = histories[source], signs.get(verdict)
+        if sign is not None:
+            counts = history.counts[:, [SERIES.index(severity)]]
+            sign = present_direction(np.array([sign]), counts, history.exposure[:, None]).item()
+        verdicts.append(next((name for name in signs if signs[name] == sign), None))
+    return rates.with_columns(verdict=pl.Series(verdicts, dtype=pl.String))

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from ..layout import describe
 from ..reading import Reader
-from . import assets, data, systems
+from . import assets, data, risk, systems
 from .statement import MOST, URGENCIES, Statement, Urgency
 
 _HEADLINES: dict[str, Callable[[Reader], Iterator[Statement]]] = {
     "Systems against their targets": systems.targets,
     "Next service": systems.services,
     "Assets": assets.assets,
-    "Risk limits": systems.limits,
+    "Accidents": risk.accidents,
+    "Risk limits": risk.limits,
     "Since the last run": data.changes,
     "State of the data": data.state,
 }

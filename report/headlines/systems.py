@@ -1,11 +1,10 @@
-"""The headlines on systems, their service, and risk."""
+"""The headlines on systems and their service."""
 
 from collections.abc import Iterator
 
-from ...schemas.units import HOURS_PER_YEAR
 from .. import cautions, wording
 from ..layout import anchor
-from ..numbers import counted, estimate, number, span
+from ..numbers import span
 from ..reading import Reader, Row
 from ..text import shorten
 from .statement import MOST, Statement, Urgency, the_rest
@@ -87,43 +86,6 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
         text = f"should plan for {wording.expected_failures(row)} in {wording.forecast_period(row)}."
         doubt = cautions.joined([wording.forecast_doubt(row), *cautions.of_source(reader, row["source"])])
         yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
-
-
-def limits(reader: Reader) -> Iterator[Statement]:
-    """A limit that is passed within a year needs action. The parts of a combined model speak through it."""
-    tolls = reader.query(
-        """SELECT *, count(*) OVER () AS urgent FROM (
-          FROM fn_curves WHERE zone = 'intolerable'
-          QUALIFY row_number() OVER (PARTITION BY source ORDER BY frequency / tolerable DESC, fatalities) = 1)
-        ORDER BY frequency / tolerable DESC, source LIMIT $most""",
-        most=MOST,
-    )
-    for row in tolls:
-        text = (
-            f"has {estimate(row, 'frequency')} accidents a year{' per unit' if row['is_per_unit'] else ''} with "
-            f"{counted(row['fatalities'], 'death')} or more; the limit is {number(row['tolerable'])}."
-        )
-        few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < cautions.FEW else ""
-        doubt = cautions.joined([few, *cautions.of_source(reader, row["source"])])
-        urgency = "act" if row["frequency_lower"] > row["tolerable"] else "check"
-        yield Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"]))
-    models = reader.query(
-        """SELECT *, CASE WHEN hours_to_limit <= $year THEN 'act' WHEN hours_to_limit_lower <= $year THEN 'check'
-            WHEN status IN ('ok', 'never', 'beyond_horizon') THEN 'fine' ELSE 'check' END AS urgency,
-          count(*) FILTER (urgency <> 'fine') OVER () AS urgent
-        FROM markov_models m
-        WHERE NOT EXISTS (FROM markov_models WHERE list_contains(string_split(parts, ','), m.model))
-        ORDER BY urgency, hours_to_limit, model LIMIT $most""",
-        year=HOURS_PER_YEAR,
-        most=MOST,
-    )
-    for row in models:
-        doubt = cautions.joined(cautions.of_model(reader, row))
-        yield Statement(
-            row["urgency"], row["model"], wording.time_to_limit(row), doubt, anchor("Markov model", row["model"])
-        )
-    yield from the_rest(tolls)
-    yield from the_rest(models)
 
 
 def _of_system(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:

@@ -1,21 +1,20 @@
 """A source of accidents: by year, severity and type, and what they cost."""
 
 from ...schemas.units import HOURS_PER_YEAR
-from .. import cautions
+from .. import cautions, outlook
 from ..charts.axes import Linear, Logarithmic, Years
 from ..charts.plots import Chart
 from ..charts.rankings import Entry, bar_ranking
-from ..layout import Figure, KeyEntry, Listing, Topic, panel
+from ..layout import Cell, Figure, KeyEntry, Listing, Topic, panel
 from ..numbers import calendar_span, counted, estimate, number, percent, span, whole
 from ..palette import BLACK, BLUE, DASHED, DOTTED, GREEN, ORANGE, RED, SKY
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table, top_of, words
-from ..text import listing
+from ..text import listing, shorten
 from . import factors
 
 _MOST_TYPES = 8
 _SEVERITIES = {"serious": RED, "general": ORANGE, "slight": SKY}
-_VERDICTS = {"worsening": "The rate is rising.", "improving": "The rate is falling.", "none": "It shows no trend."}
 
 
 def accident_topic(reader: Reader, source: Row) -> Topic:
@@ -25,8 +24,14 @@ def accident_topic(reader: Reader, source: Row) -> Topic:
         return Topic("Accident factors", source["source"], [], notes, factors.panels(reader, source))
     record = f"{counted(source['accidents'], 'accident')} in {calendar_span(source['hours'])}"
     pace = f": one every {estimate(source, 'hours_between', span)}." if source["hours_between"] else "."
-    panels = [draw(reader, source) for draw in (_years, _severities, _types, _fn_curve, _losses)]
-    sentences = [record + pace, _VERDICTS.get(source["verdict"], "")]
+    panels = [draw(reader, source) for draw in (_years, _severities, _forecasts, _types, _harm, _fn_curve, _losses)]
+    harm = outlook.harm(reader, source)
+    sentences = [
+        record + pace,
+        f"It {outlook.present_rate(reader, source)}",
+        outlook.coming_year(reader, source),
+        harm and f"It {harm}",
+    ]
     return Topic("Accidents", source["source"], sentences, notes, panels + factors.panels(reader, source))
 
 
@@ -78,6 +83,37 @@ def _severities(reader: Reader, source: Row) -> Figure | None:
     return bar_ranking(entries, Linear("Accidents a year, in the whole source"), rows, key=key)
 
 
+@panel("The coming year", asset="accident_forecasts")
+def _forecasts(reader: Reader, source: Row) -> Listing | None:
+    rows = reader.query(
+        """SELECT * FROM accident_forecasts WHERE source = $source AND status IN ('ok', 'no_accidents')
+        ORDER BY list_position(['all', 'slight', 'general', 'serious', 'fatal'], severity)""",
+        source,
+    )
+    columns: Columns = {
+        "Accidents": lambda row: Cell(row["severity"].capitalize(), row["model"].replace("_", " ")),
+        "To expect": figures("expected_accidents"),
+        "Chance of any": figures("probability", outlook.chance),
+    }
+    return table(rows, columns, f"Small figures are {reader.bounds}, and the model that the past supports.")
+
+
+@panel("Harm by type", width=2)
+def _harm(reader: Reader, source: Row) -> Listing | None:
+    rows = outlook.harm_by_type(reader, source)
+    if not any(row["type"] and (row["serious"] or row["injuries"] or row["loss"]) for row in rows):
+        return None
+    del rows[_MOST_TYPES:]
+    columns: Columns = {
+        "Type": lambda row: Cell(shorten(row["type"] or "not stated")),
+        "Serious accidents": figures("serious", whole),
+        "Deaths": figures("deaths", whole),
+        "Injuries": figures("injuries", whole),
+        "Share of the loss": figures("loss_share", percent),
+    }
+    return table(rows, columns, top_of(rows, "types", "accidents"))
+
+
 @panel("Accidents by type", asset="accident_breakdowns")
 def _types(reader: Reader, source: Row) -> Figure | None:
     rows = reader.query(
@@ -99,7 +135,8 @@ def _types(reader: Reader, source: Row) -> Figure | None:
 @panel("F-N curve: how often lives are lost", asset="fn_curves")
 def _fn_curve(reader: Reader, source: Row) -> Figure | None:
     rows = reader.query(
-        """SELECT fatalities, frequency, frequency_lower, frequency_upper, tolerable, negligible, is_per_unit
+        """SELECT fatalities, frequency, frequency_lower, frequency_upper, tolerable, negligible, is_per_unit,
+          is_limit_set
         FROM fn_curves WHERE source = $source AND status = 'ok' ORDER BY fatalities""",
         source,
     )
@@ -119,6 +156,8 @@ def _fn_curve(reader: Reader, source: Row) -> Figure | None:
     chart.line(rows, "fatalities", "frequency")
     chart.points(rows, "fatalities", "frequency", "Recorded", BLUE)
     caption = "Above the tolerable limit, risk must be reduced; between the limits, as far as is reasonable."
+    if not rows[0]["is_limit_set"]:
+        caption = "These limits are placeholders: set “fn_lines” to those that apply to you."
     return chart.figure(rows, caption=caption)
 
 

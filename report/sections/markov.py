@@ -1,6 +1,7 @@
 """A Markov model: its states, and when the worst of them becomes too likely."""
 
-from .. import cautions
+from ...schemas.chain_rules import PRESENT_MIX
+from .. import cautions, outlook
 from ..charts.axes import Linear, Logarithmic
 from ..charts.plots import Chart
 from ..charts.shapes import NARROW, WIDE
@@ -11,7 +12,6 @@ from ..palette import BLACK, RED, SERIES, SOLID
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import listing, shorten
-from ..wording import time_to_limit
 
 _MOST_TRANSITIONS = 20
 _MOST_CROSSINGS = 8
@@ -27,11 +27,13 @@ def model_topic(reader: Reader, model: Row) -> Topic:
     )
     sentences = [
         f"It combines {_parts(model)} into {counted(model['states'], 'state')}." if is_combined else "",
-        f"Starting in “{shorten(model['start'], 30)}”, it {time_to_limit(model)}",
+        f"Starting in “{shorten(model['start'], 30)}”, it {outlook.of_model(reader, model)}",
+        "It is the waterway study's model of three states, which every accident source gets." * model["is_automatic"],
+        f"Its states and rates are those seen in {shorten(model['source'])}." if model["source"] else "",
         "Its rates are those of one unit of exposure." if is_per_unit else "",
         f"It moves in steps of {span(model['step_hours'])}." if model["step_hours"] else "",
     ]
-    panels = [_probabilities(reader, model), _worst_state(reader, model), _crossings(reader, model)]
+    panels = [draw(reader, model) for draw in (_probabilities, _from_the_present, _worst_state, _crossings)]
     panels += [_joint_states(reader, model)] if is_combined else [_diagram(reader, model), _transitions(reader, model)]
     return Topic("Markov model", model["model"], sentences, cautions.of_model_in_full(reader, model), panels)
 
@@ -42,6 +44,15 @@ def _parts(model: Row) -> str:
 
 @panel("Chance of each state", asset="markov_probabilities")
 def _probabilities(reader: Reader, model: Row) -> Figure | None:
+    return _chances(reader, model)
+
+
+@panel("Chance of each state, from the present mix")
+def _from_the_present(reader: Reader, model: Row) -> Figure | None:
+    return _chances(reader, model | {"start": PRESENT_MIX}) if model["source"] else None
+
+
+def _chances(reader: Reader, model: Row) -> Figure | None:
     rows = reader.query(
         """WITH likeliest AS (
           SELECT state, count(*) OVER () AS total FROM markov_probabilities WHERE model = $model AND start = $start

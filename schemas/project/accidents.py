@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, NonNegativeInt, model_validator
+from pydantic import BeforeValidator, NonNegativeInt, computed_field, model_validator
 
 from ..rows import AccidentRows, ExposureRows, FactorRows
 from .base import NotNegative, Positive, Section
@@ -47,7 +47,8 @@ class Breakdown(Section):
 
 class FnLines(Section):
     tolerable: Positive = 1e-2
-    """The highest tolerable frequency a year of accidents with one or more deaths."""
+    """The highest tolerable frequency a year of accidents with one or more deaths. The default is a placeholder, and
+    raises no alarm."""
     negligible: Positive = 1e-4
     """The frequency a year below which such accidents are negligible."""
     slope: NotNegative = 1
@@ -60,6 +61,12 @@ class FnLines(Section):
         if self.negligible > self.tolerable:
             raise ValueError(f"negligible ({self.negligible:g}) is above tolerable ({self.tolerable:g}). Set both.")
         return self
+
+    @computed_field
+    @property
+    def is_limit_set(self) -> bool:
+        """A computed field, so that setting the line to its default also changes the fingerprint."""
+        return "tolerable" in self.model_fields_set
 
 
 def _as_breakdown(given: object) -> object:

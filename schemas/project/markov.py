@@ -4,7 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import prod
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, NonNegativeInt, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeInt,
+    ValidationError,
+    ValidationInfo,
+    computed_field,
+    model_validator,
+)
 
 from ..chain_rules import (
     HIGHEST_THRESHOLD,
@@ -123,8 +131,10 @@ class MarkovModel(Section):
                 position_of(name, self.states, key)
         return self
 
+    @computed_field
     @property
     def is_limit_set(self) -> bool:
+        """A computed field, so that setting the limit to its default also changes the fingerprint."""
         return "tolerable" in self.model_fields_set
 
     def references(self) -> Iterator[Reference]:
@@ -146,7 +156,9 @@ def with_default_models(models: Mapping[str, MarkovModel], accident_sources: Ite
     for source in accident_sources:
         for name in (name for name, model in models.items() if model.source == source):
             try:
-                found[name] = three_states(source, models[name].model_dump(exclude_unset=True, exclude={"source"}))
+                found[name] = three_states(
+                    source, models[name].model_dump(exclude_unset=True, exclude={"source", "is_limit_set"})
+                )
             except ValidationError as error:
                 raise ValueError(f"markov.{name}: {error.errors()[0].get('ctx', {})['error']}") from None
         found.setdefault(source, three_states(source, {}))

@@ -71,10 +71,29 @@ class AccidentRates(SeverityTable, key="source severity"):
     hours_between_lower: float = lower("hours_between")
     hours_between_upper: float = upper("hours_between")
     status: str = column("`ok`, `no_accidents` or `no_exposure`.")
-    laplace: float = optional("Laplace's statistic over the exposure; above zero, the rate is rising.")
+    laplace: float = optional("Laplace's statistic over the whole window; above zero, accidents come late in it.")
     p_value: float = optional("Its two-sided p-value under a constant rate.")
-    verdict: str = optional("`worsening`, `improving` or `none`.")
+    verdict: str = optional("The present trend: `worsening`, `improving` or `none`.")
     trend_status: str = column("`ok`, or why there is no test: `no_dates`, `few_accidents` or `one_period`.")
+
+
+class AccidentForecasts(SourceTable, key="source severity hours"):
+    """One row per accident source and severity: the accidents to expect in the year after its window."""
+
+    severity: str = column(
+        "`slight`, `general`, `serious`, `all`, or `fatal` for those with a death.", isin=(*SEVERITIES, "all", "fatal")
+    )
+    hours: float = column("The hours ahead: 8,760.", gt=0)
+    accidents: int = column("Accidents counted in the window.", ge=0)
+    recent_accidents: float = optional("Those of its last year, per 8,760 hours; null if it has no earlier ones.", ge=0)
+    expected_accidents: float = optional("The count to expect, in the whole source at its last size.", ge=0)
+    expected_accidents_lower: float = optional("Lower prediction bound on the count, at the project's confidence.")
+    expected_accidents_upper: float = optional("Upper prediction bound on the count, at the project's confidence.")
+    probability: float = optional("The chance of at least one; null if none is on record.", ge=0, le=1)
+    probability_lower: float = lower("the probability")
+    probability_upper: float = upper("the probability")
+    model: str = optional("The model that the source's past supports, such as `constant_rate` or `recent_rate`.")
+    status: str = column("`ok`, `no_accidents`, `no_exposure`, or `not_reported` for `fatal` with no column of deaths.")
 
 
 class AccidentYears(SeverityTable, key="source year severity"):
@@ -127,5 +146,6 @@ class FnCurves(SourceTable, key="source fatalities"):
     is_per_unit: bool = column("Whether the frequency and the lines are for one unit of exposure, not the source.")
     tolerable: float = column("The tolerable line at N.")
     negligible: float = column("The negligible line at N.")
+    is_limit_set: bool = column("Whether the project sets the tolerable line; if not, the lines are placeholders.")
     zone: str = optional("`intolerable`, `alarp` (between the lines) or `negligible`; null with no such accident.")
     status: str = column("`ok`, `no_accidents` or `no_exposure`.")

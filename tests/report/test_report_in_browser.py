@@ -95,7 +95,7 @@ def test_the_demos_report_is_tidy(page, demo):
 def test_every_headline_begins_on_the_first_screen(page, demo):
     visit(page, demo.folder, DESKTOP)
     tops = [each.bounding_box()["y"] for each in page.locator(".headline p:first-of-type").all()]
-    assert len(tops) == 6
+    assert len(tops) == 7
     assert max(tops) < 800
 
 

@@ -49,7 +49,7 @@ def _scanned(sample: Scan, variants: Variants, thresholds: Sequence[float]) -> F
     found = np.full((*first.shape, len(thresholds)), np.inf)
     for place, limit in enumerate(thresholds):
         signs = np.where(first > limit, -1.0, 1.0)
-        furthest = np.where(first > limit, -lowest, highest)
+        furthest: Floats = np.maximum(signs * highest, signs * lowest)
         is_near = furthest - signs * limit > -0.2 * min(limit, 1 - limit)
         scan = _Scan(sample.times, curves[is_near], signs[is_near], limit, variants.step or 0.0)
         found[is_near, place] = scan.first_crossings()
