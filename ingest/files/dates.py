@@ -53,8 +53,8 @@ _ZONES = {
 _HALVES = {"a": 0, "上午": 0, "오전": 0, "p": 12, "下午": 12, "오후": 12}
 # What SAP, databases and spreadsheets write for no date, and for "not yet".
 _NO_DATE = (
-    r"^(?:0+(?:[-./]0+[-./]0+|\.0+)?|0001-01-01|0?1[./]0?1[./](?:0001|1900)|1900-01-01|19000101|1/0/1900"
-    r"|00[./]01[./]1900|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$|^(?:00|24):00:00$"
+    r"^(?:0+[-./]0+[-./]0+|00000000|0001-01-01|0?1[./]0?1[./](?:0001|1900)|1900-01-01|19000101|1/0/1900"
+    r"|00[./]01[./]1900|9999-12-31|31[./]12[./]9999|12/31/9999|99991231)(?:[ T].*)?$"
 )
 _NO_DAYS = [
     *(date(year, 1, 1) for year in (1753, 1800, 1900, 1904, 3000, 9999)),
@@ -67,6 +67,11 @@ _USUAL = datetime(1905, 1, 1), datetime(2079, 1, 1)
 
 def is_placeholder(cells: pl.Expr) -> pl.Expr:
     return cells.str.contains(_NO_DATE)
+
+
+def is_no_date(cells: pl.Expr) -> pl.Expr:
+    """In a column known to be of dates, a zero is a placeholder too, and so is a workbook's day 0 or 1."""
+    return is_placeholder(cells) | cells.is_in(["0", "0.0", "00:00:00", "24:00:00"])
 
 
 def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_first: bool = False) -> pl.DataFrame:

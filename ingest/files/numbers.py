@@ -55,8 +55,8 @@ def currencies_in(cells: pl.Series) -> frozenset[str]:
     """The currencies that the cells name. A sign that stands for one currency is given as its code."""
     # Most columns are plain numbers, which is quicker to see than what else they hold.
     dressed = cells.filter(cells.cast(pl.Float64, strict=False).is_null())
-    marks = dressed.unique().str.extract(f"({_CURRENCY})").drop_nulls().unique()
-    return frozenset(_CODE_OF.get(mark.rstrip("."), mark.rstrip(".")) for mark in marks)
+    marks: list[str] = dressed.str.extract(f"({_CURRENCY})").drop_nulls().str.strip_suffix(".").unique().to_list()
+    return frozenset(_CODE_OF.get(mark, mark) for mark in marks)
 
 
 def are_several(currencies: frozenset[str]) -> bool:

@@ -9,7 +9,7 @@ import polars as pl
 from ...schemas.project.files import TableFile
 from .ambiguity import Tally
 from .date_parts import day_and_clock
-from .dates import is_placeholder, read_times
+from .dates import is_no_date, read_times
 from .durations import TimeUnit, hours_in_each
 from .grid import Piece
 from .normalisation import meaningful, unless_among
@@ -66,7 +66,7 @@ class TwoReadings:
         chosen = _first_filled(piece, choices, form, is_time=True)
         days, clocks = zip(*(day_and_clock(piece.cells, choice, form.blank_values) for choice in choices), strict=True)
         text = days = piece.cells.select(_of_chosen(chosen, days)).to_series()
-        is_filled = meaningful(pl.first()).is_not_null() & ~is_placeholder(pl.first())
+        is_filled = meaningful(pl.first()).is_not_null() & ~is_no_date(pl.first())
         if any(clock is not None for clock in clocks):
             clocks = piece.cells.select(_of_chosen(chosen, clocks)).to_series()
             is_filled = is_filled | ~clocks.str.contains(_NO_TIME).fill_null(True)
@@ -112,7 +112,7 @@ def _first_filled(piece: Piece, choices: list[list[str]], form: TableFile, *, is
 
     def is_filled(columns: list[str]) -> pl.Expr:
         if is_time:
-            return ~is_placeholder(meaningful(pl.col(columns[0]), form.blank_values))
+            return ~is_no_date(meaningful(pl.col(columns[0]), form.blank_values))
         return pl.any_horizontal(meaningful(pl.col(columns), form.blank_values).is_not_null())
 
     numbered = (pl.when(is_filled(columns)).then(index) for index, columns in enumerate(choices))
