@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
-from bathtub.analysis.life.ratios import CovariateFit, hazard_ratios, rate_ratios
+from bathtub.analysis.life import CovariateFit, hazard_ratios, rate_ratios
 
 COVARIATES = ["maker", "load", "site", "noise"]
 RATIOS = {"maker": 2.0, "load": 1.5, "site": 1.0, "noise": 1.0}

@@ -6,10 +6,8 @@ import polars as pl
 
 from ..schemas.project.accidents import AccidentReports, Breakdown
 from ..schemas.tables.accidents import BreakdownTallies
-from .files.ambiguity import DECIMAL, Evidence, Tally, choose
-from .files.formats import naming
+from .extra_columns import numbers_under
 from .files.normalisation import unified
-from .files.numbers import read_numbers
 from .reading import Reading
 
 
@@ -34,13 +32,7 @@ def breakdown_tallies(
 
 def _numbers(accidents: pl.DataFrame, header: str, reports: AccidentReports, reading: Reading) -> pl.Series:
     cells = accidents[f"cell:{header}"]
-    both = read_numbers(cells)
-    first, second = both["first"], both["second"]
-    kinds = (first.is_not_null() & second.is_null(), first.is_null() & second.is_not_null(), first != second)
-    only_first, only_second, either = (Tally.of(kind, cells, accidents["line"]) for kind in kinds)
-    evidence = Evidence(reports.path, header, only_first, only_second, either, favours_first=False)
-    with naming(reading.key):
-        numbers = both[choose(DECIMAL, reports.decimal, [evidence], [])]
+    numbers = numbers_under(header, accidents, reports, reading)
     if (unread := cells.filter(numbers.is_null()).drop_nulls()).len():
         reading.note(
             "unread_breakdown",

@@ -16,7 +16,7 @@ from .rows import Rows
 
 def read_life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The kept rows in hours or their own unit, and the pairs of up and down times."""
-    rows = reading.open(data)
+    rows = reading.open(data, extra_headers=data.covariates)
     failed = is_failure(rows.frame["status"], data, reading.key) if rows.has("status") else pl.lit(True)
     kept = reading.settle(_without_contradictions(rows.with_columns(is_failure=failed).checked()))
     if rows.has("time_upper") and not rows.has("status") and kept["time_upper"].has_nulls():

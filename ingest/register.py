@@ -27,8 +27,8 @@ class Registered:
     """The assets that the register's `where` excludes, whose work orders are left out with them."""
 
 
-def read_register(register: Register, reading: Reading) -> Registered:
-    rows = reading.open(register, part="register").without_repeats().selected()
+def read_register(register: Register, reading: Reading, covariates: tuple[str, ...] = ()) -> Registered:
+    rows = reading.open(register, part="register", extra_headers=covariates).without_repeats().selected()
     excluded = rows.frame.filter(~pl.col("is_selected"))["asset"].drop_nulls()
     selected = rows.kept["asset"].drop_nulls()
     if repeated := selected.filter(selected.is_duplicated()).unique().sort().to_list():
@@ -38,7 +38,8 @@ def read_register(register: Register, reading: Reading) -> Registered:
     if rows.has("class"):
         assets = assets.with_columns(pl.col("class").fill_null(UNCLASSIFIED))
     left_out = excluded.filter(~excluded.is_in(selected.implode()))
-    return Registered(assets.select(*register.rows.roles()), rows.has("class"), left_out)
+    cells = [pl.col("^cell:(?s:.*)$"), pl.col("line")] if covariates else []
+    return Registered(assets.select(*register.rows.roles(), *cells), rows.has("class"), left_out)
 
 
 def named_assets(rows: Rows, reading: Reading) -> pl.DataFrame:

@@ -32,17 +32,12 @@ class Design:
     deviations: Floats
     is_used: Flags
     """Which of the caller's rows have every covariate, and so are in `columns`."""
+    units: int
 
     @classmethod
     def of(cls, covariates: pl.DataFrame, units: Floats, failures: Floats) -> Self:
         """A covariate that tells no units apart, or nearly all, is set aside, so that its blanks cost no rows."""
-        given = [
-            column.cast(pl.Float64) if column.dtype.is_numeric() else column.cast(pl.String) for column in covariates
-        ]
-        given = [
-            column.set(~column.is_finite().fill_null(False), None) if column.dtype.is_float() else column
-            for column in given
-        ]
+        given = list(map(_number_or_category, covariates))
         faults = [_fault_of(column) for column in given]
         is_used = np.ones(len(units), dtype=bool)
         for column, fault in zip(given, faults, strict=True):
@@ -62,7 +57,7 @@ class Design:
         deviations[deviations == 0] = 1
         table /= deviations
         table[:, 0] = 1
-        return cls(pl.DataFrame(terms, _TERMS, orient="row"), table, deviations[1:], is_used)
+        return cls(pl.DataFrame(terms, _TERMS, orient="row"), table, deviations[1:], is_used, int(weight.sum()))
 
 
 def covariates_in(frame: pl.DataFrame, names: str | Sequence[str]) -> pl.DataFrame:
@@ -72,6 +67,12 @@ def covariates_in(frame: pl.DataFrame, names: str | Sequence[str]) -> pl.DataFra
     if missing := [name for name in listed if name not in frame.columns]:
         raise ValueError(f"There is no column {missing[0]!r}. The columns are {frame.columns}.")
     return pl.DataFrame([frame[name] for name in listed])
+
+
+def _number_or_category(column: pl.Series) -> pl.Series:
+    if not column.dtype.is_numeric():
+        return column.cast(pl.String)
+    return column.cast(pl.Float64).replace([np.nan, np.inf, -np.inf], None)
 
 
 def _fault_of(column: pl.Series) -> str | None:

@@ -26,6 +26,8 @@ _LOG_VARIANCES = (-14.0, 8.0)
 class CovariateFit:
     effects: pl.DataFrame
     """One row per number, and per value of a category but its commonest: `ratio`, its bounds and `p_value`."""
+    units: int
+    """How many have every covariate that is used."""
     log_likelihood: float | None = None
     shape: float | None = None
     """The Weibull shape, which all units share."""
@@ -105,7 +107,7 @@ def _regress(
     effects = design.terms.with_columns(pl.coalesce("status", reasons)).with_columns(
         **{name: pl.when(status="ok").then(pl.Series(values)) for name, values in figures.items()}
     )
-    return CovariateFit(effects, **(peak.figures if peak else {}))
+    return CovariateFit(effects, design.units, **(peak.figures if peak else {}))
 
 
 def _errors(peak: _Maximum, columns: Floats, terms: Floats) -> Floats:

@@ -54,6 +54,8 @@ class CountedRate(Estimate):
 
     exposure: float
     """The running time; for a Weibull of known shape, the scale that a single failure would have given."""
+    is_posterior: bool = False
+    """Whether the count and the time include a prior's. The gamma then says all, and no failure is added."""
 
     @quietly
     def at(self, failures: Floats) -> Distribution:
@@ -63,7 +65,8 @@ class CountedRate(Estimate):
 
     def draw(self, count: int, extra_failures: float = 0) -> Distribution:
         """The gamma distribution whose mean is the estimated rate, so that a sum of many does not drift."""
-        return self.at(_gamma_strata(self.failures + extra_failures, count)[strata(self.name, count, 0)])
+        shape = self.failures + (0 if self.is_posterior else extra_failures)
+        return self.at(_gamma_strata(shape, count)[strata(self.name, count, 0)])
 
 
 @quietly
@@ -199,7 +202,8 @@ def _tried(system: SystemModel, estimates: dict[str, Estimate], trials: dict[Est
 
 def _most_harmful(system: SystemModel, estimates: dict[str, Estimate], hours: float) -> Estimate | None:
     """The counted rate for which one more failure lowers the reliability most."""
-    rates = sorted({one for one in estimates.values() if isinstance(one, CountedRate)}, key=lambda one: one.name)
+    counted = {one for one in estimates.values() if isinstance(one, CountedRate) and not one.is_posterior}
+    rates = sorted(counted, key=lambda one: one.name)
     if len(rates) < 2:
         return next(iter(rates), None)
     trials: dict[Estimate, Distribution] = {}

@@ -12,6 +12,7 @@ from ...analysis.fleet.history import Tallies
 from ...analysis.fleet.rates import mode_rates, without_pooled_listings
 from ...analysis.populations import KEY, LEVELS, at_level
 from ...schemas.project.failures import FailureCounts, FailureLog, FailureSource
+from ...schemas.project.priors import Prior
 from ...schemas.project.settings import Settings
 from ...schemas.tables.base import Level
 from ...schemas.tables.findings import Findings
@@ -21,6 +22,7 @@ from ...schemas.tables.trends import Backtests, BadActors, CumulativeFailures, F
 from ..engine.steps import has, table_asset
 from . import findings
 from .observation import with_shared_gaps, without_doubtful_trends
+from .priors import with_posteriors
 
 POOLED: tuple[Level, ...] = ("all", "class")
 PEERS = ("source", "class")
@@ -44,7 +46,9 @@ def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.Dat
 
 
 @table_asset(FailureRates, FailureModes, Findings, group="fleet", needs=has("failure_sources"))
-def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
+def failure_rates(
+    exposures: pl.DataFrame, mode_counts: pl.DataFrame, priors: dict[str, dict[str, Prior]], settings: Settings
+) -> tuple[pl.DataFrame, ...]:
     confidence, exposures = settings.confidence, _ordered(exposures)
     overall = fleet.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
     by_mode = pl.concat(
@@ -54,7 +58,8 @@ def failure_rates(exposures: pl.DataFrame, mode_counts: pl.DataFrame, settings: 
     counts = without_pooled_listings(_at_levels(mode_counts, POOLED))
     shares = fleet.failure_modes(counts, by=KEY, confidence=confidence)
     doubts = findings.implausible_exposures(overall.filter(pl.col("level") != "asset"))
-    return pl.concat([overall, by_mode], how="diagonal"), shares, Findings.of(doubts)
+    overall, conflicts = with_posteriors(overall, priors, confidence)
+    return pl.concat([overall, by_mode], how="diagonal"), shares, Findings.of([*doubts, *conflicts])
 
 
 @table_asset(Availability, group="fleet", needs=has("failure_logs", "life_data"))

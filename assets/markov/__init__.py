@@ -36,13 +36,14 @@ def markov_models(
     subsystem_rates: pl.DataFrame,
     exposures: pl.LazyFrame,
     fits: pl.LazyFrame,
+    failure_rates: pl.LazyFrame,
     state_times: pl.DataFrame,
     state_transitions: pl.DataFrame,
     markov: dict[str, MarkovModel],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     models = with_default_models(markov, accident_rates["source"].unique(maintain_order=True))
-    rates = CountedRates(accident_rates, subsystem_rates, exposures, fits)
+    rates = CountedRates(accident_rates, subsystem_rates, exposures, fits, failure_rates)
     observed = {
         name: ObservedChain.of(name, model, state_times, state_transitions)
         for name, model in models.items()

@@ -20,7 +20,7 @@ def of_rates(model: str, bases: Sequence[Basis]) -> Iterator[Finding]:
         if basis.rate is None:
             message = f"{basis.source!r} has no hours to count the {basis.name} in, so the model has no results."
             yield Finding("no_exposure", model, f"{message} Check the source, or give a `rate`.")
-        elif not basis.events:
+        elif not basis.rate.events:
             yield Finding(
                 basis.status,
                 model,

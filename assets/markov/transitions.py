@@ -35,7 +35,7 @@ class Basis(NamedTuple):
     def status(self) -> str:
         if self.rate is None:
             return "no_exposure"
-        return "ok" if self.events else "no_accidents" if self.is_of_accidents else "no_events"
+        return "ok" if self.rate.events else "no_accidents" if self.is_of_accidents else "no_events"
 
 
 @dataclass
@@ -46,6 +46,7 @@ class CountedRates:
     subsystem_rates: pl.DataFrame
     exposures: pl.LazyFrame
     fits: pl.LazyFrame
+    failure_rates: pl.LazyFrame
     _known: dict[tuple[object, ...], Basis] = field(default_factory=dict[tuple[object, ...], Basis])
 
     def basis(self, link: MarkovTransition, key: str) -> Basis | None:
@@ -103,7 +104,15 @@ class CountedRates:
             )
         count = Count(row[events], row[hours]) if row[hours] else None
         ageing = self._ageing(source, row["level"], population) if events == "failures" else None
-        return Basis(source, f"{events} of {population}", row[events], row[hours], count, False, False, ageing)
+        name = f"{events} of {population}"
+        if events == "failures" and (posterior := self._posterior(source, row["level"], population)):
+            count, name = posterior, f"{name}, with their prior"
+        return Basis(source, name, row[events], row[hours], count, False, False, ageing)
+
+    def _posterior(self, source: str, level: str, population: str) -> Count | None:
+        rates = self.failure_rates.filter(source=source, level=level, population=population)
+        found = rates.select(pl.col("worth_failures") + pl.col("failures"), "posterior_rate").drop_nulls().collect()
+        return next((Count(shape, shape / rate, is_posterior=True) for shape, rate in found.iter_rows()), None)
 
     def _ageing(self, source: str, level: str, population: str) -> str | None:
         fits = self.fits.filter(source=source, level=level, population=population, measure="failure", method="mle")

@@ -1,4 +1,4 @@
-"""What is known of each component: given in the project file, or taken from its population's selected fits."""
+"""What is known of each component: given in the project file, or its population's posterior rate or selected fits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -72,6 +72,10 @@ class Catalogue:
         part = ComponentLife(_UNKNOWN, repair=repair, source=key["source"], population=key["population"])
         if rate["time_unit"] != "hours":
             return replace(part, status="not_hours")
+        if rate["posterior_rate"]:
+            shape = rate["worth_failures"] + rate["failures"]
+            posterior = counted_rate(name, shape, shape / rate["posterior_rate"])
+            return replace(part, life=replace(posterior, is_posterior=True))
         if "failure" in selected:
             fit = selected["failure"]
             method = "fixed_shape" if fit["method"] == "fixed_shape" else "mle"

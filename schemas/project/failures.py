@@ -9,6 +9,7 @@ from ..units import hours_in
 from .base import NotNegative, Positive, Section, Texts, as_list
 from .blocks import FamilyKey
 from .files import TableFile, WindowedFile
+from .priors import Prior
 
 FAILURE_KINDS = ("failure_logs", "life_data", "failure_counts")
 
@@ -34,15 +35,30 @@ class Support(Section):
     """The failures expected in the design life."""
 
 
-class Fitted(Section):
+class Rated(Section):
+    priors: dict[str, Prior] = {}
+    """Population → a prior on its failure rate. The population is a class, an asset or `all`."""
+
+
+class Fitted(Rated):
     select_by: Literal["aicc", "r_squared"] = "aicc"
     """What chooses the selected family."""
     shape: Positive | dict[str, Positive] | None = None
     """A known Weibull shape: one for the whole source, or a table by population, part or `"class/part"`."""
     families: Annotated[tuple[FamilyKey, ...], BeforeValidator(as_list)] = ()
     """Candidates beside the usual four: `limited_weibull`, in which only a fraction can fail, and `weibull_3p`."""
+    covariates: Texts = ()
+    """Headers of the life data, or of a log's register, whose effects on failures are estimated."""
+    categories: Texts = ()
+    """Those of the `covariates` whose numbers are only names, such as the numbers of sites."""
     support: Support | None = None
     """The figures that the operational availabilities need."""
+
+    @model_validator(mode="after")
+    def _check_categories(self) -> Self:
+        if stray := [header for header in self.categories if header not in self.covariates]:
+            raise ValueError(f"{stray[0]!r} is among the `categories`. List it in `covariates` too.")
+        return self
 
     def known_shape(self, *names: str | None) -> float | None:
         """The shape under the first of these names that has one, or that of the whole source."""
@@ -110,7 +126,9 @@ class FailureLog(Fitted, WindowedFile):
     """The chance that the stock of a part lasts through that wait."""
 
     @model_validator(mode="after")
-    def _require_installation_dates(self) -> Self:
+    def _require_register(self) -> Self:
+        if self.covariates and not self.register_:
+            raise ValueError("`covariates` are columns of a `register`. Add one that lists every asset with them.")
         if self.age_at_start == "installed" and not self.register_:
             raise ValueError('age_at_start = "installed" needs a `register` with an `installed_at` column.')
         return self
@@ -155,7 +173,7 @@ class Modes(TableFile):
     rows = ModeRows
 
 
-class FailureCounts(TableFile):
+class FailureCounts(Rated, TableFile):
     rows = CountRows
 
     hours_are: Literal["per_unit", "total"]

@@ -9,10 +9,11 @@ from pydantic import PrivateAttr, model_validator
 from ..errors import suggest
 from .accidents import AccidentReports, FactorCounts
 from .base import Reference, Section, Texts
-from .failures import FailureCounts, FailureLog, FailureSource, LifeData
+from .failures import FAILURE_KINDS, FailureCounts, FailureLog, FailureSource, LifeData
 from .files import TableFile
 from .markov import MarkovModels
 from .notifications import Notify
+from .priors import Prior
 from .settings import Settings
 from .systems import Systems
 
@@ -59,6 +60,14 @@ class Project(Section):
         return {**self.failure_logs, **self.life_data, **self.failure_counts}
 
     @property
+    def priors(self) -> dict[str, dict[str, Prior]]:
+        return {name: source.priors for name, source in self.failure_sources.items() if source.priors}
+
+    @property
+    def sources_with_covariates(self) -> dict[str, FailureLog | LifeData]:
+        return {name: source for name, source in (self.failure_logs | self.life_data).items() if source.covariates}
+
+    @property
     def system_models(self) -> Systems:
         """`systems`, under a name that no table has."""
         return self.systems
@@ -67,6 +76,12 @@ class Project(Section):
         return next(kind for kind in SOURCE_KINDS if source in getattr(self, kind))
 
     def references(self) -> Iterator[Reference]:
+        for name, priors in self.priors.items():
+            for population, prior in priors.items():
+                key = f"{self.kind_of(name)}.{name}.priors.{population}.source"
+                yield Reference(key, name, FAILURE_KINDS, population)
+                if prior.source is not None:
+                    yield Reference(key, prior.source, FAILURE_KINDS, prior.population)
         for kind, models in (("systems", self.systems), ("markov", self.markov)):
             for name, model in models.items():
                 yield from (found._replace(key=f"{kind}.{name}.{found.key}") for found in model.references())

@@ -22,6 +22,11 @@ class FailureRates(PopulationTable, key="source level population mode"):
     rate_per_size: float = optional("Failures per unit of time and of the register's size.")
     rate_per_size_lower: float = lower("the rate per size")
     rate_per_size_upper: float = upper("the rate per size")
+    prior_rate: float = optional("The mean of the population's gamma prior; null if it has none.", gt=0)
+    worth_failures: float = optional("The prior's shape: the failures that it weighs as much as.", gt=0)
+    posterior_rate: float = optional("(worth_failures + failures) / (worth_failures / prior_rate + exposure).", gt=0)
+    posterior_rate_lower: float = lower("the posterior rate")
+    posterior_rate_upper: float = upper("the posterior rate")
     status: str = column("`ok`, or why a figure is null: `no_failures` or `no_exposure`.")
 
 

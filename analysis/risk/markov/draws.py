@@ -20,7 +20,7 @@ def rates_at(transitions: Sequence[Transition], levels: dict[Count, Floats], row
     rates = np.tile([link.estimate for link in transitions], (rows, 1)).astype(np.float64)
     drawn: dict[Count, Floats] = {}
     for counted, level in levels.items():
-        shape = counted.events / counted.dispersion + (level > 0.5)
+        shape = counted.events / counted.dispersion + (level > 0.5) * (not counted.is_posterior)
         drawn[counted] = np.where(shape > 0, gammaincinv(shape, level), 0.0) * counted.dispersion / counted.hours
     for place, link in enumerate(transitions):
         if isinstance(link.rate, Count) and link.rate in drawn:

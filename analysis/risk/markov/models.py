@@ -29,6 +29,8 @@ class Count:
     hours: float
     dispersion: float = 1.0
     """The variance of the count over its mean; 1 for events that arrive one by one."""
+    is_posterior: bool = False
+    """Whether `events` and `hours` include a gamma prior's, so that the rate's distribution is Γ(events)."""
 
     def __post_init__(self) -> None:
         if not (0 <= self.events < np.inf and 0 < self.hours < np.inf and 1 <= self.dispersion < np.inf):

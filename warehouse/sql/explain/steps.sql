@@ -8,6 +8,11 @@ FROM runs AS r WHERE status = 'succeeded' ORDER BY run_number DESC LIMIT 1;
 SELECT level, population, units, failures, exposure, time_unit, rate, rate_lower, rate_upper, mttf, status
 FROM failure_rates AS r WHERE is_result(r);
 
+-- log data: Prior
+-- posterior_rate = (worth_failures + failures) / (worth_failures / prior_rate + exposure). Systems and models use it.
+SELECT prior_rate, worth_failures, posterior_rate, posterior_rate_lower, posterior_rate_upper
+FROM failure_rates AS r WHERE is_result(r) AND posterior_rate IS NOT NULL;
+
 -- log: Exposure
 -- exposure = hours in service - downtime. Assets that never failed are observed too.
 SELECT min(watched_from) AS watched_from, max(watched_until) AS watched_until, sum(units) AS units,
