@@ -22,6 +22,15 @@ FAN_RATE, BAD_FAN, BAD_FAN_FACTOR = 1 / 6000, "F-405", 5
 COMPRESSOR_SHAPE, COMPRESSOR_SCALE = 2.0, 9000.0
 REPAIR_MU, REPAIR_SIGMA = 2.0, 0.7
 
+TRUCK_PARTS = {
+    "tyres": (3.5, 60_000.0, 9000),
+    "brakes": (2.5, 45_000.0, 5200),
+    "fan belt": (3.0, 120_000.0, 1500),
+    "alternator": (1.0, 90_000.0, 1800),
+}
+"""The Weibull shape, the scale in kilometres, and the mean cost of a failure."""
+PLANNED_COSTS = {"tyres": 2400, "brakes": 1100, "fan belt": 900, "alternator": 700}
+
 WORKERS = {2021: 180, 2022: 200, 2023: 210, 2024: 230, 2025: 240}
 ACCIDENT_RATES = {"slight": 9e-6, "general": 4e-6, "serious": 1.5e-6}
 """Per worker and hour of the calendar."""
@@ -105,6 +114,29 @@ def work_orders(random: Random) -> Iterator[Row]:
     yield 49_002, "M-207", "2025-06-12 08:00", "2025-06-02 11:00", "PM03", "", 410
 
 
+def _truck_failures(random: Random) -> Iterator[tuple[datetime, str, int, int]]:
+    """One truck's failures: the time, part, odometer and cost. Its parts are of any age when the log begins."""
+    first, pace = random.uniform(150_000, 400_000), random.uniform(5, 11)
+    for part, (shape, scale, cost) in TRUCK_PARTS.items():
+        km = 0.0
+        while (km := km + random.weibullvariate(scale, shape)) < first + pace * (END - START) / timedelta(hours=1):
+            if km > first:
+                yield (
+                    START + timedelta(hours=(km - first) / pace),
+                    part,
+                    round(km),
+                    round(cost * random.uniform(0.6, 1.4)),
+                )
+
+
+def truck_orders(random: Random) -> Iterator[Row]:
+    yield "Truck", "Date", "Part", "Odometer", "Cost"
+    failures = sorted((failure, tag) for tag in _tags("T", 601, 20) for failure in _truck_failures(random))
+    for (moment, part, km, cost), tag in failures:
+        # Now and then nobody reads the odometer, or a digit is dropped.
+        yield tag, f"{moment:%Y-%m-%d %H:%M}", part, random.choices((km, 0, km // 10), (98, 1, 1))[0], cost
+
+
 def register() -> Iterator[Row]:
     yield "Tag", "Kind", "Installed"
     yield from ((tag, name, START.date()) for name, kind in KINDS.items() for tag in kind.tags)
@@ -133,6 +165,8 @@ def write_plant(folder: Path, seed: int = SEED) -> None:
     tables: dict[str, Iterable[Row]] = {
         "work_orders": work_orders(Random(seed)),
         "assets": register(),
+        "truck_orders": truck_orders(Random(seed)),
+        "truck_parts": [("Part", "Planned cost"), *PLANNED_COSTS.items()],
         "accidents": accident_reports(Random(seed)),
         "workers": [("Year", "Workers"), *WORKERS.items()],
     }

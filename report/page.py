@@ -16,12 +16,14 @@ from .reading import Reader
 from .saving import replacing
 from .sections.components import components
 from .sections.data import data
+from .sections.plan import maintenance_plan
 from .sections.risk import risk
 from .sections.systems import systems
 from .templating import render
 from .text import shorten
 
 _SECTIONS: dict[str, Callable[[Reader], tuple[str, Sequence[Topic]]]] = {
+    "Maintenance plan": maintenance_plan,
     "Components": components,
     "Systems": systems,
     "Risk": risk,

@@ -35,6 +35,8 @@ class Wishes(NamedTuple):
     """For each family of three parameters, whether it is a candidate."""
     tries_limited: Flags
     """Whether the limited Weibull is a candidate if the best fit extrapolates."""
+    resolution: Floats
+    """The step to which its times are rounded, or 0."""
 
 
 class Selected(NamedTuple):
@@ -78,7 +80,7 @@ class Fitting:
 
     @cached_property
     def _merged(self) -> Sample:
-        return self.sample.merged()
+        return self.sample.merged().unrounded(self.wishes.resolution)
 
     @cached_property
     def maxima(self) -> dict[str, Maximum]:

@@ -15,6 +15,8 @@ from .segments import Flags, Ints, Segments, cached_property, pick
 
 # A life is far beyond the data at this many times both the longest age and the summed ages per failure.
 MOST_EXTRAPOLATED = 100
+# Rounding hardly moves a fit once lives last this many steps.
+COARSE_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,22 @@ class Sample:
         if np.count_nonzero(is_first) >= 0.8 * self.segments.rows:
             return self
         return replace(self.where(is_first), weight=np.add.reduceat(self.weight, np.flatnonzero(is_first)))
+
+    def unrounded(self, resolution: Floats) -> "Sample":
+        """Where a population's lives last only a few steps of its `resolution`, each short one as an interval.
+
+        A life of under half a step is rounded to nothing and never seen, so the others are truncated there.
+        """
+        if not resolution.any():
+            return self
+        is_coarse = (
+            self.exact.segments.sum(self.exact.weight * self.exact.time) < COARSE_STEPS * resolution * self.failures
+        )
+        half = self.segments.repeat(np.where(is_coarse & (self.failures >= COARSE_STEPS / 2), resolution / 2, 0))
+        entry = np.maximum(self.entry, np.minimum(half, self.time))
+        is_rounded = self.is_exact & (self.time < 4 * COARSE_STEPS * half)
+        time = np.where(is_rounded, np.maximum(self.time - half, entry), self.time)
+        return replace(self, time=time, upper=np.where(is_rounded, self.time + half, self.upper), entry=entry)
 
     def at_midpoints(self) -> "Sample":
         """Each interval as a failure at its middle."""

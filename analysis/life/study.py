@@ -69,7 +69,8 @@ class LifeStudy:
     `lives` is as for `fit_lives`. `counts` has the `failures` and `exposure` of groups, whose constant rate is selected
     where lifetimes are too few or absent. A Weibull of a known `shape` is selected wherever that is not null.
     `families` adds "limited_weibull" or "weibull_3p" to the candidates; with `tries_limited`, the first is also one
-    where the best fit extrapolates. These three and `select_by` may be expressions over `by`.
+    where the best fit extrapolates. `resolution` is the step to which times are rounded, such as a day. These four and
+    `select_by` may be expressions over `by`.
 
     >>> study = LifeStudy({"time": [63, 198, 329, 413, 643, 733, 1100, 1282]})
     >>> study.fits().filter("is_selected")["family"].item()
@@ -87,12 +88,13 @@ class LifeStudy:
         shape: Shape = None,
         families: Sequence[str] | pl.Expr = (),
         tries_limited: bool | pl.Expr = True,
+        resolution: float | pl.Expr = 0,
     ) -> None:
         tail_of(confidence)
         frame = as_frame(lives)
         keys, sample, rows = read_lives(frame, by)
         self._confidence, self._select_by, self._families = confidence, select_by, families
-        self._shape, self._tries_limited = shape, tries_limited
+        self._shape, self._tries_limited, self._resolution = shape, tries_limited, resolution
         self._modes = (frame["mode"], rows) if "mode" in frame.columns and "mode" not in keys.columns else None
         self._at_risk = units_at_risk(sample)
         self._pose(keys, sample, self._at_risk[sample.is_exact], counts)
@@ -186,6 +188,7 @@ class LifeStudy:
             _shapes(keys, self._shape),
             {name: families.list.contains(name).fill_null(False).to_numpy() for name in THREE_PARAMETERS},
             _of_groups(keys, self._tries_limited, pl.Boolean).to_numpy(),
+            _of_groups(keys, self._resolution, pl.Float64).fill_null(0).to_numpy(),
         )
 
     @property

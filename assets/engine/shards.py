@@ -15,13 +15,13 @@ import polars as pl
 from ...analysis.populations import LEVELS, at_level
 from ...schemas.tables.base import Level
 
-Split = Literal["asset", "level"]
+Split = Literal["asset", "class", "level"]
 Key = tuple[str | None, ...]
 
 
 @dataclass(frozen=True)
 class Shard:
-    """The assets, or the populations of one level, whose source and name lie from `start` up to `stop`."""
+    """The assets, the classes, or the populations of one level, whose source and name lie from `start` up to `stop`."""
 
     split: Split | None = None
     level: Level | None = None
@@ -44,8 +44,8 @@ class Shard:
     def key_of(self, table: pl.LazyFrame) -> tuple[str, ...]:
         """The columns by which the table is split; none if it is given whole."""
         columns = table.collect_schema()
-        if self.split == "asset":
-            return ("source", "asset") if "asset" in columns else ()
+        if self.split in ("asset", "class"):
+            return ("source", self.split) if self.split in columns else ()
         if self.level is None or not ("level" in columns or "class" in columns):
             return ()
         if self.level == "all":

@@ -8,6 +8,7 @@ from ...schemas.project.failures import FailureSource
 from ...schemas.project.settings import Settings
 from ...schemas.tables.findings import Findings
 from ..engine.steps import has, table_asset
+from .covariates import covariate_effects as covariate_effects
 from .known_shapes import shape_tables, unknown_names
 from .tables import DRAWINGS, TABLES, drawings_of_assets, life_tables
 
@@ -17,10 +18,11 @@ def fits(
     lifetimes: pl.LazyFrame,
     failure_rates: pl.DataFrame,
     exposures: pl.DataFrame,
+    windows: pl.DataFrame,
     failure_sources: Mapping[str, FailureSource],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
-    return life_tables(lifetimes, failure_rates, exposures, failure_sources, settings)
+    return life_tables(lifetimes, failure_rates, exposures, windows, failure_sources, settings)
 
 
 @table_asset(Findings, group="life", needs=lambda project: shape_tables(project.failure_sources))
@@ -34,8 +36,9 @@ def worst_asset_lives(
     lifetimes: pl.LazyFrame,
     failure_rates: pl.LazyFrame,
     bad_actors: pl.LazyFrame,
+    windows: pl.DataFrame,
     failure_sources: Mapping[str, FailureSource],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     """The points and curves of each log's worst assets."""
-    return drawings_of_assets(lifetimes, failure_rates, bad_actors, failure_sources, settings)
+    return drawings_of_assets(lifetimes, failure_rates, bad_actors, windows, failure_sources, settings)

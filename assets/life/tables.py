@@ -38,11 +38,12 @@ def life_tables(
     lifetimes: pl.LazyFrame,
     failure_rates: pl.DataFrame,
     exposures: pl.DataFrame,
+    windows: pl.DataFrame,
     failure_sources: Mapping[str, FailureSource],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     """The rows of each of `TABLES`, and then the findings."""
-    study_of = partial(_study, lifetimes, failure_sources, settings)
+    study_of = partial(_study, lifetimes, windows, failure_sources, settings)
     rates, mode_rates = failure_rates.filter(pl.col("mode").is_null()), failure_rates.drop_nulls("mode")
     drawn = exposures.filter(_is_pooled).select(KEY).unique()
     is_mixture = _is_mixture(exposures)
@@ -87,6 +88,7 @@ def drawings_of_assets(
     lifetimes: pl.LazyFrame,
     failure_rates: pl.LazyFrame,
     bad_actors: pl.LazyFrame,
+    windows: pl.DataFrame,
     failure_sources: Mapping[str, FailureSource],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
@@ -96,7 +98,7 @@ def drawings_of_assets(
     lives, rates = (
         rows.join(worst.lazy(), on=KEY, how="semi", maintain_order="left") for rows in (named, failure_rates)
     )
-    study_of = partial(_study, lives.collect().lazy(), failure_sources, settings)
+    study_of = partial(_study, lives.collect().lazy(), windows, failure_sources, settings)
     failures = _rows("failure", _descriptions(study_of("failure", counts=rates.collect())))
     tables = _gathered(*failures, *_rows("repair", _descriptions(study_of("repair"))))
     return tuple(tables[table] for table in DRAWINGS)
@@ -104,6 +106,7 @@ def drawings_of_assets(
 
 def _study(
     lifetimes: pl.LazyFrame,
+    windows: pl.DataFrame,
     sources: Mapping[str, FailureSource],
     settings: Settings,
     measure: str,
@@ -120,7 +123,9 @@ def _study(
         return study(tries_limited=False)
     asked = {name: " ".join(spec.families) for name, spec in fitted.items() if spec.families}
     families = pl.when(_is_pooled).then(pl.col("source").replace_strict(asked, default=None).str.split(" "))
-    return study(shape=known_shape(lifetimes, sources), families=families if asked else (), tries_limited=_is_pooled)
+    step = pl.col("source").replace_strict(windows["source"], windows["resolution"], default=None)
+    shape = known_shape(lifetimes, sources)
+    return study(shape=shape, families=families if asked else (), tries_limited=_is_pooled, resolution=step)
 
 
 def _overall(study: LifeStudy, drawn: pl.DataFrame) -> Parts:

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from ..layout import describe
 from ..reading import Reader
-from . import assets, data, risk, systems
+from . import assets, data, plan, risk, systems
 from .statement import MOST, URGENCIES, Statement, Urgency
 
 _HEADLINES: dict[str, Callable[[Reader], Iterator[Statement]]] = {
+    "Maintenance plan": plan.policies,
+    "Parts due and stock": plan.due,
     "Systems against their targets": systems.targets,
     "Next service": systems.services,
     "Assets": assets.assets,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 Severity = Literal["critical", "warning", "info"]
-Cautioned = Literal["source", "rate", "fit", "system", "model"]
+Cautioned = Literal["source", "rate", "fit", "part", "system", "model"]
 
 
 class FindingCode(NamedTuple):

@@ -34,8 +34,8 @@ class FileHistory(RunTable, Remembered, key="run_number file role"):
 
 
 class HeadlineTable(RunTable):
-    kind: str = column("What the result is about: a `source`, `population`, `system` or Markov `model`.")
-    subject: str = column("Which one: a source, `source/population`, a system or a model.")
+    kind: str = column("What the result is about: a `source`, `population`, `part`, `system` or Markov `model`.")
+    subject: str = column("Which one: a source, `source/population`, `source/class/part`, a system or a model.")
     source: str = optional("The source's name; null for a system or a model.")
     level: str = optional("`all` or `class` for a population, or `severity` for accidents.")
     population: str = optional("The class or severity; `all` for the whole source.")
@@ -66,7 +66,7 @@ class Changes(HeadlineTable, Remembered, key="run_number kind subject source met
     after_label: str = optional("The new word.")
     is_significant: bool = column("Whether it deserves attention; `reason` says why.")
     reason: str = optional(
-        "`beyond_bounds`, `recent_rate`, `drift`, `new_trend`, `changed_grade`, `crossed_target` or `lost`; "
-        "null if it is not significant."
+        "`beyond_bounds`, `recent_rate`, `drift`, `new_trend`, `changed_policy`, `changed_grade`, `crossed_target` "
+        "or `lost`; null if it is not significant."
     )
     message: str = column("The change in a sentence.")

@@ -25,6 +25,7 @@ populations AS (
         CASE level WHEN 'all' THEN source ELSE source || '/' || population END AS subject
     FROM failure_rates WHERE mode IS NULL
 ),
+parts AS (SELECT source, concat_ws('/', source, class, part) AS subject FROM part_fits),
 of_sources AS (
     SELECT source, raised.* FROM (SELECT DISTINCT source FROM source_files) JOIN raised ON origin_subject = source
     WHERE origin = 'source'
@@ -48,6 +49,10 @@ passed AS (
     UNION ALL BY NAME
     SELECT 'source' AS result, source AS subject, * FROM of_sources
     UNION ALL BY NAME
+    SELECT 'part' AS result, p.*, raised.* FROM parts AS p JOIN raised ON origin_subject IN (subject, source)
+    -- A part's life runs between two of its orders, and so needs no register.
+    WHERE origin IN ('part', 'source') AND code NOT IN ('no_register', 'idle_exposure', 'inferred_service')
+    UNION ALL BY NAME
     SELECT 'system' AS result, system AS subject, raised.* FROM systems JOIN raised ON origin_subject = system
     WHERE origin = 'system'
     UNION ALL BY NAME
@@ -65,8 +70,8 @@ SELECT DISTINCT result, subject, source, level, population, code, brief AS cauti
 FROM passed JOIN finding_codes USING (code);
 COMMENT ON VIEW cautions IS
     'One row per result and finding that casts doubt on it, whether raised about it or about the data that it rests on.';
-COMMENT ON COLUMN cautions.result IS '`source`, a population''s `rate` or `fit`, `system` or Markov `model`.';
-COMMENT ON COLUMN cautions.subject IS 'Which one: a source, `source/population`, a system or a model.';
+COMMENT ON COLUMN cautions.result IS '`source`, a population''s `rate` or `fit`, `part`, `system` or Markov `model`.';
+COMMENT ON COLUMN cautions.subject IS 'Which one: a source, `source/population`, `source/class/part`, a system or a model.';
 COMMENT ON COLUMN cautions.source IS 'The source''s name; null for a system or a model.';
 COMMENT ON COLUMN cautions.level IS 'The population''s level; null unless the result is a rate or a fit.';
 COMMENT ON COLUMN cautions.population IS 'The population; null unless the result is a rate or a fit.';

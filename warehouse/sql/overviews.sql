@@ -33,6 +33,15 @@ COMMENT ON COLUMN worst_assets.trend IS '`worsening`, `improving` or `none`.';
 COMMENT ON COLUMN worst_assets.failures_next_90_days IS
     'Failures expected in the 90 days after the window; `forecasts` has the bounds.';
 
+CREATE VIEW part_plan AS
+SELECT p.*, f.failures, f.rework_share, f.ageing, f.shape, f.shape_lower, f.shape_upper, f.mean, f.mean_lower,
+    f.mean_upper, s.lead_hours, s.stock
+FROM part_policies AS p
+JOIN part_fits AS f ON (f.source, f.part) = (p.source, p.part) AND f.class IS NOT DISTINCT FROM p.class
+LEFT JOIN part_stocks AS s ON (s.source, s.part) = (p.source, p.part) AND s.class IS NOT DISTINCT FROM p.class
+ORDER BY nullif(p.saving_per_year, 0) DESC NULLS LAST, p.source, p.class, p.part;
+COMMENT ON VIEW part_plan IS 'One row per class and part, the largest saving first: its policy, life and stock.';
+
 CREATE VIEW maintenance_plan AS
 SELECT system, 'service' AS action, components, every_hours, NULL::DOUBLE AS saving, NULL::BIGINT AS stock, status
 FROM maintenance_plans

@@ -52,6 +52,7 @@ surges AS (
 SELECT moves.*, baseline, surge,
     CASE
         WHEN before IS NULL THEN NULL
+        WHEN before.metric = 'policy' AND 'replace_at_age' IN (now.label, before.label) THEN 'changed_policy'
         WHEN now.value IS NULL AND before.value IS NOT NULL
             AND before.metric IN ('rate', 'accident_rate', 'reliability') THEN 'lost'
         WHEN now.metric = 'grade' THEN 'changed_grade'

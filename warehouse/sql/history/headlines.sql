@@ -44,6 +44,14 @@ of_sources AS (
     SELECT source, 'last_event' AS metric, 'the time of the newest row' AS phrase, last_event_at::VARCHAR AS label
     FROM windows WHERE last_event_at IS NOT NULL
 ),
+of_parts AS (
+    SELECT source, class, part, 'policy' AS metric, 'the policy' AS phrase, coalesce(policy, 'none') AS label
+    FROM part_policies
+    UNION ALL BY NAME
+    SELECT source, class, part, 'replacement_age' AS metric, 'the replacement age' AS phrase, ' ' || time_unit AS unit,
+        age AS value, age_lower AS value_lower, age_upper AS value_upper
+    FROM part_policies WHERE age IS NOT NULL
+),
 of_systems AS (
     SELECT system, 'reliability' AS metric, 'the reliability' AS phrase,
         reliability AS value, reliability_lower AS value_lower, reliability_upper AS value_upper,
@@ -78,6 +86,8 @@ UNION ALL BY NAME
 SELECT 'population' AS kind, if(population = 'all', source, source || '/' || population) AS subject, * FROM of_accidents
 UNION ALL BY NAME
 SELECT 'source' AS kind, source AS subject, * FROM of_sources
+UNION ALL BY NAME
+SELECT 'part' AS kind, concat_ws('/', source, class, part) AS subject, * EXCLUDE (class, part) FROM of_parts
 UNION ALL BY NAME
 SELECT 'system' AS kind, system AS subject, * EXCLUDE (system) FROM of_systems
 UNION ALL BY NAME

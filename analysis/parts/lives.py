@@ -1,0 +1,150 @@
+"""A clock for each part of each asset, and the repeat orders that belong to one failure."""
+
+import numpy as np
+import polars as pl
+from scipy.special import gammainc
+
+from ..frames import floats, known_sum
+from ..life import fit_lives
+
+# The times within which orders may be judged repeats, in hours.
+_REWORK_EDGES = np.array([0, 6, 12, 24, 48, 72, 120, 168, 240, 336], dtype=np.float64)
+_MOST_OF_A_LIFE = 1 / 8
+_CHANCE_OF_AN_EXCESS = 0.01
+_CHANCE_OF_A_SILENCE = 0.005
+PLANNED_AGES = 11
+
+_IS_FIRST = pl.col("slot").ne_missing(pl.col("slot").shift())
+
+
+def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
+    """For each `population` with an excess of short gaps, the `rework_hours` up to which that excess reaches.
+
+    The longer gaps are fitted, left-truncated, and say how many short ones to expect. `orders` is as for
+    `merge_repeats`, less `rework_hours`.
+    """
+    gaps = orders.select(
+        "population", "slack", "is_failure", time=pl.when(~_IS_FIRST).then(pl.col("hours").diff())
+    ).filter(pl.col("time") > pl.col("slack"))
+    pools = (
+        gaps.group_by("population")
+        .agg(pl.first("slack"), mean=pl.sum("time") / pl.sum("is_failure"))
+        .sort("population")
+    )
+    edges = _REWORK_EDGES + floats(pools, "slack")[:, None]
+    reach = np.where(edges <= _MOST_OF_A_LIFE * floats(pools, "mean")[:, None], edges, 0).max(axis=1, initial=0)
+    gaps = gaps.join(pools.select("population", entry=reach), on="population", maintain_order="left")
+    is_long = pl.col("time") > pl.col("entry")
+    longer = gaps.filter(is_long, pl.col("entry") > 0).with_columns(is_censored=~pl.col("is_failure"))
+    fits = fit_lives(longer, by="population", confidence=None).filter(pl.col("failures") >= 5, status="ok")
+    pools = pools.join(fits.select("population", "shape", "scale"), on="population", how="left", maintain_order="left")
+    shape, scale = floats(pools.fill_null(1.0), "shape"), floats(pools.select(pl.coalesce("scale", "mean")), "scale")
+
+    short = gaps.filter(~is_long, "is_failure")
+    observed = np.zeros((pools.height, len(_REWORK_EDGES) - 1))
+    bins = np.searchsorted(_REWORK_EDGES, floats(short, "time") - floats(short, "slack")) - 1
+    np.add.at(observed, (np.searchsorted(pools["population"], short["population"]), bins), 1)
+    at_risk = gaps.group_by("population").len().sort("population")["len"].to_numpy()
+    expected = at_risk[:, None] * np.diff((edges / scale[:, None]) ** shape[:, None])
+
+    def is_excess(seen: np.ndarray, due: np.ndarray, factor: float) -> np.ndarray:
+        return (seen > factor * due) & (gammainc(np.maximum(seen, 1), due) < _CHANCE_OF_AN_EXCESS)
+
+    is_rework = is_excess(observed, expected, 1.5) & is_excess(observed.cumsum(axis=1), expected.cumsum(axis=1), 2)
+    # An excess that is spread thinly over several spans shows only in their sum.
+    together = is_excess(observed.cumsum(axis=1), expected.cumsum(axis=1), 2)
+    is_rework |= together & (observed > 2 * expected) & (together.cumsum(axis=1) == 1)
+    return pools.select("population", rework_hours=(is_rework * _REWORK_EDGES[1:]).max(axis=1, initial=0))
+
+
+def merge_repeats(orders: pl.DataFrame) -> pl.DataFrame:
+    """One row per failure or renewal, with its `repeats`, and their cost, downtime and span added.
+
+    `orders` is in order of `slot` (one part of one asset), running `hours`, and failures first. An order repeats a
+    failure if it comes within `rework_hours` of that or of its last repeat. `slack` is how far dates may be off.
+    """
+    gap = pl.col("hours").diff()
+    is_apart = _IS_FIRST | (gap > pl.col("rework_hours") + pl.col("slack"))
+    position = pl.int_range(pl.len())
+    chain_start, last_failure = (pl.when(mark).then(position).forward_fill() for mark in (is_apart, "is_failure"))
+    follows_failure = (last_failure.shift() >= chain_start).fill_null(False) & ~pl.col("is_overhaul")
+    is_repeat = ~is_apart & (follows_failure | (gap <= pl.col("slack")))
+    rows = orders.with_columns(is_repeat=is_repeat, repeats=pl.lit(0, pl.Int64), reworked_until="hours")
+    rows = rows.with_columns(event=(~pl.col("is_repeat")).cum_sum() - 1)
+    # Most events have a single order, so only the others are grouped.
+    combined = (
+        rows.filter(pl.col("is_repeat") | pl.col("is_repeat").shift(-1))
+        .group_by("event", maintain_order=True)
+        .agg(
+            known_sum("cost"),
+            known_sum("downtime"),
+            repeats=(pl.col("is_repeat") & ~pl.col("is_overhaul")).sum().cast(pl.Int64),
+            reworked_until=pl.max("hours"),
+        )
+    )
+    events = rows.remove("is_repeat").drop("is_repeat", "event")
+    return events.with_columns(events[name].scatter(combined["event"], combined[name]) for name in combined.columns[1:])
+
+
+def stretches(events: pl.DataFrame, slots: pl.DataFrame) -> pl.DataFrame:
+    """One row per stretch of a part's use: up to each event, and from the last to the end of observation.
+
+    `slots` has each slot's `start` and `end` on its `clock`, its `age_at_start`, and its `pace` in clock units a
+    running hour. Where the age is unknown, `entry` is null and `time` the least that the age can be. Otherwise `entry`
+    is the age before which a failure would have been taken for a repeat.
+    """
+    ends = slots.select("slot", clock="end", is_failure=False, is_present=True)
+    rows = pl.concat([events.with_columns(is_present=False), ends], how="diagonal").sort("slot", maintain_order=True)
+    rows = rows.with_columns(slots.select("start", "age_at_start", "pace", "blind_hours")[rows["slot"]])
+    blind = ((pl.col("reworked_until") - pl.col("hours")).shift() + pl.col("blind_hours")) * pl.col("pace")
+    first = pl.col("clock") - pl.col("start") + pl.col("age_at_start").fill_null(0)
+    return rows.with_columns(
+        time=pl.when(_IS_FIRST).then(first).otherwise(pl.col("clock").diff()).clip(0),
+        entry=pl.when(_IS_FIRST).then("age_at_start").otherwise(blind),
+    ).drop("start", "age_at_start", "pace", "blind_hours", "reworked_until", "clock")
+
+
+def unseen_use(lives: pl.DataFrame, slots: pl.DataFrame, fits: pl.DataFrame) -> pl.Series:
+    """For each stretch, the use since its asset's last row, if that asset has probably left service; else 0.
+
+    It has if all its parts were too unlikely to last so long. With wear-out, this shows a silence that the pace of the
+    asset's rows does not, and a few such stretches would flatten the fit.
+    """
+    present = lives.with_row_index().filter("is_present")
+    rows = present.select("index", "time").hstack(
+        slots.select("carrier", silence=(pl.col("end") - pl.col("seen")).clip(0))[present["slot"]]
+    )
+    life = fits.select("shape", "scale", "unit_variance")[present["population"]]
+    before, after = (
+        (age.clip(0) / pl.col("scale")) ** pl.col("shape")
+        for age in (pl.col("time") - pl.col("silence"), pl.col("time"))
+    )
+    theta = pl.col("unit_variance").clip(1e-6)
+    worn = ((theta * after).log1p() - (theta * before).log1p()) / theta
+    left = rows.hstack(life).filter(worn.sum().over("carrier") > -np.log(_CHANCE_OF_A_SILENCE))
+    return pl.zeros(lives.height, eager=True).scatter(left["index"], left["silence"])
+
+
+def planned_ages(lives: pl.DataFrame) -> pl.DataFrame:
+    """For each `population` with renewals, equally likely ages at which a part that has not failed is renewed.
+
+    They are quantiles of Kaplan and Meier's estimate, to which every other end of a life is a suspension. Those that
+    the estimate never reaches are infinite.
+    """
+    is_planned = pl.col("ended_by") == "renewal"
+    planning = lives.select("population", "time", "count", is_planned=is_planned).filter(
+        pl.col("is_planned").any().over("population")
+    )
+    at_risk = pl.col("count").cum_sum(reverse=True).over("population")
+    left = (1 - pl.col("is_planned") / at_risk).cum_prod().over("population")
+    ordered = planning.sort("population", "time", "is_planned", descending=[False, False, True]).with_columns(left=left)
+    ages = (
+        pl.col("time")
+        .filter(pl.col("left") <= 1 - (place + 0.5) / PLANNED_AGES)
+        .first()
+        .fill_null(np.inf)
+        .alias(str(place))
+        for place in range(PLANNED_AGES)
+    )
+    quantiles = ordered.filter("is_planned").group_by("population").agg(ages)
+    return quantiles.select("population", planned_ages=pl.concat_list(pl.exclude("population")))

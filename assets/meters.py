@@ -1,0 +1,96 @@
+"""The readings of each log that has a meter, and its assets' use."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from ..analysis.frames import ratio
+from ..analysis.parts.meters import backward_share, judge_readings, paces, usage_at
+from ..analysis.poisson import with_rate
+from ..analysis.populations import KEY, LEVELS, at_level
+from ..schemas.findings import Finding
+from ..schemas.project import Project
+from ..schemas.project.failures import FailureLog
+from ..schemas.project.settings import Settings
+from ..schemas.tables.findings import Findings
+from ..schemas.tables.parts import AssetUsages, MeterReadings, UsageRates
+from .engine.steps import table_asset
+
+# Slips make a few readings fall. A column that falls this often is no running total.
+_MOST_BACKWARD, _FEWEST_BACKWARD = 0.35, 3
+_PASSED_OVER = {
+    "blank": "blank",
+    "zero": "zero",
+    "outlier": "out of line with their neighbours",
+    "restart": "after a jump or a replaced meter",
+}
+
+
+def _has_meters(project: Project) -> bool:
+    return any(log.columns.get("meter") for log in project.failure_logs.values())
+
+
+@table_asset(MeterReadings, AssetUsages, Findings, group="data", needs=_has_meters)
+def meter_readings(
+    failure_events: pl.LazyFrame, assets: pl.DataFrame, failure_logs: dict[str, FailureLog]
+) -> tuple[pl.DataFrame, ...]:
+    readings, usages = _read(failure_events, assets, failure_logs)
+    return readings, usages, Findings.of(_findings(readings, usages))
+
+
+@table_asset(UsageRates, group="fleet", needs=_has_meters)
+def usage_rates(asset_usages: pl.DataFrame, exposures: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    key = ("source", "class", "asset")
+    used = asset_usages.join(exposures.select(*key, "failures"), on=key, nulls_equal=True).sort(key)
+    # An asset's own rate needs its own readings.
+    rows = pl.concat(at_level(used.filter("is_measured") if level == "asset" else used, level) for level in LEVELS)
+    totals = rows.group_by(*KEY, "meter_unit", maintain_order=True).agg(pl.sum("failures", "usage"))
+    rates = with_rate(totals, "failures", "usage", settings.confidence)
+    return UsageRates.select(rates.with_columns(mean_usage=ratio(1, pl.col("rate"))), omit="mode")
+
+
+def _read(
+    events: pl.LazyFrame, assets: pl.DataFrame, logs: Mapping[str, FailureLog]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    units = {name: log.meter_unit for name, log in logs.items() if log.columns.get("meter")}
+    real = assets.filter(pl.col("source").is_in(list(units)), ~pl.col("is_placeholder"))
+    rows = events.select("source", "class", "asset", "started_at", "meter", "file", "line")
+    readings = judge_readings(
+        rows.join(real.lazy(), on=["source", "asset"], how="semi", maintain_order="left").collect()
+    )
+    share = pl.col("share")
+    falling = backward_share(readings).filter(
+        share > _MOST_BACKWARD, (share * pl.col("steps") >= _FEWEST_BACKWARD) | (share == 1)
+    )
+    is_unusable = pl.col("source").is_in(falling["source"].implode())
+    readings = readings.with_columns(
+        pl.when(~is_unusable).then("usage"), status=pl.when(is_unusable).then(pl.lit("unusable")).otherwise("status")
+    )
+    believed = readings.drop_nulls("usage")
+    used = paces(real, believed).drop_nulls("pace")
+    start, end = (usage_at(used, believed, moment) for moment in ("watched_from", "watched_until"))
+    used = used.with_columns(
+        usage=(end - start).clip(0) * pl.col("units"),
+        meter_unit=pl.col("source").replace_strict(units, return_dtype=pl.String),
+    )
+    return MeterReadings.select(readings), AssetUsages.select(used)
+
+
+def _findings(readings: pl.DataFrame, usages: pl.DataFrame) -> Iterator[Finding]:
+    for (source,), rows in readings.partition_by("source", as_dict=True).items():
+        own = usages.filter(source=source)
+        if own.is_empty():
+            why = "mostly runs backwards" if "unusable" in rows["status"] else "has no two readings of one asset"
+            remedy = "Check that `columns.meter` names a running total, and that the dates are right."
+            yield Finding("unusable_meter", source, f"The meter {why}, so part lives are in hours. {remedy}")
+            continue
+        odd = rows.filter(pl.col("status") != "ok").sort(pl.col("status") == "blank", "file", "line")
+        if odd.height:
+            counts = dict(odd["status"].value_counts().iter_rows())
+            kinds = ", ".join(f"{counts[kind]:,} {words}" for kind, words in _PASSED_OVER.items() if kind in counts)
+            guessed = own.height - own["is_measured"].sum()
+            message = (
+                f"Of {rows.height:,} meter readings, these are passed over or bridged: {kinds}; the first is at "
+                f"{odd['file'][0]} line {odd['line'][0]}. `meter_readings` lists them."
+            ) + f" {guessed:,} assets have too few readings, and get their class's pace." * bool(guessed)
+            yield Finding("meter_readings", source, message, "info" if counts.keys() == {"blank"} else None)

@@ -1,0 +1,76 @@
+"""What an analyst would point out about parts and the plan."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from ...schemas.errors import some_of, suggest
+from ...schemas.findings import Finding
+from ...schemas.project.failures import FailureLog
+from .plan import folded
+
+_MOST_UNNAMED = 0.1
+_MUCH_REWORK = 0.15
+
+
+def about_names(fits: pl.DataFrame, costs: pl.DataFrame, logs: Mapping[str, FailureLog]) -> Iterator[Finding]:
+    known, costs = folded(fits), folded(costs)
+    unknown = pl.concat(
+        [
+            costs.filter(pl.col("class").is_null()).join(known, on=["source", "part_key"], how="anti"),
+            costs.drop_nulls("class").join(known, on=["source", "class_key", "part_key"], how="anti"),
+        ]
+    )
+    for source, log in logs.items():
+        own = fits.filter(source=source).with_columns(
+            name=pl.concat_str("class", "part", separator="/", ignore_nulls=True)
+        )
+        listed = unknown.filter(source=source).select(pl.concat_str("class", "part", separator="/", ignore_nulls=True))
+        if names := listed.to_series().sort().to_list():
+            advice = suggest(names[0], own["name" if "/" in names[0] else "part"])
+            message = f"The `parts` file lists {some_of(names)}, which no failure or renewal of the log names. {advice}"
+            yield Finding("unknown_part", source, message)
+        shapes = log.shape if isinstance(log.shape, dict) and own.height else {}
+        if names := sorted({*shapes} - {*own["name"], *own["part"], *own["class"], "all"}):
+            message = f"`shape` names {some_of(names)}, which is no part or class. {suggest(names[0], own['name'])}"
+            yield Finding("unknown_part", source, message)
+
+
+def about_orders(orders: pl.LazyFrame, logs: Mapping[str, FailureLog]) -> Iterator[Finding]:
+    failures = orders.filter("is_failure").group_by("source").agg(pl.len(), unnamed=pl.col("part").null_count())
+    for source, count, unnamed in failures.sort("source").collect().iter_rows():
+        if _MOST_UNNAMED * count < unnamed < count:
+            remedy = "Add `keywords`." if logs[source].columns.get("text") else "Name the orders' free text as `text`."
+            message = (
+                f"{unnamed:,} of {count:,} failures name no part, and restart no part's clock. The parts' lives may be "
+                f"too long and their stock too low. {remedy}"
+            )
+            yield Finding("unnamed_parts", source, message)
+
+
+def about_policies(parts: pl.DataFrame) -> Iterator[Finding]:
+    name = pl.concat_str("source", "class", "part", separator="/", ignore_nulls=True)
+    rows = parts.with_columns(subject=name)
+    for row in rows.filter("is_extrapolated").iter_rows(named=True):
+        yield Finding(
+            "extrapolated_age",
+            row["subject"],
+            f"The advised age of {row['age']:,.0f} {row['time_unit']} lies beyond the oldest that was seen, "
+            f"{row['oldest_age']:,.0f}. Lengthen the interval in steps, and run again after each.",
+        )
+    for row in rows.filter(pl.col("policy").is_not_null(), pl.col("unsure_share") > 0.5).iter_rows(named=True):
+        yield Finding(
+            "unsure_labels",
+            row["subject"],
+            f"For {row['unsure_share']:.0%} of its failures the part is an unsure guess from the text, so its policy "
+            "is unsure too. Run `bathtub review`, and correct the labels.",
+        )
+    for row in rows.filter(
+        pl.col("rework_share") > _MUCH_REWORK, pl.col("failures") >= 20, pl.col("rework_hours") > 0
+    ).iter_rows(named=True):
+        yield Finding(
+            "rework",
+            row["subject"],
+            f"{row['rework_share']:.0%} of its {row['failures']:,} failures needed a further order within "
+            f"{row['rework_hours']:g} h. Look at how they are diagnosed and repaired.",
+        )

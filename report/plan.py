@@ -1,0 +1,65 @@
+"""A part's policy in words, for the headline and the section alike."""
+
+from . import cautions
+from .numbers import Formatter, bounds, estimate, number, span
+from .reading import QueryRows, Reader, Row
+from .text import shorten
+
+SOON_DAYS = 90
+
+_AGAINST = {
+    "run_to_failure": "against running to failure",
+    "too_early": "against today's replacement at about {age}, which is too early",
+    "too_late": "against today's replacement at about {age}, which is too late",
+}
+_WHY_NOT = {"no_wear_out": "it shows no wear-out", "no_saving": "early replacement costs more than it saves"}
+
+
+def policies(reader: Reader, most: int, condition: str = "true") -> QueryRows:
+    """The largest saving first; then the parts that wear out, and then those that fail most."""
+    return reader.query(
+        f"""SELECT *, count(*) OVER () AS total FROM part_plan WHERE {condition}
+        ORDER BY nullif(saving_per_year, 0) DESC NULLS LAST, break_even_ratio, failures DESC, source, class, part
+        LIMIT $most""",
+        most=most,
+    )
+
+
+def rounded(value: float | None) -> str:
+    """A plan's ages and sums of money have no more than three true digits."""
+    return number(value and float(f"{value:.3g}"))
+
+
+def in_unit(row: Row) -> Formatter:
+    return lambda age: span(age and float(f"{age:.3g}"), row["time_unit"])
+
+
+def name_of(row: Row) -> str:
+    return shorten(row["part"], 40) + (f" of {shorten(row['class'], 30)}" if row["class"] else "")
+
+
+def doubts(reader: Reader, row: Row) -> list[str]:
+    subject = "/".join(filter(None, (row["source"], row["class"], row["part"])))
+    return [each["caution"] for each in reader.cautions.get(("part", subject), ())]
+
+
+def advice(row: Row) -> str:
+    """What to do with a row of `policies`. It follows the part's name."""
+    today, saving = in_unit(row)(row["practice_age"]), estimate(row, "saving_per_year", rounded)
+    if row["practice"] == "about_right":
+        return f"keep replacing it at about {today}, which is close to the best policy."
+    if row["policy"] == "replace_at_age":
+        against = _AGAINST[row["practice"]].format(age=today)
+        return f"replace at {estimate(row, 'age', in_unit(row))}. That saves {saving} a year {against}."
+    if row["practice"] == "useless":
+        saves = f" That saves {saving} a year." * bool(row["saving_per_year"])
+        return f"stop replacing it at about {today}, as {_WHY_NOT[row['status']]}.{saves}"
+    if row["policy"]:
+        return f"run it to failure, as {_WHY_NOT[row['status']]}."
+    if row["status"] == "no_costs":
+        ratio = row["break_even_ratio"]
+        pays = f"pays if a failure costs over {number(ratio, 2)} planned ones" if ratio else "hardly pays at any cost"
+        return f"it wears out (shape {bounds(row, 'shape')}). Replacement {pays}; give the costs in a “parts” file."
+    if row["status"] == "keep_practice":
+        return f"keep replacing it at about {today}; too few fail to show whether it would last longer."
+    return f"no advice, as {cautions.explained(row['status'])}."

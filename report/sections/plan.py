@@ -1,0 +1,122 @@
+"""The section on the maintenance plan: what to replace, what is due and what to stock."""
+
+from ...schemas.units import HOURS_PER_DAY
+from .. import cautions, plan
+from ..charts.axes import Linear, Logarithmic
+from ..charts.rankings import Entry, bar_ranking, interval_ranking, key_of
+from ..layout import Cell, Figure, Listing, Topic, panel
+from ..numbers import MISSING, counted, day, estimate, number, percent, whole
+from ..palette import BLUE, ORANGE
+from ..reading import Reader, Row
+from ..tables import Columns, figures, table, top_of, words
+from ..text import sentence, shorten
+
+_MOST_ROWS, _MOST_BARS = 15, 8
+_AGEING = {ORANGE: "Wears out", BLUE: "No wear-out shown"}
+
+
+def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
+    totals = reader.query(
+        """SELECT count(*) AS parts, count(shape) AS fitted, count(*) FILTER (ageing = 'wear_out') AS worn,
+          count(age) AS advised, sum(saving_per_year) AS saving FROM part_plan"""
+    )[0]
+    if not totals["parts"]:
+        return "", []
+    sentences = [
+        f"Of {counted(totals['parts'], 'part')}, {whole(totals['fitted'])} failed often enough for a fit, "
+        f"{whole(totals['worn'])} showed wear-out, and {whole(totals['advised'])} should be replaced at an age.",
+        f"The plan saves about {plan.rounded(totals['saving'])} a year, in the money of the costs."
+        * bool(totals["saving"]),
+    ]
+    topics = [Topic("", "What to replace", sentences, [], [_policies(reader), _savings(reader), _shapes(reader)])]
+    if totals["fitted"]:
+        topics += [
+            Topic("", "What is due", [], [], [_due(reader)]),
+            Topic("", "What to stock", [], [], [_stock(reader)]),
+        ]
+    return "", topics
+
+
+def _part(row: Row) -> Cell:
+    return Cell(plan.name_of(row), shorten(row["source"], 40))
+
+
+@panel("Policies, the largest saving first", width=3)
+def _policies(reader: Reader) -> Listing | None:
+    rows = plan.policies(reader, _MOST_ROWS)
+    columns: Columns = {
+        "Part": _part,
+        "Advice": lambda row: Cell(sentence(plan.advice(row))),
+        "Failures": figures("failures", whole),
+        "Mean life": lambda row: figures("mean", plan.in_unit(row))(row),
+        "Rework": figures("rework_share", lambda share: percent(round(share, 2)) if share else MISSING),
+        "Caution": lambda row: Cell(cautions.joined(plan.doubts(reader, row), most=3), kind="doubt"),
+    }
+    caption = (
+        "A part's age runs from its last failure or renewal. Rework is the share of its failures that needed a "
+        f"further order. {top_of(rows, 'parts', 'part_policies')}"
+    )
+    return table(rows, columns, caption, lambda row: bool(row["saving_per_year"]) and row["practice"] != "about_right")
+
+
+@panel("Saving a year", asset="part_policies")
+def _savings(reader: Reader) -> Figure | None:
+    rows = plan.policies(reader, _MOST_BARS, "saving_per_year > 0")
+    entries = [_entry(row, "saving_per_year") for row in rows]
+    return bar_ranking(entries, Linear("Saving a year"), rows, f"Against today's practice, with {reader.bounds}.")
+
+
+@panel("Which parts wear out", asset="part_fits")
+def _shapes(reader: Reader) -> Figure | None:
+    rows = plan.policies(reader, _MOST_BARS, "shape IS NOT NULL")
+    entries = [_entry(row, "shape")._replace(colour=ORANGE if row["ageing"] == "wear_out" else BLUE) for row in rows]
+    caption = f"A part wears out if the {reader.bounds} on its Weibull shape lie above 1."
+    return interval_ranking(entries, Logarithmic("Weibull shape"), rows, caption, key_of(entries, _AGEING, "points"))
+
+
+def _entry(row: Row, column: str) -> Entry:
+    return Entry(
+        plan.name_of(row),
+        estimate(row, column, plan.rounded),
+        row[column],
+        row[f"{column}_lower"],
+        row[f"{column}_upper"],
+    )
+
+
+@panel("The most urgent parts", width=2)
+def _due(reader: Reader) -> Listing | None:
+    rows = reader.query(
+        """SELECT *, count(*) OVER () AS total FROM due_parts
+        ORDER BY is_overdue DESC, if(is_overdue, NULL, due_at), failure_probability DESC, source, asset, part
+        LIMIT $most""",
+        most=_MOST_ROWS,
+    )
+    columns: Columns = {
+        "Asset": words("asset", "class"),
+        "Part": words("part"),
+        "Age": lambda row: Cell(plan.in_unit(row)(row["age"]) if row["status"] == "ok" else "unknown", kind="number"),
+        "Due": lambda row: Cell(day(row["due_at"]), "overdue" * row["is_overdue"]),
+        f"Fails in {plan.SOON_DAYS} days": figures("failure_probability", lambda share: percent(round(share, 3))),
+    }
+    caption = f"As of the log's end, at each asset's recent pace. {top_of(rows, 'parts in service', 'due_parts')}"
+    return table(rows, columns, caption, lambda row: row["is_overdue"])
+
+
+@panel("Stock for the lead time", width=2)
+def _stock(reader: Reader) -> Listing | None:
+    rows = reader.query(
+        "SELECT *, count(*) OVER () AS total FROM part_stocks ORDER BY demand DESC, source, class, part LIMIT $most",
+        most=_MOST_ROWS,
+    )
+    columns: Columns = {
+        "Part": _part,
+        "Lead time": lambda row: Cell(
+            f"{number(row['lead_hours'] / HOURS_PER_DAY)} days", "assumed" * (not row["is_lead_given"]), "number"
+        ),
+        "Expected use": figures("demand"),
+        "Of it planned": figures("planned"),
+        "Stock": figures("stock", whole),
+        "Chance that it lasts": figures("achieved_level", lambda share: percent(round(share, 3))),
+    }
+    return table(rows, columns, f"Under the plan, overdue parts included. {top_of(rows, 'parts', 'part_stocks')}")
