@@ -7,6 +7,7 @@ from ..analysis.risk import consequences, factors, trends
 from ..analysis.risk.outlook import AccidentHistory, accident_forecast
 from ..ingest.accident_periods import fixed_period
 from ..ingest.accidents import read_accidents
+from ..ingest.breakdowns import breakdown_tallies as tally_breakdowns
 from ..ingest.factors import read_factor_counts
 from ..ingest.reading import Reading
 from ..schemas.findings import Finding
@@ -27,16 +28,28 @@ from ..schemas.tables.accidents import (
 from ..schemas.tables.events import Windows
 from ..schemas.tables.factors import FactorRanking, FactorRates, FactorTallies, SubsystemRates, SubsystemReliability
 from ..schemas.tables.findings import Findings
+from ..schemas.tables.labels import KeptGuesses
 from .engine.steps import has, source_asset, table_asset
+from .labels.accidents import with_learned_types
 
 
 @source_asset(
-    "accident_reports", Accidents, AccidentMeasures, AccidentPeriods, Windows, BreakdownTallies, FactorTallies
+    "accident_reports",
+    Accidents,
+    AccidentMeasures,
+    AccidentPeriods,
+    Windows,
+    BreakdownTallies,
+    FactorTallies,
+    KeptGuesses,
 )
-def accident_source(reports: AccidentReports, reading: Reading) -> tuple[pl.DataFrame, ...]:
+def accident_source(reports: AccidentReports, reading: Reading, remembered: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
     """Accident reports, row by row or tallied."""
-    accidents, *tallies = read_accidents(reports, reading)
-    return Accidents.select(accidents), *tallies
+    accidents, measures, periods, window, breakdowns, factor_tallies = read_accidents(reports, reading)
+    accidents, guesses = with_learned_types(accidents, reports, reading, remembered)
+    if guesses.height:
+        breakdowns = tally_breakdowns(accidents, reports, reading, has_type=True)
+    return Accidents.select(accidents), measures, periods, window, breakdowns, factor_tallies, guesses
 
 
 @source_asset("factor_counts", FactorTallies, AccidentPeriods)

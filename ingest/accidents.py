@@ -100,7 +100,7 @@ def _merged(rows: Rows, rule: SeverityRule) -> pl.DataFrame:
         .agg(
             pl.first("id", "occurred_at", "file", "line"),
             pl.max(*FIGURES, "is_polluting", "given_severity", "count", *flags),
-            pl.col("type", "^(?s)cell:.*$").drop_nulls().first(),
+            pl.col("type", "text", "^(?s)cell:.*$").drop_nulls().first(),
         )
     )
     is_serious = (pl.col("fatalities") > 0) | (pl.col("loss") > rule.serious_loss)

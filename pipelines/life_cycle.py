@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..assets.engine.cache import Cache
+from ..assets.engine.memory import forget
 from ..assets.engine.session import Progress, Session
 from ..assets.outline import Outline
 from ..schemas.errors import BathtubError, ProjectError
@@ -34,6 +35,7 @@ class Request:
     """If not, as under another deployment's executor, another process may be the one that publishes."""
     outline: Outline | None = None
     """That of the definitions, if they were built before the run."""
+    relearns: bool = False
 
 
 @contextmanager
@@ -61,6 +63,8 @@ def life_cycle(request: Request, progress: Progress) -> Generator[Session]:
                 raise ProjectError(
                     f"{PROJECT_FILE} has other sources or models than when Dagster loaded it. Reload the definitions."
                 )
+            if request.relearns:
+                forget(outline.steps(), folder)
             session = Session(Cache(project, outline.steps()), run, progress)
             session.cache.prune()
             yield session

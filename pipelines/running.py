@@ -15,8 +15,10 @@ from .life_cycle import Request, life_cycle
 from .server.instance import open_instance, tidy_run_log
 
 
-def run_project(folder: Path, progress: Progress, *, full: bool = False, cluster: str | None = None) -> Path:
-    request = Request(folder.resolve(), str(uuid.uuid4()), full, cluster)
+def run_project(
+    folder: Path, progress: Progress, *, full: bool = False, cluster: str | None = None, relearn: bool = False
+) -> Path:
+    request = Request(folder.resolve(), str(uuid.uuid4()), full, cluster, relearns=relearn)
     with (
         _keeping_sigterm(),
         life_cycle(request, progress) as session,

@@ -13,6 +13,7 @@ PROJECT_FILE = "bathtub.toml"
 WAREHOUSE_FILE = "warehouse.duckdb"
 REPORT_FILE = "report.html"
 STATE_FOLDER = ".bathtub"
+LEARNED_FOLDER = "learned"
 
 
 def matching_files(folder: Path, pattern: str) -> list[str]:

@@ -177,6 +177,9 @@ class AccidentRows(SourceRows):
     id: str = role("The accident. Rows with one id are one accident, which takes the largest of each figure.")
     occurred_at: datetime = role("When it happened. Not needed with `exposure_hours`.")
     type: str = role("The kind of accident, such as a collision.", category=True)
+    text: str = role(
+        "Its narrative, from which a blank `type` is learned. It counts only if named.", free_text=True, named_only=True
+    )
     severity: str = role("`slight`, `general` or `serious`, or an alias; it replaces the severity rule.", category=True)
     fatalities: float = role("How many people died.", dispensable=True, whole=True, ge=NOT_NEGATIVE)
     injuries: float = role("How many people were injured.", dispensable=True, whole=True, ge=NOT_NEGATIVE)

@@ -50,6 +50,10 @@ class Staging:
                 old.rename(scratch / old.name)
             draft.rename(self._place(step, fingerprint))
 
+    def refile(self, step: str, old: str, new: str) -> None:
+        """Keeps a step's tables under another fingerprint."""
+        self._place(step, old).rename(self._place(step, new))
+
     def prune(self, steps: Iterable[str]) -> None:
         """Removes all that is not the result of one of these steps."""
         kept = set(map(short_hash, steps))

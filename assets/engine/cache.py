@@ -18,6 +18,7 @@ from ...warehouse.runs import utc_now
 from ...warehouse.staging import Staging, scan_parts, write_part
 from .cluster import connected
 from .fingerprints import file_hashes, fingerprint
+from .memory import Memory
 from .shards import Shard, shards_for
 from .steps import Step
 
@@ -71,7 +72,10 @@ def gathered(table: type[Table], results: Iterable[Staged]) -> Staged:
 
 
 class Cache:
-    """For the project's files and settings as they are when it is made, and each query's rows as first read."""
+    """For the project's files and settings as they are when it is made, and each query's rows as first read.
+
+    With a `folder` to stage in, it leaves the project's own as it is, and so keeps nothing that its steps learn.
+    """
 
     def __init__(
         self, project: Project, steps: Sequence[Step], *, now: datetime | None = None, folder: Path | None = None
@@ -80,6 +84,7 @@ class Cache:
         state = folder or project.folder / STATE_FOLDER
         self.staging = Staging(folder or state / "staging")
         self.extracts = Extracts(state / "extracts", project.folder)
+        self.is_trial = folder is not None
         self.basis = {step.name: self._state_of(step) for step in steps} | {
             _LINEAGE: fingerprint([step.name for step in steps])
         }
@@ -103,11 +108,18 @@ class Cache:
                 on_start()
             with self.staging.writing(step.name, version) as folder:
                 self.execute(step, {table: inputs[table].files(table) for table in inputs}, folder)
+            if not self.is_trial and (memory := Memory.of(step, self.project.folder)):
+                memory.keep(scan_parts(memory.table, self.staging.parts(step.name, version, memory.table)).collect())
+                # The step gives the same tables from what it now remembers, so they hold for that state too.
+                self.basis[step.name] = basis[step.name] = self._state_of(step)
+                self.staging.refile(step.name, version, version := Staged({}, basis).version)
         parts = {table.table_name(): self.staging.parts(step.name, version, table) for table in step.tables}
         return Staged(parts, basis, is_reused)
 
     def execute(self, step: Step, inputs: Mapping[type[Table], list[Path]], folder: Path) -> None:
         settings, arguments = self.project.settings, step.arguments(self.project, self.now)
+        if memory := Memory.of(step, self.project.folder):
+            arguments["remembered"] = memory.read()
         shards = shards_for(step.split, (scan_parts(*each) for each in inputs.items()), settings.shard_rows)
         with connected(settings.cluster, folder) if settings.cluster else nullcontext() as afar:
             if step.source is not None:
@@ -130,7 +142,9 @@ class Cache:
 
     def _state_of(self, step: Step) -> str:
         settings = {name: value for name, value in step.arguments(self.project, self.now).items() if name != "now"}
-        return fingerprint(step.name, settings, file_hashes(self.project.folder, settings) | self.extract_hashes(step))
+        files = file_hashes(self.project.folder, settings) | self.extract_hashes(step)
+        memory = Memory.of(step, self.project.folder)
+        return fingerprint(step.name, settings, files, memory and memory.state())
 
 
 @dataclass(frozen=True)

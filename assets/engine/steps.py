@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -22,14 +21,16 @@ from ...schemas.tables.sources import RejectedRows, SkippedRows, SourceFiles, Un
 from .shards import Split
 
 Frames = pl.DataFrame | tuple[pl.DataFrame, ...]
-Read = Callable[[Any, Reading], Frames]
+Read = Callable[..., Frames]
+"""Takes a source's keys and its `Reading`, and `remembered` if one of its tables is `Kept`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
     """One function, which returns a frame for each of `tables`.
 
-    A parameter is given, by its name: a table (lazy if annotated so), `now`, or an attribute of the project.
+    A parameter is given, by its name: a table (lazy if annotated so), `now`, `remembered` (see `Kept`), or an
+    attribute of the project.
     """
 
     name: str
@@ -50,9 +51,9 @@ class Step:
         return [all_tables()[name] for name in self.parameters if name in all_tables()]
 
     def arguments(self, project: Project, now: datetime) -> dict[str, object]:
-        """Those that are not tables."""
+        """Those that are not rows."""
         if self.source is None:
-            names = (name for name in self.parameters if name not in all_tables())
+            names = (name for name in self.parameters if name not in (*all_tables(), "remembered"))
             return {name: now if name == "now" else getattr(project, name) for name in names}
         source, settings = project.sources[self.source], project.settings
         return {
@@ -112,9 +113,10 @@ class SourceKind:
             extracts: Path,
             now: datetime | None = None,
             spread: Spread | None = None,
+            **remembered: pl.DataFrame,
         ) -> Frames:
             reading = Reading(self.kind, name, folder, timezone, max_rejected, now, extracts, spread)
-            result = self.read(source, reading)
+            result = self.read(source, reading, **remembered)
             frames = (*((result,) if isinstance(result, pl.DataFrame) else result), *reading.account())
             return (*(frame.with_columns(source=pl.lit(name)) for frame in frames), Findings.of(reading.findings))
 

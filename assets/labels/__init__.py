@@ -1,26 +1,42 @@
 """From the free text and the codes of work orders to their actions, problems and parts."""
 
+from pathlib import Path
+
 import polars as pl
 
 from ...schemas.project import Project
 from ...schemas.project.failures import FailureLog
-from ...schemas.tables.labels import EventLabels
+from ...schemas.tables.findings import Findings
+from ...schemas.tables.labels import EventLabels, FailureProblems, KeptGuesses, KeywordCandidates, LabelSummaries
 from ..engine.steps import table_asset
+from .orders import Labelled, label_orders
 
-
-def _labelled(logs: dict[str, FailureLog]) -> list[str]:
-    return [name for name, log in logs.items() if log.columns.get("text") or log.columns.get("part")]
+_TABLES = (EventLabels, FailureProblems, KeywordCandidates, LabelSummaries, KeptGuesses)
 
 
 def has_labels(project: Project) -> bool:
-    return bool(_labelled(project.failure_logs))
+    return any(log.columns.get("text") or log.columns.get("part") for log in project.failure_logs.values())
 
 
-@table_asset(EventLabels, group="data", needs=has_labels)
-def event_labels(failure_events: pl.LazyFrame, failure_logs: dict[str, FailureLog]) -> pl.DataFrame:
-    is_coded = pl.col("part").is_not_null()
-    events = failure_events.filter(pl.col("source").is_in(_labelled(failure_logs)))
-    labels = events.select("source", "file", "line", "text", "part").with_columns(
-        part_origin=pl.when(is_coded).then(pl.lit("column")), is_sure=is_coded, is_renewal=True
+@table_asset(*_TABLES, Findings, group="data", needs=has_labels)
+def event_labels(
+    failure_events: pl.LazyFrame, failure_logs: dict[str, FailureLog], folder: Path, remembered: pl.DataFrame
+) -> tuple[pl.DataFrame, ...]:
+    """Reads each order's action, problem and part."""
+    found: dict[str, Labelled] = {}
+    for name, log in failure_logs.items():
+        events = failure_events.filter(source=name)
+        if log.columns.get("text"):
+            found[name] = label_orders(name, log, events, folder, remembered.filter(source=name))
+        elif log.columns.get("part"):
+            found[name] = Labelled.by_codes(events)
+    return (
+        *(
+            pl.concat(
+                table.select(each[place].with_columns(source=pl.lit(name))).cast(table.polars_schema())
+                for name, each in found.items()
+            )
+            for place, table in enumerate(_TABLES)
+        ),
+        Findings.of(*(each.findings for each in found.values())),
     )
-    return EventLabels.select(labels.collect(), omit="action problem")

@@ -36,11 +36,12 @@ class Delimited(Grid):
         found = {separator: header for separator, header in headers.items() if header}
         if not found:
             raise DataError(IS_EMPTY)
-        self._separator = max(found, key=lambda mark: (found[mark].fit, len(found[mark].cells) > 1 or mark == "\x1f"))
-        self.header = found[self._separator]
-        self.favours_decimal_point = self._separator in ",\x1f"
+        self.separator = max(found, key=lambda mark: (found[mark].fit, len(found[mark].cells) > 1 or mark == "\x1f"))
+        self.header = found[self.separator]
+        self.favours_decimal_point = self.separator in ",\x1f"
+        self.encoding = content.encoding
         encoding = content.encoding.partition(":")[0]
-        self.description = f"{encoding} text with {_SEPARATORS.get(self._separator, repr(self._separator))}"
+        self.description = f"{encoding} text with {_SEPARATORS.get(self.separator, repr(self.separator))}"
 
     def pieces(self) -> Iterator[Piece]:
         width, cells = len(self.header.cells), 0
@@ -70,7 +71,7 @@ class Delimited(Grid):
         return split_records(blocks, separator, self._first_line)
 
     def _body(self) -> Iterator[Records]:
-        return (records[records.lines > self.header.line] for records in self._split(self._separator))
+        return (records[records.lines > self.header.line] for records in self._split(self.separator))
 
     def _header(self, separator: str, wanted: Wanted) -> Header | None:
         rows, lines = list[tuple[str | None, ...]](), list[int]()
@@ -97,14 +98,14 @@ class Delimited(Grid):
         reason = pl.format("it has {} cells, but the header has {}{}", widths, pl.lit(width), remedy)
         problems = cells.select(pl.when(~is_sound).then(reason)).to_series()
         # What stands beyond the header stays with its row, which is then neither blank nor equal to another.
-        last = pl.concat_str(cells.columns[width - 1 :], separator=self._separator, ignore_nulls=True)
+        last = pl.concat_str(cells.columns[width - 1 :], separator=self.separator, ignore_nulls=True)
         return Piece(cells.select(*cells.columns[: width - 1], pl.when(last != "").then(last)), lines, problems)
 
     def _note_swallowed_rows(self, records: Records, width: int) -> None:
         """Two stray quotes can pass for one cell that holds all the rows between them."""
         spanning = records[: len(records) - 1][np.diff(records.lines) > 1]
         for line, text in zip(spanning.lines[:1000], spanning[:1000].texts(), strict=True):
-            if width > 2 and all(part.count(self._separator) == width - 1 for part in text.split("\n")):
+            if width > 2 and all(part.count(self.separator) == width - 1 for part in text.split("\n")):
                 message = f"a quoted cell on line {line} holds lines that look like rows. If they are, close its quote."
                 self.notes.append(Note("swallowed_rows", message))
                 return

@@ -74,9 +74,10 @@ Full = Annotated[bool, typer.Option("--full", help="Recompute everything, also w
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler, whose workers share the project's folder.")
 ]
+Relearn = Annotated[bool, typer.Option("--relearn", help="Guess the labels of all texts anew, from today's rows.")]
 
 
-def run(folder: Folder = HERE, full: Full = False, cluster: Cluster = None) -> None:
+def run(folder: Folder = HERE, full: Full = False, cluster: Cluster = None, relearn: Relearn = False) -> None:
     """Recompute what has changed, and publish the warehouse and the report."""
     if cluster is not None and not cluster.strip():
         raise ProjectError("--cluster is empty. Give a dask scheduler's address, such as tcp://127.0.0.1:8786.")
@@ -85,13 +86,25 @@ def run(folder: Folder = HERE, full: Full = False, cluster: Cluster = None) -> N
     from .summary import print_summary
 
     with shown_progress() as progress:
-        run_project(folder, progress, full=full, cluster=cluster)
+        run_project(folder, progress, full=full, cluster=cluster, relearn=relearn)
     written = [str(folder / name) for name in (WAREHOUSE_FILE, REPORT_FILE) if (folder / name).exists()]
     try:
         print_summary(folder)
     except (BathtubError, OSError) as error:  # The run has succeeded all the same.
         progress.warn(f"The summary cannot be shown. {error}")
     progress.note(f"Results: {', '.join(written)}")
+
+
+def review(
+    folder: Folder = HERE,
+    source: Annotated[str | None, typer.Option(metavar="NAME", help="Only this failure log.")] = None,
+    rows: Annotated[int, typer.Option(min=1, max=10**9, metavar="N", help="How many texts to add for a log.")] = 50,
+) -> None:
+    """Append the texts whose part is least sure to the labels file, for correction."""
+    from .reviewing import review_labels
+
+    for outcome in review_labels(folder, source, rows):
+        print(printable(outcome))
 
 
 def sql(
@@ -167,4 +180,4 @@ def ui(folder: Folder = HERE, port: Port = 3000) -> None:
         serve(folder, port, say=lambda message: print(printable(message), file=sys.stderr))
 
 
-COMMANDS = (demo, init, add, check, run, sql, explain, export, ui)
+COMMANDS = (demo, init, add, check, run, review, sql, explain, export, ui)

@@ -70,6 +70,7 @@ def state(reader: Reader) -> Iterator[Statement]:
             f"{verb} checking: {named}.",
             anchor=anchor("", "Findings"),
         )
+    yield from _guesses(reader)
     # A log of bare dates ends at a midnight, and its last row belongs to the day that begins then.
     latest = reader.query(
         """SELECT source, greatest(observed_until, last_event_at + INTERVAL 1 MICROSECOND) AS observed_until
@@ -78,3 +79,22 @@ def state(reader: Reader) -> Iterator[Statement]:
     if latest:
         ends = [f"{shorten(row['source'], 30)} on {last_day(row['observed_until'])}" for row in latest]
         yield Statement("note", "", f"The records end for {listing(ends, 3)}.")
+
+
+def _guesses(reader: Reader) -> Iterator[Statement]:
+    """How far the parts of each log rest on its free text."""
+    logs = reader.query(
+        """SELECT source, events, learned + by_keyword AS guessed, unsure, accuracy FROM label_summaries
+        WHERE guessed > 0 OR source IN (SELECT subject FROM findings WHERE code = 'suggested_keywords')
+        ORDER BY events DESC, source LIMIT $most""",
+        most=MOST,
+    )
+    for log in logs:
+        accuracy = "" if log["accuracy"] is None else f" Cross-validated accuracy: {percent(log['accuracy'])}."
+        text = (
+            f"the part of {whole(log['guessed'])} of {counted(log['events'], 'row')} is guessed from the text, and "
+            f"{whole(log['unsure'])} of those are unsure.{accuracy}"
+            if log["guessed"]
+            else "its text may name the parts. The finding suggested_keywords has keywords to paste."
+        )
+        yield Statement("note", f"{shorten(log['source'])}:", text, anchor=anchor("", "Findings"))

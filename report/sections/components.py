@@ -50,7 +50,7 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
     panels = [_mtbf(reader, classes), _overview(reader, classes)] if has_classes else []
     panels += paretos.of_modes(reader, source)
     if is_log:
-        panels += paretos.of_assets(reader, source)
+        panels += paretos.of_problems(reader, source) + paretos.of_assets(reader, source)
     if not has_classes:
         own = study(reader, source)
         sentences, panels = sentences + own.sentences, own.panels + panels

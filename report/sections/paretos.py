@@ -1,4 +1,4 @@
-"""Where the failures, the downtime and the cost come from: by mode, and by asset."""
+"""Where the failures, the downtime and the cost come from: by mode, by problem and by asset."""
 
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ class _Measure(NamedTuple):
 
 
 _FAILURES = _Measure("failures", number)
+_ORDERS = _Measure("orders", number)
 _DOWNTIME = _Measure("downtime", span)
 _COST = _Measure("cost", number, "Cost is in the file's currency.")
 
@@ -32,6 +33,13 @@ def of_modes(reader: Reader, source: Row) -> list[Panel]:
     ]
 
 
+def of_problems(reader: Reader, source: Row) -> list[Panel]:
+    return [
+        panel(f"{each.column.capitalize()} by problem", asset="failure_problems")(_problems)(reader, source, each)
+        for each in (_ORDERS, _DOWNTIME, _COST)
+    ]
+
+
 def of_assets(reader: Reader, source: Row) -> list[Panel]:
     return [_worst_rates(reader, source)] + [
         panel(f"{each.column.capitalize()} by asset")(_assets)(reader, source, each) for each in (_DOWNTIME, _COST)
@@ -40,6 +48,19 @@ def of_assets(reader: Reader, source: Row) -> list[Panel]:
 
 def _modes(reader: Reader, source: Row, measure: _Measure) -> Figure | None:
     return _pareto(reader, source, measure, "mode", "failure_modes", "source = $source AND level = 'all'")
+
+
+def _problems(reader: Reader, source: Row, measure: _Measure) -> Figure | None:
+    unnamed = reader.query(
+        f"""SELECT sum({measure.column}) FILTER (problem IS NULL) / nullif(sum({measure.column}), 0) AS part
+        FROM failure_problems WHERE source = $source""",
+        source,
+    )[0]["part"]
+    left_out = (
+        f" Those that name none, with {percent(unnamed)} of the {measure.column}, are left out." if unnamed else ""
+    )
+    measure = measure._replace(remark=f"From the text of the orders for failures.{left_out} {measure.remark}".strip())
+    return _pareto(reader, source, measure, "problem", "failure_problems", "source = $source AND problem IS NOT NULL")
 
 
 def _assets(reader: Reader, source: Row, measure: _Measure) -> Figure | None:

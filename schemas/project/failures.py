@@ -1,5 +1,6 @@
 """The sources of failure data: `[failure_logs.*]`, `[life_data.*]` and `[failure_counts.*]`."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
@@ -10,6 +11,7 @@ from .base import NotNegative, Positive, Section, Texts, as_list
 from .blocks import FamilyKey
 from .files import TableFile, WindowedFile
 from .priors import Prior
+from .text import Lexicon, Meanings
 
 FAILURE_KINDS = ("failure_logs", "life_data", "failure_counts")
 
@@ -124,6 +126,19 @@ class FailureLog(Fitted, WindowedFile):
     """The wait for a new part, where `parts` gives none."""
     service_level: Annotated[float, Field(gt=0, lt=1)] = 0.95
     """The chance that the stock of a part lasts through that wait."""
+    keywords: Meanings = {}
+    """Part → the words in `text` that name it."""
+    labels: str | None = Field(default=None, min_length=1)
+    """The file of reviewed parts, with the headers `text` and `part`. `bathtub review` starts it and adds to it."""
+    lexicon: Lexicon = Lexicon()
+    """Words for actions and problems, beyond the built-in English ones."""
+
+    @model_validator(mode="after")
+    def _require_text(self) -> Self:
+        for key in ("keywords", "labels", "lexicon"):
+            if key in self.model_fields_set and getattr(self, key) and not self.columns.get("text"):
+                raise ValueError(f"`{key}` needs free text. Name its header as `text` in `columns`.")
+        return self
 
     @model_validator(mode="after")
     def _require_register(self) -> Self:
@@ -140,6 +155,11 @@ class FailureLog(Fitted, WindowedFile):
     @property
     def is_of_states(self) -> bool:
         return bool(self.types and self.types.running)
+
+    def paths(self) -> Iterator[str]:
+        yield from super().paths()
+        if self.labels:
+            yield self.labels
 
     def names_in(self, column: str) -> tuple[str, ...]:
         named = {"class": self.fleet, "type": [value for _, listed in self.types or () for value in listed]}

@@ -17,6 +17,8 @@ class Accidents(SourceTable, Gathered, key="source file line"):
     occurred_at: datetime = optional("When it happened, in UTC.")
     year: int = optional("The year in which it happened, in the source's time zone.")
     type: str = optional("The kind of accident.")
+    type_origin: str = optional("`column`, or `learned` from the narratives of the accidents that have a type.")
+    is_type_sure: bool = column("Whether the type is given, or guessed by a clear margin.")
     severity: str = column("`slight`, `general` or `serious`.", isin=SEVERITIES)
     fatalities: int = optional("Deaths; null if the source has no such column, or the cell is unreadable.", ge=0)
     injuries: int = optional("People injured; null as for `fatalities`.", ge=0)

@@ -134,6 +134,11 @@ class Unpublished:
     """Marks a table that only passes between assets."""
 
 
+class Kept:
+    """Marks a table that its step gets back in the next run, as `remembered`. Given those rows, the step must return
+    them and all its other tables unchanged, for as long as its inputs are."""
+
+
 class Remembered:
     """Marks a table of history, which publishing adds to and no asset makes."""
 

@@ -1,0 +1,1 @@
+"""Free text: actions and problems from a lexicon, and categories learned from examples."""

@@ -1,0 +1,74 @@
+"""Texts as plain words, and the phrases in them."""
+
+import re
+from collections.abc import Mapping
+
+import polars as pl
+
+LONGEST_TEXT = 2000
+"""Texts that agree in this many characters are one text."""
+
+# Scripts that put no space between words. Each of their characters counts as a word.
+_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
+_STOPS = r"[.,;!?\n。]+"
+
+
+def clauses(texts: pl.Expr) -> pl.Expr:
+    """Lower-case words without accents, parted by single spaces, with a `.` where a clause ends.
+
+    `C/O` and `R & R` stay one word each, or else "A/C o-ring" would hold "c o".
+    """
+    return (
+        texts.str.normalize("NFKD")
+        .str.to_lowercase()
+        .str.replace_all("[\u0300-\u036f'\u2019`]", "")
+        .str.replace_all("_", " ", literal=True)
+        .str.replace_all(r"(?-u:\b)([a-z])/([a-z])(?-u:\b)", "${1}_${2}")
+        .str.replace_all(r"(?-u:\b)([a-z]) ?[&+] ?([a-z])(?-u:\b)", "${1}_n_${2}")
+        .str.replace_all(_STOPS, " . ")
+        .str.replace_all(_UNSPACED, " $0 ")
+        .str.replace_all(r"[^\w.]+", " ")
+        .str.strip_chars(" .")
+    )
+
+
+def wording(texts: pl.Expr) -> pl.Expr:
+    """What is left of a text without its case and punctuation; null if nothing is."""
+    words = clauses(texts.str.strip_chars().str.head(LONGEST_TEXT)).str.replace_all(r" [. ]+", " ")
+    return pl.when(words != "").then(words)
+
+
+def inflections(word: str) -> set[str]:
+    """A word with the regular English endings. The forms that do not exist match nothing, and so do no harm."""
+    stems = {word, word.removesuffix("e"), word + word[-1], re.sub("y$", "i", word)}
+    return {word, f"{word}s", *(stem + ending for stem in stems for ending in ("es", "ed", "ing"))}
+
+
+def spellings(phrase: str) -> list[str]:
+    """The forms in which a user's phrase is looked for: with its plural, and with a `*` at either end kept."""
+    words = pl.select(wording(pl.lit(phrase))).item()
+    if words is None:
+        return []
+    start = "*" if phrase.startswith("*") else ""
+    if phrase.endswith("*"):
+        return [f"{start}{words}*"]
+    plural = re.sub(r"(?<=[^aeiou])y$", "ie", words) + ("es" if words.endswith(("s", "x", "ch", "sh")) else "s")
+    return [start + words, start + plural]
+
+
+def tagged(words: pl.Expr, tags: Mapping[str, str]) -> pl.Expr:
+    """The words with each phrase replaced by its tag, and a space at either end. Of overlapping phrases the first
+    wins, and then the longest. A `*` at an end of a phrase stands for the rest of a word."""
+    # With two spaces between words, neighbouring phrases each have their own.
+    spaced = " " + words.str.replace_all(" ", "  ", literal=True) + " "
+    pairs = [
+        (
+            f" {phrase.replace(' ', '  ')} ".replace(" *", "").replace("* ", ""),
+            f" {tag}{'' if phrase[-1] == '*' else ' '}",
+        )
+        for phrase, tag in tags.items()
+    ]
+    if pairs:
+        longest_first = dict(sorted(pairs, key=lambda pair: -len(pair[0])))
+        spaced = spaced.str.replace_many(longest_first, leftmost=True)
+    return spaced.str.replace_all(r">\w+", ">").str.replace_all("  +", " ")

@@ -1,0 +1,72 @@
+"""What the reading of free text has to tell."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from ...analysis.text.guesses import FEWEST_EXAMPLES
+from ...schemas.errors import some_of
+from ...schemas.findings import Finding
+
+_POOR_ACCURACY = 0.7
+_OFFERED_KEYWORDS = 15
+_MINOR_SHARE = 0.05
+
+
+def of_learning(source: str, summary: Mapping[str, Any], *, is_wanted: bool, what: str = "part") -> Iterator[Finding]:
+    """`summary` is a row of `label_summaries`. Learning `is_wanted` where some rows have a label and some lack one."""
+    accuracy, examples = summary["accuracy"], f"{summary['examples']:,} distinct texts"
+    if accuracy is not None:
+        message = (
+            f"The {what} of {summary['learned']:,} of {summary['events']:,} rows was learned from {examples} that have "
+            f"one. Its cross-validated accuracy is {accuracy:.0%}, and {summary['unsure']:,} of the rows are unsure."
+        )
+        is_poor = accuracy < _POOR_ACCURACY and summary["unsure"] > _MINOR_SHARE * summary["events"]
+        yield Finding("learned_labels", source, message, "warning" if is_poor else "info")
+    elif is_wanted:
+        message = (
+            f"No {what} can be learned from the {examples} that have one. It takes {FEWEST_EXAMPLES} rows with a text "
+            f"and a {what}, and two different {what}s."
+        )
+        yield Finding("too_few_labels", source, message)
+
+
+def of_unlabelled(source: str, labels: pl.DataFrame, candidates: pl.Series) -> Iterator[Finding]:
+    unlabelled = labels.filter(pl.col("part_origin").is_null(), pl.col("wording").is_not_null()).height
+    if unlabelled > _MINOR_SHARE * labels.height and len(candidates):
+        quoted = {word: json.dumps(word, ensure_ascii=False) for word in candidates.head(_OFFERED_KEYWORDS)}
+        entries = ", ".join(f"{word if word.isascii() else text} = [{text}]" for word, text in quoted.items())
+        message = (
+            f"{unlabelled:,} of {labels.height:,} rows have a text but no part. These are their commonest words; keep "
+            f"those that are parts, and paste them under the log in the project file: keywords = {{ {entries} }}"
+        )
+        yield Finding("suggested_keywords", source, message)
+
+
+def of_outdated(source: str, outdated: int, guessed: int) -> Iterator[Finding]:
+    if outdated > _MINOR_SHARE * guessed:
+        message = (
+            f"{outdated:,} of {guessed:,} guessed rows would be guessed otherwise from the rows that have come since. "
+            "They stay as they are until you run `bathtub run --relearn`."
+        )
+        yield Finding("outdated_labels", source, message)
+
+
+def of_reviews(source: str, reviews: pl.DataFrame, wordings: pl.Series) -> Iterator[Finding]:
+    unmatched = reviews.filter(~pl.col("wording").is_in(wordings.implode()).fill_null(False))
+    if unmatched.height:
+        lines = some_of([str(line) for line in unmatched["line"]])
+        message = (
+            f"{unmatched.height:,} of the reviewed texts match no row of the log: the `labels` file's lines {lines}."
+        )
+        yield Finding("unmatched_labels", source, message)
+    disputed = reviews.drop_nulls().filter(pl.col("review").n_unique().over("wording") > 1)
+    if disputed.height:
+        lines = some_of([str(line) for line in disputed.sort("wording", "line")["line"]])
+        yield Finding(
+            "conflicting_labels",
+            source,
+            f"The `labels` file gives a text two parts, on the lines {lines}. The last counts.",
+        )

@@ -1,0 +1,147 @@
+"""Labels the orders of one log."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import polars as pl
+
+from ...analysis.text.guesses import Guessed, guess_categories
+from ...analysis.text.keywords import Keywords, candidate_keywords
+from ...analysis.text.lexicon import actions_and_problems
+from ...analysis.text.words import wording
+from ...ingest.files.normalisation import fold
+from ...ingest.reviews import read_reviews
+from ...schemas.findings import Finding
+from ...schemas.project.failures import FailureLog
+from ...schemas.tables.labels import (
+    NO_PART,
+    EventLabels,
+    FailureProblems,
+    KeptGuesses,
+    KeywordCandidates,
+    LabelSummaries,
+)
+from . import findings
+from .memory import kept_steady
+
+_CANDIDATES = 50
+_IS_CODED = pl.col("part").is_not_null()
+_ORIGIN = pl.col("part_origin")
+
+
+class Labelled(NamedTuple):
+    labels: pl.DataFrame
+    problems: pl.DataFrame
+    candidates: pl.DataFrame
+    summary: pl.DataFrame
+    guesses: pl.DataFrame
+    findings: Sequence[Finding] = ()
+
+    @classmethod
+    def by_codes(cls, events: pl.LazyFrame) -> Self:
+        """Of a log without text."""
+        labels = events.select("file", "line", "text", "part").with_columns(
+            part_origin=pl.when(_IS_CODED).then(pl.lit("column")), is_sure=_IS_CODED, is_renewal=True
+        )
+        return cls(
+            EventLabels.select(labels.collect(), omit="action problem margin"),
+            *(table.from_rows() for table in (FailureProblems, KeywordCandidates, LabelSummaries, KeptGuesses)),
+        )
+
+
+def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path, remembered: pl.DataFrame) -> Labelled:
+    hours = (pl.col("ended_at") - pl.col("started_at")).dt.total_milliseconds() / 3.6e6
+    rows = events.select("file", "line", "text", "part", "type", "cost", hours=hours).collect()
+    texts = rows.select(pl.col("text").drop_nulls().unique()).with_columns(wording=wording(pl.col("text")))
+    texts = texts.hstack(actions_and_problems(texts["text"], **dict(log.lexicon)))
+    rows = rows.join(texts, on="text", how="left", maintain_order="left")
+
+    listed = read_reviews(folder, log.labels, key=f"failure_logs.{name}.labels").drop_nulls()
+    names = _part_names(log, rows["part"].drop_nulls().unique(), listed["part"])
+    listed = listed.with_columns(wording=wording(pl.col("text")), review=pl.col("part").replace(names))
+    reviews = listed.drop_nulls().unique("wording", keep="last").select("wording", "review").sort("wording")
+    rows = rows.join(reviews, on="wording", how="left", maintain_order="left")
+
+    words: dict[str, list[str]] = {}
+    for part, each in sorted(log.keywords.items()):
+        words.setdefault(names[part], []).extend(sorted(each))
+    keywords = Keywords.of(words)
+    guessed = _guess(rows, reviews, keywords)
+    # Spellings follow the commonest in the log, which new rows may change.
+    reviewed = [(text, fold(part)) for text, part in reviews.iter_rows()]
+    basis = (
+        sorted((fold(part), each) for part, each in words.items()),
+        reviewed,
+        log.aliases.get("part"),
+        log.columns.get("part"),
+    )
+    steady = kept_steady(guessed.guesses, remembered, names.values(), *basis)
+
+    labels = _labels(rows, steady.guesses, keywords)
+    summary = _summary(labels, guessed)
+    doubtful = labels.filter(~pl.col("is_sure"), _ORIGIN.ne_missing("review")).drop_nulls("wording")
+    counts = doubtful.group_by("wording").len()
+    candidates = candidate_keywords(counts["wording"], counts["len"], _CANDIDATES, keywords).rename({"rows": "events"})
+    outdated = labels.filter(pl.col("margin").is_not_null(), pl.col("wording").is_in(steady.outdated.implode())).height
+    found = [
+        *findings.of_learning(name, summary, is_wanted=bool(log.columns.get("part")) and counts.height > 0),
+        *findings.of_unlabelled(name, labels, candidates["word"]),
+        *findings.of_outdated(name, outdated, labels["margin"].count()),
+        *findings.of_reviews(name, listed, texts["wording"]),
+    ]
+    return Labelled(labels, _problems(labels), candidates, LabelSummaries.from_rows([summary]), steady.guesses, found)
+
+
+def _part_names(log: FailureLog, codes: Iterable[str], reviewed: Iterable[str]) -> dict[str, str]:
+    """The one name for each spelling of a part: its alias, else as the log has it, else the keywords or a review."""
+    spellings = [NO_PART, *sorted(codes), *log.keywords, *reviewed]
+    names = {fold(spelling): spelling for spelling in reversed(spellings)}
+    names |= {fold(other): name for name, others in log.aliases.get("part", {}).items() for other in (name, *others)}
+    return {spelling: names[fold(spelling)] for spelling in spellings}
+
+
+def _guess(rows: pl.DataFrame, reviews: pl.DataFrame, keywords: Keywords) -> Guessed:
+    unreviewed = rows.filter(pl.col("review").is_null()).select("wording", "part").drop_nulls("wording")
+    coded = unreviewed.filter(_IS_CODED).rename({"part": "category"})
+    examples = pl.concat([coded, reviews.rename({"review": "category"})])
+    return guess_categories(examples, unreviewed.remove(_IS_CODED)["wording"].unique(), keywords)
+
+
+def _labels(rows: pl.DataFrame, guesses: pl.DataFrame, keywords: Keywords) -> pl.DataFrame:
+    # A code says that the order is about its part, and what is learned follows the codes. A keyword is only a mention.
+    mentions = guesses.filter(origin="keyword")["wording"]
+    is_of_fitting = pl.col("wording").is_in(mentions.filter(keywords.names_fitting(mentions)).implode())
+    is_reviewed = pl.col("review").is_not_null()
+    is_given, part = is_reviewed | _IS_CODED, pl.coalesce("review", "part", "category")
+    origin = pl.when(is_reviewed).then(pl.lit("review")).when(_IS_CODED).then(pl.lit("column"))
+    is_left_in_place = pl.col("action").is_in(["adjust", "service", "inspect"]) | (
+        (pl.col("action") == "replace") & ~is_given & is_of_fitting
+    )
+    return rows.join(guesses, on="wording", how="left", maintain_order="left").with_columns(
+        part=pl.when(part != NO_PART).then(part),
+        part_origin=origin.when(part != NO_PART).then("origin"),
+        margin=pl.when(~is_given).then("margin"),
+        is_sure=((is_given | pl.col("is_sure")) & (part != NO_PART)).fill_null(False),
+        is_renewal=~is_left_in_place.fill_null(False),
+    )
+
+
+def _summary(labels: pl.DataFrame, guessed: Guessed) -> dict[str, float | None]:
+    origins = {"reviewed": "review", "coded": "column", "learned": "learned", "by_keyword": "keyword"}
+    counts = labels.select(
+        events=pl.len(),
+        **{name: _ORIGIN.eq(origin).sum() for name, origin in origins.items()},
+        unsure=(_IS_CODED & ~pl.col("is_sure")).sum(),
+    )
+    figures = ("accuracy", "sure_share", "sure_precision")
+    scores = {name: getattr(guessed.validation, name, None) for name in figures}
+    return counts.row(0, named=True) | {"examples": guessed.examples} | scores
+
+
+def _problems(labels: pl.DataFrame) -> pl.DataFrame:
+    def total(name: str) -> pl.Expr:
+        return pl.when(pl.count(name) > 0).then(pl.sum(name))
+
+    failures = labels.select("type", "problem", "hours", "cost").filter(type="failure")
+    return failures.group_by("problem").agg(orders=pl.len(), downtime=total("hours"), cost=total("cost"))

@@ -1,0 +1,27 @@
+"""Which texts a user's review would help most."""
+
+import polars as pl
+
+from ...analysis.text.words import LONGEST_TEXT, wording
+
+
+def least_sure(labels: pl.LazyFrame, listed: pl.Series, most: int) -> pl.DataFrame:
+    """The `text`, `guess` and `rows` of the guessed or unlabelled texts that are not among those `listed`.
+
+    Those with no guess come first, and then the narrowest margins (uncertainty sampling: Lewis and Gale, 1994). Among
+    equals, the texts that stand for more rows do.
+    """
+    is_given = pl.col("part_origin").is_in(["review", "column"]).fill_null(False)
+    texts = labels.remove(is_given).group_by("text").agg(pl.first("part", "margin", "is_sure"), rows=pl.len())
+    return (
+        texts.with_columns(wording=wording(pl.col("text")))
+        .drop_nulls("wording")
+        .join(pl.select(wording=wording(pl.lit(listed))).lazy(), on="wording", how="anti")
+        .sort("rows", "text", descending=[True, False])
+        .group_by("wording")
+        .agg(pl.first("text", "part", "margin", "is_sure"), pl.sum("rows"))
+        .sort("is_sure", pl.col("margin").fill_null(-1), "rows", "text", descending=[False, False, True, False])
+        .head(most)
+        .select(pl.col("text").str.head(LONGEST_TEXT), guess="part", rows="rows")
+        .collect()
+    )

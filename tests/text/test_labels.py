@@ -1,0 +1,197 @@
+"""Parts from codes, learning and keywords. The orders are simulated, so the truth is known."""
+
+import shutil
+import tomllib
+
+import polars as pl
+import pytest
+from work_orders import log_of, orders, project, rows_of
+
+from bathtub.schemas.errors import DataError, ProjectError
+
+from support import Results, write_project
+
+KEYWORDS = 'keywords = { engine = ["engine"], bucket = ["bucket", "tooth"], cylinder = ["cyl", "ram"] }'
+
+
+def labels_of(results, *columns):
+    labels = results["event_labels"].sort("line")
+    return labels.select(columns).rows() if columns else labels
+
+
+def codes(results):
+    return set(results.of_groups("findings", "data")["code"])
+
+
+def test_parts_are_learned_and_the_reported_accuracy_is_the_true_one(tmp_path):
+    rows = orders(1500)
+    results = Results(tmp_path, project(), {"log.csv": log_of(rows)})
+    labels = labels_of(results).with_columns(truth=pl.Series([row[4] for row in rows]))
+    guessed = labels.filter(part_origin="learned").with_columns(is_right=pl.col("part") == pl.col("truth"))
+    assert guessed.height == sum(not row[2] for row in rows)
+    telling = guessed.remove(pl.col("text").str.contains("unit"))
+    assert telling["is_right"].all()
+    assert telling["is_sure"].mean() > 0.95
+    assert guessed.filter("is_sure")["is_right"].mean() > 0.9
+    summary = results["label_summaries"].row(0, named=True)
+    # Seven texts in eight tell their part, and a guess at the others is right one time in four.
+    assert summary["accuracy"] == pytest.approx(7 / 8 + 1 / 32, abs=0.04)
+    assert summary["coded"] + summary["learned"] == summary["events"] == 1500
+    assert "learned_labels" in codes(results)
+
+
+def test_a_review_comes_before_a_code_before_learning_before_keywords(tmp_path):
+    extra = rows_of(("Gland blown", "seal"), ("wet end noisy", "belt"), "C/O packing", "Coupling failed", "See notes")
+    files = {
+        "log.csv": log_of(orders(300) + extra),
+        "labels.csv": "text,part\nGLAND  blown!,BEARING\nsee notes,No part\nC/O packing,\n",
+    }
+    keys = ('keywords = { Belt = ["packing ring"], coupling = ["coupling"] }', 'labels = "labels.csv"')
+    assert labels_of(Results(tmp_path, project(*keys), files), "part", "part_origin", "is_sure")[-5:] == [
+        ("bearing", "review", True),
+        ("belt", "column", True),
+        ("seal", "learned", True),
+        ("coupling", "keyword", True),
+        (None, "review", False),
+    ]
+
+
+def test_keywords_alone_and_what_makes_a_part_new(tmp_path):
+    expected = {
+        "Replace engine": ("engine", True, True),
+        "replace engine oil filter": ("engine", True, False),
+        "replace bolts on the engine": ("engine", True, False),
+        "replace engine and hoses": ("engine", True, True),
+        "engine seized": ("engine", True, True),
+        "inspect engines": ("engine", True, False),
+        "adjust ram": ("cylinder", True, False),
+        "repair bucket tooth": ("bucket", True, True),
+        "bucket cyl leaking": ("cylinder", False, True),
+        "cyl on bucket leaking": ("cylinder", False, True),
+        "frame cracked": (None, False, True),
+    }
+    results = Results(tmp_path, project(KEYWORDS, columns='text = "text"'), {"log.csv": log_of(rows_of(*expected))})
+    assert labels_of(results, "part", "is_sure", "is_renewal") == list(expected.values())
+
+
+def test_text_alone_gives_problems_and_keywords_to_paste(tmp_path):
+    log = """
+        asset,started_at,duration,cost,type,short,long
+        A,2024-01-01,2,10,CM,Hose,leaking
+        A,2024-02-01,3,20,CM,,hoses leak
+        A,2024-03-01,5,,CM,Kühler cracked,
+        A,2024-04-01,7,40,CM,replace Kühler,-
+        A,2024-05-01,9,80,PM,hose leak,
+    """
+    toml = project('types = { failure = ["CM"], preventive = ["PM"] }', columns='text = ["short", "long"]')
+    results = Results(tmp_path, toml, {"log.csv": log})
+    assert results["failure_problems"].drop("source").with_columns(pl.col("downtime").round(9)).sort(
+        "problem"
+    ).rows() == [
+        (None, 1, 7, 40),
+        ("crack", 1, 5, None),
+        ("leak", 2, 5, 30),
+    ]
+    offer = results.of_groups("findings", "data").filter(code="suggested_keywords")["message"].item()
+    pasted = offer[offer.index("keywords = ") :]
+    assert tomllib.loads(pasted) == {"keywords": {"hose": ["hose"], "kuhler": ["kuhler"]}}
+    assert labels_of(Results(tmp_path, toml + pasted), "part") == [
+        (part,) for part in ["hose", "hose", "kuhler", "kuhler", "hose"]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "finding"),
+    [
+        (rows_of("", "", ("", "seal")), None),
+        (rows_of("?!", "seal leak", ("seal gone", "seal"), ("belt gone", "belt")), "too_few_labels"),
+        (rows_of("belt worn", *((f"seal {number} leaks", "seal") for number in range(30))), "too_few_labels"),
+        ([], None),
+    ],
+)
+def test_too_little_to_learn_from_leaves_the_part_blank(tmp_path, rows, finding):
+    results = Results(tmp_path, project("from = 2020-01-01", "until = 2031-01-01"), {"log.csv": log_of(rows)})
+    assert labels_of(results, "part") == [(row[2] or None,) for row in rows]
+    assert codes(results) & {"too_few_labels", "learned_labels"} == ({finding} if finding else set())
+    assert not (tmp_path / "learned").exists()
+
+
+def test_other_scripts_and_long_texts_are_learned_too(tmp_path):
+    coded = [
+        (f"{text}{number}", part)
+        for number in range(8)
+        for text, part in [("轴承损坏", "轴承"), ("Течь сальника ", "seal")]
+    ]
+    rows = rows_of(*coded, "更换轴承", "замена сальников", "сальника " * 5000, "x" * 30_000, "ไม่มี")
+    parts = labels_of(Results(tmp_path, project(), {"log.csv": log_of(rows)}), "part")
+    assert parts[-5:] == [("轴承",), ("seal",), ("seal",), (None,), (None,)]
+
+
+def test_a_few_texts_that_are_coded_again_and_again_are_sure(tmp_path):
+    rows = rows_of(*[("leak", "seal"), ("noise", "bearing")] * 6, "Leak", "noise.")
+    labels = labels_of(Results(tmp_path, project(), {"log.csv": log_of(rows)}), "part", "is_sure")
+    assert labels[-2:] == [("seal", True), ("bearing", True)]
+
+
+def test_guesses_stay_while_rows_come_and_a_full_run_agrees(tmp_path):
+    folder, rows, before = tmp_path / "plant", [], None
+    for night in range(3):
+        rows += orders(120, seed=night, start=len(rows))
+        labels = labels_of(Results(folder, project(), {"log.csv": log_of(rows)}))
+        assert before is None or labels.head(before.height).equals(before)
+        before = labels
+    again = Results(folder)
+    assert labels_of(again).equals(before)
+    assert all(staged.is_reused for staged in again.staged.values())
+    copy = shutil.copytree(folder, tmp_path / "copy", ignore=shutil.ignore_patterns(".bathtub"))
+    assert labels_of(Results(copy)).equals(before)
+    assert "outdated_labels" in codes(again)
+
+    # Without its memory the project learns again, also where the old labels are still staged.
+    shutil.rmtree(folder / "learned")
+    anew = Results(tmp_path / "anew", project(), {"log.csv": log_of(rows[::-1])})
+    relearned = labels_of(Results(folder), "part", "is_sure")
+    assert relearned == labels_of(anew, "part", "is_sure")[::-1] != before.select("part", "is_sure").rows()
+
+
+def test_a_damaged_memory_is_an_error_that_says_what_to_do(tmp_path):
+    write_project(tmp_path, project(), {"log.csv": log_of(orders(20)), "learned/event_labels.parquet": b"PAR1"})
+    with pytest.raises(DataError, match="--relearn"):
+        labels_of(Results(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("key", "columns", "message"),
+    [
+        (KEYWORDS, 'part = "code"', "needs free text"),
+        ('keywords = { a = ["Hose"], b = ["hose"] }', 'text = "text"', "under 'a' and 'b'"),
+        ('keywords = { a = ["--"] }', 'text = "text"', "holds no word"),
+        ('lexicon.actions.replaec = ["neu"]', 'text = "text"', "Did you mean 'replace'"),
+    ],
+)
+def test_wrong_keys_are_refused(tmp_path, key, columns, message):
+    with pytest.raises(ProjectError, match=message):
+        Results(tmp_path, project(key, columns=columns))
+
+
+def test_blank_types_of_accidents_are_learned_from_their_narratives_and_kept(tmp_path):
+    stories = {"fire": "Smoke and flames in the {}", "fall": "A worker slipped and fell by the {}"}
+    rows = [
+        (kind if place in ("galley", "hold") else "", f"{story.format(place)} on day {day}", kind)
+        for day in range(4)
+        for place in ("galley", "hold", "store", "cabin", "mess")
+        for kind, story in stories.items()
+    ]
+
+    def accidents_of(rows):
+        lines = "".join(f"2024-01-01,{number},{kind},{story}\n" for number, (kind, story, _) in enumerate(rows))
+        toml = '[accident_reports."a/b"]\npath = "a.csv"\ncolumns.text = "story"\nuntil = 2024-12-31'
+        return Results(tmp_path, toml, {"a.csv": "occurred_at,id,type,story\n" + lines})
+
+    results = accidents_of([*rows, ("", "", None)])
+    expected = [(truth, "column" if kind else "learned", True) for kind, _, truth in rows]
+    assert results["accidents"].select("type", "type_origin", "is_type_sure").rows() == [*expected, (None, None, False)]
+    tallies = results["accident_breakdowns"].filter(severity="all").select("value", "accidents")
+    assert dict(tallies.rows()) == {"fire": 20, "fall": 20, None: 1}
+    contrary = [("flood", story, None) for kind, story, _ in rows if not kind] * 2
+    assert accidents_of(rows + contrary)["accidents"]["type"].head(40).to_list() == [truth for *_, truth in rows]
