@@ -85,6 +85,15 @@ class Content:
         """The first bytes, however long the first line is."""
         return next(self._as_utf8(_HEAD_BYTES))
 
+    def is_one_line(self) -> bool:
+        has_ended = False
+        for chunk in self._as_utf8(_HEAD_BYTES):
+            _, end, rest = (b"", b"\n", chunk) if has_ended else chunk.partition(b"\n")
+            if rest.strip():
+                return False
+            has_ended = bool(end)
+        return True
+
     def whole(self) -> str:
         text = bytearray()
         for chunk in self._as_utf8(_CHUNK_BYTES):

@@ -27,14 +27,17 @@ _CLOCK = r"(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::(?P<seconds>\d+(?:\.\d+)?))?"
 _LENGTH = rf"^(?P<terms>(?:{_TERM},? ?)*)(?:{_CLOCK}(?P<label> ?(?:h|hrs?|std)\.?)?)?$"
 _SHORTHANDS = {
     r" (?:and|und|y|e|et) ": " ",
+    r"\(s\)": "",
+    r"^(\d+)\.(\d\d:\d\d:)": "${1}d $2",
     r"^p(\d+d)?t?(\d)": "$1$2",
-    r"(\d ?h) ?([0-5]\d)$": "$1 ${2}min",
+    r"(\d ?(?:h|std|heures?)) ?([0-5]\d)$": "$1 ${2}min",
     # The seconds that follow minutes, or minutes that follow days or hours, rule out months and metres.
     r"(\d ?[dh].*\d ?)m\b|(\d ?[dh].*\d ?)m(\d)": "$1${2}min$3",
     r"(\d ?)m( ?\d)": "${1}min$2",
     # How a spreadsheet's cell of hours and minutes is exported as a time.
     r"^1899-12-3[01] ": "",
     r"^1900-01-(\d\d) ": "${1}d ",
+    r"^1900-02-(\d\d) ": "31d ${1}d ",
 }
 
 

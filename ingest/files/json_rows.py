@@ -98,10 +98,9 @@ class Json(Grid):
 
 def wraps_rows(content: Content, wanted: Wanted) -> bool:
     """Whether a file that starts like JSON Lines is one object around an array of rows, and not itself a row."""
-    line, _, rest = content.start().lstrip().partition(b"\n")
-    if rest.strip() or not _ARRAY_OF_OBJECTS.search(line):
+    if not _ARRAY_OF_OBJECTS.search(start := content.start()) or not content.is_one_line():
         return False
-    own = _object(line.decode(errors="replace"))
+    own = _object(start.decode(errors="replace"))
     return not (own and wanted.needed and Header.of(list(own)).has(wanted.needed))
 
 

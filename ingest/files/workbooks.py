@@ -47,11 +47,14 @@ class Workbook:
             named, key=lambda sheet: (sheet.header.fit[0], sheet.height > 0, *sheet.header.fit[1:], sheet.height)
         )
         is_mapped = bool(wanted.needed or wanted.choices)
-        holders = [
-            sheet
-            for sheet in sheets
-            if sheet.height and (not sheet.header.lacks(wanted) if is_mapped else sheet.words == best.words)
-        ]
+
+        def holds_columns(sheet: Sheet) -> bool:
+            if is_mapped:
+                return not sheet.header.lacks(wanted)
+            # Nothing is asked for, so the sheet must have most of the roles that the best has under their own names.
+            return sheet.words == best.words or 2 * sheet.header.fit[1] > best.header.fit[1]
+
+        holders = [sheet for sheet in sheets if sheet.height and holds_columns(sheet)]
         if name is None and is_mapped and len(holders) > 1:
             raise DataError(
                 f"the sheets {some_of([sheet.name for sheet in holders])} all hold the columns. "
@@ -84,7 +87,7 @@ def _left_out(others: list[Sheet], holders: list[Sheet], read: Sheet, wanted: Wa
 
     def is_alike(sheet: Sheet) -> bool:
         shares_most = 2 * len(sheet.words & read.words) > len(sheet.words | read.words)
-        return sheet in holders or shares_most or (wants_all and sheet.header.fit[0] > 0)
+        return sheet in holders or shares_most or (wants_all and any(sheet.header.fit[:2]))
 
     if not others:
         return []
@@ -95,6 +98,8 @@ def _left_out(others: list[Sheet], holders: list[Sheet], read: Sheet, wanted: Wa
         return [Note("unread_sheets", message, "info")]
     if lacking := alike[0].header.lacks(wanted):
         advice = f"{alike[0].name!r} lacks the header {lacking[0]!r}. If it has another name there, use `first_of`."
+    elif alike[0] not in holders:
+        advice = f"{alike[0].name!r} has some of the headers. To read it, name those that all have in `columns`."
     else:
         advice = f'{alike[0].name!r} has the columns too. To read every such sheet, set sheet = "*".'
     return [Note("unread_sheets", f"{message} {advice}")]

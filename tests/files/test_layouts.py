@@ -9,6 +9,7 @@ import xlsxwriter
 from file_support import data, ods, read, xlsx
 
 from bathtub.schemas.errors import DataError, ProjectError
+from bathtub.schemas.project.accidents import AccidentReports
 from bathtub.schemas.project.failures import LifeData
 
 from support import Results
@@ -122,6 +123,21 @@ def test_a_json_array(tmp_path, document, indent):
 def test_one_json_line_with_an_array_in_it_is_still_a_row(tmp_path):
     line = json.dumps({"asset": "A", "started_at": DAY, "parts": [{"name": "seal"}]})
     assert data(read(tmp_path, line), "asset") == ["A"]
+    long = line.replace("seal", "x" * 100_000)
+    assert data(read(tmp_path, f"{long}\n{long}\n"), "asset") == ["A", "A"]
+
+
+def test_every_sheet_with_most_of_the_roles_is_read_though_none_is_mapped(tmp_path):
+    book = xlsx(A=[["occurred_at", "loss"], [DAY, 1]], B=[["loss", "x", "occurred_at"], [2, 0, DAY]], C=[["loss"], [3]])
+    cells = read(tmp_path, book, model=AccidentReports, sheet="*")
+    assert data(cells, "loss") == [1, 2]
+    assert "not read: 'C'. 'C' has some of the headers" in cells.findings[0].message
+
+
+def test_times_that_lost_their_leading_zeros(tmp_path):
+    text = "asset,Day,Time\nA,20240325,83000\nA,20240325,1500\n"
+    cells = read(tmp_path, text, columns={"started_at": ["Day", "Time"]})
+    assert data(cells, "started_at") == [at(2024, 3, 25, 8, 30), at(2024, 3, 25, 0, 15)]
 
 
 def test_a_merged_cell_fills_its_rows_but_its_cost_counts_once(tmp_path):
@@ -166,6 +182,7 @@ MINUTES = {
     "45m": 45, "1h30m15s": 90.25, "90 SEC": 1.5, "1 TAG": 1440, "PT1H30M": 90, "P1DT2H": 1560, "01:30:00": 90,
     "1h 30m": 90, "2 days 03:00:00": 3060, "1:30 h": 90,
     "7": 7, "1:30": None, "2 km": None, "2 h 3 km": None, "h": None, "-2 h": None,
+    "1 Std 30": 90, "2 hora(s)": 120, "1.02:00:00": 1560, "1900-02-02 01:00:00": 47_580,
 }  # fmt: skip
 
 
