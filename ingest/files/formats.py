@@ -19,8 +19,9 @@ from .workbooks import Workbook
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
-_JSON_LINES = re.compile(rb'(?:(?:#|//|```).*\n)*\s*\{\s*["}]')
-_JSON_DOCUMENT = re.compile(rb'\s*(?:\[\s*(?:\{|\]\s*$|$)|\{ *[\r\n]\s*")')
+_REMARKS = rb"(?:(?:#|//|```).*\n)*\s*"
+_JSON_LINES = re.compile(_REMARKS + rb'\{\s*["}]')
+_JSON_DOCUMENT = re.compile(_REMARKS + rb'(?:\[\s*(?:\{|\]\s*$|$)|\{ *[\r\n]\s*")')
 _OTHER_MARKS = {
     rb"%PDF-": "a PDF document",
     rb"SQLite format 3": "a SQLite database",

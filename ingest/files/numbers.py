@@ -23,7 +23,8 @@ def read_numbers(
 ) -> pl.DataFrame:
     """Each cell's value, or null: `first` if the decimal mark is a point, and `second` if it is a comma.
 
-    With `unit`, a cell that names a unit of time is converted to it. Bare numbers are multiplied by `scales`.
+    With `unit`, a cell that names a unit of time is converted to it. Bare numbers are multiplied by `scales`, which
+    only a zero can do without.
     """
     plain = cells.cast(pl.Float64, strict=False)
     has_point = cells.str.contains(".", literal=True)
@@ -36,7 +37,7 @@ def read_numbers(
     if stored is not None:
         both = both.select(pl.when(stored.is_null()).then(pl.all()).otherwise(stored))
     if scales is not None:
-        both = both.select(pl.all() * scales)
+        both = both.select(pl.when(pl.all() == 0).then(pl.all()).otherwise(pl.all() * scales))
     if unit:
         is_open = both["first"].is_null() & both["second"].is_null()
         read = partial(read_durations, unit=unit, read=read_numbers)

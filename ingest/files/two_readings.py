@@ -47,7 +47,7 @@ class TwoReadings:
         units = scales = None
         if unit and (beside := roles.get(f"{role}_unit")):
             units = piece.cells.select(pl.coalesce(meaningful(pl.col(*chain(*beside)), form.blank_values))).to_series()
-            scales = (hours_in_each(units, unit) / unit.hours).set(units.is_null(), 1.0)
+            scales = hours_in_each(units, unit) / unit.hours
         for columns in zip_longest(*roles[role]):
             text = piece.cells.select(unless_among(_of_chosen(chosen, columns), form.blank_values)).to_series()
             if role in _SUMMED and (is_copy := _part_of(piece.merged_copies, chosen, columns)) is not None:
@@ -58,7 +58,7 @@ class TwoReadings:
             readings = read_numbers(text, stored, unit=unit, scales=scales)
             is_unreadable = _failures(text, readings, meaningful(pl.first()).is_not_null())
             if units is not None:
-                text = text.zip_with(~is_unreadable | units.is_null(), text + " " + units)
+                text = text.zip_with(~is_unreadable, text + " " + units.fill_null("(no unit)"))
             yield cls(role, next(filter(None, columns)), text, readings, is_unreadable, favours_point=favours_point)
 
     @classmethod

@@ -198,11 +198,13 @@ def test_a_lifetime_in_m_is_not_taken_for_minutes(tmp_path):
 
 
 def test_a_unit_beside_the_duration(tmp_path):
-    rows = {"90;MIN": 1.5, "2;Std": 2, "1;10": 24, "3;": 3, "30 min;H": 0.5, ";H": None, "5;ST": None}
+    rows = {"90;MIN": 1.5, "2;Std": 2, "1;10": 24, "0;": 0, "30 min;H": 0.5, ";H": None, "5;ST": None, "3;": None}
     text = "asset;started_at;duration;Unit\n" + "".join(f"A;{DAY};{row}\n" for row in rows)
     cells = read(tmp_path, text, columns={"duration_unit": "Unit"})
     assert data(cells, "duration") == list(rows.values())
-    assert data(cells, "unread:duration") == [None] * 6 + ["duration cannot be read: 5 ST"]
+    assert data(cells, "unread:duration") == [None] * 6 + [
+        f"duration cannot be read: {cell}" for cell in ("5 ST", "3 (no unit)")
+    ]
 
 
 def test_free_text_joins_what_is_filled(tmp_path):
