@@ -33,7 +33,7 @@ def read_log(log: FailureLog, reading: Reading) -> Log:
     window = Window.of(log, reading)
     rows = reading.open(log).without_repeats()
     rows = (states.last_of_each_entry(rows) if log.is_of_states else rows.last_of_each("id")).selected()
-    register = read_register(log.register_, reading) if log.register_ else None
+    register = read_register(log.register_, reading, log.covariates) if log.register_ else None
     if register:
         rows = rows.keep(
             ~pl.col("asset").is_in(register.left_out.implode()), "the register's `where` leaves out its asset"
@@ -42,6 +42,8 @@ def read_log(log: FailureLog, reading: Reading) -> Log:
     rows = _with_ends(_with_types(rows, log, reading), log, reading)
     if log.is_of_states:
         rows = states.until_next_rows(rows)
+    if log.class_pattern:
+        rows = _with_class_from_pattern(rows, log.class_pattern, reading)
     named = named_assets(rows, reading)
 
     last_down = pl.when("is_open").then(datetime.max).otherwise(pl.max_horizontal("started_at", "ended_at"))
@@ -110,8 +112,19 @@ def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
     return typed.keep(pl.col("type").is_not_null() | is_shifted, "its type is not in `types`")
 
 
+def _with_class_from_pattern(rows: Rows, pattern: str, reading: Reading) -> Rows:
+    if not rows.has("class"):
+        raise ProjectError(f"{reading.key}: `class_pattern` needs a column. Name its header as `class` in `columns`.")
+    return rows.with_columns(**{"class": pl.col("class").str.extract(pattern)})
+
+
 def _with_ends(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
     """Takes the end from the duration where there is none, and marks the outages that are still open."""
+    start, end = (log.columns.get(role, ()) for role in ("started_at", "ended_at"))
+    if start[:-1] and start[:-1] == end[:-1]:
+        # With one date for both times of day, an end before the start is on the next day.
+        days = (pl.col("ended_at") < pl.col("started_at")).fill_null(False).cast(pl.Int64)
+        rows = rows.with_columns(ended_at=pl.col("ended_at") + pl.duration(days=days))
     if rows.has("duration"):
         hours = pl.col("duration") * hours_in(log.duration_unit)
         is_too_long = hours > _LONGEST_DURATION_YEARS * HOURS_PER_YEAR

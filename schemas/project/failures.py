@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
+import polars as pl
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
 
 from ..rows import CountRows, CycleRows, LifeRows, LogRows, ModeRows, PartRows, RegisterRows
@@ -20,6 +21,16 @@ def _unit_of_time(unit: str) -> str:
     if hours_in(unit) is None:
         raise ValueError(f"{unit!r} is no unit of time. Use seconds, minutes, hours, days, weeks, months or years.")
     return unit
+
+
+def _pattern_with_a_group(pattern: str) -> str:
+    try:
+        has_group = pl.Series([""]).str.extract_groups(pattern).struct.fields
+    except pl.exceptions.PolarsError:
+        has_group = None
+    if not has_group:
+        raise ValueError(f"{pattern!r} is no regular expression with a group. Write it as '^([A-Z]+)-'.")
+    return pattern
 
 
 class Support(Section):
@@ -104,6 +115,8 @@ class FailureLog(Fitted, WindowedFile):
     """The list of all assets, never-failed ones included."""
     fleet: dict[str, PositiveInt] = {}
     """Without a register: class → how many units it has, never-failed ones included."""
+    class_pattern: Annotated[str, AfterValidator(_pattern_with_a_group)] | None = None
+    """A regular expression whose first group is the class within the `class` cell, as `'^([A-Z]+)-'` for `P-101`."""
     age_at_start: Literal["unknown", "new", "installed"] = "unknown"
     """The age of assets at the window's start."""
     duration_unit: Annotated[str, AfterValidator(_unit_of_time)] = "hours"
