@@ -1,7 +1,7 @@
-"""How often the 90% bounds of a Weibull fit hold the truth: `python benchmarks/life_coverage.py [SAMPLES]`."""
+"""How often 90% bounds hold the truth: `python benchmarks/life_coverage.py [weibull] [selected] [further]`."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import polars as pl
@@ -11,6 +11,9 @@ from bathtub.analysis.life import LifeStudy, fit_lives
 
 SHAPE, SCALE = 2.0, 1000.0
 TRUTH = stats.weibull_min(SHAPE, scale=SCALE)
+TRUTHS = {f"Weibull, shape {shape}": stats.weibull_min(shape, scale=SCALE) for shape in (0.7, 1, 2, 3.5)} | {
+    f"Lognormal, σ {sigma}": stats.lognorm(sigma, scale=SCALE) for sigma in (0.5, 1, 2)
+}
 FAILURES = (5, 10, 30)
 LOGGED_FAILURES = (3, 10, 30, 100)
 
@@ -117,32 +120,92 @@ def wear_out_share(failures: int, samples: int) -> float:
     return (fits["ageing"] == "wear_out").sum() / samples
 
 
-def selected_coverage(failures: int, samples: int) -> float:
-    """How often the bounds on B10 of the selected fit, whatever its family, hold the truth in complete samples."""
-    fits = LifeStudy(complete(np.random.default_rng(failures), samples, failures), by="sample").fits()
-    holds = pl.lit(TRUTH.ppf(0.1)).is_between("b10_lower", "b10_upper")
-    return fits.filter("is_selected").select(holds.mean()).item()
+def _holds(fits: pl.DataFrame, name: str, truth: float) -> float:
+    """A missing upper bound excludes nothing; a missing lower bound is infinite."""
+    lower, upper = (pl.col(f"{name}_{side}").fill_null(np.inf) for side in ("lower", "upper"))
+    return fits.select(pl.lit(truth).is_between(lower, upper).mean()).item()
+
+
+def selected_coverage(truth: str, failures: int, samples: int, units_per_failure: int = 1) -> float:
+    """How often the bounds on B10 of the selected fit, whatever its family, hold the truth."""
+    random = np.random.default_rng([failures, list(TRUTHS).index(truth), units_per_failure])
+    life = TRUTHS[truth].rvs((samples, units_per_failure * failures), random_state=random)
+    fits = LifeStudy(_stopped(life, 0 * life, failures), by="sample").fits().filter("is_selected")
+    return _holds(fits, "b10", TRUTHS[truth].ppf(0.1))
+
+
+def known_shape_coverage(design: str, failures: int, samples: int) -> float:
+    """Of the scale, in all samples, those without a failure too."""
+    lives = DESIGNS[design](np.random.default_rng([failures, list(DESIGNS).index(design)]), samples, failures)
+    return _holds(fit_lives(lives, by="sample", shape=SHAPE), "scale", SCALE)
+
+
+def fraction_coverage(failures: int, samples: int, seen: float = 0.99) -> dict[str, float]:
+    """A tenth of the units can fail, and the test lasts until the share `seen` of those is expected to have."""
+    random, end = np.random.default_rng([failures, round(100 * seen)]), TRUTH.ppf(seen)
+    life = _lives(random, np.zeros((samples, round(10 * failures / seen))))
+    life[random.random(life.shape) > 0.1] = np.inf
+    lives = _frame(time=np.minimum(life, end), is_censored=life > end).group_by(pl.all()).len("count")
+    fits = fit_lives(lives, "limited_weibull", by="sample").drop_nulls("fraction")
+    truths = {"fraction": 0.1, "shape": SHAPE, "scale": SCALE}
+    return {"fitted": len(fits) / samples} | {name: _holds(fits, name, truth) for name, truth in truths.items()}
+
+
+def offset_coverage(failures: int, samples: int) -> dict[str, float]:
+    """Complete samples of lives that start at half the scale."""
+    lives = complete(np.random.default_rng(failures), samples, failures).with_columns(pl.col("time") + SCALE / 2)
+    fits = fit_lives(lives, "weibull_3p", by="sample").filter(status="ok")
+    truths = {"offset": SCALE / 2, "shape": SHAPE, "b10": SCALE / 2 + TRUTH.ppf(0.1)}
+    return {"fitted": len(fits) / samples} | {name: _holds(fits, name, truth) for name, truth in truths.items()}
 
 
 def _print(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def main(samples: int) -> None:
-    _print("Design", "Failures", "Fitted", "Shape", "Scale", "Mean", "B10", "Fisher", "Raw shape", "Unbiased")
-    print("|---" * 10 + "|")
+def _heading(*cells: object) -> None:
+    print()
+    _print(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def _percents(shares: Iterable[float]) -> list[str]:
+    return [f"{100 * share:.1f}" for share in shares]
+
+
+def of_weibull(samples: int) -> None:
+    _heading("Design", "Failures", "Fitted", "Shape", "Scale", "Mean", "B10", "Fisher", "Raw shape", "Unbiased")
     for design in DESIGNS:
         for failures in FAILURES:
             *shares, raw, unbiased = coverage(design, failures, samples).values()
-            _print(design, failures, *(f"{100 * share:.1f}" for share in shares), f"{raw:.2f}", f"{unbiased:.2f}")
-    print()
-    _print("Failures expected", *LOGGED_FAILURES)
-    print("|---" * (1 + len(LOGGED_FAILURES)) + "|")
-    _print("Called wearing out, %", *(f"{100 * wear_out_share(n, samples):.1f}" for n in LOGGED_FAILURES))
-    print()
-    for n in FAILURES:
-        print(f"With {n} failures, the selected fit's bounds hold B10 in {selected_coverage(n, samples):.0%}.")
+            _print(design, failures, *_percents(shares), f"{raw:.2f}", f"{unbiased:.2f}")
+    _heading("Failures expected", *LOGGED_FAILURES)
+    _print("Called wearing out, %", *_percents(wear_out_share(n, samples) for n in LOGGED_FAILURES))
 
+
+def of_selected(samples: int) -> None:
+    sizes = [(failures, units) for units in (1, 4) for failures in FAILURES]
+    _heading("Lives", *(f"{failures} of {failures * units}" for failures, units in sizes))
+    for truth in TRUTHS:
+        _print(truth, *_percents(selected_coverage(truth, failures, samples, units) for failures, units in sizes))
+
+
+def of_further_models(samples: int) -> None:
+    _heading("Known shape: scale", *FAILURES)
+    for design in DESIGNS:
+        _print(design, *_percents(known_shape_coverage(design, failures, samples) for failures in FAILURES))
+    _heading("Weak units seen to fail", "Failures", "Fitted", "Fraction", "Shape", "Scale")
+    for seen in (0.99, 0.8):
+        for failures in (10, 30):
+            _print(f"{seen:.0%}", failures, *_percents(fraction_coverage(failures, samples, seen).values()))
+    _heading("Failures", "Fitted", "Offset", "Shape", "B10")
+    for failures in (10, 30, 100):
+        _print(failures, *_percents(offset_coverage(failures, samples).values()))
+
+
+PARTS = {"weibull": (of_weibull, 10_000), "selected": (of_selected, 2000), "further": (of_further_models, 1000)}
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000)
+    for name in sys.argv[1:] or PARTS:
+        show, samples = PARTS[name]
+        show(samples)

@@ -26,6 +26,9 @@ _STATUSES = {
     "no_probability": "a basic event has no probability",
     "too_large": "the model is too large to solve",
     "no_interval": "no whole number of days holds the target",
+    "no_mean": "the data give a component no mean life",
+    "stays_above_target": "reliability stays above the target as far as the data reach",
+    "no_finite_maximum": "its likelihood has no finite maximum",
     "no_wear_out": "no wear-out is shown",
     "no_saving": "early replacement saves nothing",
     "runaway_trend": "the trend is too steep to project",
@@ -83,6 +86,11 @@ def of_population(reader: Reader, population: Row) -> list[str]:
     own = _phrases(row for row in reader.cautions.get(("rate", subject_of(population)), ()) if row["origin"] == "rate")
     is_unregistered = (population["level"], population["population"]) == ("class", "unregistered")
     return own + ["only the units that failed"] * is_unregistered
+
+
+def of_fit(reader: Reader, population: Row) -> list[str]:
+    """The cautions of a population's selected fit itself."""
+    return _phrases(row for row in reader.cautions.get(("fit", subject_of(population)), ()) if row["origin"] == "fit")
 
 
 def of_source(reader: Reader, source: str) -> list[str]:

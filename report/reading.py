@@ -75,6 +75,11 @@ class Reader:
         return found
 
     @cached_property
+    def life_units(self) -> dict[str, Row]:
+        """By source of life data."""
+        return {row["source"]: row for row in self.query("FROM life_units")}
+
+    @cached_property
     def names_of_two_things(self) -> set[str]:
         """The names that a system shares with a source or a Markov model."""
         rows = self.query(

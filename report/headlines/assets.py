@@ -6,9 +6,11 @@ from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from .. import cautions, wording
 from ..layout import anchor
+from ..lives import in_own_unit
 from ..numbers import estimate, number
 from ..reading import QueryRows, Reader, Row
 from ..text import shorten
+from .lives import lives
 from .statement import MOST, Statement, Urgency, the_rest
 
 
@@ -28,7 +30,10 @@ def assets(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in sources:
-        text = f"had {wording.failure_record(row, is_mixed=row['is_mixed'])}"
+        if statements := list(lives(reader, row)):
+            yield from statements
+            continue
+        text = f"had {wording.failure_record(in_own_unit(reader, row), is_mixed=row['is_mixed'])}"
         doubt = cautions.joined(cautions.of_population(reader, row) + cautions.of_source(reader, row["source"]))
         kind = "Failure log" if row["is_log"] else "Failure data"
         yield Statement("note", row["source"], text, doubt, anchor(kind, row["source"]))

@@ -7,14 +7,14 @@ from .. import cautions
 from ..charts.axes import Logarithmic
 from ..charts.rankings import Entry, interval_ranking, key_of
 from ..layout import Cell, Figure, Listing, Topic, or_failure, panel
+from ..lives import in_own_unit
 from ..numbers import day, last_day, number, percent, span, whole
 from ..palette import BLUE, ORANGE
 from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import listing
-from ..wording import failure_record
 from . import forecasts, paretos
-from .populations import population_topic, study
+from .populations import population_topic, study, with_record
 
 _MOST_SOURCES = 12
 _MOST_LISTED = 20
@@ -43,10 +43,9 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
     classes = _classes(reader, source)
     studied, remark = _studied(reader, source, room)
     has_classes = len(classes) > 1
-    sentences = [
-        f"Observed from {day(source['observed_from'])} to {last_day(source['observed_until'])}." if is_log else "",
-        failure_record(source, is_mixed=has_classes),
-    ]
+    window = f"Observed from {day(source['observed_from'])} to {last_day(source['observed_until'])}." if is_log else ""
+    sentences: list[str] = []
+    classes[:] = [in_own_unit(reader, row) for row in classes]
     panels = [_mtbf(reader, classes), _overview(reader, classes)] if has_classes else []
     panels += paretos.of_modes(reader, source)
     if is_log:
@@ -59,6 +58,7 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         panels += [forecasts.cumulative(reader, source), forecasts.per_unit(reader, source)]
     if is_log:
         panels.append(forecasts.backtest(reader, source))
+    sentences = with_record(reader, source, sentences, is_mixed=has_classes)
     notes = cautions.in_full(
         reader, source["source"], with_minor_misfits=not (is_log or has_classes)
     ) + _doubtful_classes(reader, classes)
@@ -68,7 +68,7 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         if has_classes or each["level"] == "asset"
     ]
     kind = "Failure log" if is_log else "Failure data"
-    return Topic(kind, source["source"], [*sentences, remark], notes, panels, parts)
+    return Topic(kind, source["source"], [window, *sentences, remark], notes, panels, parts)
 
 
 def _classes(reader: Reader, source: Row) -> QueryRows:
@@ -89,7 +89,7 @@ def _studied(reader: Reader, source: Row, room: int) -> tuple[list[Row], str]:
         WHERE source = $source AND level = 'class' AND mode IS NULL AND failures > 0
           AND (is_log OR population IN (
             SELECT population FROM fits
-            WHERE source = $source AND level = 'class' AND method = 'mle' AND status = 'ok'))
+            WHERE source = $source AND level = 'class' AND method IN ('mle', 'fixed_shape') AND status = 'ok'))
         ORDER BY failures DESC, population LIMIT $most""",
         source,
         most=_MOST_CLASSES,

@@ -2,17 +2,16 @@
 
 from functools import partial
 
-from ...schemas.families import FAMILY_NAMES
+from ...schemas.families import PARAMETERS
 from ..cautions import explained
 from ..layout import Cell, Listing, Panel, panel
+from ..lives import family_label, in_own_unit
 from ..numbers import MISSING, bounds, number, span
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table
 from ..text import sentence
 
-FAMILIES = {name: family.label for name, family in FAMILY_NAMES.items()}
-
-_PARAMETERS = {"rate": "rate", "shape": "shape", "scale": "scale", "mu": "μ", "sigma": "σ"}
+_PARAMETERS = {name: name for name in PARAMETERS} | {"mu": "μ", "sigma": "σ"}
 _TESTS = {"mann": "Mann", "bartlett": "Bartlett", "lilliefors": "Lilliefors", "anderson_darling": "Anderson-Darling"}
 
 
@@ -27,10 +26,11 @@ def _fits(reader: Reader, selected: Row) -> Listing | None:
           SELECT family, list([test, p_value::VARCHAR] ORDER BY test) AS tests FROM fit_tests
           WHERE $POPULATION AND measure = $measure GROUP BY family)
         SELECT * FROM fits LEFT JOIN tests USING (family)
-        WHERE $POPULATION AND measure = $measure AND method = $method
+        WHERE $POPULATION AND measure = $measure AND (method = $method OR method = 'mle' AND $method <> 'counts')
         ORDER BY is_selected DESC, aicc NULLS LAST, family""",
         selected,
     )
+    rows[:] = [in_own_unit(reader, row) for row in rows]
     time = partial(span, unit=selected["time_unit"])
     columns: Columns = {
         "Distribution": _name,
@@ -46,12 +46,15 @@ def _fits(reader: Reader, selected: Row) -> Listing | None:
         f"Small figures are {reader.bounds}. A lower AICc and a higher R² mean a better fit; "
         "a test's p below 0.05 speaks against the distribution."
     )
+    if selected["rival_location"] is not None:
+        caption += " The data do not rule out the Weibull, so the bounds on the chosen fit's lives take in its bounds."
     return table(rows, columns, caption, lambda row: row["is_selected"])
 
 
 def _name(fit: Row) -> Cell:
+    label = family_label(fit)
     detail = "chosen" + (", from the count of failures" if fit["method"] == "counts" else "")
-    return Cell(fit["family"].capitalize(), detail if fit["is_selected"] else "")
+    return Cell(label[0].upper() + label[1:], detail if fit["is_selected"] else "")
 
 
 def _parameters(fit: Row) -> Cell:
@@ -70,6 +73,8 @@ def _tests(fit: Row) -> Cell:
 
 
 def _remark(fit: Row) -> str:
-    if fit["status"] != "ok":
+    if fit["status"] == "extrapolated":
+        return "Its mean lies far beyond the data, and is withheld."
+    if fit["status"] != "ok" and not fit["is_selected"]:
         return f"No fit: {explained(fit['status'])}."
     return sentence(fit["reason"]) if fit["reason"] else ""

@@ -4,10 +4,10 @@ from ...schemas.families import FAMILY_NAMES
 from ..charts.axes import Linear, Logarithmic, Probability
 from ..charts.plots import Chart
 from ..layout import Figure, Panel, panel
+from ..lives import family_label
 from ..numbers import counted
 from ..palette import BLACK, DOTTED, GREY, SKY
 from ..reading import QueryRows, Reader, Row
-from .fits import FAMILIES
 
 
 def of_failures(reader: Reader, fit: Row) -> list[Panel]:
@@ -32,7 +32,7 @@ def of_repairs(reader: Reader, fit: Row) -> list[Panel]:
 
 def _points(reader: Reader, fit: Row) -> QueryRows:
     return reader.query(
-        """SELECT time, probability, reliability FROM life_points
+        """SELECT time / $unit_hours AS time, probability, reliability FROM life_points
         WHERE $POPULATION AND measure = $measure ORDER BY time""",
         fit,
     )
@@ -40,7 +40,8 @@ def _points(reader: Reader, fit: Row) -> QueryRows:
 
 def _curve(reader: Reader, fit: Row) -> QueryRows:
     return reader.query(
-        """SELECT time, reliability, reliability_lower, reliability_upper, density, hazard,
+        """SELECT time / $unit_hours AS time, reliability, reliability_lower, reliability_upper,
+          density * $unit_hours AS density, hazard * $unit_hours AS hazard,
           1 - reliability AS failed, 1 - reliability_upper AS failed_lower, 1 - reliability_lower AS failed_upper
         FROM life_curves WHERE $POPULATION AND measure = $measure ORDER BY time""",
         fit,
@@ -58,9 +59,11 @@ def _without_tail(curve: QueryRows) -> QueryRows:
 def _probability_plot(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:
     if not points:
         return None
-    family, is_failure = fit["family"], fit["measure"] == "failure"
+    # The exponential and the families of three parameters have no paper of their own.
+    family = fit["family"] if len(FAMILY_NAMES[fit["family"]].parameters) == 2 else "weibull"
+    is_failure = fit["measure"] == "failure"
     x = (Logarithmic if FAMILY_NAMES[family].is_logarithmic else Linear)(_time_title(fit))
-    paper = "Weibull" if family == "exponential" else FAMILIES[family]
+    paper = FAMILY_NAMES[family].label
     chart = Chart(x, Probability(f"Share {'failed' if is_failure else 'repaired'}, on {paper} paper", family))
     chart.band(curve, "time", "failed", reader.bounds)
     chart.line(curve, "time", "failed", _fit_label(fit), sets_scale=False)
@@ -78,7 +81,8 @@ def _probability_plot(reader: Reader, fit: Row, points: QueryRows, curve: QueryR
 
 def _histogram(reader: Reader, fit: Row, curve: QueryRows) -> Figure | None:
     bins = reader.query(
-        """SELECT time_from AS "left", time_to AS "right", 0 AS bottom, density * (time_to - time_from) AS top
+        """SELECT time_from / $unit_hours AS "left", time_to / $unit_hours AS "right", 0 AS bottom,
+          density * (time_to - time_from) AS top
         FROM life_histograms WHERE $POPULATION AND measure = $measure AND time_to > time_from ORDER BY time_from""",
         fit,
     )
@@ -139,4 +143,5 @@ def _time_title(fit: Row) -> str:
 
 
 def _fit_label(fit: Row) -> str:
-    return "Constant rate" if fit["method"] == "counts" else f"{fit['family'].capitalize()} fit"
+    label = family_label(fit)
+    return "Constant rate" if fit["method"] == "counts" else f"{label[0].upper()}{label[1:]} fit"

@@ -5,18 +5,15 @@ from typing import NamedTuple
 
 from .. import cautions
 from ..layout import Cell, Listing, Panel, Topic, panel
-from ..numbers import estimate, percent, span
+from ..lives import in_own_unit, life_in_words, selected_life
+from ..numbers import percent, span
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table
 from ..text import shorten
 from ..wording import failure_record, kind_of
 from . import forecasts, life_charts
-from .fits import FAMILIES, fits_table
+from .fits import fits_table
 
-_AGEING = {
-    "wear_out": "It wears out: the older it is, the likelier it is to fail.",
-    "early_failures": "It fails most often when new or just repaired, so replacing it by age would not help.",
-}
 _AVAILABILITIES = {
     "inherent": "Inherent: only repairs stop it",
     "achieved": "Achieved: services stop it too",
@@ -35,12 +32,17 @@ def population_topic(reader: Reader, population: Row) -> Topic:
     own = study(reader, population)
     notes = cautions.in_full(reader, cautions.subject_of(population), with_minor_misfits=not population["is_log"])
     notes += cautions.inherited(cautions.of_source(reader, population["source"]))
-    sentences = [
-        _standing(population) if population["level"] == "asset" else "",
-        failure_record(population),
-        *own.sentences,
-    ]
+    standing = _standing(population) if population["level"] == "asset" else ""
+    sentences = [standing, *with_record(reader, population, own.sentences)]
     return Topic(kind_of(population), population["population"], sentences, notes, own.panels)
+
+
+def with_record(reader: Reader, population: Row, sentences: list[str], *, is_mixed: bool = False) -> list[str]:
+    """Life data leads with its life, and a log with its count of failures."""
+    record = failure_record(in_own_unit(reader, population), is_mixed=is_mixed)
+    if population["source"] not in reader.life_units or not sentences:
+        return [record, *sentences]
+    return [*sentences, f"It had {record}"]
 
 
 def _standing(asset: Row) -> str:
@@ -50,33 +52,37 @@ def _standing(asset: Row) -> str:
 
 
 def study(reader: Reader, population: Row) -> Study:
-    fits = reader.query(
-        """FROM fits
-        WHERE $POPULATION AND status = 'ok' AND (is_selected OR family = 'weibull' AND method = 'mle')""",
-        population,
-    )
-    life, repair = (next(iter(fits.where(is_selected=True, measure=each)), None) for each in ("failure", "repair"))
+    life = selected_life(reader, population)
     if not life:
         return Study([], [])
-    weibull = next(iter(fits.where(family="weibull", measure="failure")), None)
-    sentences, panels = _life_in_words(life, weibull), life_charts.of_failures(reader, life)
+    sentences, panels = _life_sentences(life, population), life_charts.of_failures(reader, life)
     if population["is_log"]:
-        sentences += forecasts.outlook(reader, population)
+        sentences += [*forecasts.outlook(reader, population), _about_modes(reader, population)]
         panels += [forecasts.cumulative(reader, population), _availability(reader, population)]
         return Study(sentences, [*panels, fits_table(reader, life)])
-    if repair:
+    repair = reader.query("FROM fits WHERE $POPULATION AND measure = 'repair' AND is_selected", population).first
+    if repair := repair and in_own_unit(reader, repair):
         panels += life_charts.of_repairs(reader, repair)
     panels += [fits_table(reader, each) for each in (life, repair) if each]
     return Study(sentences, [*panels, _availability(reader, population), _reliable_lives(reader, life)])
 
 
-def _life_in_words(life: Row, weibull: Row | None) -> list[str]:
-    time = partial(span, unit=life["time_unit"])
-    tenth = f"one in ten fails within {estimate(life, 'b10', time)}"
-    if life["method"] == "counts":
-        return [f"Too few lives are known to tell how it ages; at a constant rate, {tenth}."]
-    ageing = _AGEING.get(weibull["ageing"], "") if weibull and life["family"] == "weibull" else ""
-    return [f"By the chosen {FAMILIES[life['family']]} fit, {tenth}.", ageing]
+def _life_sentences(life: Row, population: Row) -> list[str]:
+    advice = "Replacing it by age would not help." if life["ageing"] == "early_failures" else ""
+    subject = "Taken as new after each repair, it" if population["is_log"] else "It"
+    return [f"{subject} {life_in_words(life)}", advice]
+
+
+def _about_modes(reader: Reader, population: Row) -> str:
+    has_modes = reader.query(
+        """SELECT 1 FROM fits WHERE source = $source AND level = $level AND population = $population
+          AND mode IS NOT NULL AND is_selected AND method = 'mle' LIMIT 1""",
+        population,
+    )
+    return (
+        "Its fits by failure mode take each repair to renew the whole asset, which hides a part's wear-out; "
+        "for the lives of parts, give their column the role “part”."
+    ) * bool(has_modes)
 
 
 @panel("Availability")
@@ -93,8 +99,11 @@ def _availability(reader: Reader, population: Row) -> Listing | None:
 @panel("Reliable life")
 def _reliable_lives(reader: Reader, life: Row) -> Listing | None:
     rows = reader.query(
-        """SELECT reliability, life, life_lower, life_upper FROM reliable_lives
-        WHERE $POPULATION AND measure = 'failure' AND life IS NOT NULL ORDER BY reliability DESC""",
+        """SELECT reliability, life / $unit_hours AS life, life_lower / $unit_hours AS life_lower,
+          life_upper / $unit_hours AS life_upper
+        FROM reliable_lives
+        WHERE $POPULATION AND measure = 'failure' AND coalesce(life, life_lower) IS NOT NULL
+        ORDER BY reliability DESC""",
         life,
     )
     columns: Columns = {

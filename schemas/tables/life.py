@@ -1,8 +1,15 @@
 """What a life study shows beside its fits. Of single assets, only the worst of each source have curves."""
 
-from .base import Gathered, column, lower, optional, upper
+from .base import Gathered, SourceTable, column, lower, optional, upper
 from .events import ClassTable
 from .fits import MeasureTable
+
+
+class LifeUnits(SourceTable, key="source"):
+    """One row per source of life data: the unit of its file's times, in which the report gives its lives."""
+
+    stated_unit: str = column("The source's `time_unit`.")
+    unit_hours: float = optional("The hours in one such unit; null if it is no time, and so was not converted.")
 
 
 class LifeSummaries(MeasureTable, Gathered, key="source level population mode measure"):

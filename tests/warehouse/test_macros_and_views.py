@@ -36,6 +36,8 @@ def aliased(tmp_path_factory):
     rows = [
         *(fit("weibull", "normal", **changed) for changed in others),
         *(fit(family, family) for family in LIVES),
+        fit("limited", "weibull", source="three") | {"family": "limited_weibull", "fraction": 0.3},
+        fit("shifted", "weibull", source="three") | {"family": "weibull_3p", "offset": 200.0},
         fit(ODD_NAME, "exponential"),
         fit("007", "exponential", level="asset"),
     ]
@@ -47,8 +49,8 @@ def aliased(tmp_path_factory):
         yield connection.execute(f"ATTACH '{folder}/warehouse.duckdb' AS w (READ_ONLY)")
 
 
-def each(connection, macro, population, values):
-    query = f"SELECT w.{macro}('s', $1, x) FROM unnest($2::DOUBLE[]) WITH ORDINALITY AS t(x, n) ORDER BY n"
+def each(connection, macro, population, values, source="s"):
+    query = f"SELECT w.{macro}('{source}', $1, x) FROM unnest($2::DOUBLE[]) WITH ORDINALITY AS t(x, n) ORDER BY n"
     return [value for (value,) in connection.execute(query, [population, list(values)]).fetchall()]
 
 
@@ -67,6 +69,18 @@ def test_macros_at_and_beyond_their_limits(aliased, family):
     assert each(aliased, "reliability", family, [0, 1e300, math.inf, -1, math.nan, None]) == [1, 0, 0, None, None, None]
     assert each(aliased, "hazard", family, [0, -1, None]) == [pytest.approx(LIVES[family][2].pdf(0)), None, None]
     assert each(aliased, "reliable_life", family, [1, 0, 1.1, -1, None]) == [0, math.inf, None, None, None]
+
+
+@pytest.mark.parametrize(("population", "fraction", "offset"), [("limited", 0.3, 0), ("shifted", 1, 200)])
+def test_macros_of_three_parameters_agree_with_scipy(aliased, population, fraction, offset):
+    life, ages = stats.weibull_min(2.5, offset, 1000), np.array([0.0, 100, 200, 300, 1000, 2000])
+    surviving = 1 - fraction * life.cdf(ages)
+    assert each(aliased, "reliability", population, ages, "three") == pytest.approx(surviving)
+    assert each(aliased, "hazard", population, ages, "three") == pytest.approx(fraction * life.pdf(ages) / surviving)
+    assert each(aliased, "reliable_life", population, surviving[3:], "three") == pytest.approx(ages[3:])
+    assert each(aliased, "reliable_life", population, [0.5], "three")[0] == (
+        None if fraction < 1 else pytest.approx(life.median())
+    )
 
 
 def test_macros_take_any_name_and_any_expression(aliased):
@@ -137,6 +151,20 @@ queries = [f'FROM plant.{schema}."{name}"' for schema, name in names] + [
 for query in queries:
     print(query, sorted(map(repr, client.execute(query).fetchall())))
 """
+
+
+def test_an_old_client_gets_the_values_of_every_family(aliased):
+    old = os.environ.get("BATHTUB_OLD_CLIENT")
+    if not old:
+        pytest.skip("BATHTUB_OLD_CLIENT does not name a Python that has DuckDB 1.4")
+    [(path,)] = aliased.execute("SELECT path FROM duckdb_databases() WHERE database_name = 'w'").fetchall()
+    calls = ("reliability(source, population, 900)", "hazard(source, population, 900)")
+    calls += ("reliable_life(source, population, 0.9)", "reliable_life(source, population, 0.5)")
+    shown = ", ".join(f"printf('%.9g', w.{call})" for call in calls)
+    query = f"SELECT family, {shown} FROM w.fits ORDER BY ALL"
+    script = "import duckdb, sys; print(duckdb.execute(sys.argv[1]).execute(sys.argv[2]).fetchall())"
+    seen = subprocess.check_output([old, "-c", script, f"ATTACH '{path}' AS w (READ_ONLY)", query], text=True)
+    assert seen.strip() == str(aliased.execute(query).fetchall())
 
 
 def test_an_old_client_sees_the_same_under_an_alias(demo):
