@@ -14,8 +14,9 @@ from .words import clauses, inflections, spellings, tagged
 
 Phrases = Mapping[str, Sequence[str]]
 
-_MEANING = r"<(?:action|hint|problem|vague):\w+>"
+_MEANING = r"<(?:action|double|hint|problem|vague):\w+>"
 _LOOKED_FOR = r"(<action:inspect> (?:[^<. ]+ ){0,5}?for )(?:[^<. ]+ ){0,3}(?:<(?:problem|vague):\w+> (?:and |or )?)+"
+_AS_VERB = r"(^ (?:\w*\d\w* )?| (?:\.|and|or|then|to|please|pls|needs?|requires?|<action:\w+>) )<double:"
 _WILL_NOT = (
     r" (?:wont|(?:will|would|does|do|did|can) <not>|doesnt|didnt|wouldnt|cannot|cant|unable to|<not> \w{2,}ing) "
 )
@@ -45,6 +46,7 @@ def _general_tags() -> dict[str, str]:
         for name, entries in lexicon[kind].items()
         for phrase in _forms(entries)
     }
+    tags |= {word: tags[word].replace("action", "double") for word in listed("doubles")}
     return tags | dict.fromkeys(_forms(lexicon["ignore"]), "_") | dict.fromkeys(_forms(lexicon["negations"]), "<not>")
 
 
@@ -55,7 +57,7 @@ def listed(name: str) -> frozenset[str]:
 
 
 def is_action_or_problem(words: pl.Expr) -> pl.Expr:
-    return tagged(words, _general_tags()).str.contains("<(?:action|problem|vague|not)")
+    return tagged(words, _general_tags()).str.contains("<(?:action|double|problem|vague|not)")
 
 
 def actions_and_problems(
@@ -84,6 +86,8 @@ def actions_and_problems(
     said = (
         tagged(clauses(pl.col("text")), tags)
         .str.replace_all(f"{needless}|{denied}", "")
+        .str.replace_all(_AS_VERB, "${1}<action:")
+        .str.replace_all(r"<double:(\w+>) $", "<action:$1 ")
         .str.replace_all(_LOOKED_FOR, "$1")
     )
     text = pl.col("said")
@@ -94,7 +98,7 @@ def actions_and_problems(
     )
     action = pl.coalesce(
         *(pl.when(text.str.contains(f"<action:{name}>", literal=True)).then(pl.lit(name)) for name in ACTIONS),
-        pl.when(pl.col("problem").is_null()).then(text.str.extract(r"<hint:(\w+)>")),
+        pl.when(pl.col("problem").is_null()).then(text.str.extract(r"<(?:hint|double):(\w+)>")),
     )
     return (
         texts.to_frame("text").select(said=said).with_columns(problem=problem).select(action=action, problem="problem")

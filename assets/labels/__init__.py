@@ -33,7 +33,7 @@ def event_labels(
     return (
         *(
             pl.concat(
-                table.select(each[place].with_columns(source=pl.lit(name))).cast(table.polars_schema())
+                table.select(each.frames[place].with_columns(source=pl.lit(name))).cast(table.polars_schema())
                 for name, each in found.items()
             )
             for place, table in enumerate(_TABLES)

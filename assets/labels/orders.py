@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import polars as pl
 
@@ -38,6 +38,10 @@ class Labelled(NamedTuple):
     guesses: pl.DataFrame
     findings: Sequence[Finding] = ()
 
+    @property
+    def frames(self) -> tuple[pl.DataFrame, ...]:
+        return self[:5]
+
     @classmethod
     def by_codes(cls, events: pl.LazyFrame) -> Self:
         """Of a log without text."""
@@ -46,7 +50,10 @@ class Labelled(NamedTuple):
         )
         return cls(
             EventLabels.select(labels.collect(), omit="action problem margin"),
-            *(table.from_rows() for table in (FailureProblems, KeywordCandidates, LabelSummaries, KeptGuesses)),
+            FailureProblems.from_rows(),
+            KeywordCandidates.from_rows(),
+            LabelSummaries.from_rows(),
+            KeptGuesses.from_rows(),
         )
 
 
@@ -127,7 +134,7 @@ def _labels(rows: pl.DataFrame, guesses: pl.DataFrame, keywords: Keywords) -> pl
     )
 
 
-def _summary(labels: pl.DataFrame, guessed: Guessed) -> dict[str, float | None]:
+def _summary(labels: pl.DataFrame, guessed: Guessed) -> dict[str, Any]:
     origins = {"reviewed": "review", "coded": "column", "learned": "learned", "by_keyword": "keyword"}
     counts = labels.select(
         events=pl.len(),

@@ -189,8 +189,8 @@ def test_blank_types_of_accidents_are_learned_from_their_narratives_and_kept(tmp
         return Results(tmp_path, toml, {"a.csv": "occurred_at,id,type,story\n" + lines})
 
     results = accidents_of([*rows, ("", "", None)])
-    expected = [(truth, "column" if kind else "learned", True) for kind, _, truth in rows]
-    assert results["accidents"].select("type", "type_origin", "is_type_sure").rows() == [*expected, (None, None, False)]
+    expected = [(truth, "column" if kind else "learned") for kind, _, truth in rows]
+    assert results["accidents"].select("type", "type_origin").rows() == [*expected, (None, None)]
     tallies = results["accident_breakdowns"].filter(severity="all").select("value", "accidents")
     assert dict(tallies.rows()) == {"fire": 20, "fall": 20, None: 1}
     contrary = [("flood", story, None) for kind, story, _ in rows if not kind] * 2

@@ -42,7 +42,11 @@ MEANINGS = [
     ("does not leak", None, None),
     ("Check mounts for cracks and wear", "inspect", None),
     ("no leaks. bearing noisy", None, "noise"),
+    ("engine will not shut down", None, "not_working"),
     # Names of things.
+    ("cracked weld on high pressure fuel line", None, "crack"),
+    ("tank drain bung leaking", None, "leak"),
+    ("radiator blocked, drain and flush", "service", "blocked"),
     ("check valve stuck", None, "seized"),
     ("service brake binding", None, "seized"),
     ("grease line broken", None, "broken"),
