@@ -39,7 +39,8 @@ TAIL = 0.05
 def read(folder: Path, keys: dict[str, object], until: datetime | None = None) -> tuple[pl.DataFrame, ...]:
     """The accidents and periods, as a run with that `until` reads them."""
     reports = AccidentReports.model_validate(keys | ({"until": until} if until else {}))
-    accidents, _, periods, *_ = read_accidents(reports, Reading("accident_reports", "trial", folder, "UTC", 0.05, None))
+    reading = Reading("accident_reports", "trial", folder, "UTC", max_rejected=0.05, clock=None, extracts=folder)
+    accidents, _, periods, *_ = read_accidents(reports, reading)
     return accidents, periods
 
 

@@ -150,6 +150,8 @@ def test_the_escalators_model_settles_at_their_observed_shares_of_time(tmp_path)
     for start, end, changes, hours in (("ON", "BROKEN", 1830, 320_638.536), ("BROKEN", "ON", 1836, 12_560.270)):
         row = results["state_transitions"].filter(from_state=start, to_state=end)
         assert row.select("transitions", "hours").row(0) == pytest.approx((changes, hours), abs=1e-3)
+    totals = results["exposures"].select(pl.sum("exposure", "failure_downtime")).row(0)
+    assert totals == pytest.approx((320_638.536, 12_560.270), abs=1e-3)
     shares = results["markov_steady_states"].filter(start="ON").join(results["state_times"], on="state")
     assert shares.height == 5
     assert shares["probability"].to_numpy() == pytest.approx(shares["share"].to_numpy(), abs=0.005)

@@ -1,9 +1,9 @@
-"""Logs of states. Expected values are worked out from the rows of each test, or are those of the field data's notes."""
+"""Logs of states. Expected values are worked out from the rows of each test."""
 
 import polars as pl
 import pytest
 
-from support import Results, field_data
+from support import Results
 
 LOG = """
 [failure_logs.lifts]
@@ -103,17 +103,3 @@ def test_rows_of_one_day_follow_the_order_of_the_file(tmp_path, order):
 def test_the_start_and_end_of_a_fault_may_share_an_id(tmp_path):
     rows = ["7,A,2024-01-02 00:00,BROKEN", "7,A,2024-01-02 03:00,RUNNING", "7,A,2024-01-02 05:00,RUNNING"]
     assert totals(log(tmp_path, rows, "id,asset,started_at,type"), "failures", "repair_hours") == (1, 5)
-
-
-def test_the_escalators_run_while_on_and_are_repaired_while_broken(tmp_path):
-    keys = f"""
-    [failure_logs.lifts]
-    path = '{field_data("escalators/states.csv")}'
-    columns = {{ asset = "unit_id", started_at = "time", type = "symptom_category" }}
-    types = {{ failure = ["BROKEN"], running = ["ON"] }}
-    from = 2014-01-01
-    until = 2014-06-30
-    """
-    assert totals(Results(tmp_path, keys), "exposure", "failure_downtime") == pytest.approx(
-        (320_638.536, 12_560.270), abs=1e-3
-    )
