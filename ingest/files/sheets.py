@@ -11,7 +11,7 @@ from . import limits
 from .grid import Grid, Note, Piece, by_position
 from .headers import Header, Wanted, find_header, header_key
 from .normalisation import trimmed
-from .workbook_layout import Layout, Merge
+from .workbook_layout import Merge, SheetLayout
 
 CellType = Literal["string", "boolean", "float", "duration"]
 Load = Callable[[CellType], pl.DataFrame]
@@ -23,7 +23,7 @@ _MOST_DAYS = 20_000
 _KEPT_DIGITS = 15
 
 
-class Sheet(Grid):
+class Worksheet(Grid):
     def __init__(self, name: str, load: Load, text: pl.DataFrame, tops: pl.DataFrame, header: Header) -> None:
         self._load, self._text, self._tops = load, text, tops
         self.name, self.header, self.notes = name, header, []
@@ -32,7 +32,7 @@ class Sheet(Grid):
         self.words = {header_key(cell) for cell in header.cells if cell}
 
     @classmethod
-    def of(cls, name: str, load: Load, layout: Layout, wanted: Wanted) -> Self | None:
+    def of(cls, name: str, load: Load, layout: SheetLayout, wanted: Wanted) -> Self | None:
         """None if the sheet is empty."""
         text = load("string").select(trimmed(pl.all()))
         tops = _merged_tops(text, layout.merges)

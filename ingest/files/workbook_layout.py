@@ -38,12 +38,12 @@ class Merge(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     merges: list[Merge] = field(default_factory=list[Merge])
     unsaved_formulas: int = 0
 
 
-def layouts_in(content: bytes) -> dict[str, Layout]:
+def layouts_in(content: bytes) -> dict[str, SheetLayout]:
     """By sheet, for a workbook that `check_workbook` has passed. Nothing is known of an .xls file."""
     if not content.startswith(b"PK"):
         return {}
@@ -71,7 +71,7 @@ def with_readable_times(content: bytes) -> bytes:
     return copy.getvalue()
 
 
-def _of_xlsx(archive: zipfile.ZipFile) -> Iterator[tuple[str, Layout]]:
+def _of_xlsx(archive: zipfile.ZipFile) -> Iterator[tuple[str, SheetLayout]]:
     members = set(archive.namelist())
     if not members >= {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"}:
         return
@@ -89,7 +89,7 @@ def _of_xlsx(archive: zipfile.ZipFile) -> Iterator[tuple[str, Layout]]:
                 Merge(column_number(column.decode()) - 1, int(first) - 1, int(last) - 1)
                 for column, first, last in (_MERGE.findall(text) if b"mergeCell" in text else ())
             ]
-            yield sheet.get("name", ""), Layout(merges, _unsaved_formulas(text, is_uncalculated=is_uncalculated))
+            yield sheet.get("name", ""), SheetLayout(merges, _unsaved_formulas(text, is_uncalculated=is_uncalculated))
 
 
 def _unsaved_formulas(sheet: bytes, *, is_uncalculated: bool) -> int:
@@ -101,7 +101,7 @@ def _unsaved_formulas(sheet: bytes, *, is_uncalculated: bool) -> int:
     return values.count(b"") - len(_EMPTY_TEXT.findall(sheet))
 
 
-def _of_open_document(content: bytes) -> Iterator[tuple[str, Layout]]:
+def _of_open_document(content: bytes) -> Iterator[tuple[str, SheetLayout]]:
     if b"rows-spanned" not in content:
         return
     for table in ElementTree.fromstring(content).iter(f"{_TABLE}table"):
@@ -113,4 +113,4 @@ def _of_open_document(content: bytes) -> Iterator[tuple[str, Layout]]:
                     merges.append(Merge(column, row, row + height - 1))
                 column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
             row += int(cells.get(f"{_TABLE}number-rows-repeated", 1))
-        yield table.get(f"{_TABLE}name", ""), Layout(merges)
+        yield table.get(f"{_TABLE}name", ""), SheetLayout(merges)

@@ -13,8 +13,8 @@ from ...schemas.project.files import EVERY_SHEET
 from .grid import IS_EMPTY, Note
 from .headers import Wanted
 from .normalisation import fold
-from .sheets import CellType, Sheet
-from .workbook_layout import Layout, layouts_in, with_readable_times
+from .sheets import CellType, Worksheet
+from .workbook_layout import SheetLayout, layouts_in, with_readable_times
 from .workbook_size import DAMAGED, check_workbook
 
 _SHOWN_SHEETS = 20
@@ -29,15 +29,15 @@ class Workbook:
             self._book = fastexcel.read_excel(with_readable_times(content))
         self._layouts = layouts_in(content)
 
-    def sheets(self, wanted: Wanted) -> list[Sheet]:
+    def sheets(self, wanted: Wanted) -> list[Worksheet]:
         """Every sheet that is not empty."""
         sheets = (
-            Sheet.of(name, partial(self._load, name), self._layouts.get(name, Layout()), wanted)
+            Worksheet.of(name, partial(self._load, name), self._layouts.get(name, SheetLayout()), wanted)
             for name in self._book.sheet_names
         )
         return [sheet for sheet in sheets if sheet]
 
-    def choose(self, name: str | None, wanted: Wanted) -> list[Sheet]:
+    def choose(self, name: str | None, wanted: Wanted) -> list[Worksheet]:
         """The sheets that the key `sheet` means. The first one's notes tell of those that are left out."""
         sheets = self.sheets(wanted)
         named = sheets if name in (None, EVERY_SHEET) else self._named(name, sheets)
@@ -48,7 +48,7 @@ class Workbook:
         )
         is_mapped = bool(wanted.needed or wanted.choices)
 
-        def holds_columns(sheet: Sheet) -> bool:
+        def holds_columns(sheet: Worksheet) -> bool:
             if is_mapped:
                 return not sheet.header.lacks(wanted)
             # Nothing is asked for, so the sheet must have most of the roles that the best has under their own names.
@@ -75,17 +75,19 @@ class Workbook:
             cells = sheet.to_polars()
             return cells.select(pl.nth(one.index).alias(str(one.absolute_index)) for one in sheet.selected_columns)
 
-    def _named(self, name: str, sheets: Sequence[Sheet]) -> list[Sheet]:
+    def _named(self, name: str, sheets: Sequence[Worksheet]) -> list[Worksheet]:
         names = self._book.sheet_names
         if found := [one for one in names if one == name] or [one for one in names if fold(one) == fold(name)]:
             return [sheet for sheet in sheets if sheet.name == found[0]]
         raise DataError(f"it has no sheet {name!r}. {suggest(name, names)}")
 
 
-def _left_out(others: list[Sheet], holders: list[Sheet], read: Sheet, wanted: Wanted, *, wants_all: bool) -> list[Note]:
+def _left_out(
+    others: list[Worksheet], holders: list[Worksheet], read: Worksheet, wanted: Wanted, *, wants_all: bool
+) -> list[Note]:
     """A warning if a sheet looks like the one that is read, as when a header was renamed; else a mention."""
 
-    def is_alike(sheet: Sheet) -> bool:
+    def is_alike(sheet: Worksheet) -> bool:
         shares_most = 2 * len(sheet.words & read.words) > len(sheet.words | read.words)
         return sheet in holders or shares_most or (wants_all and any(sheet.header.fit[:2]))
 
