@@ -18,8 +18,18 @@ def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
     units = f" on {counted(rates['units'], 'unit')}" if rates["units"] not in (None, 0, rates["failures"]) else ""
     record = f"{counted(rates['failures'], 'failure')}{units} in {time(rates['exposure'])} of running"
     if not rates["failures"]:
-        return f"{record}, so the MTBF is {bounds(rates, 'mttf', time)}."
-    return f"{record}, an MTBF of {estimate(rates, 'mttf', time)}{' over all classes' if is_mixed else ''}."
+        return f"{record}, so the MTBF is {bounds(rates, 'mttf', time)}.{_with_prior(rates)}"
+    pooled = " over all classes" if is_mixed else ""
+    return f"{record}, an MTBF of {estimate(rates, 'mttf', time)}{pooled}.{_with_prior(rates)}"
+
+
+def _with_prior(rates: Row) -> str:
+    if not rates.get("posterior_rate"):
+        return ""
+    sides = {"": "", "_lower": "_upper", "_upper": "_lower"}
+    own = {side: rates[f"posterior_rate{other}"] * rates.get("unit_hours", 1) for side, other in sides.items()}
+    times = {f"mttf{side}": 1 / rate if rate else None for side, rate in own.items()}
+    return f" With its prior, it is {estimate(times, 'mttf', partial(span, unit=rates['time_unit']))}."
 
 
 def standing(system: Row) -> Literal["under", "unsure", "meets"]:

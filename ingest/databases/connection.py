@@ -14,7 +14,7 @@ from sqlalchemy.exc import ArgumentError, NoSuchModuleError
 from ...schemas.errors import DataError
 from ...schemas.project.databases import Database
 
-_BATCH_ROWS = 10_000
+_BATCH_CELLS = 400_000
 _CONNECT_SECONDS = 30
 _SELECT = re.compile(r"(?is)(?:[\s(;]|--[^\n]*+|/\*.*?\*/)*+(?:select|with|values|table)\b")
 # SQL Server has no such statement. There, as everywhere, nothing is committed.
@@ -50,7 +50,7 @@ def fetch(database: Database, folder: Path) -> Generator[tuple[list[str], Sequen
                 cursor.execute(database.query.strip().rstrip(";"))  # With no parameters, % and :name stand as they are.
                 headers, count = [str(column[0]) for column in cursor.description], 0
                 yield headers, ()
-                while rows := cursor.fetchmany(_BATCH_ROWS):
+                while rows := cursor.fetchmany(_BATCH_CELLS // len(headers) + 1):
                     count += len(rows)
                     failure = f"the query broke off after {count:,} rows"
                     yield headers, rows
@@ -104,7 +104,14 @@ def _streaming_cursor(connection: sa.Connection) -> Any:
     if driver in ("pymysql", "mysqldb"):
         return connection.connection.cursor(connection.dialect.loaded_dbapi.cursors.SSCursor)
     cursor = connection.connection.cursor(*(["bathtub"] if driver in ("psycopg", "psycopg2") else []))
-    cursor.arraysize = _BATCH_ROWS
+    cursor.arraysize = 1_000  # The rows of one round trip, for Oracle.
+    if driver == "psycopg":
+        from psycopg.types.string import TextLoader
+
+        # The server sends these as text, which is what the extract holds.
+        connection.exec_driver_sql("SET DateStyle = ISO")
+        for kind in ("date", "timestamp"):
+            cursor.adapters.register_loader(kind, TextLoader)
     return cursor
 
 

@@ -113,8 +113,8 @@ def _common_type(types: set[pl.DataType]) -> pl.DataType:
 
 def _content_of(rows: pl.LazyFrame) -> str:
     """Equal for the same rows in any order, since a database promises none."""
-    sums = (pl.struct(pl.all()).hash(seed).cast(pl.UInt128).sum().alias(str(seed)) for seed in (1, 2))
-    return repr((rows.collect_schema(), rows.select(sums).collect().row(0)))
+    total = rows.select(pl.struct(pl.all()).hash().cast(pl.UInt128).sum())
+    return repr((rows.collect_schema(), total.collect().item()))
 
 
 def _stored_content(extract: Path) -> str | None:

@@ -42,10 +42,18 @@ def bar_ranking(
 
 
 def interval_ranking(
-    entries: Sequence[Entry], axis: Axis, rows: QueryRows, caption: str = "", key: Sequence[KeyEntry] = ()
+    entries: Sequence[Entry],
+    axis: Axis,
+    rows: QueryRows,
+    caption: str = "",
+    key: Sequence[KeyEntry] = (),
+    neutral: float | None = None,
 ) -> Figure | None:
-    """A dot for each estimate on a stroke between its bounds. A stroke with no bound runs to the edge."""
-    if not (scale := _scale(entries, axis)):
+    """A dot for each estimate on a stroke between its bounds. A stroke with no bound runs to the edge.
+
+    An upright line at `neutral` makes it a forest plot.
+    """
+    if not (scale := _scale([*entries, Entry("", "", neutral)], axis)):
         return None
     dots = [
         {"x": at, "y": -row - 0.7, "fill": entry.colour.code}
@@ -53,6 +61,8 @@ def interval_ranking(
         if (at := _position(entry.value, axis)) is not None
     ]
     marks = [_strokes(entries, axis, scale), mark("symbol", dots, size=60)]
+    if (at := _position(neutral, axis)) is not None:
+        marks.insert(0, mark("rule", [{"x": at, "y": 0, "y2": -len(entries) - 0.1}], stroke=MUTED.code))
     return _figure(entries, axis, scale, marks, rows, caption, key)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from .. import cautions, wording
+from ..covariates import effects_of, in_words
 from ..layout import anchor
 from ..lives import in_own_unit
 from ..numbers import estimate, number
@@ -30,12 +31,14 @@ def assets(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in sources:
+        kind = "Failure log" if row["is_log"] else "Failure data"
+        if sentence := in_words(effects_of(reader, row)):
+            yield Statement("note", row["source"], sentence, "", anchor(kind, row["source"]))
         if statements := list(lives(reader, row)):
             yield from statements
             continue
         text = f"had {wording.failure_record(in_own_unit(reader, row), is_mixed=row['is_mixed'])}"
         doubt = cautions.joined(cautions.of_population(reader, row) + cautions.of_source(reader, row["source"]))
-        kind = "Failure log" if row["is_log"] else "Failure data"
         yield Statement("note", row["source"], text, doubt, anchor(kind, row["source"]))
 
 

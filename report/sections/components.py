@@ -6,6 +6,7 @@ from ...schemas.units import HOURS_PER_YEAR
 from .. import cautions
 from ..charts.axes import Logarithmic
 from ..charts.rankings import Entry, interval_ranking, key_of
+from ..covariates import effects_of, in_words
 from ..layout import Cell, Figure, Listing, Topic, or_failure, panel
 from ..lives import in_own_unit
 from ..numbers import day, last_day, number, percent, span, whole
@@ -13,7 +14,7 @@ from ..palette import BLUE, ORANGE
 from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import listing
-from . import forecasts, paretos
+from . import covariates, forecasts, paretos, priors
 from .populations import population_topic, study, with_record
 
 _MOST_SOURCES = 12
@@ -47,6 +48,9 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
     sentences: list[str] = []
     classes[:] = [in_own_unit(reader, row) for row in classes]
     panels = [_mtbf(reader, classes), _overview(reader, classes)] if has_classes else []
+    effects = effects_of(reader, source)
+    association = in_words(effects)
+    panels += [*covariates.panels(reader, effects), priors.posteriors(reader, source)]
     panels += paretos.of_modes(reader, source)
     if is_log:
         panels += paretos.of_problems(reader, source) + paretos.of_assets(reader, source)
@@ -68,7 +72,9 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         if has_classes or each["level"] == "asset"
     ]
     kind = "Failure log" if is_log else "Failure data"
-    return Topic(kind, source["source"], [window, *sentences, remark], notes, panels, parts)
+    return Topic(
+        kind, source["source"], [window, *sentences, association and f"It {association}", remark], notes, panels, parts
+    )
 
 
 def _classes(reader: Reader, source: Row) -> QueryRows:

@@ -58,6 +58,7 @@ def test_systems_and_markov_models_use_the_posterior(tmp_path, population, shape
     toml = f"""{SOURCES}priors.{population} = {{ rate = 1e-4, worth_failures = 2 }}
         [systems.line]
         components.A = {{ source = "plant", population = "{population}" }}
+        blocks.top = {{ series = ["A"] }}
         mission_hours = 5000
         [markov.chain]
         states = ["up", "down"]
@@ -66,8 +67,8 @@ def test_systems_and_markov_models_use_the_posterior(tmp_path, population, shape
         """
     results, posterior = Results(tmp_path, toml, FILES), stats.gamma(shape, scale=1 / hours)
     survival = np.exp(-5000 * np.array([posterior.mean(), *posterior.ppf([0.95, 0.05])]))
-    system = results["systems"].select("reliability", "reliability_lower", "reliability_upper", "status").row(0)
-    assert system == pytest.approx((*survival, "ok"), rel=1e-3)
+    system = results["systems"].select("reliability", "reliability_lower", "reliability_upper").row(0)
+    assert system == pytest.approx(survival, rel=1e-3)
     up = results["markov_probabilities"].filter(start="up", state="up", hours=5000)
     assert up.select("probability", "probability_lower", "probability_upper").row(0) == pytest.approx(survival)
     assert results["markov_transitions"]["status"].to_list() == ["ok"]

@@ -121,7 +121,7 @@ def refusal(folder, text="select * from lives"):
 
 
 def test_every_kind_of_source_gives_the_tables_of_its_csv(url, tmp_path, monkeypatch):
-    monkeypatch.setattr(connection, "_BATCH_ROWS", 1)
+    monkeypatch.setattr(connection, "_BATCH_CELLS", 1)
     files = {
         f"{name}.csv": "\n".join(
             [",".join(column.split()[0] for column in columns.replace(", 3", "").split(",")), *lines]
@@ -202,15 +202,15 @@ def test_values_keep_their_meaning(postgres, tmp_path):
     )
 
 
-@pytest.mark.parametrize("batch_rows", [1, 10])
-def test_sqlite_may_mix_types_in_a_column(sqlite, tmp_path, monkeypatch, batch_rows):
-    monkeypatch.setattr(connection, "_BATCH_ROWS", batch_rows)
+@pytest.mark.parametrize("batch_cells", [1, 10])
+def test_sqlite_may_mix_types_in_a_column(sqlite, tmp_path, monkeypatch, batch_cells):
+    monkeypatch.setattr(connection, "_BATCH_CELLS", batch_cells)
     found = extract(tmp_path, "values (null, null), (7, 2), ('007', 2.5)")
     assert found.rows() == [(None, None), ("7", 2), ("007", 2.5)]
 
 
 def test_a_connection_lost_midway_leaves_the_last_extract(postgres, tmp_path, monkeypatch):
-    monkeypatch.setattr(connection, "_BATCH_ROWS", 2)
+    monkeypatch.setattr(connection, "_BATCH_CELLS", 2)
     text = "select time, case when time = 99 then pg_terminate_backend(pg_backend_pid()) end as ends from lives"
     before = extract(tmp_path, text)
     execute(postgres, "insert into lives values (50, true), (60, true), (99, true)")
