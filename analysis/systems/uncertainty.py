@@ -8,13 +8,17 @@ Two-parameter fits drift too: far from its data a fit's hazard is drawn with a l
 some are always out in it. So a third set moves all fits in step, with weights whose squares add up to 1. That gives a
 linear figure the spread of independent draws, and stays around the estimate for any other.
 
+The estimates themselves err in that way too, so long before the first failures in the data their sum is too high. The
+ratios of a fit's hazard to its draws tell by how much, as in the basic bootstrap: resampled, they give the error of a
+sum of as many fits as the system has. The third set's hazards are lowered by that.
+
 Where a fit has a rival, all sets are drawn once more with every rival in its fit's place.
 """
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,9 +28,12 @@ from ..arrays import Floats
 from ..life.draws import as_count, draw_fit, has_known_spread, rival_of
 from ..life.families import FAMILIES, ThreeParameters, family_of, quietly
 from ..poisson import tail_of
+from .curves import SHORTEST, hours_at
 from .expressions import Computed, Evaluator
 from .lives import Distribution, as_column, side_by_side, strata
 from .model import SystemModel
+
+_RESAMPLED = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +106,58 @@ class FittedLife(Estimate):
         location = self.location + weight * (drawn.location - self.location)
         return Distribution(family, location, self.spread * (drawn.spread / self.spread) ** weight)
 
+    @quietly
+    def excess(self, fits: int, tail: float) -> tuple[Floats, Floats]:
+        """Hours up to about the median, and how far a sum of so many like hazards may be too high there, as logarithms.
+
+        It leaves out what draws in step already allow. It never rises, so that a corrected hazard never falls.
+        """
+        hours, ratios = self._ratios
+        # Independent draws all but never miss on the other side, so this side has both tails.
+        of_sum = np.quantile(ratios @ _resamplings(fits), max(1 - 2 * tail, 0.5), axis=1)
+        in_step = np.quantile(ratios, 1 - tail, axis=1) ** (fits**-0.5)
+        return np.log(hours), np.minimum.accumulate(np.log(of_sum / in_step).clip(0))
+
+    @cached_property
+    @quietly
+    def _ratios(self) -> tuple[Floats, Floats]:
+        """Some hours, and there the ratio of its cumulative hazard to that of each of its draws."""
+        hours = np.maximum(hours_at(self, np.exp(-np.geomspace(70, 0.4, 24)), 12), SHORTEST)
+        hours = hours[np.isfinite(hours[:, 0])]
+        ratios = self.log_reliability(hours) / self._draw_at(_shares("", _RESAMPLED)).log_reliability(hours)
+        return hours[:, 0], np.nan_to_num(ratios, nan=1.0).clip(1e-100, 1e100)
+
+
+@lru_cache(maxsize=16)
+def _resamplings(size: int) -> Floats:
+    """Each column takes the mean of so many draws, picked with replacement."""
+    return np.random.default_rng(0).multinomial(size, np.full(_RESAMPLED, 1 / _RESAMPLED), _RESAMPLED).T / size
+
+
+@dataclass(frozen=True, eq=False)
+class _Corrected(Distribution):
+    """Draws of which some have a fit's `excess` taken out of their cumulative hazard. Their mean lives stay."""
+
+    life: Distribution
+    corrections: list[tuple[slice, tuple[Floats, Floats]]]
+
+    @property
+    def draws(self) -> int:
+        return self.life.draws
+
+    @quietly
+    def log_reliability(self, hours: Floats) -> Floats:
+        logs = self.life.log_reliability(hours)
+        for draws, excess in self.corrections:
+            logs[:, draws] /= np.exp(np.interp(np.log(hours[:, draws] if hours.shape[1] > 1 else hours), *excess))
+        return logs
+
+    def mean(self) -> Floats:
+        return self.life.mean()
+
+    def each(self, figure: Callable[[Distribution], Floats]) -> Floats:
+        return self.life.each(figure)
+
 
 def _shares(name: str, count: int) -> Floats:
     return np.array([(strata(name, count, stream) + 0.5) / count for stream in range(3)])
@@ -147,13 +206,17 @@ class Draws:
     def of(self, estimate: Estimate, has_extra_failure: bool = False) -> Distribution:
         """All sets of draws of one estimate."""
         sets: list[Distribution] = []
+        corrections: list[tuple[slice, tuple[Floats, Floats]]] = []
         for one, weights in zip((estimate, estimate.rival or estimate), self._weights, strict=False):
             sets += [one.draw(self._count, extra) for extra in (0, int(has_extra_failure))]
             if isinstance(one, FittedLife) and one in weights:
+                place = slice(len(sets) * self._count, (len(sets) + 1) * self._count)
+                corrections.append((place, one.excess(len(weights), self._tail)))
                 sets.append(one.draw_in_step(self._count, weights[one]))
             elif weights:
                 sets.append(sets[-2])
-        return side_by_side(sets)
+        life = side_by_side(sets)
+        return _Corrected(life.family, life.location, life.spread, life, corrections) if corrections else life
 
     def bounds(self, figure: Callable[[SystemModel], Floats]) -> Bounds:
         """Bounds on what `figure` computes from a system, such as `SystemModel.mttf`."""

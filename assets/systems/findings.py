@@ -50,7 +50,7 @@ def about_results(case: Case, row: Figures) -> Iterator[Finding]:
     yield from _about_common_causes(case)
     best = row["reliability"] if case.is_known else row["reliability_upper"]
     # A system with proof tests is judged by its PFD, unless it was given a target for its reliability too.
-    has_target = not case.has_proof_tests or "target" in case.keys.model_fields_set
+    has_target = case.keys.is_target_given or not case.has_proof_tests
     if has_target and best is not None and best < case.keys.target:
         yield Finding("below_target", case.name, _shortfall(case, row, best), "info" if case.keys.like else "critical")
 

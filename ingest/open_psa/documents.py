@@ -31,7 +31,8 @@ class Documents:
         file = (self._folder / path).resolve()
         if file in self._whole:
             return Element(_ROOT)
-        root = self._spliced(file, repr(path), ())
+        # Messages begin with the names of the model's files, so the first needs no other.
+        root = self._spliced(file, repr(path) if self.files else "the file", ())
         if root.tag != _ROOT:
             raise ValueError(f"the outermost element of {path!r} is not <{_ROOT}>. Export it in the Open-PSA format.")
         self._whole.add(file)

@@ -103,9 +103,8 @@ class System(Section):
     # As a field, it enters the fingerprint, which would not tell a given target from the same default.
     @computed_field
     @property
-    def has_target(self) -> bool:
-        """One with proof tests is judged by its PFD, unless it was given a target for its reliability too."""
-        return not self.has_proof_tests or "target" in self.model_fields_set
+    def is_target_given(self) -> bool:
+        return "target" in self.model_fields_set
 
     def _check_proof_tests(self, standbys: list[str]) -> None:
         if self.pfd_target and not self.has_proof_tests:

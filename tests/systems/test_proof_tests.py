@@ -142,6 +142,12 @@ def test_components_are_ranked_by_their_average_pfd_and_an_untested_one_is_point
     assert (code, "age of 'never'," in message) == ("no_overhaul", True)
 
 
+def test_reliability_is_judged_only_once_it_is_given_a_target(tmp_path):
+    weak = ONE.replace("2.5e-6", "1e-4")
+    assert Results(tmp_path, weak)["findings"].is_empty()
+    assert Results(tmp_path, weak + "target = 0.9")["findings"]["code"].to_list() == ["below_target"]
+
+
 def test_the_bands():
     assert [sil_of(pfd) for pfd in (0.5, 0.1, 0.099, 0.01, 1e-3, 9e-4, 9e-5, 1e-9)] == [0, 0, 1, 1, 2, 3, 4, 4]
 

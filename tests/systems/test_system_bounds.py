@@ -84,10 +84,7 @@ def test_the_mean_of_a_standby_block_keeps_a_very_heavy_tail():
     assert draws.bounds(SystemModel.mttf) == pytest.approx(draws.between(2 * draws.of(estimate).mean()), rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    "judged", [pytest.param(0, marks=pytest.mark.xfail(strict=True, reason="Early in life the bounds are too low.")), 1]
-)
-def test_seventeen_weibull_fits_in_series_do_not_drift(judged):
+def test_seventeen_weibull_fits_in_series_do_not_drift():
     truth, hours, covered = stats.weibull_min(2, scale=1000), np.array([50, 300]), []
     times = truth.rvs(100 * 17 * 30, random_state=np.random.default_rng(3))
     fits = fit_lives({"run": np.arange(len(times)) // 30, "time": times}, "weibull", by=["run"], confidence=None)
@@ -95,8 +92,8 @@ def test_seventeen_weibull_fits_in_series_do_not_drift(judged):
         system = in_series([fitted_life(str(fit["run"]), fit) for fit in some.iter_rows(named=True)])
         lower, upper = Draws(system, 300, count=400).bounds(lambda drawn: drawn.reliability(hours))
         assert ((lower < system.reliability(hours)) & (system.reliability(hours) < upper)).all()
-        covered.append(lower[judged] <= truth.sf(hours[judged]) ** 17 <= upper[judged])
-    assert np.mean(covered) == pytest.approx(0.9, abs=0.06)
+        covered.append((lower <= truth.sf(hours) ** 17) & (truth.sf(hours) ** 17 <= upper))
+    assert np.mean(covered, axis=0) == pytest.approx(0.9, abs=0.06)
 
 
 def test_given_parameters_have_no_spread():
