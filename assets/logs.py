@@ -16,7 +16,7 @@ def outages(failure_events: pl.DataFrame, assets: pl.DataFrame) -> tuple[pl.Data
     stretches = running_stretches(outages, exposures)
     return (
         outages,
-        Lifetimes.select(log_lifetimes(stretches, outages), omit="time_upper resolution"),
+        Lifetimes.select(log_lifetimes(stretches, outages), omit="time_upper"),
         Exposures.select(with_present_age(exposures, stretches)),
         log_mode_counts(outages),
     )

@@ -49,7 +49,7 @@ def life_data(data: LifeData, reading: Reading) -> tuple[pl.DataFrame, ...]:
     """Times to failure, suspensions and repair times."""
     observed, cycles = read_life_data(data, reading)
     return (
-        Lifetimes.select(observed_lifetimes(observed), omit="asset resolution"),
+        Lifetimes.select(observed_lifetimes(observed), omit="asset"),
         Exposures.select(observed_exposures(observed), omit=_OF_LOGS),
         ModeCounts.select(observed_mode_counts(observed), omit="asset cost"),
         cycles.with_row_index("position"),

@@ -19,10 +19,11 @@ _STEP = re.compile(r"^-- ([a-z ]+): (.+)\n((?:-- .+\n)*)((?s:.*?));$", re.MULTIL
 _POPULATIONS = """
     SELECT source, level, population, if(source IN (SELECT source FROM windows), 'log', 'data') AS kind
     FROM failure_rates WHERE mode IS NULL
+    UNION ALL SELECT source, 'part', concat_ws('/', class, part), 'part' FROM part_fits
     UNION ALL SELECT source, 'severity', severity, 'accidents' FROM accident_rates
     UNION ALL SELECT DISTINCT source, 'subsystem', unnest([subsystem, 'all']), 'factors' FROM factor_rates
 """
-_LEVELS = ("all", "class", "asset", "severity", "subsystem")
+_LEVELS = ("all", "class", "asset", "part", "severity", "subsystem")
 
 
 class Explanation(NamedTuple):
@@ -64,8 +65,9 @@ def _find(connection: Connection, source: str, population: str, level: str | Non
         f"FROM ({_POPULATIONS}) WHERE source = ? AND level = coalesce(?, level) ORDER BY list_position(?, level)",
         [source, level, list(_LEVELS)],
     ).fetchall()
-    for row in known:
-        if row[2] == population:
-            return Population(*row)
-    advice = suggest(population, [row[2] for row in known])
+    # A part needs no class if only one class has it.
+    parts = [row for row in known if row[1] == "part" and row[2].endswith(f"/{population}")]
+    if found := [row for row in known if row[2] == population] or parts * (len(parts) == 1):
+        return Population(*found[0])
+    advice = suggest(population, [row[2] for row in parts or known])
     raise ProjectError(f"The source {source!r} has no {level or 'population'} {population!r}. {advice}")

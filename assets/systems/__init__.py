@@ -8,6 +8,7 @@ import polars as pl
 from ...schemas.project.settings import Settings
 from ...schemas.project.systems import System
 from ..engine.steps import has, table_asset
+from .components import Catalogue
 from .tables import TABLES, study_systems
 from .trees import read_fault_trees
 
@@ -17,6 +18,7 @@ def systems(
     system_models: Mapping[str, System],
     failure_rates: pl.LazyFrame,
     fits: pl.LazyFrame,
+    part_fits: pl.DataFrame,
     folder: Path,
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
@@ -26,4 +28,5 @@ def systems(
     of_sources = pl.col("source").is_in([reference.source for reference in named]) & pl.col("mode").is_null()
     of_populations = pl.col("population").is_in(["all", *(reference.population for reference in named)])
     rates, chosen = failure_rates.filter(of_sources), fits.filter(of_sources & of_populations)
-    return study_systems(system_models, trees, rates.collect(), chosen.collect(), settings.confidence)
+    catalogue = Catalogue(rates.collect(), chosen.collect(), part_fits, settings.confidence)
+    return study_systems(system_models, trees, catalogue, settings.confidence)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, log
 from typing import Any
 
 import polars as pl
@@ -13,7 +13,7 @@ from ...analysis.systems.lives import Distribution, life
 from ...analysis.systems.uncertainty import Estimate, counted_rate, fitted_life
 from ...schemas.families import FAMILY_NAMES
 from ...schemas.project.blocks import Component
-from ..populations import find_population, only_population
+from ..populations import find_part, find_population, only_population
 
 _UNKNOWN = life("exponential", rate=0)
 
@@ -47,20 +47,40 @@ class ComponentLife:
 class Catalogue:
     """Gives all components of one population the same estimate, and so the same draws."""
 
-    def __init__(self, failure_rates: pl.DataFrame, fits: pl.DataFrame, confidence: float) -> None:
-        self._rates, self._fits, self._confidence = failure_rates, fits, confidence
-        self._parts: dict[tuple[str, str], ComponentLife] = {}
+    def __init__(
+        self, failure_rates: pl.DataFrame, fits: pl.DataFrame, part_fits: pl.DataFrame, confidence: float
+    ) -> None:
+        """The first two tables need only the rows for all modes together."""
+        self._rates, self._fits, self._part_fits, self._confidence = failure_rates, fits, part_fits, confidence
+        self._parts: dict[tuple[str, str, str | None], ComponentLife] = {}
 
     def part(self, component: Component, key: str) -> ComponentLife:
         if component.source is None:
             part = _given(component)
         else:
             population = component.population or only_population(self._rates, component.source, key=key)
-            found = (component.source, population)
+            found = (component.source, population, component.part)
             if found not in self._parts:
-                self._parts[found] = self._estimated(find_population(self._rates, *found, key=f"{key}.population"))
+                whole = self._estimated(find_population(self._rates, *found[:2], key=f"{key}.population"))
+                fit = component.part and find_part(self._part_fits, *found[:2], component.part, key=key)
+                self._parts[found] = self._of_part(whole, fit) if fit else whole
             part = self._parts[found]
         return part if component.mttr is None else replace(part, repair=component.mttr)
+
+    def _of_part(self, whole: ComponentLife, fit: dict[str, Any]) -> ComponentLife:
+        """The repair time stays the whole asset's. A part with too few lives for a fit gets its counted rate."""
+        exposure = find_population(self._rates, fit["source"], fit["class"] or "all", key="")["exposure"]
+        population = "/".join(filter(None, (fit["class"], fit["part"])))
+        part = ComponentLife(_UNKNOWN, repair=whole.repair, source=whole.source, population=population)
+        name = f"{whole.source}/part/{population}"
+        if fit["time_unit"] != "hours" or not exposure:
+            return replace(part, status="not_hours" if exposure else "no_exposure")
+        if fit["status"] != "ok":
+            counted = counted_rate(name, fit["failures"], exposure)
+            return replace(part, life=counted, status="ok" if fit["failures"] else "no_failures")
+        row = fit | {"family": "weibull", "method": "fixed_shape" if fit["is_shape_given"] else "mle"}
+        row |= {"location": log(fit["scale"]), "spread": 1 / fit["shape"], "failures": fit["fitted_failures"]}
+        return replace(part, life=fitted_life(name, row, self._confidence), wears_out=fit["ageing"] == "wear_out")
 
     def _estimated(self, rate: Mapping[str, Any]) -> ComponentLife:
         key = {name: rate[name] for name in KEY}

@@ -41,12 +41,10 @@ Results = dict[type[Table], pl.DataFrame | Iterable[Row]]
 def study_systems(
     models: Mapping[str, System],
     trees: Mapping[str, FaultTree],
-    failure_rates: pl.DataFrame,
-    fits: pl.DataFrame,
+    catalogue: Catalogue,
     confidence: float,
 ) -> tuple[pl.DataFrame, ...]:
-    """A frame for each of `TABLES`. The two tables given need only the rows for all modes together."""
-    catalogue = Catalogue(failure_rates, fits, confidence)
+    """A frame for each of `TABLES`."""
     frames: dict[type[Table], list[pl.DataFrame]] = {table: [table.from_rows()] for table in TABLES}
     for name, keys in models.items():
         # A base is also evaluated at its what-ifs' missions, so that like is compared with like.

@@ -26,6 +26,8 @@ class Component(Section):
     """The source whose selected fit gives the life, and the repair time."""
     population: Text | None = None
     """A class or asset of that source, or `all`. It may be left out if the source has at most one class."""
+    part: Text | None = None
+    """A part of that class, whose fit gives the life in place of the whole asset's."""
     family: FamilyKey | None = None
     """In place of `source`: the family of a given life."""
     rate: NotNegative | None = None
@@ -59,8 +61,8 @@ class Component(Section):
     def _check_life(self) -> Self:
         if (self.source is None) == (self.family is None):
             raise ValueError("a component takes either a `source` or a `family`. Give exactly one.")
-        if self.family and self.population is not None:
-            raise ValueError("`population` needs a `source` in place of `family`.")
+        if self.family and (named := [key for key in ("population", "part") if getattr(self, key) is not None]):
+            raise ValueError(f"`{named[0]}` needs a `source` in place of `family`.")
         needed = FAMILY_NAMES[self.family].parameters if self.family else ()
         if missing := [key for key in needed if getattr(self, key) is None]:
             raise ValueError(f"the {self.family} family needs `{missing[0]}`. Add it.")

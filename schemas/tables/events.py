@@ -92,7 +92,6 @@ class Lifetimes(ClassTable, Gathered, key="source class asset measure file line"
     entry: float = column("The age at which observation began; above zero, the row is left-truncated.", ge=0)
     is_censored: bool = column("Whether it is a suspension: still running, or still under repair, at `time`.")
     count: int = column("How many units the row stands for.", ge=1)
-    resolution: float = optional("The step to which dates round the time, where lives are short enough to mind it.")
     file: str = optional("The file of the row that closed it; null if the window's end or a retirement did.")
     line: int = optional("That row's line.")
 

@@ -25,7 +25,13 @@ populations AS (
         CASE level WHEN 'all' THEN source ELSE source || '/' || population END AS subject
     FROM failure_rates WHERE mode IS NULL
 ),
-parts AS (SELECT source, concat_ws('/', source, class, part) AS subject FROM part_fits),
+of_parts AS (
+    SELECT 'part' AS result, source, subject, raised.*
+    FROM (SELECT source, concat_ws('/', source, class, part) AS subject FROM part_fits)
+    JOIN raised ON origin_subject = if(origin = 'source', source, subject)
+    -- A part's life runs between two of its orders, and so needs no register.
+    WHERE origin IN ('part', 'source') AND code NOT IN ('no_register', 'idle_exposure')
+),
 of_sources AS (
     SELECT source, raised.* FROM (SELECT DISTINCT source FROM source_files) JOIN raised ON origin_subject = source
     WHERE origin = 'source'
@@ -48,16 +54,16 @@ passed AS (
     FROM of_populations
     UNION ALL BY NAME
     SELECT 'source' AS result, source AS subject, * FROM of_sources
-    UNION ALL BY NAME
-    SELECT 'part' AS result, p.*, raised.* FROM parts AS p JOIN raised ON origin_subject IN (subject, source)
-    -- A part's life runs between two of its orders, and so needs no register.
-    WHERE origin IN ('part', 'source') AND code NOT IN ('no_register', 'idle_exposure', 'inferred_service')
+    UNION ALL BY NAME FROM of_parts
     UNION ALL BY NAME
     SELECT 'system' AS result, system AS subject, raised.* FROM systems JOIN raised ON origin_subject = system
     WHERE origin = 'system'
     UNION ALL BY NAME
     SELECT 'system' AS result, system AS subject, origin, origin_subject, code
     FROM system_nodes JOIN of_populations USING (source, population) WHERE result = 'fit'
+    UNION ALL BY NAME
+    SELECT 'system' AS result, system AS subject, origin, origin_subject, code
+    FROM system_nodes AS n JOIN of_parts AS p ON p.subject = n.source || '/' || n.population
     UNION ALL BY NAME
     SELECT 'model' AS result, model AS subject, raised.* FROM markov_models JOIN raised ON origin_subject = model
     WHERE origin = 'model'

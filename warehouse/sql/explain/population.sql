@@ -8,6 +8,7 @@ CREATE TEMP MACRO is_result(r) AS
 CREATE TEMP MACRO is_member(r) AS of_source(r) AND CASE getvariable('level')
     WHEN 'class' THEN r.class = getvariable('population')
     WHEN 'asset' THEN r.asset = getvariable('population')
+    WHEN 'part' THEN starts_with(getvariable('population'), coalesce(r.class || '/', ''))
     ELSE true
 END;
 
@@ -17,6 +18,8 @@ CREATE TEMP MACRO is_of_own_asset(r) AS
 
 CREATE TEMP MACRO may_be_member(r) AS of_source(r)
     AND NOT EXISTS (FROM assets AS a WHERE of_source(a) AND a.asset = r.asset AND is_member(a) IS NOT true);
+
+CREATE TEMP MACRO is_part(r) AS of_source(r) AND concat_ws('/', r.class, r.part) = getvariable('population');
 
 CREATE TEMP MACRO is_chosen(name) AS getvariable('population') IN ('all', name);
 

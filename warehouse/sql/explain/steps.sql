@@ -1,4 +1,4 @@
--- log data accidents factors: Run
+-- log part data accidents factors: Run
 SELECT run_number, finished_at, version, confidence,
     (SELECT count(*) FROM runs AS later WHERE later.run_number > r.run_number) AS failed_runs_since
 FROM runs AS r WHERE status = 'succeeded' ORDER BY run_number DESC LIMIT 1;
@@ -98,6 +98,29 @@ JOIN assets AS a USING (source, asset)
 ANTI JOIN (FROM lifetimes AS l WHERE is_member(l) AND measure = 'failure') USING (asset, file, line)
 WHERE o.is_failure AND o.is_counted ORDER BY o.asset, o.started_at;
 
+-- part: Policy
+-- The age has the least cost per unit of use. The saving is that of the units in service, against today's practice.
+SELECT policy, status, age, age_lower, age_upper, time_unit, units, saving_per_year, practice, practice_age
+FROM part_policies AS p WHERE is_part(p);
+
+-- part: Costs
+-- Each is from the `parts` file, or else the mean of the orders.
+SELECT failure_cost, planned_cost, break_even_ratio FROM part_policies AS p WHERE is_part(p);
+
+-- part: Life
+-- The Weibull of the lives below. Replacement needs a shape whose lower bound is above 1.
+SELECT failures, fitted_failures, renewals, rework_hours, shape, shape_lower, shape_upper, scale, unit_variance, status
+FROM part_fits AS f WHERE is_part(f);
+
+-- part: Lives
+-- From one failure or renewal of the part to the next, and the line that ended it. `repeats` are merged into that.
+SELECT asset, time, entry, ended_by, repeats, cost, coalesce(place(l), '') AS place
+FROM part_lifetimes AS l WHERE is_part(l) ORDER BY asset, rowid;
+
+-- part: Meter readings that are passed over or bridged
+SELECT asset, started_at, meter, status, place(r) AS place
+FROM meter_readings AS r WHERE is_member(r) AND status NOT IN ('ok', 'blank') ORDER BY file, line;
+
 -- accidents: Rate
 -- rate = accidents / exposure, with exact Poisson bounds.
 SELECT severity, accidents, hours, exposure, rate, rate_lower, rate_upper, status
@@ -116,24 +139,24 @@ FROM subsystem_rates AS r WHERE of_source(r) AND is_chosen(subsystem) ORDER BY s
 SELECT subsystem, factor, state, accidents, rate
 FROM factor_rates AS r WHERE of_source(r) AND is_chosen(subsystem) AND state > 0 ORDER BY subsystem, state, factor;
 
--- log data accidents factors: The source's files
+-- log part data accidents factors: The source's files
 SELECT file, part, rows_read, rows_kept, rows_duplicate, rows_filtered, rows_rejected, left(sha256, 12) AS sha256
 FROM source_files AS f WHERE of_source(f) ORDER BY part, file;
 
--- log data accidents factors: Rejected rows
+-- log part data accidents factors: Rejected rows
 -- Those of this population's assets, and then those that cannot be told to belong to another.
 SELECT place(r) AS place, asset, reason, raw
 FROM rejected_rows AS r WHERE may_be_member(r) ORDER BY NOT is_of_own_asset(r), file, line;
 
--- log data accidents factors: Duplicate and filtered rows
+-- log part data accidents factors: Duplicate and filtered rows
 SELECT place(r) || if(last_line > line, '-' || last_line, '') AS place, asset, fate, reason
 FROM skipped_rows AS r WHERE may_be_member(r) ORDER BY NOT is_of_own_asset(r), file, line;
 
--- log data accidents factors: Findings
+-- log part data accidents factors: Findings
 SELECT subject, severity, code, message FROM findings WHERE subject IN (subject(), getvariable('source'))
 ORDER BY subject <> subject(), list_position(['critical', 'warning'], severity), code, message;
 
--- log data accidents: Changes, latest first
+-- log part data accidents: Changes, latest first
 SELECT run_number, is_significant, message
 FROM changes AS c WHERE of_source(c) AND subject = subject() AND coalesce(level = getvariable('level'), true)
 ORDER BY run_number DESC, is_significant DESC, metric;

@@ -1,0 +1,134 @@
+"""A clock for each part: what restarts it, which orders are one failure, and the fit among unlike units."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from part_logs import LOG, plant, renewal_orders
+from scipy import integrate, optimize, stats
+
+from fleets import row_of
+from support import Results
+
+WINDOW = "from = 2020-01-01\nuntil = 2020-12-31\n"
+
+
+def lives(results, part):
+    return results["part_lifetimes"].filter(part=part).select("time", "ended_by").rows()
+
+
+ORDERS = [
+    ("A", 100, "CM", "seal", 10),
+    ("A", 300, "CM", "belt", 10),
+    ("A", 1000, "CM", "seal", 10),
+    ("A", 1030, "CM", "seal", 5),
+    ("A", 1500, "PM", "seal", 1),
+    ("A", 2000, "CHG", "seal", 4),
+    ("A", 2500, "CM", "", 7),
+    ("A", 3000, "CHG", "", 50),
+    ("A", 4000, "CM", "belt", 10),
+]
+
+
+def test_an_order_restarts_its_own_part_and_an_overhaul_all(tmp_path):
+    results = plant(tmp_path, ORDERS, WINDOW + "rework_hours = 0")
+    ends = [(900, "failure"), (30, "failure"), (970, "renewal"), (1000, "overhaul"), (5784, "window")]
+    assert lives(results, "seal") == ends
+    assert lives(results, "belt") == [(2700, "overhaul"), (1000, "failure"), (4784, "window")]
+    assert results["part_fits"]["status"].to_list() == ["too_few_failures"] * 2
+
+
+def test_the_first_stretch_counts_if_the_assets_were_new(tmp_path):
+    assert lives(plant(tmp_path, ORDERS, WINDOW + 'age_at_start = "new"'), "belt")[0] == (300, "failure")
+
+
+def test_a_repeat_order_joins_its_failure_and_adds_to_its_cost(tmp_path):
+    results = plant(tmp_path, ORDERS, WINDOW + "rework_hours = 72")
+    merged = results["part_lifetimes"].filter(part="seal").select("time", "entry", "repeats", "cost").rows()
+    assert merged[:2] == [(900, 72, 1, 15), (1000, 102, 0, 4)]
+    fit = row_of(results["part_fits"], part="seal")
+    assert (fit["failures"], fit["rework_share"]) == (2, 0.5)
+    assert row_of(results["part_policies"], part="seal")["failure_cost"] == 12.5
+
+
+@pytest.mark.parametrize("shape", [0.8, 1, 3])
+def test_rework_is_judged_from_the_gaps(tmp_path, shape):
+    orders, random = renewal_orders("seal", shape, 5000), np.random.default_rng(1)
+    again = [(asset, hours + random.uniform(10, 60), *rest) for asset, hours, *rest in orders if random.random() < 0.25]
+    assert plant(tmp_path / "clean", orders)["part_fits"]["rework_hours"].item() == 0
+    fit = plant(tmp_path / "reworked", orders + again)["part_fits"].row(0, named=True)
+    assert 48 <= fit["rework_hours"] <= 120
+    assert fit["rework_share"] == pytest.approx(len(again) / len(orders), abs=0.05)
+
+
+def test_like_units_get_scipys_censored_weibull(tmp_path):
+    results = plant(tmp_path, renewal_orders("seal", 2.5, 5000), "rework_hours = 0")
+    rows, fit = results["part_lifetimes"], results["part_fits"].row(0, named=True)
+    data = stats.CensoredData.right_censored(rows["time"].to_numpy(), (rows["ended_by"] != "failure").to_numpy())
+    shape, _, scale = stats.weibull_min.fit(data, 2, floc=0, scale=5000)
+    assert (fit["shape"], fit["scale"], fit["unit_variance"]) == pytest.approx((shape, scale, 0), rel=1e-4)
+
+
+def test_unlike_units_get_the_frailty_fit_that_quadrature_gives(tmp_path):
+    scales = np.random.default_rng(0).lognormal(np.log(5000), 0.4, 12)
+    orders = [
+        (f"P{unit}", *rest)
+        for unit, scale in enumerate(scales)
+        for _, *rest in renewal_orders("seal", 3, scale, units=1, seed=unit)
+    ]
+    results = plant(tmp_path, orders, "rework_hours = 0")
+    units = [
+        (rows["time"].to_numpy() / 5000, (rows["ended_by"] == "failure").to_numpy())
+        for rows in results["part_lifetimes"].partition_by("asset")
+    ]
+    frailties = np.geomspace(1e-7, 80, 600)
+
+    def cost(point):
+        shape, rate, variance = np.exp(point)
+        density, total = stats.gamma.pdf(frailties, 1 / variance, scale=variance), 0
+        for time, failed in units:
+            given = (frailties * rate) ** failed.sum() * np.exp(-frailties * rate * (time**shape).sum())
+            total += np.log(shape * time[failed] ** (shape - 1)).sum()
+            total += np.log(integrate.trapezoid(density * given * frailties, np.log(frailties)))
+        return -total
+
+    shape, _, variance = np.exp(optimize.minimize(cost, [1, 0, 0], method="Nelder-Mead").x)
+    fit = results["part_fits"].row(0, named=True)
+    assert (fit["shape"], fit["unit_variance"]) == pytest.approx((shape, variance), rel=5e-3)
+
+
+def test_a_known_shape_needs_few_failures(tmp_path):
+    results = plant(tmp_path, ORDERS, WINDOW + 'rework_hours = 0\nshape = { "pump/belt" = 2, blet = 3 }')
+    fit = row_of(results["part_fits"], part="belt")
+    # Nelson (1985): the scale is the root of the summed powers per failure.
+    assert (fit["shape"], fit["scale"]) == pytest.approx((2, np.linalg.norm([2700, 1000, 4784])))
+    assert "'blet'" in row_of(results.of_groups("findings", "parts"), code="unknown_part")["message"]
+
+
+@pytest.mark.parametrize(("shape", "days", "family"), [(1, 2, "exponential"), (0.8, 3, "weibull"), (2, 4, "weibull")])
+def test_dates_without_a_time_do_not_bend_short_lives(tmp_path, shape, days, family):
+    ends = (days * np.random.default_rng(0).weibull(shape, (4, 900))).cumsum(axis=1)
+    orders = {(unit, int(day)) for unit, own in enumerate(ends) for day in own[own < 1400]}
+    log = "".join(f"P{unit},{date(2020, 1, 1) + timedelta(days=day)},CM,seal\n" for unit, day in sorted(orders))
+    results = Results(tmp_path, LOG, {"log.csv": "asset,started_at,type,part\n" + log})
+    fits = results["fits"].filter(pl.col("mode").is_null(), level="all", method="mle")
+    assert fits.filter("is_selected")["family"].item() == family
+    for fit in (row_of(fits, family="weibull"), results["part_fits"].row(0, named=True)):
+        assert (fit["shape"], fit["scale"]) == pytest.approx((shape, 24 * days), rel=0.1)
+
+
+def test_a_component_takes_its_life_from_a_part(tmp_path):
+    system = (
+        '[systems.line]\nmission_hours = 2000\nblocks.top = { series = ["S"] }\ncomponents.S = { source = "plant", '
+    )
+    orders = renewal_orders("seal", 3, 5000) + renewal_orders("belt", 1, 2000, seed=1) + [("P1", 50, "CM", "cap", 1)]
+    results = plant(tmp_path, orders, system + 'population = "pump", part = "seal" }')
+    fit, line = row_of(results["part_fits"], part="seal"), results["systems"].row(0, named=True)
+    assert line["reliability"] == pytest.approx(stats.weibull_min.sf(2000, fit["shape"], scale=fit["scale"]))
+    assert line["reliability_lower"] < line["reliability"] < line["reliability_upper"]
+
+    rare = plant(tmp_path, orders, system + 'part = "cap" }')
+    assert rare["systems"]["mttf"].item() == pytest.approx(rare["exposures"]["exposure"].sum())
+    with pytest.raises(Exception, match=r"components.S.part: .* has no part 'sael'. Did you mean 'seal'"):
+        plant(tmp_path, orders, system + 'part = "sael" }')["systems"]
