@@ -141,7 +141,7 @@ if __name__ == "__main__":
     print("| Plants | Saving captured | Steady parts advised | Bounds hold the shape | Bounds hold the saving |")
     print("|---|---|---|---|---|")
     for variant, options in VARIANTS.items():
-        found = summary(pl.concat(_run(seed, **options) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 5)))
+        found = summary(pl.concat(_run(seed, **options) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 10)))
         print(
             f"| {variant} |",
             *(f"{found[name]:.1%} |" for name in ("captured", "advised", "holds_shape", "holds_saving")),

@@ -4,17 +4,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc, gammainc, gammaincc, ndtri
+from scipy.special import betainc, gammaincc, ndtri
 
-from ..arrays import Floats, Integers, divide
+from ..arrays import Floats, Integers
 from ..life.families import quietly
 from .policies import frailty_strata
 
 _SPANS = 12
-_HISTORIES, _MARKS = 256, 16
+_STEPS, _DAMPING = 128, 1e-5
 # Beyond so many mean lives, renewals come at a steady pace.
-_MOST_LIVES = 60
-_SEED = 1965
+_MOST_LIVES = 16
 
 
 @dataclass(frozen=True)
@@ -44,12 +43,11 @@ class Installed:
 
 
 class Demand(NamedTuple):
-    """For each population. `certain` parts reach their age within the span, and so are used whatever happens."""
+    """For each population."""
 
     mean: Floats
     variance: Floats
     failures: Floats
-    certain: Floats
 
 
 @quietly
@@ -79,67 +77,62 @@ def demand_within(
         before, start = after, end
     add(before * (due <= use), start, is_failure=False)
     mean, squares, failures = totals
-    sums = (np.bincount(owner, count * each, len(horizon)) for each in (mean, squares - mean**2, failures, due <= use))
+    sums = (np.bincount(owner, count * each, len(horizon)) for each in (mean, squares - mean**2, failures))
     return Demand(*(each.astype(np.float64) for each in sums))
 
 
 class _Renewals(NamedTuple):
-    """For each population and mark up to its horizon: the mean renewals of a new part, their square and failures."""
+    """For each population and step of use: the mean renewals of a new part, their mean square, and the failures."""
 
     moments: Floats
-    horizon: Floats
+    step: Floats
 
     @classmethod
     def of(cls, lives: Floats, planned_age: Floats, horizon: Floats) -> "_Renewals":
+        """Solves the renewal equation by generating functions, for lives rounded to the step (Feller, chapter 13)."""
         shape, scale, variance = lives
-        scales = scale[:, None] * np.tile(frailty_strata(variance), _HISTORIES // 8) ** (-1 / shape[:, None])
-        horizon = np.minimum(horizon, _MOST_LIVES * np.minimum(scale, planned_age))
-        counts = np.zeros((2, len(shape), _HISTORIES, _MARKS + 1), np.float32)
-        now, live = np.zeros_like(scales), np.flatnonzero(horizon > 0)
-        # Every population has the same histories, so that its result does not depend on the others.
-        random = np.random.default_rng(_SEED)
-        for _ in range(20 * _MOST_LIVES):
-            worn = -np.log((random.permutation(_HISTORIES) + 0.5) / _HISTORIES)
-            life = scales[live] * worn ** (1 / shape[live, None])
-            now[live] += np.minimum(life, planned_age[live, None])
-            mark = np.ceil(now[live] / horizon[live, None] * _MARKS - 1e-9).clip(1)
-            rows, histories = np.nonzero(mark <= _MARKS)
-            cells = live[rows], histories, mark[rows, histories].astype(np.int64)
-            counts[0][cells] += 1
-            counts[1][cells] += life[rows, histories] < planned_age[live[rows]]
-            if not len(live := live[np.unique(rows)]):
-                break
-        renewals, failures = counts.cumsum(axis=-1)
-        return cls(
-            np.stack([each.mean(axis=1, dtype=np.float64) for each in (renewals, renewals**2, failures)]), horizon
-        )
+        step = np.minimum(horizon, _MOST_LIVES * np.minimum(scale, planned_age)).clip(1e-9) / (_STEPS - 1)
+        marks, limit = np.arange(_STEPS), (planned_age / step)[:, None]
+        worn = (np.minimum(marks + 0.5, limit) * (step / scale)[:, None]) ** shape[:, None]
+        # Damping keeps late renewals from wrapping around in the transform.
+        damping, moments = _DAMPING ** (marks / _STEPS), np.zeros((3, *worn.shape))
+        strata = frailty_strata(variance).T
+        for frailty in strata:
+            lasting = np.exp(-frailty[:, None] * worn)
+            ends = 1 - lasting * np.clip(limit - marks, 0, 1), 1 - lasting
+            life, failure = (np.fft.rfft(np.diff(each, prepend=0) * damping, 2 * _STEPS) for each in ends)
+            generating = np.stack([life, life * (1 + life) / (1 - life), failure]) / (1 - life)
+            moments += np.fft.irfft(generating)[..., :_STEPS]
+        return cls((moments / damping).cumsum(axis=-1) / len(strata), step)
 
     def after(self, owner: Integers, use: Floats) -> tuple[Floats, Floats, Floats]:
-        reach = divide(use, self.horizon[owner], 0)
-        mark = np.minimum(reach, 1) * _MARKS
-        below = np.minimum(mark.astype(np.int64), _MARKS - 1)
+        last, half = _STEPS - 1, _STEPS // 2
+        mark = use / self.step[owner] - 0.5
+        below = np.clip(mark, 0, last - 1).astype(np.int64)
         low, high = self.moments[:, owner, below], self.moments[:, owner, below + 1]
-        (mean, squares, failures), times = low + (mark - below) * (high - low), np.maximum(reach, 1)
-        return times * mean, times * (squares - mean**2) + (times * mean) ** 2, times * failures
+        mean, squares, failures = np.maximum(low + (np.minimum(mark, last) - below) * (high - low), 0)
+        # Beyond the last step, the means and the variance grow as they did before it.
+        late = self.moments[..., [half, last]]
+        late[1] -= late[0] ** 2
+        more = np.diff(late)[:, owner, 0] * np.maximum(mark - last, 0) / (last - half)
+        return mean + more[0], squares - mean**2 + more[1] + (mean + more[0]) ** 2, failures + more[2]
 
 
 @quietly
 def stock_levels(demand: Demand, service_level: Floats) -> tuple[Floats, Floats]:
     """The fewest parts that cover the demand at the service level, and the level that they reach.
 
-    The uncertain demand is binomial, Poisson or negative binomial, whichever has its mean and variance (Katz, 1965).
+    The demand is negative binomial or, if its variance is below its mean, a translated Poisson (Röllin, 2007).
     """
-    mean = np.maximum(demand.mean - demand.certain, 1e-12)
-    ratio = np.maximum(demand.variance / mean, 1e-6)
+    mean, variance = np.maximum(demand.mean, 1e-12), np.maximum(demand.variance, 1e-12)
 
     def covered(stock: Floats) -> Floats:
-        trials = mean / np.abs(1 - ratio)
-        binomial = np.where(trials > stock, betainc(trials - stock, stock + 1, np.minimum(ratio, 1)), 1.0)
-        wide = betainc(trials, stock + 1, np.minimum(1 / ratio, 1))
-        return np.select([np.abs(ratio - 1) < 1e-6, ratio < 1], [1 - gammainc(stock + 1, mean), binomial], wide)
+        narrow = gammaincc(np.maximum(stock + 1 - mean + variance, 0), variance)
+        wide = betainc(mean**2 / (variance - mean), stock + 1, mean / variance)
+        return np.where(variance > mean * (1 + 1e-6), wide, narrow)
 
-    spread = np.sqrt(mean * ratio)
+    spread = np.sqrt(variance)
     stock = np.floor(np.maximum(mean + (ndtri(service_level) - 1) * spread - 1, 0))
     while (is_short := covered(stock) < service_level).any():
         stock = stock + is_short * np.ceil(spread / 200)
-    return demand.certain + stock, covered(stock)
+    return stock, covered(stock)

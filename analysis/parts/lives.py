@@ -4,13 +4,14 @@ import numpy as np
 import polars as pl
 from scipy.special import gammainc
 
+from ..arrays import Floats
 from ..frames import floats, known_sum
 from ..life import fit_lives
 
 # The times within which orders may be judged repeats, in hours.
 _REWORK_EDGES = np.array([0, 6, 12, 24, 48, 72, 120, 168, 240, 336], dtype=np.float64)
 _MOST_OF_A_LIFE = 1 / 8
-_CHANCE_OF_AN_EXCESS = 0.01
+_CHANCE_OF_AN_EXCESS, _ERRORS_OF_SHAPE = 0.01, 1.645
 _CHANCE_OF_A_SILENCE = 0.005
 PLANNED_AGES = 11
 
@@ -21,14 +22,14 @@ def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
     """For each `population` with an excess of short gaps, the `rework_hours` up to which that excess reaches.
 
     The longer gaps are fitted, left-truncated, and say how many short ones to expect. `orders` is as for
-    `merge_repeats`, less `rework_hours`.
+    `merge_repeats`, less `rework_hours`, and with the `crew` that a population shares with others.
     """
     gaps = orders.select(
-        "population", "slack", "is_failure", time=pl.when(~_IS_FIRST).then(pl.col("hours").diff())
+        "population", "crew", "slack", "is_failure", time=pl.when(~_IS_FIRST).then(pl.col("hours").diff())
     ).filter(pl.col("time") > pl.col("slack"))
     pools = (
         gaps.group_by("population")
-        .agg(pl.first("slack"), mean=pl.sum("time") / pl.sum("is_failure"))
+        .agg(pl.first("crew", "slack"), mean=pl.sum("time") / pl.sum("is_failure"))
         .sort("population")
     )
     edges = _REWORK_EDGES + floats(pools, "slack")[:, None]
@@ -37,7 +38,9 @@ def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
     is_long = pl.col("time") > pl.col("entry")
     longer = gaps.filter(is_long, pl.col("entry") > 0).with_columns(is_censored=~pl.col("is_failure"))
     fits = fit_lives(longer, by="population", confidence=None).filter(pl.col("failures") >= 5, status="ok")
-    pools = pools.join(fits.select("population", "shape", "scale"), on="population", how="left", maintain_order="left")
+    pools = pools.join(
+        fits.select("population", "shape", "scale", "log_spread_se"), on="population", how="left", maintain_order="left"
+    )
     shape, scale = floats(pools.fill_null(1.0), "shape"), floats(pools.select(pl.coalesce("scale", "mean")), "scale")
 
     short = gaps.filter(~is_long, "is_failure")
@@ -45,16 +48,25 @@ def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
     bins = np.searchsorted(_REWORK_EDGES, floats(short, "time") - floats(short, "slack")) - 1
     np.add.at(observed, (np.searchsorted(pools["population"], short["population"]), bins), 1)
     at_risk = gaps.group_by("population").len().sort("population")["len"].to_numpy()
-    expected = at_risk[:, None] * np.diff((edges / scale[:, None]) ** shape[:, None])
+    # The short gaps lie far from those fitted. The shape's lower bound expects the most of them.
+    least_shape = shape * np.exp(-_ERRORS_OF_SHAPE * floats(pools.fill_null(0.0), "log_spread_se"))
+    sure, likely = (
+        _reach_of_excess(observed, at_risk[:, None] * np.diff((edges / scale[:, None]) ** each[:, None]))
+        for each in (least_shape, shape)
+    )
+    # Rework is a crew's habit, so one sure part vouches for the others.
+    judged = pools.select("population", "crew", sure=sure, likely=likely)
+    return judged.select("population", rework_hours=pl.col("likely") * (pl.col("sure").max().over("crew") > 0))
 
-    def is_excess(seen: np.ndarray, due: np.ndarray, factor: float) -> np.ndarray:
+
+def _reach_of_excess(observed: Floats, expected: Floats) -> Floats:
+    def is_excess(seen: Floats, due: Floats, factor: float) -> np.ndarray:
         return (seen > factor * due) & (gammainc(np.maximum(seen, 1), due) < _CHANCE_OF_AN_EXCESS)
 
-    is_rework = is_excess(observed, expected, 1.5) & is_excess(observed.cumsum(axis=1), expected.cumsum(axis=1), 2)
-    # An excess that is spread thinly over several spans shows only in their sum.
     together = is_excess(observed.cumsum(axis=1), expected.cumsum(axis=1), 2)
-    is_rework |= together & (observed > 2 * expected) & (together.cumsum(axis=1) == 1)
-    return pools.select("population", rework_hours=(is_rework * _REWORK_EDGES[1:]).max(axis=1, initial=0))
+    # An excess that is spread thinly over several spans shows only in their sum.
+    is_first = (observed > 2 * expected) & (together.cumsum(axis=1) == 1)
+    return ((together & (is_excess(observed, expected, 1.5) | is_first)) * _REWORK_EDGES[1:]).max(axis=1, initial=0)
 
 
 def merge_repeats(orders: pl.DataFrame) -> pl.DataFrame:

@@ -28,7 +28,8 @@ def fit_parts(
     parts = _parts(orders, carriers, logs)
     slots, orders = _slots(parts, carriers, orders)
 
-    judged = judge_rework(orders.filter(parts["given_rework"].is_null().gather(orders["population"])))
+    of_order = parts.select("given_rework", crew=pl.struct(_CLASS).rle_id())[orders["population"]]
+    judged = judge_rework(orders.hstack(of_order).filter(pl.col("given_rework").is_null()))
     parts = parts.join(judged, on="population", how="left", maintain_order="left").with_columns(
         rework_hours=pl.coalesce("given_rework", "rework_hours", 0.0)
     )

@@ -141,7 +141,7 @@ def test_faults_of_the_parts_file_spare_the_rest(tmp_path):
     results = plant(tmp_path, renewal_orders("seal", 3, 5000) + renewal_orders("bearing", 3, 9000, seed=1), costs=costs)
     policies = results["part_policies"].sort("part")
     assert policies.select("status", "planned_cost").rows() == [("no_costs", None), ("ok", 800)]
-    assert "planned_cost" in results["rejected_rows"]["reason"].item()
+    assert results.of_groups("findings", "sources")["message"].str.contains("line 4: planned_cost is -3").any()
     message = row_of(results.of_groups("findings", "parts"), code="unknown_part")["message"]
     assert "'beering'" in message
     assert "Did you mean 'bearing'" in message
