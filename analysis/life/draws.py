@@ -39,7 +39,8 @@ def draw_fit(fit: Mapping[str, Any], shares: Floats, confidence: float) -> tuple
     if not isinstance(family, ThreeParameters):
         return family, location, spread
     # Each side is a half of a normal, which passes through that bound.
-    name, root = family.parameters[-1], special.ndtri(shares[2]) / special.ndtri(tail_of(confidence))
+    name = family.parameters[-1]
+    root = np.asarray(special.ndtri(shares[2]) / special.ndtri(tail_of(confidence)), dtype=float)
     middle, lower, upper = (family.to_line(fit[name + side]) for side in ("", "_lower", "_upper"))
     third = family.from_line(middle + np.abs(root) * (np.where(root > 0, lower, upper) - middle))
     away = family.to_line(third) - middle
@@ -65,11 +66,14 @@ def _with_spread(family: Family, fit: Mapping[str, Any], shares: Floats) -> tupl
     For a complete normal sample these are the exact χ² and Student pivots, and they follow the fit's standard
     errors and correlation in any other.
     """
-    power, error, correlation = family.standard.pivot_power, fit["log_spread_se"], fit["correlation"]
+    power = family.standard.pivot_power
+    error, correlation = (np.asarray(fit[column], dtype=float) for column in ("log_spread_se", "correlation"))
     information = (power * error) ** -2
-    pivots = special.gammaincinv(information * (1 - 1 / np.maximum(fit["failures"], 2)), shares[0])
+    kept = 1 - 1 / np.maximum(fit["failures"], 2)
+    pivots = np.asarray(special.gammaincinv(information * kept, shares[0]), dtype=float)
     stretch = (information / pivots) ** (1 / power)
-    shift = correlation * (stretch - 1) / error + stretch * special.ndtri(shares[1]) * np.sqrt(1 - correlation**2)
+    noise = np.asarray(special.ndtri(shares[1]), dtype=float) * np.sqrt(1 - correlation**2)
+    shift = correlation * (stretch - 1) / error + stretch * noise
     return fit["location"] + fit["location_se"] * shift, fit["spread"] * stretch
 
 

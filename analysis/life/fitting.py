@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .bounds import Columns, Fit, RateFit, with_bounds
+from .contour import fit_three
 from .families import FAMILIES, Floats, LimitedWeibull, quietly
 from .known_shape import fit_known_shape
 from .mle import Maximum, maximize
@@ -16,7 +17,6 @@ from .risk_sets import RiskSets
 from .sample import Sample
 from .segments import Flags, Ints, cached_property
 from .selection import CANDIDATES, COUNTS, FIXED_SHAPE, NONE, Choice, Reason, choose, has_rival
-from .third_parameter import fit_three
 
 LIVES = ("mean", "median", "b10")
 RIVAL = ("location", "spread", "location_se", "log_spread_se", "correlation")
@@ -188,7 +188,7 @@ class Fitting:
         if len(own := np.flatnonzero((self._has_rival & self.choice.has(name))[populations])):
             places = np.searchsorted(weibull.populations, populations[own])
 
-            def with_rival(values: Column, column: str, widest: np.ufunc) -> Floats:
+            def with_rival(values: Column | float, column: str, widest: np.ufunc) -> Floats:
                 found = np.full(len(populations), values, dtype=float)
                 found[own] = widest(found[own], np.asarray(weibull.columns[column])[places])
                 return found

@@ -18,6 +18,7 @@ from ..poisson import tail_of
 from . import curves, goodness, nonparametric
 from .bounds import with_bounds
 from .competing import split_by_mode
+from .contour import fit_three
 from .curves import residual_lives
 from .families import FAMILIES, THREE_PARAMETERS, Floats
 from .fitting import Fitting, Selected, Wishes, maximum_rows
@@ -27,7 +28,6 @@ from .results import POPULATION, ResultRows, keyed
 from .risk_sets import RiskSets, units_at_risk
 from .sample import Lives, Sample, as_frame, numbers_of, read_lives, with_counts
 from .segments import Ints
-from .third_parameter import fit_three
 
 SelectBy = Literal["aicc", "r_squared"]
 Shape = float | pl.Expr | None

@@ -1,32 +1,23 @@
 """Weibulls with a third parameter: the share that can fail, or an age before which none does.
 
 Given the third parameter, each is an ordinary fit of a location and a spread. So its profile likelihood is searched in
-one dimension, and the bounds on any figure are its extremes over the contour of the likelihood. See Meeker and Escobar,
-Statistical Methods for Reliability Data, sections 11.5 and 11.7.
+one dimension. See Meeker and Escobar, Statistical Methods for Reliability Data, chapter 11.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
-from scipy import special
 
-from ..poisson import tail_of
-from .bounds import Columns, Fit, with_sides
-from .families import WEIBULL, Family, Floats, LimitedWeibull, ShiftedWeibull, ThreeParameters, quietly
-from .likelihood import Likelihood, Slopes, Tails, moved
+from .families import WEIBULL, Floats, LimitedWeibull, ShiftedWeibull, ThreeParameters
+from .likelihood import Likelihood, Slopes, Tails
 from .mle import Maximum, maximize
-from .results import Status
 from .sample import Sample
 from .segments import Ints, PerRow, cached_property
 
-FEWEST_FAILURES = 3
 # Where the search looks first, as shares of its range. The second point tells whether the profile falls from 0.
 GRID = np.r_[0, 1e-5, np.linspace(0, 1, 20)[1:] ** 2]
-# The contour has this many rings, each with this many points. Between them a bound loses about 1% of its reach.
-RINGS, RING_POINTS = 11, 16
 
 
 @dataclass(frozen=True)
@@ -48,9 +39,9 @@ class ProfileSearch(ABC):
     def maximum(self, departure: Floats) -> Maximum:
         """The best location and spread at this departure."""
 
-    def height(self, departure: Floats, populations: Floats) -> Floats:
-        """The profile log-likelihood, as SciPy's solvers call for it."""
-        return type(self)(self.sample.take(populations.astype(np.int64))).maximum(departure).log_likelihood
+    def _depth(self, departure: Floats, populations: Floats, level: Floats | float = 0.0) -> Floats:
+        """How far the profile log-likelihood lies below a level, as SciPy's solvers call for it."""
+        return level - type(self)(self.sample.take(populations.astype(np.int64))).maximum(departure).log_likelihood
 
     @cached_property
     def grid(self) -> tuple[Floats, Floats]:
@@ -61,6 +52,7 @@ class ProfileSearch(ABC):
     @cached_property
     def peak(self) -> Floats:
         """The departure of the highest local maximum; NaN if the profile only rises."""
+        # SciPy's solvers are slow to import, and few projects need them.
         from scipy.optimize import elementwise
 
         departures, heights = self.grid
@@ -71,7 +63,7 @@ class ProfileSearch(ABC):
         if len(inner := np.flatnonzero(best)):
             low, middle, high = (departures[best[inner] + step, inner] for step in (-1, 0, 1))
             peak[inner] = elementwise.find_minimum(
-                lambda departure, own: -self.height(departure, own),
+                self._depth,
                 (low, middle, high),
                 args=(inner,),
                 tolerances={"xatol": 1e-7, "xrtol": 0},
@@ -94,7 +86,7 @@ class ProfileSearch(ABC):
         if len(own := np.flatnonzero(is_below.any(axis=0))):
             ends = self.peak[own], departures[np.argmax(is_below, axis=0)[own], own]
             bound[own] = last[own] = elementwise.find_root(
-                lambda departure, own, floor: self.height(departure, own) - floor,
+                self._depth,
                 (np.minimum(*ends), np.maximum(*ends)),
                 args=(own, floor[own]),
                 tolerances={"fatol": 1e-4},
@@ -194,132 +186,3 @@ class LimitedLikelihood:
 
 
 SEARCHES: dict[str, type[ProfileSearch]] = {search.family.name: search for search in (FractionSearch, OffsetSearch)}
-
-
-class Contour(NamedTuple):
-    points: Floats
-    """The third parameter, the location and the spread, by point and population."""
-    third_bounds: Floats
-    slopes: Floats
-    """How the best location and ln spread change with the third parameter, on its `to_line` scale."""
-
-
-@dataclass(frozen=True)
-class ContourFit(Fit):
-    """A family of three parameters."""
-
-    family: ThreeParameters
-    contour: Contour
-    places: Ints
-    """Each population's place in the contour."""
-
-    def of(self, populations: Ints) -> tuple[Family, Floats, Floats]:
-        third = np.asarray(self.family.third)[populations]
-        return type(self.family)(third), self.location[populations], self.spread[populations]
-
-    @quietly
-    def _figure(self, figure: Callable[[Family, Floats, Floats], Floats], populations: Ints) -> Floats:
-        value = figure(*self.of(populations))
-        lower = upper = np.full_like(value, np.nan)
-        for third, location, spread in self.contour.points.swapaxes(0, 1):
-            own = self.places[populations]
-            there = figure(type(self.family)(third[own]), location[own], spread[own])
-            lower, upper = np.fmin(lower, there), np.fmax(upper, there)
-        return np.stack([value, np.minimum(lower, value), np.maximum(upper, value)])
-
-    def reliability(self, time: Floats, populations: Ints) -> Floats:
-        return self._figure(lambda family, *at: family.reliability(time, *at), populations)
-
-    def reliable_life(self, reliability: Floats | float, populations: Ints) -> Floats:
-        return self._figure(lambda family, *at: family.reliable_life(reliability, *at), populations)
-
-    def residual_life(self, age: Floats, populations: Ints) -> Floats:
-        return self._figure(lambda family, *at: family.mean_residual_life(age, *at), populations)
-
-    def columns(self, populations: Ints) -> Columns:
-        (_, location, spread), own = self.of(populations), self.places[populations]
-        third = np.vstack([np.asarray(self.family.third)[populations], self.contour.third_bounds[:, own]])
-        return {
-            "location": location,
-            "spread": spread,
-            "location_slope": self.contour.slopes[0, own],
-            "log_spread_slope": self.contour.slopes[1, own],
-            **with_sides(self.family.parameters[-1], third),
-            **with_sides("shape", self._figure(lambda _, location, spread: 1 / spread, populations)),
-            **with_sides("scale", self._figure(lambda _, location, spread: np.exp(location), populations)),
-            **with_sides("mean", self._figure(lambda family, *at: family.mean(*at), populations)),
-            **with_sides("median", self.reliable_life(0.5, populations)),
-            **with_sides("b10", self.reliable_life(0.9, populations)),
-        }
-
-
-@quietly
-def fit_three(name: str, sample: Sample, populations: Ints, confidence: float | None) -> tuple[Maximum, ContourFit]:
-    """The fit of a family of three parameters to these populations. Its standard errors are given the third."""
-    tried = populations[sample.failures[populations] >= FEWEST_FAILURES]
-    search = SEARCHES[name](sample.take(tried))
-    best = search.maximum(search.peak)
-    status = np.where(sample.failures > 0, Status.TOO_FEW_FAILURES, Status.NO_FAILURES)
-    status[tried] = np.where(np.isnan(search.peak), Status.NO_FINITE_MAXIMUM, best.status)
-    # All that have no fit share a last place, which holds NaN.
-    places = np.full(len(status), -1)
-    places[tried] = np.where(status[tried] == Status.OK, np.arange(len(tried)), -1)
-
-    def padded(values: Floats) -> Floats:
-        return np.concatenate([values, np.full((*values.shape[:-1], 1), np.nan)], axis=-1)
-
-    # `Maximum` takes the likelihood on the axis ln t, whatever the offset.
-    exact = search.sample.exact
-    on_axis = best.log_likelihood + exact.segments.sum(exact.weight * exact.log_time)
-    found = np.stack([search.third(search.peak), best.location, best.spread, on_axis, *best.slopes[1:]])
-    third, location, spread, *slopes = padded(found)[:, places]
-    family = search.family(third)
-    contour = Contour(*map(padded, _contour(search, best, confidence)))
-    maximum = Maximum(family, sample, best.likelihood, status, location, spread, Slopes(*slopes))
-    return maximum, ContourFit(family, location, spread, contour, places)
-
-
-def _contour(search: ProfileSearch, best: Maximum, confidence: float | None) -> Contour:
-    size = len(best.status)
-    if confidence is None or not size:
-        return Contour(np.empty((3, 0, size)), *np.full((2, 2, size), np.nan))
-    tail, height, failures = tail_of(confidence), best.log_likelihood, search.sample.failures
-    fall = special.ndtri(tail) ** 2 / 2
-    bounds, ends = zip(*(search.end(side, height - fall) for side in (-1, 1)), strict=True)
-    # The location and spread get the fall that is exact for a line through normal errors: Student's, in place of χ².
-    fall = failures / 2 * np.log1p(special.stdtrit(failures - 2, tail) ** 2 / (failures - 2))
-    turns = np.sin(np.linspace(-np.pi / 2, np.pi / 2, RINGS))[:, None]
-    departures = search.peak + np.abs(turns) * (np.where(turns < 0, *ends) - search.peak)
-    rings: list[Floats] = []
-    centres: list[Floats] = []
-    for departure in departures:
-        centre, third = search.maximum(departure), search.third(departure)
-        rings += (np.stack([third, *point]) for point in _ring(centre, fall - (height - centre.log_likelihood)))
-        centres.append(np.stack([search.family.to_line(third), centre.location, np.log(centre.spread)]))
-    # The middle half of the rings, which leaves out how the ridge bends at its ends.
-    run, *rises = centres[-4] - centres[3]
-    return Contour(np.stack(rings, axis=1), np.sort(search.third(np.stack(bounds)), axis=0), np.nan_to_num(rises / run))
-
-
-def _ring(centre: Maximum, fall: Floats) -> list[tuple[Floats, Floats]]:
-    """Locations and spreads, all around a maximum, at which the log-likelihood has fallen so far."""
-    (aa, ab, bb), fall = centre.covariance, np.maximum(fall, 1e-6)
-    points: list[tuple[Floats, Floats]] = []
-    for angle in np.linspace(0, 2 * np.pi, RING_POINTS, endpoint=False):
-        a = np.cos(angle) * ab / np.sqrt(bb) + np.sin(angle) * np.sqrt(aa - ab * ab / bb)
-        b = np.cos(angle) * np.sqrt(bb)
-        # At b = −1 the spread is infinite.
-        most = np.where(b < 0, -0.99 / b, np.inf)
-        reach = np.minimum(np.sqrt(2 * fall), 0.9 * most)
-        for _ in range(6):
-            there = centre.likelihood.at(*moved(centre.location, centre.spread, reach * a, reach * b))
-            fallen = np.maximum(centre.slopes.value - there.value, 1e-12)
-            # Newton's step on the root of the fall, which is nearly straight along the ray.
-            steepness = -(a * there.a + b * there.b) / (1 + reach * b)
-            step = 2 * (np.sqrt(fall * fallen) - fallen) / np.maximum(steepness, 1e-9)
-            step = np.nan_to_num(step / reach, nan=-0.5).clip(-0.5, 1) * np.isfinite(reach)
-            reach = np.minimum(reach * (1 + step), most)
-            if (np.abs(step) < 0.05).all():
-                break
-        points.append(moved(centre.location, centre.spread, reach * a, reach * b))
-    return points

@@ -135,7 +135,7 @@ def side_by_side(sets: Sequence[Distribution]) -> Distribution:
     if isinstance(family, ThreeParameters):
         thirds = [one.family.third for one in sets[:alike] if isinstance(one.family, ThreeParameters)]
         family = type(family)(np.hstack(thirds))
-    location, spread = np.hstack([(one.location, one.spread) for one in sets[:alike]])
+    location, spread = np.hstack([np.array([one.location, one.spread]) for one in sets[:alike]])
     if alike == len(sets):
         return Distribution(family, location, spread)
     return Joined(family, location, spread, side_by_side(sets[alike:]))
