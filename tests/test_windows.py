@@ -4,11 +4,14 @@ import ntpath
 import os
 import signal
 import stat
+import subprocess
 import sys
 from datetime import datetime
 
+import psutil
 import pytest
 import typer.core
+from servers import eventually
 
 from bathtub.pipelines import cli
 from bathtub.report.saving import replacing
@@ -73,3 +76,16 @@ def test_a_glob_reaches_the_command_unexpanded(tmp_path, monkeypatch):
     with pytest.raises(SystemExit):
         cli.main()
     assert heard == ["*.csv"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It needs a named pipe.")
+def test_a_server_ends_with_a_killed_parent_without_reading_standard_input(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    script = (
+        "import pathlib, time; from bathtub.pipelines.server.processes import Servers;"
+        "Servers(pathlib.Path(), {}).start('pygmentize', 'pipe'); time.sleep(300)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as parent, (tmp_path / "pipe").open("w"):
+        (server,) = psutil.Process(parent.pid).children()
+        parent.kill()
+        eventually(lambda: not server.is_running() or server.status() == psutil.STATUS_ZOMBIE)

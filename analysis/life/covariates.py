@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -120,9 +120,10 @@ def is_separated(columns: Floats, pull: Floats) -> Flags:
     distinct, position = np.unique(gains[is_moved], axis=0, return_inverse=True)
     rows, width = distinct.shape
     # Each row may claim a gain of up to 1, and none may lose.
+    limits: Any = sparse.hstack([sparse.csr_array(-distinct), sparse.eye_array(rows)])
     best = optimize.linprog(
         np.append(np.zeros(width), -np.ones(rows)),
-        sparse.hstack([sparse.csr_array(-distinct), sparse.eye_array(rows)]),
+        limits,
         np.zeros(rows),
         bounds=[(-1e5, 1e5)] * width + [(0, 1)] * rows,
     )

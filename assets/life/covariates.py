@@ -21,7 +21,7 @@ _REASONS = {
     "too_many_values": "it has too many different values for a category",
     "no_failures": "no unit has failed",
     "collinear": "it follows from other covariates, so their effects cannot be told apart",
-    "separating": "it sets apart units of which none failed, or all unseen, so the ratio is zero or infinite",
+    "separating": "the ratio would be zero or infinite, as when no unit with that value has failed",
     "no_fit": "there are too few failures for so many covariates",
 }
 
@@ -69,15 +69,17 @@ def _with_values(units: pl.DataFrame, values: pl.DataFrame, headers: tuple[str, 
 
 def _without_ratios(source: str, effects: pl.DataFrame) -> Iterator[Finding]:
     lacking = effects.filter(pl.col("status") != "ok").group_by("covariate", "status", maintain_order=True)
+    usable = set(effects.filter(status="ok")["covariate"])
     for covariate, status, values in lacking.agg(pl.col("value").drop_nulls()).iter_rows():
         which = f" for {some_of(values)}" if values else ""
-        yield Finding("unusable_covariate", source, f"{covariate!r} has no ratio{which}: {_REASONS[status]}.")
+        message, has_others = f"{covariate!r} has no ratio{which}: {_REASONS[status]}.", covariate in usable
+        yield Finding("unusable_covariate", source, message, "info" if has_others else "warning")
 
 
 def _left_out(source: str, effects: pl.DataFrame, units: int, total: int) -> Iterator[Finding]:
     if units:
         blanks = effects.filter(pl.col("blanks") > 0).select("covariate", "blanks").unique(maintain_order=True)
         causes = [f"{name!r} is blank or unreadable for {count:,}" for name, count in blanks.iter_rows()]
-        causes += ["an asset also needs a size"] if effects["measure"][0] == "rate_per_size" else []
-        message = f"The covariates' ratios leave out {units:,} of {total:,} units: {'; '.join(causes)}."
+        other = "they have no size" if effects["measure"][0] == "rate_per_size" else "they have no running time"
+        message = f"The covariates' ratios leave out {units:,} of {total:,} units: {'; '.join(causes) or other}."
         yield Finding("blank_covariates", source, message, "warning" if units > total / 10 else "info")

@@ -64,9 +64,11 @@ class Extracts:
 
     def prune(self, labels: Container[str]) -> None:
         """Removes all but these extracts."""
-        for path in self.folder.glob("*"):
-            if path.name not in labels:
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
+        for path in (path for path in self.folder.glob("*") if path.name not in labels):
+            if path.is_dir():  # Left by a run that was killed.
+                shutil.rmtree(path)
+            else:
+                path.unlink()
 
 
 def _spilled(batches: Iterable[tuple[list[str], Sequence[Sequence[Any]]]], scratch: Path) -> pl.LazyFrame:

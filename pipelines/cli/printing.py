@@ -32,9 +32,7 @@ def print_section(title: str, note: str, answer: Answer, most_rows: int) -> None
 
 
 def print_csv(answer: Answer) -> None:
-    if isinstance(stream := sys.stdout, io.TextIOWrapper) and not stream.isatty():
-        # Windows would write its own code page, and change the line breaks within cells.
-        stream.reconfigure(encoding="utf-8", newline="")
+    _redirect_as_utf8()
     writer = csv.writer(sys.stdout, lineterminator="\n")
     rows: Iterable[Sequence[str | None]] = answer.texts()
     first = list(islice(rows, 1))  # A query that fails must print nothing.
@@ -49,6 +47,12 @@ def print_json(answer: Answer) -> None:
         sys.stdout.write(f"{opening}\n  {json.dumps(record)}")
         opening = ","
     print("[]" if opening == "[" else "\n]")
+
+
+def _redirect_as_utf8() -> None:
+    """Windows would write its own code page, and change the line breaks within cells."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
 
 
 def _lines(answer: Answer, rows: list[list[str]]) -> Iterator[str]:

@@ -62,7 +62,8 @@ def interval_ranking(
     ]
     marks = [_strokes(entries, axis, scale), mark("symbol", dots, size=60)]
     if (at := _position(neutral, axis)) is not None:
-        marks.insert(0, mark("rule", [{"x": at, "y": 0, "y2": -len(entries) - 0.1}], stroke=MUTED.code))
+        pieces = [{"x": at, "y": -row - 0.52, "y2": -row - 1.05} for row in range(len(entries))]  # Clear of the names.
+        marks.insert(0, mark("rule", pieces, stroke=MUTED.code))
     return _figure(entries, axis, scale, marks, rows, caption, key)
 
 

@@ -244,3 +244,9 @@ def test_a_log_takes_its_covariates_from_the_register(tmp_path):
     effects = Results(tmp_path, toml + "register.path = 'r.csv'", files)["covariate_effects"]
     row = effects.select("value", "reference", "measure", "units", "failures", "blanks", "ratio").row(0)
     assert row == pytest.approx(("02", "01", "rate", 2, 6, 1, (6 / 2) / (3 / 3)))
+
+
+def test_a_source_without_lives_has_statuses_and_no_ratios(tmp_path):
+    toml = "[life_data.seals]\npath = 'a.csv'\ncovariates = 'Maker'"
+    results = Results(tmp_path, toml, {"a.csv": "time,repair_time,Maker\n,2,A\n,3,B"})
+    assert results["covariate_effects"]["status", "ratio"].rows() == [("blank", None)]
