@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
-from os.path import relpath
 from pathlib import Path
 from typing import cast
 
@@ -29,7 +28,8 @@ def fingerprint(*parts: object) -> str:
 def file_hashes(folder: Path, value: object) -> dict[str, str]:
     """The hash of each file that a section of the project file, or a mapping of them, reads."""
     if isinstance(value, System):
-        return {relpath(file, folder.resolve()): sha256_of(file) for file in model_files(folder, value.paths())}
+        files = model_files(folder, value.paths())
+        return {str(file).removeprefix(str(folder.resolve())): sha256_of(file) for file in files}
     if isinstance(value, Section):
         return {name: sha256_of(folder / name) for path in value.paths() for name in matching_files(folder, path)}
     values = cast("Mapping[str, object]", value).values() if isinstance(value, Mapping) else ()
