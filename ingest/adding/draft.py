@@ -4,10 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import polars as pl
+
+from ...schemas.errors import some_of
 from ...schemas.project.files import TableFile
 from ..files.headers import header_key
-from .sample import Column, FileSample, bare
-from .vocabulary import CLOCKS
+from .sample import Column, FileSample, joined
+from .words import Cue
+
+Fit = Callable[[Column], float]
+"""How well a column's cells suit a role, from 0 to 1."""
+
+LEAST_SCORE = 0.3
+_RIVAL = 0.9
 
 
 class Doubt(NamedTuple):
@@ -16,21 +25,37 @@ class Doubt(NamedTuple):
     """The keys that would settle it, one way or another. They are written as comments."""
 
 
+class Candidate(NamedTuple):
+    score: float
+    column: Column
+    is_named: bool
+    """Whether its header speaks for the role too."""
+
+
 @dataclass
 class Draft:
     sample: FileSample
     model: type[TableFile]
-    vocabulary: Mapping[str, Sequence[str]]
     given: Mapping[str, Any]
     """The keys that the user has set, which always stand."""
+    logged_assets: Callable[[], pl.Series]
+    """The assets that the project's logs name."""
     columns: dict[str, list[Column]] = field(default_factory=dict[str, list[Column]])
+    fallbacks: dict[str, list[Column]] = field(default_factory=dict[str, list[Column]])
+    """For the rows in which a role's columns are blank."""
     guessed: dict[str, Any] = field(default_factory=dict[str, Any])
+    reasons: dict[str, list[str]] = field(default_factory=dict[str, list[str]])
+    """Why a guessed key is there."""
     doubts: list[Doubt] = field(default_factory=list[Doubt])
+    unnamed: set[str] = field(default_factory=set[str])
+    """The roles that were found by their cells alone."""
 
     def __post_init__(self) -> None:
-        by_name = {header_key(column.header): column for column in self.sample.columns}
-        for role, headers in self.given.get("columns", {}).items():
-            self.columns[role] = [by_name[header_key(header)] for header in headers if header_key(header) in by_name]
+        known = filter(None, (*self.sample.columns, self.sample.files, self.sample.sheets))
+        by_name = {header_key(header): one for one in known for header in (one.header, *one.renamed)}
+        for role, parts in self.given.get("columns", {}).items():
+            keys = [header_key(part if isinstance(part, str) else headers_in(part)[0]) for part in parts]
+            self.columns[role] = [by_name[key] for key in keys if key in by_name]
 
     def __getitem__(self, role: str) -> Column:
         return self.columns[role][0]
@@ -41,24 +66,56 @@ class Draft:
     def is_given(self, role: str) -> bool:
         return role in self.given.get("columns", {})
 
+    def is_named(self, *roles: str) -> bool:
+        return self.has(*roles) and self.unnamed.isdisjoint(roles)
+
+    def joined(self, role: str) -> pl.Series:
+        return joined(self.columns[role])
+
     def free(self) -> list[Column]:
-        taken = [column for columns in self.columns.values() for column in columns]
-        return [column for column in self.sample.columns if column not in taken and column.values]
+        taken = [column for columns in (*self.columns.values(), *self.fallbacks.values()) for column in columns]
+        return [column for column in self.sample.columns if column not in taken and column.counts]
 
-    def find(self, *roles: str, provided: Callable[[Column], bool] = lambda _: True) -> None:
-        """Gives each role that is still open the best free column whose header and cells suit it."""
-        for role in roles:
-            kind, free = self.model.rows.roles()[role].kind, self.free()
-            for column in () if role in self.columns else self.sample.called([bare(role), *self.vocabulary[role]]):
-                suits = column.is_date if kind == "timestamp" else kind != "number" or column.is_number
-                if column in free and suits and provided(column):
-                    self.take(role, column)
-                    break
+    def rank(self, cue: Cue, fit: Fit = lambda _: 1, alone: Fit = lambda _: 0) -> list[Candidate]:
+        """The free columns that could have a role, best first.
 
-    def take(self, role: str, column: Column) -> None:
-        self.columns[role] = [column]
-        if self.model.rows.roles()[role].kind == "timestamp" and not column.has_clock:
-            self.columns[role] += self._clock_beside(role, column)[:1]
+        The cells must `fit`, whatever the header says. `alone` is what they count for without a header's help.
+        """
+        found: list[Candidate] = []
+        for column in self.free():
+            named, unaided = cue.weigh(column.words), alone(column)
+            weight = named + unaided * (1 - named)
+            if weight >= LEAST_SCORE and (score := weight * fit(column)) >= LEAST_SCORE:
+                found.append(Candidate(score, column, named >= LEAST_SCORE))
+        return sorted(found, key=lambda candidate: -candidate.score)
+
+    def find(self, role: str, cue: Cue, fit: Fit = lambda _: 1, alone: Fit = lambda _: 0) -> list[Candidate]:
+        """Gives a role that is still open its best column, and says so if that is unsure. Returns the runners-up."""
+        if role in self.columns:
+            return []
+        is_number = self.model.rows.roles()[role].kind == "number"
+        ranked = self.rank(cue, lambda column: (not is_number or column.is_duration) and fit(column), alone)
+        if ranked:
+            self.take(role, ranked)
+        return ranked[1:]
+
+    def take(self, role: str, ranked: Sequence[Candidate]) -> None:
+        best, *others = ranked
+        self.columns[role] = [best.column]
+        rivals = [one.column.header for one in others if one.score >= _RIVAL * best.score or not best.is_named][:3]
+        if not best.is_named:
+            self.unnamed.add(role)
+        if not best.is_named or (rivals and role not in ("id", "text", "mode")):
+            why = "as the likeliest" if best.is_named else "for its cells, since no header says so"
+            also = f" It could also be {some_of(rivals)}." if rivals else ""
+            settings = ({"columns": {role: header}} for header in rivals)
+            self.doubt(f"{best.column.header!r} is taken for `{role}` {why}.{also}", *settings)
+
+    def guess(self, key: str, value: object, reason: str) -> None:
+        """Sets a key that the user has not, or adds to its table."""
+        if key not in self.given:
+            self.guessed[key] = self.guessed[key] | value if key in self.guessed else value
+            self.reasons.setdefault(key, []).append(reason)
 
     def doubt(self, message: str, *settings: Mapping[str, Any]) -> None:
         if not any(key in self.given for setting in settings for key in setting if key != "columns"):
@@ -66,22 +123,25 @@ class Draft:
 
     def keys(self) -> dict[str, Any]:
         """The source's table in the project file."""
-        headers = {role: [column.header for column in columns] for role, columns in self.columns.items()}
+        roles = self.model.rows.roles()
         # A header of a role's own name would be taken unasked, though it was found unfit.
         unfit = {header_key(column.header) for column in self.free()}
-        headers = {role: [] for role in self.model.rows.roles() if header_key(role) in unfit} | headers
-        headers |= self.given.get("columns", {})
-        columns = {role: headers[role] for role in (*self.model.rows.roles(), *headers) if role in headers}
+        headers = {name: [] for name, role in roles.items() if header_key(name) in unfit and not role.is_named_only}
+        headers |= {role: self._parts(role) for role in self.columns} | self.given.get("columns", {})
+        columns = {role: headers[role] for role in (*roles, *headers) if role in headers}
         return {"path": self.given["path"], **self.guessed, **self.given, "columns": columns}
 
-    def _clock_beside(self, role: str, day: Column) -> list[Column]:
-        """The times of day that go with a column of dates: named alike, or else next to it."""
-        columns, free = self.sample.columns, self.free()
-        stem = bare(day.header).replace("date", "").replace("datum", "")
-        alike = self.sample.called([*CLOCKS.get(role, ())[:1], f"{stem}(time|t|zeit|uhrzeit|hour)|time{stem}"])
-        following = [
-            column for column in columns[columns.index(day) + 1 :][:1] if not column.is_called(".*(dur|down).*")
-        ]
-        is_notification = day.is_called("notif.*|qmdat")
-        found = self.sample.called(CLOCKS[role][1:]) if is_notification and role in CLOCKS else alike
-        return [column for column in (*found, *following) if column in free and column.is_clock]
+    def _parts(self, role: str) -> list[object]:
+        if role in self.fallbacks:
+            choices = ([column.header for column in columns] for columns in (self.columns[role], self.fallbacks[role]))
+            if not any(column.renamed for column in (*self.columns[role], *self.fallbacks[role])):
+                return [{"first_of": [choice if choice[1:] else choice[0] for choice in choices]}]
+        return [{"first_of": [one.header, *one.renamed]} if one.renamed else one.header for one in self.columns[role]]
+
+
+def headers_in(part: Any) -> list[str]:
+    """All that a value of `columns` names."""
+    if isinstance(part, str):
+        return [part]
+    inner: Any = part.values() if hasattr(part, "values") else part if hasattr(part, "__iter__") else [str(part)]
+    return [header for one in inner for header in headers_in(one)]

@@ -1,13 +1,15 @@
 """The kinds of table that a file can be, and which one a sample is."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
+
+import polars as pl
 
 from ...schemas.errors import DataError, ProjectError, some_of, suggest
 from ...schemas.project.accidents import AccidentReports, FactorCounts, YearlyExposure
-from ...schemas.project.failures import FailureCounts, FailureLog, LifeData, Modes, Register
+from ...schemas.project.failures import FailureCounts, FailureLog, LifeData, Modes, PartFile, Register
 from ...schemas.project.files import TableFile
-from . import logs, tallies, vocabulary
+from . import accidents, assets, logs, tallies
 from .draft import Draft
 from .sample import FileSample
 
@@ -16,23 +18,23 @@ class Kind(NamedTuple):
     name: str
     title: str
     model: type[TableFile]
-    vocabulary: Mapping[str, Sequence[str]]
     fill: Callable[[Draft], bool]
-    """Fills the draft as well as it can, and says whether the headers speak for this kind."""
+    """Fills the draft as well as it can, and says whether the file speaks for this kind."""
     parent: str | None = None
     """For a side table, the kind of source that it belongs to."""
 
 
-# From the most particular to the least: the first that the headers speak for is taken.
+# From the most particular to the least: the first that the file speaks for is taken.
 KINDS = [
-    Kind("factor_counts", "accidents tallied by factor", FactorCounts, vocabulary.FACTORS, tallies.fill_factors),
-    Kind("accident_reports", "accident reports", AccidentReports, vocabulary.ACCIDENTS, tallies.fill_accidents),
-    Kind("failure_logs", "a failure log", FailureLog, vocabulary.LOG, logs.fill_log),
-    Kind("failure_counts", "failure counts", FailureCounts, vocabulary.COUNTS, tallies.fill_counts),
-    Kind("life_data", "life data", LifeData, vocabulary.LIFE, tallies.fill_life),
-    Kind("register", "a register of assets", Register, vocabulary.REGISTER, logs.fill_register, "failure_logs"),
-    Kind("exposure", "yearly exposure", YearlyExposure, vocabulary.EXPOSURE, tallies.fill_exposure, "accident_reports"),
-    Kind("modes", "a list of failure modes", Modes, vocabulary.MODES, tallies.fill_modes, "failure_counts"),
+    Kind("factor_counts", "accidents tallied by factor", FactorCounts, accidents.fill_factors),
+    Kind("accident_reports", "accident reports", AccidentReports, accidents.fill_accidents),
+    Kind("parts", "the costs of parts", PartFile, logs.fill_parts, "failure_logs"),
+    Kind("failure_logs", "a failure log", FailureLog, logs.fill_log),
+    Kind("failure_counts", "failure counts", FailureCounts, tallies.fill_counts),
+    Kind("life_data", "life data", LifeData, tallies.fill_life),
+    Kind("register", "a register of assets", Register, assets.fill_register, "failure_logs"),
+    Kind("exposure", "yearly exposure", YearlyExposure, accidents.fill_exposure, "accident_reports"),
+    Kind("modes", "a list of failure modes", Modes, tallies.fill_modes, "failure_counts"),
 ]
 
 
@@ -43,14 +45,16 @@ def kind_named(name: str) -> Kind:
     return by_name[name]
 
 
-def recognise(sample: FileSample, given: Mapping[str, Any], kind: Kind | None) -> tuple[Kind, Draft]:
+def recognise(
+    sample: FileSample, given: Mapping[str, Any], kind: Kind | None, logged_assets: Callable[[], pl.Series]
+) -> tuple[Kind, Draft]:
     roles = {role for candidate in KINDS for role in candidate.model.rows.roles()}
     for role in given.get("columns", {}).keys() - roles:
         raise ProjectError(f"--set: unknown role {role!r} in columns. {suggest(role, roles)}")
     drafts: dict[str, tuple[Kind, Draft]] = {}
     for candidate in [kind] if kind else KINDS:
         if kind or {*given.get("columns", ())} <= {*candidate.model.rows.roles()}:
-            draft = Draft(sample, candidate.model, candidate.vocabulary, given)
+            draft = Draft(sample, candidate.model, given, logged_assets)
             if candidate.fill(draft) or kind:
                 return candidate, draft
             drafts[candidate.name] = candidate, draft

@@ -1,153 +1,216 @@
-"""Recognises failure logs and registers."""
-
-import re
+"""Recognises failure logs, and the table of their parts' costs."""
 
 import polars as pl
 
-from ...schemas.errors import some_of
 from ...schemas.units import hours_in
-from ..files.dates import read_times
-from ..files.normalisation import unified
-from ..files.two_readings import has_reading
+from .assets import find_asset, find_class, mind_blank_assets
 from .draft import Draft
-from .sample import Column, bare, share_explained
-from .vocabulary import ASSET, ASSET_OWNER, CANCELLED, COST_PARTS, SAP_START, WORK_TYPES
+from .sample import Column, share, share_explained
+from .times import START, find_end, find_time, times_of, unit_in
+from .words import Cue
+from .work_types import exclude_rows, find_states, find_types
 
+MODE = Cue(
+    {
+        "failure mode": 1.0,
+        "mode": 0.9,
+        "failure type|id": 0.85,
+        "failure category|class": 0.8,
+        "failure": 0.75,
+        "cause": 0.6,
+        "failure text|name": 0.55,
+        "down type|category|id, type|category": 0.45,
+    },
+    "id name text type category failure down",
+    never="date time start end duration cost count flag",
+)
+_ID = Cue({"notice": 1.0, "order": 0.95, "event|work|failure|down|reported id": 0.8, "id": 0.6}, "id work", "parent")
+_TEXT = Cue(
+    {"text": 1.0, "remark": 0.7, "failure|work|repair": 0.45},
+    "short order notice work event failure repair closed reported actual",
+    never="asset machine vehicle floc place state type person other",
+)
+_PART = Cue({"part": 1.0, "system": 0.6}, "id name text type category failure asset machine vehicle", "cost count")
+_METER = Cue(
+    {"meter": 1.0, "operating|asset|machine|vehicle hour|cycle|time": 0.9, "km|mile|cycle": 0.85, "hour": 0.4},
+    "km mile cycle hour operating actual total asset machine vehicle failure work",
+    never="down repair labour cost",
+)
+_COST = Cue(
+    {"total cost": 1.0, "cost": 0.9, "total currency": 0.7},
+    "actual currency work repair order failure",
+    never="planned labour each",
+)
+_COST_PART = Cue({"labour|supplies cost|currency": 1.0}, "actual currency total", never="planned each")
 _NEARLY_ALL = 0.9
-_MOST_TYPES = 50
 
 
 def fill_log(draft: Draft) -> bool:
-    draft.find("started_at", "asset")
-    is_named = draft.has("started_at", "asset")
-    if draft.has("asset") and not draft.is_given("asset") and draft["asset"].is_called(ASSET[-1]):
-        draft.doubt(f"No header says which asset stopped. {draft['asset'].header!r} is a guess.")
-    _fall_back_on_contents(draft)
-    if draft.has("started_at"):
-        draft.find("ended_at", provided=lambda column: _follows(draft["started_at"], column))
-        _know_sap_dates(draft)
-    if not draft.has("ended_at"):
-        _find_duration(draft)
-    if draft.has("asset"):
-        draft.find("id", provided=lambda column: _names_orders(column, draft["asset"]))
-        _find_owner(draft)
-        draft.find("class", provided=lambda column: _describes_assets(column, draft))
-    draft.find("type", provided=lambda column: len(column.values) <= _MOST_TYPES)
-    draft.find("mode", "cost")
-    if "cost" not in draft.columns and (parts := [one for one in draft.sample.called([COST_PARTS]) if one.is_number]):
-        draft.columns["cost"] = parts
-    _explain_types(draft)
-    _doubt_rows(draft)
-    return is_named
-
-
-def fill_register(draft: Draft) -> bool:
-    draft.find("asset", "installed_at", "retired_at", "class", "size")
-    is_list = draft.has("asset") and len(draft["asset"].values) >= _NEARLY_ALL * draft["asset"].cells.count()
-    return is_list and (draft.has("installed_at") or draft.has("class"))
-
-
-def _fall_back_on_contents(draft: Draft) -> None:
-    """Where no header is known, takes the first dates and the first names that recur."""
-    if "started_at" not in draft.columns:
-        for column in [one for one in draft.free() if not one.is_number and one.is_date][:1]:
-            draft.take("started_at", column)
-            draft.doubt(f"No header says when an asset stopped. {column.header!r} is a guess.")
-    if "asset" not in draft.columns and draft.has("started_at"):
-        recurring = (one for one in draft.free() if len(one.values) < one.cells.count() and not one.cells.has_nulls())
-        for column in [one for one in recurring if not (one.is_number or one.is_date or one.is_clock)][:1]:
-            draft.take("asset", column)
-            draft.doubt(f"No header says which asset stopped. {column.header!r} is a guess.")
-
-
-def _know_sap_dates(draft: Draft) -> None:
-    """Of SAP's forms of date, the only one with dots and the year last has the day first."""
-    start = draft["started_at"]
-    if start.is_called(SAP_START) and start.values and re.fullmatch(r"\d\d\.\d\d\.\d{4}", start.values[0]):
-        draft.guessed["date_order"] = "dmy"
-
-
-def _follows(start: Column, end: Column) -> bool:
-    first, last = (read_times(column.cells.head(2_000)) for column in (start, end))
-    is_later = (last["first"] >= first["first"]).fill_null(False) | (last["second"] >= first["second"]).fill_null(False)
-    is_known = has_reading(first) & has_reading(last)
-    return 2 * is_later.sum() >= is_known.sum()
-
-
-def _find_duration(draft: Draft) -> None:
-    draft.find("duration")
-    if not draft.has("duration"):
+    find_time(draft, "started_at", START)
+    if not draft.has("started_at"):
+        return False
+    find_asset(draft)
+    if not draft.has("asset"):
+        return False
+    is_of_states = find_states(draft)
+    find_end(draft)
+    if not (is_of_states or draft.has("ended_at") or draft.has("duration")):
         draft.doubt("There is no end or duration, so there will be no repair times.")
-    elif unit := unit_in(draft["duration"].header):
-        draft.guessed["duration_unit"] = unit
-    elif not draft["duration"].is_called("breakdowndur|auszt") and not draft["duration"].is_clock:
-        draft.doubt(f"{draft['duration'].header!r} is taken to be in hours.", {"duration_unit": "minutes"})
+    _find_cost(draft)
+    _find_meter(draft)
+    _find_text(draft)
+    if not is_of_states:
+        find_types(draft)
+    _find_part(draft)
+    find_class(draft)
+    draft.find("mode", MODE, _suits_modes)
+    _find_id(draft)
+    exclude_rows(draft)
+    mind_blank_assets(draft)
+    draft.doubt("Assets that never failed are not in a log. To count their running time, add a register or a `fleet`.")
+    return is_of_states or _speaks_of_stops(draft)
 
 
-def unit_in(header: str) -> str | None:
-    """The unit of time that a header names, as `Downtime (min)` and `ttfHours` do."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", header)
-    return next((word.lower() for word in reversed(words) if hours_in(word)), None)
+def fill_parts(draft: Draft) -> bool:
+    draft.find("part", Cue({"part": 1.0, "unit|material|name": 0.5}, "name text type"), lambda one: one.is_label)
+    draft.find("failure_cost", Cue({"failure|down cost": 1.0}, "currency total"))
+    draft.find("planned_cost", Cue({"planned cost": 1.0, "cost": 0.6}, "currency total unit part work"))
+    draft.find("lead_hours", Cue({"lead": 1.0}, "time duration hour"), lambda one: hours_in(unit_in(one) or "h") == 1)
+    draft.find("class", Cue({"class": 1.0, "asset|machine|vehicle type|class": 1.0}))
+    if draft.has("planned_cost") and not draft["planned_cost"].says("planned"):
+        draft.doubt(f"{draft['planned_cost'].header!r} is taken for the whole cost of a planned replacement.")
+    for column in draft.free():
+        if column.says("lead") and (unit := unit_in(column)):
+            draft.doubt(f"{column.header!r} is not used, since it is in {unit}. Give `lead_hours` in hours.")
+    has_figures = any(map(draft.has, ("planned_cost", "failure_cost", "lead_hours")))
+    is_tally = any(one.is_date or (one.is_number and one.says("failure life hour")) for one in draft.free())
+    return draft.has("part") and has_figures and not is_tally
 
 
-def _names_orders(column: Column, asset: Column) -> bool:
-    """Rows with one id count once, so a wrong guess would lose failures."""
-    return len(column.values) > 0.5 * len(column.cells) and share_explained(column, asset) >= 0.99
+def _speaks_of_stops(draft: Draft) -> bool:
+    """A register and life data may have dates too, but list each unit once."""
+    start, columns = draft["started_at"], draft.sample.columns
+    is_list = draft.joined("asset").n_unique() > _NEARLY_ALL * draft.sample.rows
+    if is_list and not start.says("failure down start") and any(one.says("installed life censored") for one in columns):
+        return False
+    has_orders = any(column.says("order notice failure down repair work") for column in columns)
+    is_dated = not start.is_year or len(draft.columns["started_at"]) > 1
+    return (draft.is_named("asset") and (is_dated or has_orders)) or (has_orders and is_dated)
 
 
-def _find_owner(draft: Draft) -> None:
-    """Assets may be numbered anew at each site."""
-    owners = [column for column in draft.sample.called(ASSET_OWNER) if column in draft.free()]
-    for owner in () if draft.is_given("asset") else owners:
-        if share_explained(draft["asset"], Column("", owner.cells.fill_null(""))) < _NEARLY_ALL:
-            names = f"{draft['asset'].header!r} recur under several values of {owner.header!r}"
-            if owner.cells.has_nulls():
-                draft.doubt(
-                    f"The values of {names}, some of them blank or like NA. If those are different assets, list both "
-                    "headers in `columns.asset`."
-                )
-                continue
-            draft.doubt(f"The values of {names}, so both together are taken to name an asset.")
-            draft.columns["asset"].insert(0, owner)
-            return
+def _is_category(column: Column) -> bool:
+    is_prose = column.variety > 0.5 and len(column.counts) > 30
+    return column.is_label and not column.is_flag and not is_prose
 
 
-def _describes_assets(column: Column, draft: Draft) -> bool:
-    parts = pl.select(pl.concat_str(part.cells for part in draft.columns["asset"])).to_series()
-    return share_explained(Column("", parts), Column("", unified(column.cells, {}))) >= _NEARLY_ALL
+def _suits_modes(column: Column) -> float:
+    """A column tells the more, the fuller it is and the less one value rules it."""
+    return _is_category(column) and column.filled**0.2 * (1 - 0.3 * max(column.counts.values()) / column.cells.count())
 
 
-def _explain_types(draft: Draft) -> None:
-    if not draft.has("type"):
-        draft.doubt("No column gives the kind of work, so every row counts as a failure.")
+def _varies(draft: Draft, column: Column) -> bool:
+    """Whether it tells an asset's rows apart, as a description of the asset itself does not."""
+    assets = draft.joined("asset")
+    is_recurring = assets.is_duplicated() & column.cells.is_not_null()
+    return (
+        is_recurring.sum() < 4 or share_explained(assets.filter(is_recurring), column.cells.filter(is_recurring)) < 0.8
+    )
+
+
+def _find_cost(draft: Draft) -> None:
+    def has_currency(column: Column) -> float:
+        return 0.5 * (column.looks_like(r"\p{Sc}") and not column.says("planned labour supplies"))
+
+    totals = draft.rank(_COST, lambda column: column.is_number, has_currency)
+    parts = [one.column for one in draft.rank(_COST_PART, lambda column: column.is_number) if one.score > 0.7]
+    if "cost" in draft.columns:
         return
-    if "types" in draft.given:
-        return
-    values, header = sorted(unified(draft["type"].cells, {}).drop_nulls().unique()), draft["type"].header
-    types = {kind: [one for one in values if re.fullmatch(words, bare(one))] for kind, words in WORK_TYPES.items()}
-    unknown = [value for value in values if not any(value in listed for listed in types.values())]
-    if not types["failure"]:
-        message = f"Which values of {header!r} mean a failure? List them in `types`; until then the source stops a run."
-        draft.doubt(message, {"types": {"failure": values}})
-        return
-    draft.guessed["types"] = {kind: listed for kind, listed in types.items() if listed}
-    if unknown:
-        draft.doubt(
-            f"Rows whose {header!r} is {some_of(unknown, 20)} are left out. If they are stops, add them to `types`."
+    if totals and not (parts and (totals[0].column in parts or totals[0].score < 0.6)):
+        draft.take("cost", totals)
+    elif parts:
+        draft.columns["cost"] = parts
+
+
+def _find_meter(draft: Draft) -> None:
+    rows = pl.DataFrame({"asset": draft.joined("asset"), "at": times_of(draft.columns["started_at"])})
+
+    def rises(column: Column, *within: str) -> float:
+        step = pl.col("reading").diff().over(within or pl.lit(0))
+        readings = rows.with_columns(reading=column.numbers).drop_nulls().sort("at", "reading")
+        steps = readings.select(pl.when(step != 0).then(step > 0)).to_series()
+        return share(steps) if steps.count() > 0.3 * readings.height else 0
+
+    def alone(column: Column) -> float:
+        """An order's number rises too, but across all assets."""
+        is_open = column.is_number and not any(column.words) and column.cells.count() >= 30
+        return 0.5 * (is_open and rises(column, "asset") > 0.95 and rises(column) < 0.8)
+
+    draft.find("meter", _METER, lambda column: rises(column, "asset") >= 0.8, alone)
+    if draft.has("meter"):
+        units = {"km": "km", "mile": "miles", "cycle": "cycles", "hour": "meter hours"}
+        if unit := next((unit for concept, unit in units.items() if draft["meter"].says(concept)), None):
+            draft.guessed["meter_unit"] = unit
+        else:
+            draft.doubt(f"What does {draft['meter'].header!r} count?", {"meter_unit": "km"})
+
+
+def _find_text(draft: Draft) -> None:
+    def is_prose(column: Column) -> bool:
+        return column.wordiness >= 2.5 and column.variety > 0.2
+
+    def fit(column: Column) -> float:
+        if not column.is_label or column.wordiness < 0.8 or not _varies(draft, column):
+            return 0
+        is_named = column.says("text remark")
+        richness = min(1, 0.5 + column.variety) * min(1, 0.5 + column.filled)
+        return richness * (
+            is_prose(column) or (is_named and (column.variety > 0.5 or not column.says("failure cause")))
         )
 
+    def alone(column: Column) -> float:
+        return 0.45 * (is_prose(column) and not any(column.words) and len(column.counts) > 10)
 
-def _doubt_rows(draft: Draft) -> None:
-    for column in draft.sample.called(["breakdown|msaus"]):
-        if [value.upper() for value in column.values] == ["X"] and column.cells.has_nulls():
-            draft.doubt(f"Rows count whether or not {column.header!r} is ticked.", {"where": {column.header: ["X"]}})
-    for column in draft.sample.called(["(system|wo|order)?status"]):
-        cancelled = [value for value in column.values if re.fullmatch(CANCELLED, bare(value))]
-        if cancelled and len(column.values) <= _MOST_TYPES:
-            rest = sorted(set(column.values) - set(cancelled))
-            draft.doubt(
-                f"Rows whose {column.header!r} is {some_of(cancelled)} count too.", {"where": {column.header: rest}}
-            )
-    if not {"from", "until"} <= {*draft.given}:
-        draft.doubt("The time observed runs from the first row to the last. If it was longer, set `from` and `until`.")
-    draft.doubt("Assets that never failed are not in a log. To count their running time, add a register or a `fleet`.")
+    # What was wrong and what was done often have a column each.
+    others = [one.column for one in draft.find("text", _TEXT, fit, alone) if one.is_named and is_prose(one.column)]
+    if others:
+        draft.columns["text"].append(others[0])
+
+
+def _find_part(draft: Draft) -> None:
+    def fit(column: Column) -> float:
+        is_place_of_asset = column.says("system") and not _varies(draft, column)
+        return _is_category(column) and not is_place_of_asset and (0.8 if column.is_number else 1)
+
+    def is_in_texts(column: Column) -> float:
+        """The orders' texts name its values."""
+        if not draft.has("text") or column.says("failure cause mode type work state place person other"):
+            return 0
+        if column.is_number or not 3 <= len(column.counts) <= 200 or not _varies(draft, column):
+            return 0
+        texts, names = (one.cells.str.to_lowercase() for one in (draft["text"], column))
+        return 0.5 * (share(texts.str.contains(names, literal=True)) > 0.25)
+
+    draft.find("part", _PART, fit, is_in_texts)
+
+
+def _find_id(draft: Draft) -> None:
+    """Rows with one id count once, so a wrong guess would lose failures."""
+    if "id" in draft.columns:
+        return
+    assets = draft.joined("asset")
+    sites = [column for column in draft.sample.columns if column.says("site") and column.filled == 1]
+    for _, column, _ in draft.rank(_ID, lambda one: one.is_label and one.wordiness < 2 and one.filled * one.variety):
+        for parts in ([column], *([site, column] for site in sites)):
+            draft.columns["id"] = parts
+            ids = draft.joined("id")
+            if ids.n_unique() > 0.5 * len(ids) and share_explained(ids, assets) >= 0.99 and not _has_lines(draft, ids):
+                if parts[1:]:
+                    draft.doubt(f"{column.header!r} is unique only within {parts[0].header!r}, so both make the `id`.")
+                return
+            del draft.columns["id"]
+
+
+def _has_lines(draft: Draft, ids: pl.Series) -> bool:
+    """Whether an order has a row for each of its parts or costs, of which only the last would be kept."""
+    within_file = draft.sample.files.cells + ids
+    return any(share_explained(within_file, draft.joined(role)) < 0.98 for role in ("part", "cost") if draft.has(role))

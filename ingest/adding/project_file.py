@@ -51,7 +51,8 @@ def given_keys(settings: Sequence[str]) -> dict[str, Any]:
         if table == "columns":
             if not name:
                 raise ProjectError(f"--set {setting}: name one role at a time, as in columns.asset=Tag.")
-            value = [str(header) for header in (cast("list[object]", value) if isinstance(value, list) else [value])]
+            parts = cast("list[Any]", value) if isinstance(value, list) else [value]
+            value = [part if hasattr(part, "keys") else str(part) for part in parts]
         keys[table] = keys.get(table, {}) | {name: value} if name else value
     return keys
 

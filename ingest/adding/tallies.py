@@ -1,102 +1,156 @@
-"""Recognises life data, failure counts, accidents and the tables that go with them."""
+"""Recognises life data, failure counts and their failure modes."""
 
 import re
 
-from ...schemas.errors import some_of
-from ...schemas.rows import FIGURES
-from .draft import Draft
-from .logs import unit_in
-from .sample import Column, bare
-from .vocabulary import ASSET, LOG, SEVERITIES
+import polars as pl
 
+from ...schemas.errors import some_of
+from ...schemas.project.failures import LifeData
+from ...schemas.units import hours_in
+from ..life_data import is_failure
+from .assets import ASSET
+from .draft import Draft
+from .logs import MODE
+from .meanings import VALUES, is_running, is_yes
+from .sample import Column, share
+from .times import unit_in
+from .words import Cue, bare
+
+_UNITS = "second minute hour day week month year km mile cycle"
+_ANY_UNIT = _UNITS.replace(" ", "|")
+_TIME = Cue(
+    {
+        "life, time|duration failure": 1.0,
+        "time": 0.9,
+        f"{_ANY_UNIT}|meter": 0.85,
+        "lower, operating": 0.7,
+        "duration, end time": 0.6,
+    },
+    f"{_UNITS} time duration failure operating installed work end reported total state",
+    never="repair down upper truncation date cost",
+)
+_STATUS = Cue({"state|censored": 1.0, "event|outcome|failure": 0.9}, "flag type id failure outcome end")
+_POPULATION = Cue(
+    {"population": 1.0, "class|category|part": 0.9, "asset|machine|unit type": 0.9, "asset|unit|type|name": 0.6},
+    "type class name asset machine",
+)
+_FAILURES = Cue({"failure": 1.0}, "count id total")
 _OTHER_LIFE_UNITS = "(?:kilo|mega)?cycles|revolutions|kilohours|km|kilomet(?:er|re)s|miles|mileage|distance"
 
 
 def fill_life(draft: Draft) -> bool:
-    draft.find("time", "repair_time", "status", "count", "mode", "entry", "time_upper")
-    draft.find("population", provided=lambda column: len(column.values) < column.cells.count())
+    draft.find("time", _TIME, lambda column: not column.is_year)
+    draft.find("repair_time", Cue({"repair|down": 1.0}, f"time duration {_UNITS}"))
+    draft.find("status", _STATUS, lambda column: len(column.counts) <= 12, _holds_statuses)
+    draft.find("count", Cue({"count": 1.0}, "unit state reported"), lambda one: one.is_whole and not _is_serial(one))
+    draft.find("mode", MODE, lambda column: column.is_label)
+    draft.find("entry", Cue({"truncation": 1.0}, f"time life lower {_UNITS}"))
+    draft.find("time_upper", Cue({"upper": 1.0}, f"time life {_UNITS}"))
+    draft.find("population", _POPULATION, lambda column: column.is_label and column.variety < 1)
     is_named = draft.has("time")
     if not is_named and len(numbers := [column for column in draft.free() if column.is_number]) == 1:
-        draft.take("time", numbers[0])
+        draft.columns["time"] = numbers
         draft.doubt(f"No header says which are the lifetimes. {numbers[0].header!r} is a guess.")
     if draft.has("time"):
-        header = draft["time"].header
-        other = re.search(_OTHER_LIFE_UNITS, bare(header))
-        if unit := (other and other[0]) or unit_in(header):
-            draft.guessed["time_unit"] = unit
-        else:
-            draft.doubt(f"{header!r} is taken to be in hours.", {"time_unit": "days"})
-    if draft.has("repair_time") and (unit := unit_in(draft["repair_time"].header)):
+        _find_life_unit(draft)
+        _doubt_repairs(draft)
+    if draft.has("repair_time") and (unit := unit_in(draft["repair_time"])):
         draft.guessed["repair_time_unit"] = unit
-    if not draft.has("status"):
-        draft.doubt("No column tells failures from suspensions, so every time counts as a failure.")
-    elif draft["status"].is_called(".*(cens|susp).*") and draft["status"].is_number:
-        message = f"Under {draft['status'].header!r}, which value means a failure? Until that is set, a run stops."
-        draft.doubt(message, {"failure_values": ["0"]}, {"failure_values": ["1"]})
+    _explain_status(draft)
+    if conditions := [one.header for one in draft.free() if len(one.counts) > 1 and one.variety < 0.5][:5]:
+        draft.doubt(f"Whether {some_of(conditions)} affect the lives can be tested.", {"covariates": conditions})
     return is_named
 
 
 def fill_counts(draft: Draft) -> bool:
-    draft.find("failures", "hours", "units", "population")
-    is_per_unit = draft.has("hours", "units") and draft["hours"].is_called(".*(perunit|each).*")
+    draft.find("failures", _FAILURES, lambda column: not column.is_flag or column.says("count") or _is_plural(column))
+    beside = f"total operating work unit each installed time duration {_UNITS}"
+    draft.find("hours", Cue({"hour|size": 1.0, "time|duration|operating": 0.8}, beside, never="down repair failure"))
+    draft.find("units", Cue({"count unit|asset|machine": 1.0, "unit|count|population": 0.8}, "size total id"))
+    draft.find("population", _POPULATION)
+    is_per_unit = draft.has("hours", "units") and draft["hours"].says("each")
     draft.guessed["hours_are"] = "per_unit" if is_per_unit else "total"
     is_told = is_per_unit or "hours_are" in draft.given
-    if draft.has("hours", "units") and not is_told and not draft["hours"].is_called("(total|aggr|cumul|unit).*"):
+    if draft.has("hours", "units") and not is_told and not draft["hours"].says("total unit"):
         draft.doubt(
             f"{draft['hours'].header!r} is taken to be the hours of all units together, which gives the higher rate. "
             'If it is the hours of each unit, change `hours_are` to "per_unit".'
         )
-    if draft.has("hours") and (unit := unit_in(draft["hours"].header)) and not unit.startswith("h"):
+    if draft.has("hours") and (unit := unit_in(draft["hours"])) and hours_in(unit) != 1:
         draft.doubt(f"{draft['hours'].header!r} is read as hours. If it is in {unit}, convert it.")
     return draft.has("failures", "hours")
 
 
 def fill_modes(draft: Draft) -> bool:
-    draft.find("mode", "population", "failures")
+    draft.find("failures", _FAILURES)
+    draft.find("mode", MODE)
+    draft.find("population", _POPULATION)
     return draft.has("mode", "population")
 
 
-def fill_accidents(draft: Draft) -> bool:
-    draft.find("occurred_at", "fatalities", "injuries", "loss", "count", "type", "pollution")
-    draft.find("id", provided=lambda column: len(column.values) > 0.5 * column.cells.count())
-    draft.find("severity", provided=lambda column: _severities(column) is not None)
-    if draft.has("severity") and (aliases := _severities(draft["severity"])):
-        draft.guessed["aliases"] = {"severity": aliases}
-        draft.doubt(f"The values of {draft['severity'].header!r} are matched to the three severities in `aliases`.")
-    if "occurred_at" not in draft.columns:
-        for column in [one for one in draft.free() if not one.is_number and one.is_date][:1]:
-            draft.take("occurred_at", column)
-            draft.doubt(f"No header says when an accident happened. {column.header!r} is a guess.")
-    if not draft.has("occurred_at"):
-        draft.doubt("There are no dates. In how many hours were these accidents counted?", {"exposure_hours": 8760})
-    if not draft.has("severity") and (absent := [role for role in FIGURES if not draft.has(role)]):
-        draft.doubt(
-            f"There is no column for {some_of(absent)}, so accidents may be classed as less severe than they were."
+def _is_plural(column: Column) -> bool:
+    return bare(column.header).endswith(("s", "en", "alle"))
+
+
+def _is_serial(column: Column) -> bool:
+    return column.says("id") and column.variety == 1 and len(column.cells) > 5
+
+
+def _known_statuses(values: list[str]) -> pl.Series:
+    return is_failure(pl.Series(values, dtype=pl.String), LifeData(path="sample"), "")
+
+
+def _holds_statuses(column: Column) -> float:
+    is_few = not column.is_number and 2 <= len(column.counts) <= 4
+    return 0.6 * (is_few and set(_known_statuses(column.values)) == {True, False})
+
+
+def _find_life_unit(draft: Draft) -> None:
+    column = draft["time"]
+    other = re.search(_OTHER_LIFE_UNITS, bare(column.header))
+    translated = "km" if column.says("km") else "cycles" if column.says("cycle") else None
+    if unit := (other and other[0]) or translated or unit_in(column):
+        draft.guessed["time_unit"] = unit
+    else:
+        draft.doubt(f"{column.header!r} is taken to be in hours.", {"time_unit": "days"}, {"time_unit": "years"})
+
+
+def _doubt_repairs(draft: Draft) -> None:
+    """Ages that rise from row to row of one unit are its repairs, and no lifetimes."""
+    for unit in (column for column in draft.sample.columns if ASSET.weigh(column.words) > 0.7):
+        rows = pl.DataFrame({"unit": unit.cells, "age": draft["time"].numbers})
+        rises = rows.select(pl.col("age").diff().over("unit") >= 0).to_series()
+        if rises.count() >= 10 and share(rises) > 0.95:
+            draft.doubt(
+                f"{draft['time'].header!r} rises from row to row of each {unit.header!r}. If these are the ages at "
+                "which one unit was repaired, they are no lifetimes: give them dates, and add them as a failure log."
+            )
+            return
+
+
+def _explain_status(draft: Draft) -> None:
+    if not draft.has("status"):
+        draft.doubt("No column tells failures from suspensions, so every time counts as a failure.")
+        return
+    column = draft["status"]
+    if column.says("censored") and column.is_flag:
+        message = f"Under {column.header!r}, which value means a failure? Until that is set, a run stops."
+        draft.doubt(message, *({"failure_values": [value]} for value in sorted(column.counts)))
+        return
+    unknown = [
+        value for value, known in zip(column.values, _known_statuses(column.values), strict=True) if known is None
+    ]
+    failed = [one for one in unknown if is_yes(one) or VALUES.concepts(one) in ({"failure"}, {"corrective"})]
+    suspended = [
+        one
+        for one in unknown
+        if is_yes(one) is False or is_running(one) or VALUES.concepts(one) & {"preventive", "suspended"}
+    ]
+    for key, values in (("failure_values", failed), ("suspension_values", suspended)):
+        if values:
+            draft.guessed[key] = values
+    if rest := [value for value in unknown if value not in (*failed, *suspended)]:
+        message = (
+            f"Does {some_of(rest)} under {column.header!r} mean a failure? Until that is set, its rows are rejected."
         )
-    has_harm = draft.has("fatalities") or draft.has("injuries") or draft.has("severity", "count")
-    speaks_of_accidents = any(draft.sample.called([".*(accident|incident|casualt).*"])) or draft.has("severity")
-    is_log = any(draft.sample.called(ASSET[:1])) and any(draft.sample.called(LOG["ended_at"][:3]))
-    return (has_harm and not is_log) or (
-        speaks_of_accidents and draft.has("occurred_at") and not any(draft.sample.called(ASSET[:-1]))
-    )
-
-
-def _severities(column: Column) -> dict[str, list[str]] | None:
-    """The aliases that make a column's values severities; None if some value is none."""
-    found = {
-        name: [one for one in column.values if re.fullmatch(words, bare(one))] for name, words in SEVERITIES.items()
-    }
-    if sum(map(len, found.values())) < len(column.values):
-        return None
-    return {name: others for name, values in found.items() if (others := [one for one in values if bare(one) != name])}
-
-
-def fill_exposure(draft: Draft) -> bool:
-    draft.find("year", "size")
-    return draft.has("year", "size")
-
-
-def fill_factors(draft: Draft) -> bool:
-    draft.find("subsystem", "factor", "state", "accidents", "label")
-    draft.doubt("In how many hours were these accidents counted?", {"exposure_hours": 8760})
-    return draft.has("factor", "state", "accidents")
+        draft.doubt(message, {"failure_values": rest}, {"suspension_values": rest})

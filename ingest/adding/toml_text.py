@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import cast
+from typing import Any, cast
 
 from .proposal import Proposal
 
@@ -27,16 +27,24 @@ def source_text(heading: Sequence[str], proposal: Proposal) -> str:
         f"[{'.'.join(map(_key, heading))}]",
         *_assignments({"database": keys.pop("database")} if "database" in keys else {"path": path}),
         *(f"{line:{width}}  # {description}" for line, description in columns.items()),
-        *_assignments(keys),
     ]
+    for key, value in keys.items():
+        table += [line for reason in proposal.reasons.get(key, ()) for line in _comment(reason)]
+        table += _assignments({key: value})
     lines = [*_comment(f"Added by `bathtub add` as {proposal.kind.title}, from {proposal.description}.")]
     if not proposal.is_complete:
         lines += _comment("It is not in use yet: settle what is marked Check, then remove the # before each key.")
     lines += table if proposal.is_complete else [f"# {line}" for line in table]
     for doubt in proposal.doubts:
         lines += _comment(f"Check: {doubt.message}")
-        lines += [f"# {line}" for setting in doubt.settings for line in _assignments(setting)]
+        lines += [f"# {line}" for setting in doubt.settings for line in _setting(setting)]
     return "".join(f"{line}\n" for line in lines)
+
+
+def _setting(keys: Mapping[str, Any]) -> Iterator[str]:
+    """A role is written as the table's own roles are, so that the line can take the place of one."""
+    yield from (f"columns.{line}" for line in _assignments(keys.get("columns", {})))
+    yield from _assignments({key: value for key, value in keys.items() if key != "columns"})
 
 
 def _assignments(keys: Mapping[str, object]) -> Iterator[str]:

@@ -1,146 +1,199 @@
-"""What exports call each role: patterns for a whole header, best first.
+"""The words of headers in English, German, Spanish, Portuguese and French, and the technical names of SAP and Maximo.
 
-A header is compared in lower case, without accents, spaces and punctuation, and both with and without its brackets.
+They stand in lower case, without accents, spaces and the words for "of" and "the". Compounds, plurals and most
+abbreviations follow from them. A word may stand under several concepts.
 """
 
-_NO = "(id|no|nr|num|number|code|name|tag|ref)?"
-_WHEN = "(date|time|datetime|timestamp|on|at|dt|ts)?"
-_HOURS = "(in)?(h|hrs?|hours?|mins?|minutes|s|secs?|seconds|days?|weeks|months|years)?"
-_LIFE_UNIT = "(hours?|hrs|kilohours|days|weeks|months|years|minutes|(kilo|mega)?cycles|km|kilometers|kilometres|miles)"
-_EACH = "(perunit|each)?"
-_TOTAL = "(total|aggregated|cumulative)?"
-_COUNT = "(numberof|noof|num|n|total|all)?"
+from .words import Lexicon
 
-ASSET = [
-    f"(equipment|equip|equnr|asset){_NO}",
-    f"(tag|machine|node|device|serial|vehicle|engine|turbine|pump|pipe|unit|item|component){_NO}",
-    "functionalloc(ation)?|functloc(ation)?|floc|tplnr",
-    "anlage|maschine|equipement|equipo|equipamento|设备(编号|名称)?",
-    ".*(asset|equipment|machine|main|pipe)(id|no|number)",
-    "location|system",
-]
-ASSET_OWNER = ["siteid|site|system|plant|station|line"]
-CLASS = [
-    "(asset|equipment|equip|machine|object|unit)?(class|kind|family|model)",
-    "(asset|equipment|equip|machine|object|unit)type|eqart|failurecode|failureclass|(asset)?material",
-    "(asset|equipment|equip|machine|object|unit)?(category|group)",
-]
-MODE = [
-    "(failure|fault|damage|defect|problem)?mode|damage(code)?|fecod|problem(code)?",
-    "(failure|fault|defect|break)(code|nature|cause|reason)|(root)?cause(code|category)?|urcod",
-    "(failure|fault|defect)type|reason|fault",
-]
-COUNT = ["count|qty|quantity|n|freq|frequency|number(ofunits|instate)?"]
-POPULATION = ["population|symbol|group|class|component(type)?|equipment(type|class)?|model|part|item|product|type|name"]
-SAP_START = "(malfunct(ion)?|malfn)start(date)?|startmalfn(date)?|ausvn"
+_THINGS = {
+    "asset": "equipment equip equi eqp eqpt eq equipo equipamento equipement activo ativo actif anlage betriebsmittel "
+    "tag kks repere inventar inventory inventario patrimonio technicalobject objetotecnico objettechnique 设备",
+    "machine": "mach mc maschine maquina device gerat dispositivo appareil aparato aparelho node host server engine "
+    "motor moteur turbine turbina wtg wea aerogenerador aerogerador eolienne pump pumpe bomba pompe pipe main "
+    "transformer trafo transformador inverter inversor onduleur wechselrichter compressor compresor kompressor "
+    "compresseur generator generador gerador boiler chiller lift elevator escalator aufzug ascensor elevador "
+    "ascenseur crane kran grua grue robot press presse prensa conveyor well rig tool instrument printer atm charger "
+    "feeder materiel installation aggregat serial sn serie serien",
+    "vehicle": "veh fahrzeug fzg kfz vehiculo veiculo vehicule truck lkw camion caminhao bus autobus onibus van car "
+    "tram train loco locomotive locomotiva locomotora wagon rame engin tractor trator trailer forklift stapler "
+    "excavator aircraft tail ship vessel schiff buque navio navire fleet flota frota parc plate licenseplate "
+    "registration reg rego vin kennzeichen matricula placa patente immatriculation immat",
+    "unit": "einheit unidad unidade unite item object objekt objeto objet",
+    "floc": "functionallocation functionalloc functlocation functloc funcloc funclocation tplnr technischerplatz "
+    "technplatz techplatz ubicaciontecnica ubictecnica ubicactecnica localinstalacao locinstalacao postetechnique",
+    "site": "siteid plant werk werks iwerk swerk standort planta usine usina fabrica factory facility farm park parque "
+    "division mine",
+    "place": "location loc ort ubicacion local localizacao lieu emplacement area bereich zone zona sector setor "
+    "secteur station estacion estacao building gebaude room position workcentre workcenter",
+    "line": "linie linea linha ligne cell",
+    "system": "sistema systeme",
+    "part": "component comp komponente bauteil teil ersatzteil baugruppe componente pieza repuesto refaccion parte "
+    "peca composant piece organe subsystem subsistema soussysteme subassembly assembly conjunto subconjunto "
+    "sousensemble ensemble subunit module element elemento spare oteil objectpart objektteil parteobjeto "
+    "partieobjet maintainableitem lru",
+    "material": "werkstoff materiau materiais",
+}
+_LABELS = {
+    "id": "no nr num nbr nro n number numero nummer code cod codigo kode ref reference referencia identifier ident "
+    "identificador identifiant identificacao key unique 编号",
+    "name": "nombre nome nom bezeichnung benennung denominacion denominacao designation label libelle 名称",
+    "type": "typ tipo art kind clase nature naturaleza natureza",
+    "category": "cat kategorie categoria categorie group gruppe grupo groupe classification clasificacion "
+    "classificacao",
+    "class": "klasse clase classe family familie familia famille model modell modelo modele baureihe",
+    "text": "txt texto texte description desc descr beschreibung descripcion descricao descriptif libelle kurztext "
+    "ktext qmtxt ltxa1 summary title titel titulo subject betreff asunto narrative message complaint",
+    "remark": "comment kommentar bemerkung comentario commentaire remarque note notiz observation observacion "
+    "observacao observacoes obs detail detalle detalhe",
+    "short": "brief kurz breve corto court original long",
+    "state": "status stat estado estatus situacao situacion etat statut zustand condition sttxt",
+    "flag": "is indicator ind indicador",
+}
+_RECORDS = {
+    "order": "workorder wo ot os om auftrag aufnr orden ordem ordre ordentrabajo ordemservico ordemtrabalho "
+    "ordretravail bt bon bontravail ticket job jobcard ro chamado folio",
+    "notice": "notification notif notifictn qmnum meldung aviso nota avis request solicitud solicitacao demande di",
+    "event": "incident ereignis vorfall vorgang evento incidente incidencia ocorrencia evenement occurrence case "
+    "record registro log entry",
+    "work": "maintenance maint mtce pm wartung instandhaltung ih mantenimiento mtto mant manutencao manut trabajo "
+    "trabalho travail travaux arbeit intervention intervencion intervencao einsatz activity actividad atividade "
+    "service servicio servico action massnahme tatigkeit accion acao",
+    "task": "tarea tarefa tache",
+    "parent": "superior ubergeordnet maufnr padre pai superieur",
+    "deleted": "deletion cancelled canceled void loekz storniert geloscht anulado cancelado annule",
+}
+_FAILURES = {
+    "failure": "fail failed fault malfunction malfunct malfn breakdown break broke defect problem prob trip tripped "
+    "error alarm storung stor ausfall fehler defekt schaden averia falla fallo avaria falha defeito defecto quebra "
+    "problema probleme panne defaillance defaut damage dano dommage symptom sintoma symptome issue 故障",
+    "down": "outage stop stopped stoppage shutdown offline delay interruption unavailable outofservice oos stillstand "
+    "stopp parada paro paragem parado detencion interrupcion interrupcao indisponibilidad indisponibilidade arret "
+    "immobilisation indisponibilite lost 停机",
+    "repair": "fix reparatur instandsetzung reparacion reparo reparacao reparation depannage conserto",
+    "mode": "modo modus bild",
+    "cause": "reason ursache grund causa motivo motif raison rootcause causaraiz urcod 原因",
+    "severity": "schwere schweregrad gravedad gravidade gravite severidad severidade severite seriousness",
+    "level": "grade degree scale rating stufe nivel niveau grado grau",
+}
+_TIMES = {
+    "date": "dt dat datum fecha fec data datetime timestamp ts when zeitpunkt zeitstempel horodatage 日期",
+    "time": "t tm zeit uhrzeit hora horario heure hr 时间",
+    "start": "started begin began from since beginn anfang von inicio ini inicial desde comienzo debut 开始",
+    "end": "ended finish finished until to ende bis fin fim final termino hasta 结束",
+    "restored": "restore restoration restart restarted fixed repaired resolved resolution cleared returned return "
+    "backinservice returntoservice back up resumed behoben reanudacion restablecimiento retorno liberacao liberacion "
+    "remiseservice reprise retablissement",
+    "closed": "close complete completed completion done out abschluss abgeschlossen erledigt fertig cierre "
+    "finalizacion salida encerramento fechamento conclusao saida cloture sortie",
+    "reported": "report open opened created creation raised logged entered received occurred detected called in "
+    "gemeldet melde erfasst angelegt erstellt eingang apertura creacion reporte ingreso entrada abertura criacao "
+    "emissao ouverture declaration signalement entree",
+    "actual": "act ist real reel reelle tatsachlich effective efectivo",
+    "basic": "bsc eck extremo base",
+    "planned": "plan scheduled sched target targ due required estimated est expected budget next soll geplant "
+    "gewunscht previsto prevista programado programada planificado planejado estimado deseado desejado prevu prevue "
+    "souhaite preventive",
+    "changed": "modified updated last geandert modificado alterado modifie warranty export",
+    "installed": "install installation commissioned commissioning inservice startup built build purchase purchased "
+    "acquisition acquired manufactured inbdt inbetriebnahme einbau baujahr instalacion instalacao "
+    "puestamarcha puestaservicio aquisicao miseservice",
+    "retired": "retirement decommissioned decom removed removal scrapped disposal stilllegung ausbau baja baixa "
+    "retiro reforme",
+    "duration": "dur elapsed dauer duracion duracao duree tiempo tempo temps",
+    "second": "s sec sek sekunde segundo seconde",
+    "minute": "min minuto",
+    "hour": "h hr hrs std stunde hora heure",
+    "day": "dia jour tage tagen",
+    "week": "woche semana semaine",
+    "month": "monat mes mois",
+    "year": "yr jahr ano anio annee",
+    "calendar": "",
+}
+_FIGURES = {
+    "cost": "kosten coste costo custo cout amount betrag importe monto valor montant price preis precio preco prix "
+    "spend expense gasto charge 费用",
+    "currency": "usd eur euro gbp brl mxn chf cad aud cny clp cop",
+    "total": "tot all sum gesamt summe suma soma aggregated cumulative",
+    "labour": "labor lab man lohn manoobra maoobra mo mainoeuvre",
+    "supplies": "mat material materiais parts part pieza peca piece repuesto ersatzteil tool serv service contractor "
+    "external fremd",
+    "meter": "odometer odo odometro hodometro mileage reading counter zahler zahlerstand stand tacho contador lectura "
+    "leitura compteur releve laufleistung",
+    "km": "kms kilometer kilometre kilometro kilometraje quilometragem kilometragem kilometrage",
+    "mile": "mi milla",
+    "cycle": "zyklen zyklus ciclo revolution landing stroke",
+    "operating": "running run runtime engine flight betrieb lauf operacion operacao funcionamiento fonctionnement "
+    "marche uso",
+    "count": "qty quantity freq frequency n number num no nb anzahl menge cantidad quantidade qtd qtde quantite "
+    "nombre numero",
+    "each": "per",
+    "measure": "uom um ume me medida mesure",
+    "size": "grosse tamano tamanho taille exposure",
+    "length": "lange longitud comprimento longueur",
+    "shape": "m ft",
+    "lead": "delivery liefer entrega delai livraison",
+    "life": "lifetime age ttf tbf timetofailure timebetweenfailures lebensdauer alter vida edad idade vie dureevie "
+    "distance uptime survival",
+    "lower": "left lastinspected",
+    "upper": "right",
+    "truncation": "entry",
+    "censored": "censor censoring cens suspended suspension zensiert censurado censura censure",
+    "outcome": "result fs ergebnis resultado resultat",
+    "population": "symbol batch lot product produkt producto produto produit",
+}
+_ACCIDENTS = {
+    "accident": "acc casualty crash collision unfall unfalle accidente acidente siniestro sinistro",
+    "deaths": "death fatalities fatality dead killed liveslost tote getotete todesfalle muertos muertes fallecidos "
+    "mortos mortes obitos morts deces tues 死亡人数",
+    "injuries": "injury injured hurt verletzte verletzung heridos lesionados lesion feridos lesao blesses blessure "
+    "受伤人数",
+    "loss": "damage schaden sachschaden dano perdida perda prejuizo perte degats dommage",
+    "property": "economic direct material",
+    "pollution": "polluted spill spilled verschmutzung contaminacion derrame poluicao",
+    "happened": "whathappened",
+    "factor": "risk",
+}
+# These name no role, and keep a column from being taken for one.
+_OTHERS = {
+    "person": "people technician tech mechanic engineer operator driver user employee crew team author responsible "
+    "assigned reportedby createdby supervisor techniker mitarbeiter melder fahrer bediener tecnico operador operario "
+    "responsable responsavel usuario motorista conductor solicitante equipe technicien operateur personen personas "
+    "pessoas personnes",
+    "other": "priority prio prioritat prioridad prioridade priorite criticality shift schicht turno route direction "
+    "weekday department dept abteilung departamento vendor supplier manufacturer maker make brand hersteller "
+    "lieferant fabricante proveedor fornecedor marca marque fournisseur customer client cliente kunde costcenter "
+    "costcentre kostenstelle centrocoste centrocosto centrocusto centrecout latitude longitude city region country "
+    "address weather gap response wait waiting espera attente rate percent",
+}
 
-LOG = {
-    "asset": ASSET,
-    "started_at": [
-        SAP_START,
-        f"(failure|failed|fail|fault|breakdown|down|outage|stop|prob|problem|trip)(start|started|begin|from|since){_WHEN}",
-        f"(failure|failed|fault|breakdown|down|outage|trip|stopped){_WHEN}|(date|time)(of)?(failure|failed|down)",
-        f"(act|actual)?(start|started|begin|from){_WHEN}|beginn|storungsbeginn|debut|inicio|开始时间",
-        f"(notif|notification|report|reported|event|incident|occurred|break|created|opened){_WHEN}|qmdat",
-        "(?!.*(install|service|warranty)).*start.*|date|datetime|timestamp|datum|fecha|data|when|time|日期",
-    ],
-    "ended_at": [
-        "(malfunct(ion)?|malfn)end(date)?|endmalfn(date)?|ausbs",
-        f"(failure|fault|breakdown|down|outage|prob|problem|repair)(end|ended|fixed|finish|finished|until){_WHEN}",
-        f"(act|actual)?(end|ended|finish|finished|fixed|restored|repaired|restart|restarted|until|to|up|stop){_WHEN}",
-        f"(complete|completed|completion|closed|resolved){_WHEN}|ende|storungsende|fin|fim|结束时间",
-    ],
-    "duration": [
-        f"(breakdown|outage|repair|stop)?(dur|duration|dauer){_HOURS}|down(time)?{_HOURS}|auszt|(repairtime|ttr){_HOURS}"
-    ],
-    "id": ["notification|qmnum|wonum", f"(work)?order{_NO}|aufnr|(wo|ticket|job|event|record){_NO}|auftrag|id"],
-    "type": ["(notifictn|notification|notif|work|workorder|order|wo|pm|job|maintenance|event)type|qmart|auart|type"],
-    "class": CLASS,
-    "mode": MODE,
-    "cost": [
-        "(total|actual|act|totalactual|totalact|acttotal|repair)?costs?(usd|eur|gbp)?|kosten|cout|costo|custo|费用"
-    ],
-}
-COST_PARTS = "act(lab|mat|tool|serv)cost|(actual)?(labou?r|materials?|parts)costs?"
-CLOCKS = {
-    "started_at": ["startmalfnt|malfunctionstart|auztv", "notiftime|mzeit"],
-    "ended_at": ["malfunctionend|endmalfnt|malfnendt|auztb"],
-}
-"""The headers of times of day that SAP does not name after their dates."""
-
-REGISTER = {
-    "asset": [*ASSET[:-1], "id"],
-    "installed_at": [
-        f"(date|year)?(install|installed|installation|commissioned|commissioning|inservice|startup){_WHEN}|inbdt"
-    ],
-    "retired_at": [f"(date|year)?(retired|retirement|decommissioned|removed|removal|scrapped|disposal){_WHEN}"],
-    "class": [*CLASS, "type"],
-    "size": ["(shape|pipe)?length(m|km|ft)?", "size"],
+_PHRASES = {
+    "failure start date": "ausvn",
+    "failure start time": "auztv",
+    "failure end date": "ausbs",
+    "failure end time": "auztb",
+    "down duration": "auszt eauszt downtime ausfallzeit stillstandszeit stillstandzeit standzeit storzeit",
+    "down flag": "msaus",
+    "repair duration": "ttr timetorepair",
+    "duration measure": "maueh",
+    "notice date": "qmdat",
+    "notice time": "mzeit",
+    "notice type": "qmart",
+    "order type": "auart",
+    "reported date": "erdat",
+    "basic start date": "gstrp",
+    "basic end date": "gltrp",
+    "actual start date": "gstri",
+    "actual start time": "gsuzi",
+    "actual end date": "getri",
+    "actual end time": "geuzi",
+    "id": "objectid globalid rowid",
+    "asset id": "equnr",
+    "asset type": "eqart",
+    "asset name": "eqktx",
+    "failure id": "fecod",
+    "task flag": "istask",
+    "meter hour": "hourmeter horometro horimetro smu smr",
 }
 
-LIFE = {
-    "time": [
-        f"(time|ttf|tbf|timetofailure|timebetweenfailures|failuretime|life|lifetime|age)(in)?{_LIFE_UNIT}?",
-        f"(operating|running|run|service)?{_LIFE_UNIT}(tofailure|run|inservice)?|distance|mileage|(up|run)(time|hours)",
-        "timelower|lower|left|lastinspected|stateendtime|duration|t",
-    ],
-    "time_upper": ["timeupper|upper|right"],
-    "entry": ["entry(time|age)?|truncation"],
-    "repair_time": [f"(ttr|timetorepair|repairtime|repair|downtime|down){_HOURS}"],
-    "status": [
-        "status|event|state|statefors|fs|outcome|result|(is)?(failed|failure|censored|suspended)|censor(ing)?|cens"
-    ],
-    "count": COUNT,
-    "mode": MODE,
-    "population": POPULATION,
-}
-
-COUNTS = {
-    "failures": [f"{_COUNT}(failures|faults|breakdowns)|failurecount"],
-    "hours": [f"{_TOTAL}(operating|running|service|unit)?(hours|time|exposure)(inservice)?{_HOURS}{_EACH}"],
-    "units": [f"{_COUNT}(units|items)|population(size)?|qty|quantity|count"],
-    "population": POPULATION,
-}
-MODES = {"mode": MODE, "population": POPULATION, "failures": COUNTS["failures"]}
-
-ACCIDENTS = {
-    "occurred_at": [
-        f"(accident|incident|event|occurrence|occurred|casualty){_WHEN}|dateof(accident|incident|event|occurrence)",
-        "date|datetime|timestamp|datum|fecha|when|time|日期",
-    ],
-    "fatalities": [f"{_COUNT}(fatalities|deaths|dead|killed|liveslost)(persons|people)?|死亡人数"],
-    "injuries": [f"{_COUNT}(injuries|injured|hurt)(persons|people)?|受伤人数"],
-    "loss": [
-        "(all|total)(costs?|loss|losses|damages?)",
-        "(economic|direct|property)?(costs?|loss|losses|damages?)(usd|eur|gbp|cny)?",
-    ],
-    "id": [f"(report|accident|incident|event|case|occurrence){_NO}|id"],
-    "type": ["(accident|incident|event|occurrence|casualty)?(type|kind|category)|whathappened|cause(category)?"],
-    "severity": ["severity(level|class)?"],
-    "pollution": ["pollution|polluted|spill|spilled"],
-    "count": [f"{_COUNT}accidents|count"],
-}
-EXPOSURE = {
-    "year": ["(calendar)?year"],
-    "size": ["size|exposure|.*total|total.*|ships|vessels|fleet|miles|km|employees"],
-}
-
-FACTORS = {
-    "subsystem": ["subsystem|category|group"],
-    "factor": ["(risk)?factor"],
-    "state": ["state|level"],
-    "accidents": [f"{_COUNT}accidents|count|n"],
-    "label": ["label|description|meaning"],
-}
-
-WORK_TYPES = {
-    "failure": "pm01|m2|cm|em|bd|bm|corr|emer|(corrective|emergency|breakdown|unplanned|reactive|fail|fault|repair).*",
-    "preventive": "pm03|pm|prev|(preventive|preventative|planned|scheduled)(maintenance)?|service",
-    "renewal": "(renewal|replacement|replace|replaced|overhaul)",
-}
-SEVERITIES = {
-    "slight": "slight|minor|low",
-    "general": "general|moderate|medium",
-    "serious": "serious|major|severe|fatal|high",
-}
-CANCELLED = "can|cancell?ed|void|rejected|.*dlfl.*"
+HEADERS = Lexicon(_THINGS | _LABELS | _RECORDS | _FAILURES | _TIMES | _FIGURES | _ACCIDENTS | _OTHERS, _PHRASES)

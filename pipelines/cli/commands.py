@@ -31,7 +31,7 @@ def init(folder: Folder = HERE) -> None:
     print(f"Wrote {write_empty_project(folder)}. Next: `bathtub add FILE` for each export, then `bathtub run`.")
 
 
-_KINDS = "failure_logs, life_data, failure_counts, accident_reports, factor_counts, register, exposure or modes"
+_KINDS = "failure_logs, life_data, failure_counts, accident_reports, factor_counts, register, parts, exposure or modes"
 
 
 def add(

@@ -84,9 +84,8 @@ def test_maximo(tmp_path, capsys):
     assert (log.types.failure, log.types.preventive) == (("CM", "EM"), ("PM",))
     assert failures(tmp_path, "asset", "class", "mode", "cost", "started_at", "ended_at") == [
         ("NORTH/11430", "PUMPS", "LEAK", 1120.5, *STOPS[0]),
-        ("NORTH/11450", "FANS", "NOISE", 85, *STOPS[1]),
     ]
-    assert "'CAN' count too" in capsys.readouterr().out
+    assert "holds 'CAN' were cancelled" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,158 @@
+"""Recognises accident reports, their yearly exposure, and accidents tallied by factor."""
+
+import polars as pl
+
+from ...schemas.errors import some_of
+from ...schemas.rows import FIGURES, SEVERITIES
+from . import meanings
+from .assets import ASSET
+from .draft import Draft
+from .sample import Column
+from .times import find_time
+from .vocabulary import HEADERS
+from .words import Cue, bare
+
+_OCCURRED = Cue(
+    {"accident|event": 1.0, "date|time|day": 0.85, "reported|start|notice": 0.6},
+    "date time day reported place",
+    never="installed retired",
+)
+_PEOPLE = "count id person"
+_FIGURES = {
+    "fatalities": Cue({"total deaths": 1.0, "deaths": 0.85}, _PEOPLE),
+    "injuries": Cue({"total injuries": 1.0, "injuries": 0.85}, _PEOPLE, never="day severity"),
+    "loss": Cue({"total cost|loss": 1.0, "cost|loss": 0.85}, "currency property planned cost loss", never="day time"),
+}
+_COUNT = Cue({"accident, count accident": 1.0, "count": 0.5}, "count total")
+_ID = Cue({"accident|event|reported|notice id": 1.0, "id": 0.8, "accident|event|reported": 0.5})
+_TYPE = Cue({"accident|event type|category|class, happened": 1.0, "type|category": 0.8, "cause": 0.7}, "category name")
+_SEVERITY = Cue(
+    {"severity": 1.0, "accident|injuries level|class|category, level|outcome": 0.5},
+    "accident event injuries level class id",
+)
+
+
+def fill_accidents(draft: Draft) -> bool:
+    find_time(draft, "occurred_at", _OCCURRED)
+    for role, cue in _FIGURES.items():
+        draft.find(role, cue, lambda column: column.is_number)
+    draft.find("count", _COUNT, _counts_accidents)
+    _drop_totals(draft)
+    draft.find("id", _ID, lambda column: column.is_label and column.variety > 0.5)
+    _find_severity(draft)
+    draft.find("type", _TYPE, lambda column: column.is_label and len(column.counts) <= 200, _holds_accidents)
+    draft.find("pollution", Cue({"pollution": 1.0}, "flag count"), lambda column: column.is_flag or column.is_number)
+    if draft.has("pollution") and draft["pollution"].is_flag:
+        answers = {value: "yes" if meanings.is_yes(value) else "no" for value in draft["pollution"].counts}
+        _alias(draft, "pollution", {value: name for value, name in answers.items() if not value.isdigit()})
+    if not draft.has("occurred_at"):
+        draft.doubt("There are no dates. In how many hours were these accidents counted?", {"exposure_hours": 8760})
+    if not draft.has("severity") and (absent := [role for role in FIGURES if not draft.has(role)]):
+        draft.doubt(
+            f"There is no column for {some_of(absent)}, so accidents may be classed as less severe than they were."
+        )
+    return _speaks_of_accidents(draft)
+
+
+def fill_exposure(draft: Draft) -> bool:
+    draft.find("year", Cue({"year": 1.0}, "calendar"), lambda column: column.is_year)
+    cue = Cue({"size": 1.0, "total": 0.9, "vehicle|mile|km|length|person|hour": 0.7}, "machine count total work")
+    draft.find("size", cue)
+    return draft.has("year", "size") and draft["year"].variety == 1
+
+
+def fill_factors(draft: Draft) -> bool:
+    draft.find("subsystem", Cue({"part|category": 1.0}))
+    draft.find("factor", Cue({"factor": 1.0}))
+    draft.find("state", Cue({"state|level": 1.0}))
+    draft.find("accidents", _COUNT)
+    draft.find("label", Cue({"name|text": 1.0}))
+    draft.doubt("In how many hours were these accidents counted?", {"exposure_hours": 8760})
+    return draft.has("factor", "state", "accidents")
+
+
+def _speaks_of_accidents(draft: Draft) -> bool:
+    columns = draft.sample.columns
+    has_harm = any(map(draft.has, ("fatalities", "injuries", "pollution"))) or draft.has("severity", "count")
+    for_accidents = (
+        3 * has_harm
+        + 2 * any(column.says("accident") for column in columns)
+        + 2 * any(column.says("injuries deaths") for column in columns)
+        + 2 * ("accident" in HEADERS.concepts(draft.sample.files.values[0]))
+        + 2 * (draft.has("type") and _holds_accidents(draft["type"]) > 0)
+        + draft.has("severity")
+        + any(column.says("event") for column in columns)
+    )
+    for_log = (
+        any(ASSET.weigh(column.words) > 0.7 for column in columns)
+        + any(column.says("order") for column in columns)
+        + any(column.says("failure down repair work") and not column.says("loss day") for column in columns)
+        + any(column.says("end restored") and column.is_date for column in columns)
+    )
+    return for_accidents > max(for_log, 1) and (has_harm or draft.has("occurred_at"))
+
+
+def _drop_totals(draft: Draft) -> None:
+    """A row's figures go to each of its accidents, whereas a tally nearly always gives their sum."""
+    for role in FIGURES if draft.has("count") and (draft["count"].numbers > 1).any() else ():
+        if draft.has(role) and not draft.is_given(role) and not draft[role].says("each"):
+            header = draft.columns.pop(role)[0].header
+            message = (
+                f"{header!r} is not used, since it seems to be the sum over a row's accidents. If it is each one's,"
+            )
+            draft.doubt(f"{message} name it in `columns`.", {"columns": {role: header}})
+
+
+def _counts_accidents(column: Column) -> bool:
+    """Its header says nothing else, and it does not number the rows."""
+    is_numbering = column.says("id") and column.variety == 1 and not column.header.casefold().endswith("s")
+    return column.is_whole and _COUNT.weigh(column.words) in _COUNT.ways.values() and not is_numbering
+
+
+def _holds_accidents(column: Column) -> float:
+    values = column.values[:20] if column.wordiness < 4 else []
+    return 0.6 * (sum(bool(meanings.ACCIDENTS.concepts(value)) for value in values) > max(1, 0.4 * len(values)))
+
+
+def _find_severity(draft: Draft) -> None:
+    def fit(column: Column) -> bool:
+        # A row with a blank severity is rejected, whereas the figures can class it.
+        return _scale(column, draft) is not None and (column.filled > 0.98 or not any(map(draft.has, FIGURES)))
+
+    draft.find("severity", _SEVERITY, fit)
+    if draft.has("severity") and (scale := _scale(draft["severity"], draft)):
+        _alias(draft, "severity", scale)
+    for _, column, _ in [] if draft.has("severity") else draft.rank(_SEVERITY)[:1]:
+        draft.doubt(
+            f"{column.header!r} is not used: it holds {some_of(column.values, 10)}. To use it, name it as `severity` "
+            "and match its values to slight, general and serious in `aliases.severity`."
+        )
+
+
+def _scale(column: Column, draft: Draft) -> dict[str, str] | None:
+    """Each value's severity, by its words or else by its place on a scale of numbers. None if some value has none."""
+    if not 1 <= len(column.counts) <= 12:
+        return None
+    named = {value: [*filter(meanings.SEVERITIES.concepts(value).__contains__, SEVERITIES)] for value in column.counts}
+    if all(named.values()):
+        return {value: names[-1] for value, names in named.items()}
+    grades = column.cells.str.extract(r"^\D{0,9}(\d)\b").cast(pl.Int64)
+    if grades.count() < column.cells.count() or grades.n_unique() < 2:
+        return None
+    # The worse end of the scale has the more harm or, where there are no figures, the fewer accidents.
+    harm = [draft[role].numbers.fill_null(0).rank() for role in FIGURES if draft.has(role)]
+    worse = sum(harm[1:], harm[0]) if harm else -column.cells.replace_strict(column.counts, default=None)
+    is_rising = (pl.select(pl.corr(pl.lit(grades), pl.lit(worse))).fill_nan(0).item() or 0) >= 0
+    steps = sorted(grades.drop_nulls().unique(), reverse=not is_rising)
+    thirds = {grade: SEVERITIES[round(2 * index / (len(steps) - 1))] for index, grade in enumerate(steps)}
+    return {
+        value: thirds[grade] for value, grade in sorted(set(zip(column.cells, grades, strict=True)) - {(None, None)})
+    }
+
+
+def _alias(draft: Draft, role: str, names: dict[str, str]) -> None:
+    others = {value: name for value, name in names.items() if bare(value) != name}
+    aliases = {name: [value for value in others if others[value] == name] for name in sorted({*others.values()})}
+    if aliases:
+        matches = "; ".join(f"{some_of(values, 12)} as {name}" for name, values in aliases.items())
+        draft.guess("aliases", {role: aliases}, f"{draft[role].header!r} is read thus: {matches}.")

@@ -1,0 +1,111 @@
+"""What the values of a column mean: kinds of work, states, statuses and severities, in the languages of the headers."""
+
+from .words import Lexicon, plain
+
+VALUES = Lexicon(
+    {
+        "corrective": "cm em bd bm cr corr emer brk mc pm01 m2 breakdown unplanned unscheduled notplanned reactive "
+        "forced korrektiv ungeplant ausserplanmassig storung entstorung correctivo correctiva noprogramado "
+        "noprogramada noplanificado corretiva corretivo naoprogramada naoplanejada correctif curatif curative "
+        "depannage nonplanifie imprevu",
+        "failure": "fail failed fault faulted faulty broken broke trip tripped error alarm defect malfunction repair "
+        "emergency urgent callout roadcall ausfall defekt fehler schaden reparatur instandsetzung gestort notfall "
+        "averia averiado falla fallo reparacion emergencia urgente avaria falha quebra reparo emergencial panne "
+        "defaillance defaut reparation urgence",
+        "trade": "mechanical electrical hydraulic pneumatic mechanisch elektrisch mechanik elektrik mecanica mecanico "
+        "electrica electrico eletrica eletrico mecanique electrique",
+        "preventive": "pm ppm mp pdm pm03 prev preventative planned scheduled routine periodic predictive inspection "
+        "insp calibration cal lubrication lube statutory daily weekly monthly quarterly annual wartung inspektion "
+        "vorbeugend praventiv geplant planmassig prufung kalibrierung preventivo preventiva predictivo predictiva "
+        "preditiva programado programada planificado planejada inspeccion inspecao lubricacion lubrificacao "
+        "calibracion calibracao preventif systematique conditionnel planifie graissage visite",
+        "service": "servicing maintenance revision revisao entretien mantenimiento manutencao controle",
+        "renewal": "replacement replace replaced repl renew renewed changeout chg cout swap exchange overhaul rebuild "
+        "austausch tausch erneuerung uberholung reemplazo sustitucion substituicao troca remplacement",
+        "exercise": "test testing drill finding safe exercise training audit ubung prueba simulacro teste simulado "
+        "essai",
+        "process": "changeover setup cleaning cip lunch meeting shortage starved blocked nomaterial noorders "
+        "nooperator diversion rusten umrusten rustzeit reinigung pause materialmangel limpieza cambioformato "
+        "faltamaterial limpeza faltamateriaprima nettoyage changementformat changementserie manquematiere",
+        "running": "run on up ok operational operating operation operative normal inservice online available working "
+        "producing production productive betrieb lauft laufend produktion marcha operando operativo operacion "
+        "funcionando "
+        "funcionamiento produccion disponible enservicio operacao operacional rodando produzindo ligado marche "
+        "enservice fonctionnement",
+        "stopped": "stop off down offline outofservice outage unavailable stillstand steht aus ausserbetrieb parado "
+        "parada paro detenido fueraservicio desligado arret arrete horsservice hs",
+        "raised": "start begin set active activated occurred come kommt gekommen beginn inicio debut apparition",
+        "cleared": "end ended clear reset restored resolved recovered returned gone rtn geht gegangen ende behoben fin "
+        "fim restablecido normalizado disparition",
+        "cancelled": "can canc canceled cancel void voided rejected deleted duplicate storniert abgelehnt geloscht "
+        "cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida annule annulee refuse",
+        # Each site gives these of SAP's order types a meaning of its own.
+        "coded": " ".join(f"pm{number:02}" for number in (2, *range(4, 100))),
+        "suspended": "censored zensiert intakt censurado suspendido suspenso censure suspendu",
+        "negation": "no not non nao nicht kein sin sem sans",
+    },
+)
+
+_ANSWERS = {
+    **dict.fromkeys(("yes", "y", "x", "1", "true", "ja", "j", "wahr", "si", "s", "sim", "oui", "o", "vrai"), True),
+    **dict.fromkeys(("no", "n", "0", "false", "nein", "falsch", "nao", "non", "faux"), False),
+}
+
+SEVERITIES = Lexicon(
+    {
+        "slight": "minor low light negligible insignificant trivial firstaid nearmiss noinjury noapparentinjury "
+        "lessserious marineincident damageonly leicht gering niedrig leve menor bajo baja baixo baixa ligeiro "
+        "semvitimas leger legere mineur faible benin",
+        "general": "moderate medium significant medicaltreatment recordable restricted mittel massig moderado moderada "
+        "medio media modere moyen moyenne",
+        "serious": "major severe fatal fatality death high critical catastrophic losttime lti schwer todlich hoch "
+        "kritisch grave mortal alto alta critico critica gravissimo gravissima mortel majeur eleve critique",
+    }
+)
+
+ACCIDENTS = Lexicon(
+    {
+        "accident": "collision grounding stranding capsize sinking foundering derailment fire explosion fall slip "
+        "struck burn nearmiss injury rollover crash kollision brand sturz colision incendio caida golpe atrapamiento "
+        "colisao queda atropelamento abordage echouement incendie chute"
+    }
+)
+
+SAP_DELETED = (("DLFL", "DLT", "NCMP"), ("LÖVM", "LÖKZ"), ("PTBO",), ("MREL",), ("TSUP",))
+"""The system statuses of an order that was deleted or not carried out, by language."""
+SAP_STATUSES = (
+    ("CRTD", "REL", "TECO", "CLSD", "OSNO", "NOPR", "NOCO"),
+    ("EROF", "FREI", "TABG", "ABGS", "MMAB", "MOFN"),
+    ("ABIE", "LIB.", "CTEC", "CERR", "MECE", "MEAB"),
+    ("ABER", "LIB", "ENTE", "ENCE", "MSEN", "MSPN"),
+    ("OUV", "LANC", "TCLO", "CLOT"),
+)
+"""The usual ones, in the same order of languages."""
+MAXIMO_STATUSES = ("WAPPR", "APPR", "INPRG", "COMP", "CLOSE")
+
+
+def kind_of_work(value: str) -> str | None:
+    """`failure`, `preventive` or `renewal`; None where the words do not say, or say both."""
+    found = VALUES.concepts(value)
+    if found & {"exercise", "negation", "cancelled"}:
+        return None
+    if "corrective" in found:
+        return "failure"
+    if "renewal" in found:
+        return None if "failure" in found else "renewal"
+    if "preventive" in found:
+        return "preventive"
+    if found & {"failure", "trade"}:
+        # "Emergency services" and "Mechanical service" are no repairs.
+        return None if "service" in found and not VALUES.concepts(value.split()[-1]) & {"failure"} else "failure"
+    return "preventive" if set(VALUES.words(value)) == {frozenset({"service"})} else None
+
+
+def is_running(value: str) -> bool:
+    found = VALUES.concepts(value)
+    return "running" in found and found <= {"running", "cleared"}
+
+
+def is_yes(value: str) -> bool | None:
+    """None for a value that is neither yes nor no."""
+    return _ANSWERS.get(plain(value).casefold().removesuffix(".0"))

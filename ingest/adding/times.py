@@ -1,0 +1,259 @@
+"""Finds when a row's event began and ended, or how long it lasted."""
+
+import re
+from collections.abc import Sequence
+from itertools import chain
+from typing import cast
+
+import polars as pl
+
+from ...schemas.units import hours_in
+from ..files.dates import read_times
+from ..files.durations import hours_named
+from .draft import Draft
+from .sample import Column, share
+from .words import Cue, bare
+
+_WHEN = "date time day"
+_OF_WORK = "work order notice event repair"
+START = Cue(
+    {
+        "failure|down start": 1.0,
+        "failure|down": 0.9,
+        "actual start": 0.85,
+        "start": 0.8,
+        "reported, notice|event|order|accident": 0.7,
+        "basic start, work|repair": 0.65,
+        "date|time|day": 0.6,
+        "state date|time": 0.5,
+        "planned start": 0.4,
+        "closed|end|restored": 0.32,
+    },
+    f"{_WHEN} {_OF_WORK} reported actual",
+    never="installed retired",
+)
+_END = Cue(
+    {
+        "failure|down end|restored": 1.0,
+        "restored, actual end": 0.9,
+        "end": 0.85,
+        "closed": 0.7,
+        "repair": 0.5,
+        "down": 0.45,
+    },
+    f"{_WHEN} {_OF_WORK} actual failure operating",
+    never="installed retired planned basic changed",
+)
+_DURATION = Cue(
+    {
+        "down|failure duration|time|hour|minute|day|second": 1.0,
+        "down": 0.8,
+        "repair duration|time|hour|minute|day": 0.8,
+        "duration": 0.75,
+        "minute": 0.5,
+        "work time|hour, hour": 0.35,
+    },
+    "duration time hour minute second day total actual reported work event machine asset down",
+    never="start end planned labour meter operating cost life date count other",
+)
+_UNIT = Cue({"duration measure|unit, measure, time unit": 1.0, "unit": 0.8}, "down failure unit")
+_TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
+_MOSTLY_FILLED = 0.98
+
+
+def find_time(draft: Draft, role: str, cue: Cue) -> None:
+    """A date with its time of day, or a date in parts. Where it is blank, the next best stands in."""
+    if role in draft.columns:
+        return
+    ranked = draft.rank(cue, lambda one: one.is_date and (0.5 + 0.5 * min(1, 2 * one.filled)), _unnamed_date)
+    year, month, day = (_part(draft, name) for name in ("year", "month", "day"))
+    if not ranked and year:
+        parts = [year, *([month, *filter(None, [day])] if month else [])]
+        draft.columns[role] = parts
+        if len(parts) == 3 and (hour := _part(draft, "hour")) and (minute := _part(draft, "minute")):
+            parts += [hour, minute]
+        elif len(parts) == 3:
+            parts += _clock_for(draft, parts[-1], role)
+        return
+    if not ranked:
+        return
+    if not ranked[0].is_named:
+        ranked = sorted(ranked, key=lambda one: (-round(one.column.filled, 1), _median_time([one.column])))
+    draft.take(role, ranked)
+    first = draft[role]
+    draft.columns[role] += _clock_for(draft, first, role)
+    others = [one.column for one in ranked[1:] if one.is_named and not one.column.says("end closed restored planned")]
+    for other in [*others, *filter(None, [year])] if first.filled < 1 else ():
+        if mended := int((first.cells.is_null() & other.cells.is_not_null()).sum()):
+            draft.fallbacks[role] = [other, *([] if other is year else _clock_for(draft, other, role))]
+            draft.doubt(f"Where {first.header!r} is blank, as in {mended:,} rows, {other.header!r} stands in for it.")
+            break
+
+
+def find_end(draft: Draft) -> None:
+    """The end or the duration, whichever tells better how long the asset stood."""
+    start = draft.columns["started_at"]
+    durations = draft.rank(_DURATION, lambda one: one.is_duration, _unnamed_duration)
+    if "ended_at" not in draft.columns and not draft.has("duration"):
+        _find_end_time(draft)
+    if "duration" in draft.columns:
+        durations = []
+    durations = [one for one in durations if one.column in draft.free()]
+    if draft.has("ended_at") and durations:
+        end, column = draft.columns["ended_at"], durations[0].column
+        hours = (times_of(end) - times_of(start)).dt.total_seconds() / 3600
+        unit = _unit_that_agrees(column, hours)
+        is_better = column.says("down failure") or not _is_timed(end)
+        if unit and share(hours.is_null() & column.numbers.is_not_null()) > 1 - _MOSTLY_FILLED:
+            draft.columns["duration"] = [column]
+            draft.guessed["duration_unit"] = unit
+        elif not unit and is_better and column.filled > 0.5 * end[0].filled and not draft.is_given("ended_at"):
+            del draft.columns["ended_at"]
+            message = f"{column.header!r} is taken for the length of a stop. It differs from the time until "
+            draft.doubt(f"{message}{end[0].header!r}, which is not used.")
+    if durations and not draft.has("ended_at"):
+        draft.take("duration", durations)
+    if draft.has("duration") and "duration_unit" not in draft.guessed:
+        _find_unit(draft)
+
+
+def times_of(columns: Sequence[Column]) -> pl.Series:
+    """Near enough for ordering and comparing: the order of day and month is the one that reads more cells."""
+    if columns[0].is_year and len(columns) > 1:
+        parts = (column.cells.str.replace(r"\.0+$", "") for column in columns[:3])
+        day, clock = pl.select(pl.concat_str(*parts, *[pl.lit("1")] * (3 - len(columns)), separator="-")), columns[3:4]
+    else:
+        day, clock = columns[0].cells.to_frame(), columns[1:2]
+    times = read_times(day.to_series(), clock[0].cells if clock and clock[0].is_clock else None)
+    return max(times["first"], times["second"], key=pl.Series.count)
+
+
+def unit_in(column: Column) -> str | None:
+    """The unit of time that a header names, as `Downtime (min)` and `ttfHours` do."""
+    own = (word.lower() for word in reversed(re.findall(r"[A-Z]?[a-z]+|[A-Z]+", column.header)) if word[1:])
+    translated = (f"{unit}s" for word in reversed(column.words) for unit in _TIME_UNITS if unit in word)
+    return next(filter(hours_in, chain(own, translated)), None)
+
+
+def _unnamed_date(column: Column) -> float:
+    return 0.0 if column.says("installed retired changed") or column.is_number else 0.31
+
+
+def _unnamed_duration(column: Column) -> float:
+    """Cells such as `2 h`."""
+    has_units = not column.is_number and not column.is_clock and column.looks_like(r"^\d.*[a-z]")
+    return 0.5 if has_units and not any(column.words) else 0.0
+
+
+def _median_time(columns: Sequence[Column]) -> float:
+    return cast("float", times_of(columns).to_physical().median() or 0)
+
+
+def _part(draft: Draft, name: str) -> Column | None:
+    """The column that holds one part of a date."""
+    limit = {"year": 2100, "month": 12, "day": 31, "hour": 24, "minute": 59}[name]
+
+    def fits(column: Column) -> bool:
+        if name == "year":
+            return column.is_year
+        return bool((column.numbers <= limit).all()) if column.is_whole else name == "month"
+
+    cue = Cue({f"{name}|asset" if name == "day" else name: 1}, "event accident failure start reported calendar")
+    # The German for a day is also the English for an asset's label.
+    ranked = draft.rank(cue, lambda one: (one.says(name) or bare(one.header) == "tag") and fits(one))
+    return next((one.column for one in ranked if not one.column.says("installed")), None)
+
+
+def _clock_for(draft: Draft, day: Column, role: str) -> list[Column]:
+    """The times of day that go with a column of dates: named alike, or else next to it, or else the only ones."""
+    if day.has_clock:
+        return []
+    own = _stem(day)
+    other_end = "start" if role == "ended_at" else "end closed restored"
+    clocks = [one for one in draft.free() if one.is_clock and not _is_length(one) and not one.says(other_end)]
+
+    def likeness(clock: Column) -> float:
+        words = _stem(clock)
+        is_next = draft.sample.columns.index(clock) == draft.sample.columns.index(day) + 1
+        is_general = not (own and words) and (role != "ended_at" or is_next)
+        return len(own & words) / max(len(own | words), 1) + 0.3 * is_next + 0.3 * is_general + 0.3 * (own == words)
+
+    rivals = [one for one in draft.free() if one.is_date and not one.has_clock]
+    clocks = [one for one in clocks if not any(_stem(one) == _stem(rival) != _stem(day) for rival in rivals)]
+    return [one for one in sorted(clocks, key=likeness, reverse=True)[:1] if likeness(one) >= 0.3]
+
+
+def _is_timed(columns: Sequence[Column]) -> bool:
+    return any(column.has_clock or column.is_clock for column in columns)
+
+
+def _stem(column: Column) -> set[frozenset[str]]:
+    return {word for word in column.words if not word & {"date", "time", "day"}}
+
+
+def _is_length(column: Column) -> bool:
+    return column.says("duration labour minute") or (column.says("hour") and not column.says("time"))
+
+
+def _find_end_time(draft: Draft) -> None:
+    start = draft.columns["started_at"]
+    begun = times_of(start)
+
+    def follows(column: Column) -> bool:
+        return column.is_date and share(times_of([column]).dt.date() >= begun.dt.date()) >= 0.6
+
+    def unnamed(column: Column) -> float:
+        """In a language that is not known, it is the next time after the start."""
+        is_foreign = not any(word - {"date", "time"} for word in (*column.words, *start[0].words))
+        return 0.31 * (is_foreign and column.has_clock and column.filled > 0.8)
+
+    draft.find("ended_at", _END, follows, unnamed)
+    if draft.has("ended_at"):
+        draft.columns["ended_at"] += _clock_for(draft, draft["ended_at"], "ended_at")
+        if _is_timed(start) and not _is_timed(draft.columns["ended_at"]):
+            # A stop that ends on the day of its start would seem to end before it.
+            draft.doubt(f"{draft.columns.pop('ended_at')[0].header!r} has no time of day, so it is not used as an end.")
+    elif start[-1].is_clock and (clocks := draft.rank(_END, lambda one: one.is_clock and not _is_length(one))):
+        draft.columns["ended_at"] = [*start[:-1], clocks[0].column]
+
+
+def _unit_that_agrees(duration: Column, hours: pl.Series) -> str | None:
+    ratios = (hours / duration.numbers).filter((hours > 0) & (duration.numbers > 0))
+    units = ("hours", "minutes", "seconds", "days")
+    return next((unit for unit in units if share((ratios / hours_in(unit)).is_between(0.9, 1.1)) > 0.7), None)
+
+
+def _find_unit(draft: Draft) -> None:
+    column = draft["duration"]
+    if bare(column.header) == "auszt" and column.numbers.median() and cast("float", column.numbers.median()) >= 60:
+        draft.guess("duration_unit", "seconds", "SAP stores AUSZT in seconds, whatever unit MAUEH shows it in.")
+        return
+
+    def holds_units(one: Column) -> bool:
+        return all(hours_named(value) for value in one.values[:5]) and not one.is_number
+
+    draft.find("duration_unit", _UNIT, holds_units, lambda one: 0.5 * (len(one.counts) > 1))
+    if unit := unit_in(column):
+        draft.guessed["duration_unit"] = unit
+    elif draft.has("duration_unit") or not column.is_number:
+        return
+    elif _would_overlap(draft):
+        draft.guessed["duration_unit"] = "minutes"
+        message = f"{column.header!r} is taken to be in minutes: in hours, most stops would last beyond the next."
+        draft.doubt(message, {"duration_unit": "seconds"}, {"duration_unit": "hours"})
+    else:
+        draft.doubt(f"{column.header!r} is taken to be in hours.", {"duration_unit": "minutes"})
+
+
+def _would_overlap(draft: Draft) -> bool:
+    if not draft.has("asset") or draft.sample.rows < 20:
+        return False
+    rows = pl.DataFrame(
+        {
+            "asset": draft.joined("asset"),
+            "at": times_of(draft.columns["started_at"]),
+            "hours": draft["duration"].numbers,
+        }
+    )
+    gap = (pl.col("at").shift(-1).over("asset") - pl.col("at")).dt.total_minutes() / 60
+    return share(rows.drop_nulls().sort("at").select(pl.when(gap > 0).then(pl.col("hours") > gap)).to_series()) > 0.3

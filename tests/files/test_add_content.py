@@ -1,0 +1,217 @@
+"""What `bathtub add` makes of cells, and of headers in several languages. All the files are made up."""
+
+from datetime import datetime, timedelta
+
+import pytest
+from file_support import xlsx
+
+from bathtub.ingest.adding.meanings import kind_of_work
+from bathtub.ingest.adding.proposal import propose
+from bathtub.pipelines.cli.adding import add_source
+from bathtub.schemas.errors import ProjectError
+
+from support import Results
+
+
+def table(header, row, rows=40):
+    """`row` gives the cells for a row's number and its time. The rows are 53 hours apart."""
+    times = (datetime(2024, 1, 13, 6) + timedelta(hours=53 * number) for number in range(rows))
+    return "\n".join([header, *(";".join(map(str, row(*each))) for each in enumerate(times))])
+
+
+def proposed(folder, content, file="export.csv", **given):
+    (folder / file).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return propose(folder, {"path": file, **given}, None, None)
+
+
+def roles(proposal):
+    return {role: parts[0] if len(parts) == 1 else parts for role, parts in proposal.keys["columns"].items()}
+
+
+def doubts(proposal):
+    return " ".join(doubt.message for doubt in proposal.doubts)
+
+
+def added(folder, **files):
+    for name, text in files.items():
+        (folder / f"{name}.csv").write_text(text)
+        add_source(str(folder / f"{name}.csv"), folder, kind=None, name=None, settings=())
+    return Results(folder)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "WO #;Equip. No;Equipment description;Work type;Date failed;Back in service;Fault description;Total cost",
+        "Auftrag;Maschinennr.;Maschinenbezeichnung;Auftragsart;Störungsbeginn;Störungsende;Kurztext;Gesamtkosten",
+        "Nº OT;Cód. equipo;Descripción del equipo;Tipo de mantenimiento;Fecha inicio;Fecha fin;Observaciones;Costo",
+        "OS;TAG;Nome do ativo;Tipo de manutenção;Início da parada;Fim da parada;Descrição;Custo total (R$)",
+        "N° BT;Équipement;Désignation équipement;Type d'intervention;Début de panne;Fin de panne;Commentaire;Coût",
+    ],
+)
+def test_plain_words_in_five_languages(tmp_path, header):
+    def row(n, at):
+        end = at + timedelta(hours=2)
+        return 7000 + n, 100 + n % 5, f"Big thing {n % 5}", "CM" if n % 3 else "PM", at, end, f"It broke again {n}", n
+
+    named = ("id", "asset", None, "type", "started_at", "ended_at", "text", "cost")
+    expected = {role: one for role, one in zip(named, header.split(";"), strict=True) if role}
+    assert roles(proposed(tmp_path, table(header, row))) == expected
+
+
+def test_cells_alone_give_the_roles_and_it_says_so(tmp_path):
+    def row(n, at):
+        reading = 900 * (4 - n % 4) ** 4 + 10 * n
+        return (
+            5000 + n,
+            at + timedelta(hours=3),
+            at,
+            f"K{n % 4}",
+            "CM" if n % 3 else "PM",
+            reading,
+            f"ei toimi taas {n}",
+        )
+
+    proposal = proposed(tmp_path, table("Työ;Loppui;Alkoi;Laite;Laji;Lukema;Kuvaus", row))
+    assert roles(proposal) == {
+        "asset": "Laite",
+        "started_at": "Alkoi",
+        "ended_at": "Loppui",
+        "type": "Laji",
+        "text": "Kuvaus",
+        "meter": "Lukema",
+    }
+    assert "'Alkoi' is taken for `started_at` for its cells, since no header says so. It could also be" in doubts(
+        proposal
+    )
+
+
+@pytest.mark.parametrize(
+    ("value", "kind"),
+    [
+        *((one, "failure") for one in ("Un-planned", "Corretiva programada", "Störung", "Emergency repair", "PM01")),
+        *((one, "preventive") for one in ("Preventivo", "Planned repair", "Wartung", "Service")),
+        *((one, None) for one in ("PM02", "Emergency services", "No fault found", "Fire drill")),
+        ("Remplacement", "renewal"),
+    ],
+)
+def test_kinds_of_work(value, kind):
+    assert kind_of_work(value) == kind
+
+
+@pytest.mark.parametrize(
+    ("header", "down", "up"),
+    [("Alarm", "ON", "OFF"), ("Event", "START", "END"), ("Zustand", "Stillstand", "Betrieb"), ("Running", "0", "1")],
+)
+def test_rows_that_take_turns_are_states(tmp_path, header, down, up):
+    text = table(f"Machine;Time;{header}", lambda n, at: (f"M{n // 20}", at, up if n % 2 else down))
+    assert proposed(tmp_path, text).keys["types"] == {"running": [up], "failure": [down]}
+
+
+def test_the_state_that_an_order_notes_makes_no_log_of_states(tmp_path):
+    text = table("Order;Asset;Date;Status", lambda n, at: (n, f"M{n % 2}", at, "Running" if n % 7 else "Down"))
+    assert "types" not in proposed(tmp_path, text).keys
+
+
+def test_given_types_choose_their_column(tmp_path):
+    text = table("Asset;Date;Type;Bin", lambda n, at: (f"M{n % 2}", at, "ab"[n % 2], "xyz"[n % 3]))
+    assert roles(proposed(tmp_path, text, types={"failure": ["z"]}))["type"] == "Bin"
+
+
+def test_a_sites_own_codes_are_explained_by_the_breakdown_flag(tmp_path):
+    text = table(
+        "Equipment;Date;Notification type;Breakdown", lambda n, at: (n % 3, at, *[("Z1", ""), ("Z2", "X")][n % 2])
+    )
+    assert proposed(tmp_path, text).keys["types"] == {"failure": ["Z2"]}
+
+
+def test_planned_stops_among_causes_are_excluded_and_minutes_are_seen(tmp_path):
+    causes = ("Jam", "Changeover", "Bearing", "Planned maintenance")
+    text = table("Machine;Start;Downtime;Reason", lambda n, at: ("Filler", at, 30 + 5 * n, causes[n % 4]))
+    keys = proposed(tmp_path, text).keys
+    assert (keys["exclude"], keys["duration_unit"]) == ({"Reason": ["Changeover", "Planned maintenance"]}, "minutes")
+
+
+def test_downtime_beats_the_day_on_which_an_order_was_closed(tmp_path):
+    text = table("Asset;Reported;Closed;Downtime (h)", lambda n, at: (n % 3, at, at + timedelta(days=9), 2))
+    assert roles(proposed(tmp_path, text)) == {"asset": "Asset", "started_at": "Reported", "duration": "Downtime (h)"}
+
+
+def test_steps_of_an_order_are_known_by_their_parent(tmp_path):
+    text = table("Order;Superior order;Equipment;Start", lambda n, at: (n + 1, n if n % 2 else "", n // 2 % 3, at))
+    assert proposed(tmp_path, text).keys["where"] == {"Superior order": [""]}
+
+
+def test_an_order_with_a_row_for_each_part_gets_no_id(tmp_path):
+    text = table("Order;Asset;Date;Part;Cost", lambda n, at: (n - n % 5 // 4, "A", at, f"part {n % 3}", n))
+    assert "id" not in roles(proposed(tmp_path, text))
+
+
+def test_a_location_stands_in_for_a_blank_asset(tmp_path):
+    text = table("ASSETNUM;LOCATION;REPORTDATE", lambda n, at: (n % 4 or "", f"BR{n % 4}", at))
+    assert roles(proposed(tmp_path, text))["asset"] == {"first_of": ["ASSETNUM", "LOCATION"]}
+
+
+def test_a_header_that_is_renamed_between_sheets(tmp_path):
+    def sheet(delay, month):
+        return [["Date", "Vehicle", "Route", delay], [datetime(2024, month, 20), "V1", 5, 30]]
+
+    proposal = proposed(tmp_path, xlsx(Jan=sheet("Min Delay", 1), Feb=sheet("Delay", 2)), "delays.xlsx")
+    assert (roles(proposal)["duration"], proposal.rows) == ({"first_of": ["Min Delay", "Delay"]}, 2)
+
+
+def test_a_stop_that_runs_past_midnight_is_kept(tmp_path):
+    text = "Date,Machine,From,To\n2024-01-15,A,22:30,01:00\n2024-01-18,A,08:00,09:00"
+    ends = added(tmp_path, log=text)["failure_events"].sort("line")["ended_at"]
+    assert ends.to_list() == [datetime(2024, 1, 16, 1), datetime(2024, 1, 18, 9)]
+
+
+@pytest.mark.parametrize(
+    ("header", "names", "classes"),
+    [
+        ("Tag", ["10-P-101A", "10-P-102", "20-FN-1", "20-FN-2"], ["P", "P", "FN", "FN"]),
+        ("Functional Loc.", ["11-05-1", "11-05-2", "11-06-1", "11-06-2"], ["11-05", "11-05", "11-06", "11-06"]),
+    ],
+)
+def test_a_class_is_taken_from_the_prefix_of_a_code(tmp_path, header, names, classes):
+    results = added(
+        tmp_path, log=table(f"{header};Start", lambda n, at: (f"K{names[n % 4]}", at)).replace("K11", "X11")
+    )
+    assert [one.removeprefix("X") for one in results["assets"].sort("asset")["class"]] == classes
+
+
+def test_a_class_pattern_needs_a_group(tmp_path):
+    with pytest.raises(ProjectError, match="no regular expression with a group"):
+        Results(tmp_path, "[failure_logs.x]\npath = 'x.csv'\nclass_pattern = '[A-Z]+'")
+
+
+def test_side_tables_join_their_log(tmp_path):
+    results = added(
+        tmp_path,
+        log=table("Asset;Start;Component", lambda n, at: (f"A{n % 3}", at, ["seal", "shaft"][n % 2])),
+        assets="Item no;Kennung;Installed\n1;A0;2020-01-15\n2;A1;2020-01-15\n3;A2;2020-01-15\n4;A3;2020-01-15",
+        prices="Part;Planned cost;Failure cost;Lead time (h)\nseal;100;900;48",
+    )
+    assert results.project.sources["log"].register_.columns["asset"] == ("Kennung",)
+    assert results["part_costs"]["part", "planned_cost", "failure_cost", "lead_hours"].rows() == [
+        ("seal", 100, 900, 48)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("grades", "aliases"),
+    [
+        (["Leve", "Leve", "Grave", "Mortal"], {"slight": ["Leve"], "serious": ["Grave", "Mortal"]}),
+        (["1", "1", "2", "3"], {"slight": ["1"], "general": ["2"], "serious": ["3"]}),
+        (["3", "3", "2", "1"], {"slight": ["3"], "general": ["2"], "serious": ["1"]}),
+    ],
+)
+def test_a_scale_of_severity_runs_the_way_of_the_harm(tmp_path, grades, aliases):
+    text = table("Fecha;Gravedad;Heridos", lambda n, at: (at, grades[n % 4], max(0, n % 4 - 1)))
+    assert proposed(tmp_path, text).keys["aliases"] == {"severity": aliases}
+
+
+def test_a_tallys_deaths_are_not_given_to_each_of_its_accidents(tmp_path):
+    proposal = proposed(tmp_path, "Year,Accidents,Deaths\n2020,30,2\n2021,40,1")
+    assert roles(proposal) == {"occurred_at": "Year", "count": "Accidents"}
+    assert "'Deaths' is not used" in doubts(proposal)
