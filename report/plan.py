@@ -30,6 +30,10 @@ def rounded(value: float | None) -> str:
     return number(value and float(f"{value:.3g}"))
 
 
+def chance(share: float) -> str:
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
 def in_unit(row: Row) -> Formatter:
     return lambda age: span(age and float(f"{age:.3g}"), row["time_unit"])
 

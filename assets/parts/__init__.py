@@ -64,12 +64,11 @@ def part_policies(
     failure_logs: dict[str, FailureLog],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
-    parts = policies(
-        with_costs(part_fits, part_records, part_costs, failure_logs), installed_parts, settings.confidence
-    )
+    in_service = installed_parts.remove("has_probably_left")
+    parts = policies(with_costs(part_fits, part_records, part_costs, failure_logs), in_service, settings.confidence)
     found = Findings.of(
         findings.about_names(part_fits, part_costs, failure_logs),
         findings.about_orders(part_orders, failure_logs),
         findings.about_policies(parts),
     )
-    return tables.PartPolicies.select(parts), due_parts(parts, installed_parts), stocks(parts, installed_parts), found
+    return tables.PartPolicies.select(parts), due_parts(parts, installed_parts), stocks(parts, in_service), found

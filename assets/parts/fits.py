@@ -40,9 +40,9 @@ def fit_parts(
     lives = _lives(stretches(events.drop("population", "slack", "rework_hours"), slots), slots)
 
     fitted, fits = _fit(lives, parts, confidence)
-    unseen = unseen_use(lives, slots, fits.populations)
-    if (unseen > 0).any():
-        fitted, fits = _fit(lives.with_columns(time=pl.col("time") - unseen), parts, confidence)
+    lives = lives.with_columns(unseen=unseen_use(lives, slots, fits.populations))
+    if (lives["unseen"] > 0).any():
+        fitted, fits = _fit(lives.with_columns(time=pl.col("time") - pl.col("unseen")), parts, confidence)
     parts = _with_counts(parts.hstack(fits.populations), events, fitted)
     return (
         PartFits.select(parts),
@@ -185,5 +185,6 @@ def _installed(lives: pl.DataFrame, parts: pl.DataFrame, slots: pl.DataFrame, fr
     return rows.join(frailties, on="slot", how="left", maintain_order="left").with_columns(
         *(pl.col(name).fill_null(pl.Series(values)) for name, values in typical.items()),
         age="time",
+        has_probably_left=pl.col("unseen") > 0,
         is_age_known=pl.col("entry").is_not_null(),
     )

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...analysis.arrays import Floats
-from ...analysis.frames import floats
+from ...analysis.frames import floats, status
 from ...analysis.parts.demand import Installed, demand_within, stock_levels
 from ...analysis.parts.lives import PLANNED_AGES
 from ...analysis.parts.policies import LEAST_SAVING, Errors, Fleet, frailty_strata, with_bounds
@@ -88,14 +88,14 @@ def policies(parts: pl.DataFrame, installed: pl.DataFrame, confidence: float) ->
 
     is_advised, has_practice, wears_out = pl.col("age").is_not_null(), pl.col("has_practice"), pl.col("wears_out")
     is_hidden = has_practice & ~wears_out & (pl.col("shape_upper") > _HARMLESS_SHAPE).fill_null(True)
-    status = _first(
+    reason = _first(
         keep_practice=is_hidden,
         unfitted=pl.col("status") != "ok",
         no_wear_out=~wears_out,
         no_costs=~pl.col("has_costs"),
         no_saving=~is_advised,
     )
-    parts = parts.with_columns(status=pl.when(status == "unfitted").then("status").otherwise(status.fill_null("ok")))
+    parts = parts.with_columns(status=pl.when(reason == "unfitted").then("status").otherwise(reason.fill_null("ok")))
     policy = _first(
         replace_at_age=pl.col("status") == "ok", run_to_failure=pl.col("status").is_in(["no_wear_out", "no_saving"])
     )
@@ -136,7 +136,7 @@ def _figures(parts: pl.DataFrame, confidence: float) -> dict[str, Floats]:
     fleet, wears_out, use = _fleet(parts), parts["wears_out"].to_numpy(), floats(parts, "yearly_use")
     best, unplanned = fleet.best_age(), fleet.cost(fleet.never())
     age = np.where(wears_out & (1 - fleet.cost(best) / unplanned >= LEAST_SAVING), best, np.inf)
-    cost, today = fleet.cost(age), fleet.cost(*_today(parts))
+    cost, today = fleet.cost(age), np.where(parts["has_practice"], fleet.cost(*_today(parts)), unplanned)
     saving = np.tile((today - cost) * use, (3, 1))
     ages = np.tile(np.where(np.isfinite(age), age, np.nan), (3, 1))
 
@@ -177,7 +177,7 @@ def due_parts(parts: pl.DataFrame, installed: pl.DataFrame) -> pl.DataFrame:
         due_at=pl.col("in_service_at") + pl.duration(microseconds=(hours * MICROSECONDS_PER_HOUR).cast(pl.Int64)),
         is_overdue=(left <= 0).fill_null(False),
         failure_probability=(1 - lives.surviving(floats(rows, "recent_pace") * DUE_HOURS)).clip(0, 1),
-        status=pl.when("is_age_known").then(pl.lit("ok")).otherwise(pl.lit("age_unknown")),
+        status=status(probably_left=pl.col("has_probably_left"), age_unknown=~pl.col("is_age_known")),
     )
     return DueParts.select(due.with_columns(pl.col("due_at").dt.truncate("1s")))
 

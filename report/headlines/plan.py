@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...schemas.units import HOURS_PER_DAY
 from .. import cautions, plan
 from ..layout import anchor
-from ..numbers import counted, day, number, percent, whole
+from ..numbers import counted, day, number, whole
 from ..reading import Reader, Row
 from ..text import listing, shorten
 from .statement import MOST, Statement, Urgency
@@ -43,7 +43,8 @@ def _names(rows: list[Row]) -> str:
 def due(reader: Reader) -> Iterator[Statement]:
     soon = reader.query(
         """SELECT *, count(*) FILTER (is_overdue) OVER () AS overdue, count(*) OVER () AS total
-        FROM due_parts JOIN windows USING (source) WHERE due_at < observed_until + INTERVAL $days DAY
+        FROM due_parts JOIN windows USING (source)
+        WHERE due_at < observed_until + INTERVAL $days DAY AND status <> 'probably_left'
         ORDER BY is_overdue DESC, failure_probability DESC, source, asset, part LIMIT 1""",
         days=plan.SOON_DAYS,
     ).first
@@ -53,8 +54,10 @@ def due(reader: Reader) -> Iterator[Statement]:
             f"of the log's end. Start with {_place(soon)}, due {day(soon['due_at'])}."
         )
         yield Statement("act", counted(soon["overdue"], "part is", "parts are"), text, anchor=anchor("", "What is due"))
-    elif likeliest := reader.query("FROM due_parts ORDER BY failure_probability DESC, source, asset, part LIMIT 3"):
-        chances = [f"{_place(row)} ({percent(round(row['failure_probability'], 2))})" for row in likeliest]
+    elif likeliest := reader.query(
+        "FROM due_parts WHERE status <> 'probably_left' ORDER BY failure_probability DESC, source, asset, part LIMIT 3"
+    ):
+        chances = [f"{_place(row)} ({plan.chance(row['failure_probability'])})" for row in likeliest]
         subject = f"Likeliest to fail in {plan.SOON_DAYS} days:"
         yield Statement("note", subject, f"{listing(chances, 3)}.", anchor=anchor("", "What is due"))
     if stocks := reader.query("FROM part_stocks WHERE stock > 0 ORDER BY demand DESC, source, class, part LIMIT 3"):

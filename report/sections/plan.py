@@ -5,7 +5,7 @@ from .. import cautions, plan
 from ..charts.axes import Linear, Logarithmic
 from ..charts.rankings import Entry, bar_ranking, interval_ranking, key_of
 from ..layout import Cell, Figure, Listing, Topic, panel
-from ..numbers import MISSING, counted, day, estimate, number, percent, whole
+from ..numbers import MISSING, counted, day, estimate, number, whole
 from ..palette import BLUE, ORANGE
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table, top_of, words
@@ -49,7 +49,7 @@ def _policies(reader: Reader) -> Listing | None:
         "Advice": lambda row: Cell(sentence(plan.advice(row))),
         "Failures": figures("failures", whole),
         "Mean life": lambda row: figures("mean", plan.in_unit(row))(row),
-        "Rework": figures("rework_share", lambda share: percent(round(share, 2)) if share else MISSING),
+        "Rework": figures("rework_share", lambda share: plan.chance(share) if share else MISSING),
         "Caution": lambda row: Cell(cautions.joined(plan.doubts(reader, row), most=3), kind="doubt"),
     }
     caption = (
@@ -87,7 +87,7 @@ def _entry(row: Row, column: str) -> Entry:
 @panel("The most urgent parts", width=2)
 def _due(reader: Reader) -> Listing | None:
     rows = reader.query(
-        """SELECT *, count(*) OVER () AS total FROM due_parts
+        """SELECT *, count(*) OVER () AS total FROM due_parts WHERE status <> 'probably_left'
         ORDER BY is_overdue DESC, if(is_overdue, NULL, due_at), failure_probability DESC, source, asset, part
         LIMIT $most""",
         most=_MOST_ROWS,
@@ -97,7 +97,7 @@ def _due(reader: Reader) -> Listing | None:
         "Part": words("part"),
         "Age": lambda row: Cell(plan.in_unit(row)(row["age"]) if row["status"] == "ok" else "unknown", kind="number"),
         "Due": lambda row: Cell(day(row["due_at"]), "overdue" * row["is_overdue"]),
-        f"Fails in {plan.SOON_DAYS} days": figures("failure_probability", lambda share: percent(round(share, 3))),
+        f"Fails in {plan.SOON_DAYS} days": figures("failure_probability", plan.chance),
     }
     caption = f"As of the log's end, at each asset's recent pace. {top_of(rows, 'parts in service', 'due_parts')}"
     return table(rows, columns, caption, lambda row: row["is_overdue"])
@@ -117,6 +117,6 @@ def _stock(reader: Reader) -> Listing | None:
         "Expected use": figures("demand"),
         "Of it planned": figures("planned"),
         "Stock": figures("stock", whole),
-        "Chance that it lasts": figures("achieved_level", lambda share: percent(round(share, 3))),
+        "Chance that it lasts": figures("achieved_level", plan.chance),
     }
     return table(rows, columns, f"Under the plan, overdue parts included. {top_of(rows, 'parts', 'part_stocks')}")

@@ -159,6 +159,7 @@ class InstalledParts(PartTable, Unpublished, key="source class asset part"):
     units: int = column("How many units the row stands for.")
     age: float = column("Its age, or the least that this can be.")
     is_age_known: bool = column("Whether the age is known.")
+    has_probably_left: bool = column("Whether its asset has had no row for longer than its parts can last.")
     frailty: float = column("Its hazard over that of the median unit.")
     frailty_shape: float = column("The gamma shape of that ratio; infinite if it is certain.")
     recent_pace: float = column("The clock's units per calendar hour, of late.")
@@ -208,7 +209,10 @@ class DueParts(PartTable, key="source asset part"):
     )
     is_overdue: bool = column("Whether it is past that age at the window's end.")
     failure_probability: float = column("The chance that it fails in the next 90 days, if left in place.", ge=0, le=1)
-    status: str = column("`ok`, or `age_unknown`.")
+    status: str = column(
+        "`ok`; `age_unknown`; or `probably_left` if its asset has had no row for longer than its parts can last, and "
+        "so counts in no saving or stock."
+    )
 
 
 class PartStocks(PartTable, key="source class part"):

@@ -98,6 +98,15 @@ def test_unlike_units_get_the_frailty_fit_that_quadrature_gives(tmp_path):
     assert (fit["shape"], fit["unit_variance"]) == pytest.approx((shape, variance), rel=5e-3)
 
 
+def test_an_asset_that_outlasts_all_its_parts_has_probably_left(tmp_path):
+    orders = renewal_orders("seal", 4, 5000)
+    whole = plant(tmp_path / "whole", orders)["part_fits"]["shape"].item()
+    results = plant(tmp_path, [order for order in orders if order[0] != "P0" or order[1] < 31_000])
+    assert results["due_parts"].filter(status="probably_left")["asset"].to_list() == ["P0"]
+    assert results["part_policies"]["units"].item() == 29
+    assert results["part_fits"]["shape"].item() == pytest.approx(whole, rel=0.02)
+
+
 def test_a_known_shape_needs_few_failures(tmp_path):
     results = plant(tmp_path, ORDERS, WINDOW + 'rework_hours = 0\nshape = { "pump/belt" = 2, blet = 3 }')
     fit = row_of(results["part_fits"], part="belt")
