@@ -25,7 +25,7 @@ def with_learned_types(
     blank = rows.remove(is_given)["wording"].drop_nulls().unique()
     guessed = guess_categories(rows.drop_nulls().rename({"type": "category"}), blank, Keywords.of({}))
     basis = (reports.columns.get("type"), reports.aliases.get("type"))
-    steady = kept_steady(guessed.guesses, remembered, rows["type"].drop_nulls().unique(), *basis)
+    steady = kept_steady(guessed.guesses, remembered, blank, rows["type"].drop_nulls().unique(), *basis)
     filled = (
         rows.join(steady.guesses, on="wording", how="left", maintain_order="left")
         .with_columns(is_learned=~is_given & pl.col("category").is_not_null())

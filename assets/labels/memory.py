@@ -17,12 +17,19 @@ class Steady(NamedTuple):
     """The wordings that would be guessed otherwise today."""
 
 
-def kept_steady(fresh: pl.DataFrame, remembered: pl.DataFrame, categories: Iterable[str], *basis: object) -> Steady:
-    """The remembered guesses, and the fresh ones for new texts. A category that nothing names any more is forgotten."""
+def kept_steady(
+    fresh: pl.DataFrame, remembered: pl.DataFrame, texts: pl.Series, categories: Iterable[str], *basis: object
+) -> Steady:
+    """The remembered guesses, and the fresh ones for new texts.
+
+    One of today's `texts` is guessed again if its category is none of today's. The others are left alone, so that a
+    night with an empty export loses nothing.
+    """
     digest = hashlib.sha256(to_json(basis)).hexdigest()[:12]
     valid = remembered.filter(basis=digest).select(fresh.columns)
     spelled = looked_up(valid["category"], {name: name for name in categories})
-    old = valid.with_columns(category=spelled).filter(spelled.is_not_null() | valid["category"].is_null())
+    is_void = spelled.is_null() & valid["category"].is_not_null() & valid["wording"].is_in(texts.implode())
+    old = valid.with_columns(category=spelled.fill_null(valid["category"])).filter(~is_void)
     both = fresh.join(old.select("wording", old="category"), on="wording")
     guesses = pl.concat([old, fresh.join(old, on="wording", how="anti")]).sort("wording")
     return Steady(

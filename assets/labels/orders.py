@@ -83,16 +83,17 @@ def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path,
         log.aliases.get("part"),
         log.columns.get("part"),
     )
-    steady = kept_steady(guessed.guesses, remembered, names.values(), *basis)
+    steady = kept_steady(guessed.guesses, remembered, texts["wording"], names.values(), *basis)
 
-    labels = _labels(rows, steady.guesses, keywords)
+    has_codes = bool(log.columns.get("part"))
+    labels = _labels(rows, steady.guesses, keywords, has_codes=has_codes)
     summary = _summary(labels, guessed)
     doubtful = labels.filter(~pl.col("is_sure"), _ORIGIN.ne_missing("review")).drop_nulls("wording")
     counts = doubtful.group_by("wording").len()
     candidates = candidate_keywords(counts["wording"], counts["len"], _CANDIDATES, keywords).rename({"rows": "events"})
     outdated = labels.filter(pl.col("margin").is_not_null(), pl.col("wording").is_in(steady.outdated.implode())).height
     found = [
-        *findings.of_learning(name, summary, is_wanted=bool(log.columns.get("part")) and counts.height > 0),
+        *findings.of_learning(name, summary, is_wanted=has_codes and counts.height > 0),
         *findings.of_unlabelled(name, labels, candidates["word"]),
         *findings.of_outdated(name, outdated, labels["margin"].count()),
         *findings.of_reviews(name, listed, texts["wording"]),
@@ -115,9 +116,9 @@ def _guess(rows: pl.DataFrame, reviews: pl.DataFrame, keywords: Keywords) -> Gue
     return guess_categories(examples, unreviewed.remove(_IS_CODED)["wording"].unique(), keywords)
 
 
-def _labels(rows: pl.DataFrame, guesses: pl.DataFrame, keywords: Keywords) -> pl.DataFrame:
-    # A code says that the order is about its part, and what is learned follows the codes. A keyword is only a mention.
-    mentions = guesses.filter(origin="keyword")["wording"]
+def _labels(rows: pl.DataFrame, guesses: pl.DataFrame, keywords: Keywords, *, has_codes: bool) -> pl.DataFrame:
+    # A code says that the order is about its part, and so does what is learned from codes. A keyword only mentions it.
+    mentions = (guesses.filter(origin="keyword") if has_codes else guesses)["wording"]
     is_of_fitting = pl.col("wording").is_in(mentions.filter(keywords.names_fitting(mentions)).implode())
     is_reviewed = pl.col("review").is_not_null()
     is_given, part = is_reviewed | _IS_CODED, pl.coalesce("review", "part", "category")

@@ -140,6 +140,8 @@ def test_guesses_stay_while_rows_come_and_a_full_run_agrees(tmp_path):
         labels = labels_of(Results(folder, project(), {"log.csv": log_of(rows)}))
         assert before is None or labels.head(before.height).equals(before)
         before = labels
+    labels_of(Results(folder, project(), {"log.csv": log_of(rows_of("an export that went wrong"))}))
+    assert labels_of(Results(folder, project(), {"log.csv": log_of(rows)})).equals(before)
     again = Results(folder)
     assert labels_of(again).equals(before)
     assert all(staged.is_reused for staged in again.staged.values())
