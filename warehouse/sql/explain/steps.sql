@@ -33,6 +33,8 @@ FROM (
         {'figure': 'rate', 'estimate': rate, 'lower': rate_lower, 'upper': rate_upper},
         {'figure': 'shape', 'estimate': shape, 'lower': shape_lower, 'upper': shape_upper},
         {'figure': 'scale', 'estimate': scale, 'lower': scale_lower, 'upper': scale_upper},
+        {'figure': 'fraction', 'estimate': fraction, 'lower': fraction_lower, 'upper': fraction_upper},
+        {'figure': 'offset', 'estimate': "offset", 'lower': offset_lower, 'upper': offset_upper},
         {'figure': 'mu', 'estimate': mu, 'lower': mu_lower, 'upper': mu_upper},
         {'figure': 'sigma', 'estimate': sigma, 'lower': sigma_lower, 'upper': sigma_upper},
         {'figure': 'mean', 'estimate': mean, 'lower': mean_lower, 'upper': mean_upper},
@@ -40,11 +42,11 @@ FROM (
     ]) AS figure
     FROM (FROM fits AS f WHERE is_result(f) AND is_selected ORDER BY measure)
 )
-WHERE figure.estimate IS NOT NULL;
+WHERE coalesce(figure.estimate, figure.lower) IS NOT NULL;
 
 -- log data: The families compared
 SELECT measure, family, is_selected, status, aicc, r_squared, coalesce(reason, '') AS reason
-FROM fits AS f WHERE is_result(f) AND method = 'mle' ORDER BY measure, aicc, family;
+FROM fits AS f WHERE is_result(f) AND method IN ('mle', 'fixed_shape') ORDER BY measure, aicc, family;
 
 -- log data: Lifetimes in the fits
 SELECT measure, sum(count) AS lifetimes, coalesce(sum(count) FILTER (NOT is_censored), 0) AS ended,
