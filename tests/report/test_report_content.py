@@ -193,7 +193,7 @@ def test_an_empty_project_says_how_to_begin(published, tmp_path, capsys):
     assert "bathtub add FILE" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("module", "name"), [(rendering.vl_convert, "vega_to_svg"), (components, "failure_record")])
+@pytest.mark.parametrize(("module", "name"), [(rendering.vl_convert, "vega_to_svg"), (components, "with_record")])
 def test_a_part_that_fails_is_reported_and_spares_the_rest(small, monkeypatch, module, name):
     def fail(*_, **__):
         raise RuntimeError("out of ink")
