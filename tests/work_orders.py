@@ -5,6 +5,10 @@ import io
 from datetime import datetime, timedelta
 
 import numpy as np
+import typer
+from typer.testing import CliRunner
+
+from bathtub.pipelines.cli.commands import COMMANDS
 
 NAMES = {
     "seal": ["mech seal", "gland", "mechanical seal", "packing"],
@@ -43,3 +47,13 @@ def rows_of(*texts):
 
 def project(*keys, columns='part = "code", text = "text"'):
     return "\n".join(["[failure_logs.plant]", 'path = "log.csv"', f"columns = {{ {columns} }}", *keys, ""])
+
+
+def printed_by(*arguments):
+    """Runs a command in this process, which spares it the imports."""
+    app = typer.Typer()
+    for command in COMMANDS:
+        app.command()(command)
+    done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.stdout

@@ -6,12 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support import bathtub
+from work_orders import printed_by
 
 PAGE = Path(__file__).parents[2] / "docs" / "free-text.md"
 
 
-def test_the_walk_from_raw_text_to_a_plan_prints_what_it_shows(tmp_path):
+def test_the_walk_from_raw_text_to_a_plan_prints_what_it_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     walk = PAGE.read_text(encoding="utf-8").split("\n## ")[1]
     printed = ""
     for language, block in re.findall(r"```(\w+)\n(.*?)```", walk, re.DOTALL):
@@ -25,9 +26,7 @@ def test_the_walk_from_raw_text_to_a_plan_prints_what_it_shows(tmp_path):
             (tmp_path / "labels.csv").write_text(block)
         elif language == "sh":
             for command in block.splitlines():
-                done = bathtub(*shlex.split(command)[1:], cwd=tmp_path)
-                assert done.returncode == 0, done.stderr
-                printed = done.stdout
+                printed = printed_by(*shlex.split(command)[1:])
         else:
             assert printed == block
     assert "seal,replace_at_age" in printed

@@ -7,12 +7,12 @@ import io
 import polars as pl
 import pytest
 import xlsxwriter
-from work_orders import log_of, orders, project, rows_of
+from work_orders import log_of, orders, printed_by, project, rows_of
 
 from bathtub.pipelines.cli.reviewing import review_labels
 from bathtub.schemas.errors import DataError, ProjectError
 
-from support import Results, Warehouse, bathtub, write_project
+from support import Results, Warehouse, write_project
 
 TOML = project('labels = "labels.csv"')
 
@@ -142,13 +142,12 @@ def test_review_says_what_it_lacks(tmp_path, toml, source, message):
 
 def test_the_commands_review_and_learn_again(tmp_path):
     write_project(tmp_path, TOML, {"log.csv": log_of(orders(60))})
-    assert "added 3 texts" in bathtub("review", tmp_path, "--rows", 3, "--source", "plant").stdout
+    assert "added 3 texts" in printed_by("review", tmp_path, "--rows", 3, "--source", "plant")
     assert not (tmp_path / "learned").exists()
     labels_of(tmp_path)
     (tmp_path / "log.csv").write_bytes(log_of(orders(400)))
     steady = labels_of(tmp_path)
-    done = bathtub("run", tmp_path, "--relearn")
-    assert "Cross-validated accuracy" in " ".join(done.stdout.split()), done.stderr
+    assert "Cross-validated accuracy" in " ".join(printed_by("run", tmp_path, "--relearn").split())
     fresh = labels_of(write_project(tmp_path / "fresh", TOML, {"log.csv": log_of(orders(400))}))
     published = Warehouse(tmp_path)["event_labels"].sort("line")
     assert published["part"].to_list() == fresh["part"].to_list() != steady["part"].to_list()
