@@ -5,8 +5,10 @@ from collections.abc import Mapping
 
 import polars as pl
 
-LONGEST_TEXT = 2000
-"""Texts that agree in this many characters are one text."""
+_LONGEST_WORDING = 2000
+"""Texts whose words agree in this many characters are one text."""
+LONGEST_TEXT = 4 * _LONGEST_WORDING
+"""Enough of a text to hold its wording, whatever becomes of its spaces and marks in a spreadsheet."""
 
 # Scripts that put no space between words. Each of their characters counts as a word.
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
@@ -34,8 +36,8 @@ def clauses(texts: pl.Expr) -> pl.Expr:
 
 def wording(texts: pl.Expr) -> pl.Expr:
     """What is left of a text without its case and punctuation; null if nothing is."""
-    words = clauses(texts.str.strip_chars().str.head(LONGEST_TEXT)).str.replace_all(r" [. ]+", " ")
-    return pl.when(words != "").then(words)
+    words = clauses(texts.str.head(LONGEST_TEXT)).str.replace_all(r" [. ]+", " ")
+    return pl.when(words != "").then(words.str.head(_LONGEST_WORDING).str.strip_chars())
 
 
 def inflections(word: str) -> set[str]:

@@ -152,3 +152,11 @@ def test_the_commands_review_and_learn_again(tmp_path):
     published = Warehouse(tmp_path)["event_labels"].sort("line")
     assert published["part"].to_list() == fresh["part"].to_list() != steady["part"].to_list()
     assert "Orders by problem" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_text_too_long_for_a_cell_is_cut_and_still_matches(tmp_path):
+    review(write_project(tmp_path, TOML, {"log.csv": log_of(rows_of("-" + "long story " * 4000))}))
+    (asked,) = listed(tmp_path)
+    assert len(asked["text"]) < 32_767
+    save(tmp_path, [asked | {"part": "seal"}])
+    assert labels_of(tmp_path)["part"].to_list() == ["seal"]
