@@ -90,7 +90,8 @@ def _policy(row: Row) -> Cell:
 @panel("Spares to stock")
 def spares(reader: Reader, system: Row) -> Listing | None:
     rows = reader.query(
-        """SELECT components, lead_hours, service_level, stock, stock_lower, stock_upper, count(*) OVER () AS total
+        """SELECT components, lead_hours, service_level, stock, stock_lower, stock_upper, status,
+          count(*) OVER () AS total
         FROM spares WHERE system = $system ORDER BY demand DESC NULLS LAST, components LIMIT $most""",
         system,
         most=_MOST,
@@ -101,4 +102,9 @@ def spares(reader: Reader, system: Row) -> Listing | None:
         f"Enough to last a wait of {span(rows[0]['lead_hours'])} with a chance of {percent(rows[0]['service_level'])}. "
         f"Small figures are {reader.bounds}. {top_of(rows, 'stocks', 'spares')}"
     )
-    return table(rows, {"For": words("components"), "Spares": figures("stock", whole)}, caption)
+    return table(rows, {"For": words("components"), "Spares": _stock}, caption)
+
+
+def _stock(row: Row) -> Cell:
+    is_known = row["stock"] is not None or row["stock_upper"] is not None
+    return figures("stock", whole)(row) if is_known else Cell("unknown", explained(row["status"]))

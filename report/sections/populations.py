@@ -42,7 +42,7 @@ def with_record(reader: Reader, population: Row, sentences: list[str], *, is_mix
     record = failure_record(in_own_unit(reader, population), is_mixed=is_mixed)
     if population["source"] not in reader.life_units or not sentences:
         return [record, *sentences]
-    return [*sentences, f"It had {record}"]
+    return [*sentences, f"It had {record} An MTBF is the mean life only at a constant rate."]
 
 
 def _standing(asset: Row) -> str:
