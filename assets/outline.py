@@ -8,9 +8,10 @@ from ..report.text import markdown_text
 from ..schemas.project import Project
 from . import accidents, data_quality, fleet, labels, life, logs, markov, meters, parts, sources, systems
 from .engine.steps import SourceKind, Step
+from .fleet import forecasts
 
 # Data runs one way, so each step stands after those that feed it.
-_TOPICS = (sources, labels, logs, data_quality, meters, fleet, life, parts, systems, accidents, markov)
+_TOPICS = (sources, labels, logs, data_quality, meters, fleet, life, forecasts, parts, systems, accidents, markov)
 _DECLARED = [value for topic in _TOPICS for value in vars(topic).values()]
 _KINDS = {value.kind: value for value in _DECLARED if isinstance(value, SourceKind)}
 _STEPS = {value.name: value for value in _DECLARED if isinstance(value, Step)}

@@ -44,29 +44,48 @@ class Tallies:
 
 
 def tally(assets: pl.DataFrame, rows: Integers, times: Floats) -> pl.DataFrame:
-    """Adds the sums over the failures, each given by its asset's row and its running time."""
+    """Adds the sums over the failures, each given by its asset's row and its running time.
+
+    A failure may be why an asset was retired, and a gap may be time in which it was not there. So an asset that left,
+    or `may_have_left`, is tested only up to its last failure, and one that `may_have_entered` only from its first.
+    At a constant rate, the failures in between are uniform whatever set those ends.
+    """
     fleet = Tallies(assets)
 
     def per_asset(values: Floats | NDArray[np.bool_]) -> Floats:
         return np.bincount(rows, values, assets.height).astype(np.float64)
 
-    spans = fleet.spans[rows]
-    fractions = divide(times, spans, 0)
-    # A window that starts or ends with a failure says nothing by having one there.
-    is_later = fractions > ROUNDING
-    is_inner = is_later & (fractions < 1 - ROUNDING)
-    remaining = np.where(is_later, spans - times, 0)
-    ages = np.nan_to_num(fleet.column("age_at_start"))[rows] + times
+    failures = np.bincount(rows, minlength=assets.height)
+    first, last = fleet.spans.copy(), np.zeros(assets.height)
+    np.minimum.at(first, rows, times)
+    np.maximum.at(last, rows, times)
+    is_retired = (fleet.column("is_retired") == 1) & (failures > 0)
+    opens, closes = fleet.column("may_have_entered") == 1, is_retired | (fleet.column("may_have_left") == 1)
+    skipped = first * opens
+    tested = np.maximum(np.where(closes, last, fleet.spans) - skipped, 0)
+    fractions = divide(times - skipped[rows], tested[rows], 0)
+    # A period that starts or ends with a failure says nothing by having one there.
+    is_start, is_end = fractions <= ROUNDING, fractions >= 1 - ROUNDING
+    is_kept = ~(is_start & (opens | (closes & (tested == 0)))[rows]) & ~(is_end & closes[rows])
+    is_inner, is_later = ~is_start & ~is_end, ~is_start & is_kept
+    remaining = np.where(is_later, (skipped + tested)[rows] - times, 0)
     part = np.minimum((fractions * SLICES + ROUNDING).astype(np.int64), SLICES - 1)
-    slices = np.bincount(rows * SLICES + part, minlength=assets.height * SLICES).reshape(-1, SLICES)
+    slices = np.bincount((rows * SLICES + part)[is_kept], minlength=assets.height * SLICES).reshape(-1, SLICES)
+    log_sum, log_age_sum = (
+        per_asset(np.log1p(divide(remaining, np.nan_to_num(fleet.column(start))[rows] + times, 0)))
+        for start in ("delay", "age_at_start")
+    )
     return assets.with_columns(
-        failures=slices.sum(axis=1),
+        failures=failures,
+        skipped=skipped,
+        tested=tested,
+        afterlife=pl.Series(np.where(is_retired, fleet.spans - last, np.nan), nan_to_null=True),
         slices=pl.Series(slices, dtype=pl.Array(pl.Int64, SLICES)),
         inner_failures=per_asset(is_inner),
         fraction_sum=per_asset(fractions * is_inner),
         later_failures=per_asset(is_later),
-        log_sum=per_asset(np.log1p(divide(remaining, times, 0))),
-        log_age_sum=per_asset(np.log1p(divide(remaining, ages, 0))),
+        log_sum=log_sum,
+        log_age_sum=log_age_sum,
     )
 
 
@@ -124,7 +143,10 @@ class History(Tallies):
                 "Give times as running time since the start of the observation period."
             )
         times = np.minimum(times, spans)
-        return cls(tally(complete, rows, times), rows, times)
+        known = complete.with_columns(
+            is_retired=~pl.col("is_in_service"), may_have_entered=False, may_have_left=False, delay=0.0
+        )
+        return cls(tally(known, rows, times), rows, times)
 
     def without_last(self, time: float) -> Self:
         """The history as it stood before the last `time` of each asset's running, for a backtest."""

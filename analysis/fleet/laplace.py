@@ -3,7 +3,7 @@
 The test for several assets is that of Cox and Lewis, The Statistical Analysis of Series of Events (1966).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,18 +14,21 @@ from scipy.special import ndtr, stdtr
 
 from ...schemas.tables.trends import SIGNIFICANCE
 from ..arrays import Floats, divide
+from ..forecasting.direction import present_direction
 from ..frames import By, keys_of, status, within
 from .dispersion import Dispersion
 from .groups import Groups
 from .history import Tallies
 from .power_law import FEWEST_FAILURES, PowerLaw
+from .scrapping import ScrappedLives
 
 
 def trends(history: Tallies, *, by: By = (), confidence: float = 0.9) -> pl.DataFrame:
     """The Laplace test and the power law (Crow-AMSAA) of each group of assets.
 
     The statistic is Σ (t − T/2) / √(Σ T²/12) over the failures, each with its own asset's running time T. The
-    verdict rests on `adjusted_p_value`, which allows for failures that come in bursts.
+    verdict rests on `adjusted_p_value`, which allows for failures that come in bursts, and speaks of the present: a
+    rate that rose and has clearly fallen since is not worsening.
 
     >>> from bathtub.analysis.fleet import History
     >>> trends(History.single([50, 70, 80, 88, 93, 97, 99], end=100))["verdict"].item()
@@ -38,14 +41,22 @@ def trends(history: Tallies, *, by: By = (), confidence: float = 0.9) -> pl.Data
 class Trend:
     law: PowerLaw
     laplace: Floats
+    is_scrapping: NDArray[np.bool_]
+    """Whether the group's units are retired when they fail, so that it is tested across them."""
 
     @classmethod
     def fit(cls, history: Tallies, by: By) -> Self:
         groups = Groups.of(history.assets, by)
-        counts, fractions = history.column("inner_failures"), history.column("fraction_sum")
-        lateness = groups.sum((fractions - counts / 2) * history.spans)
-        laplace = divide(lateness, np.sqrt(groups.sum(counts * history.spans**2) / 12))
-        return cls(PowerLaw.fit(history, groups), np.where(groups.sum(counts) >= FEWEST_FAILURES, laplace, np.nan))
+        counts, fractions, spans = map(history.column, ("inner_failures", "fraction_sum", "tested"))
+        lateness = groups.sum((fractions - counts / 2) * spans)
+        laplace = divide(lateness, np.sqrt(groups.sum(counts * spans**2) / 12))
+        law, laplace = PowerLaw.fit(history, groups), np.where(groups.sum(counts) >= FEWEST_FAILURES, laplace, np.nan)
+        if not (lives := ScrappedLives.of(history, groups, law.starts)):
+            return cls(law, laplace, np.zeros(groups.count, np.bool_))
+        is_scrapping = lives.groups.sum(lives.has_failed) > 0
+        shape, information = np.where(is_scrapping, lives.weibull, (law.shape, law.relative_information))
+        law = replace(law, shape=shape, relative_information=information)
+        return cls(law, np.where(is_scrapping, lives.laplace, laplace), is_scrapping)
 
     @property
     def p_value(self) -> Floats:
@@ -59,12 +70,18 @@ class Trend:
     def adjusted_p_value(self) -> Floats:
         dispersion = self.dispersion
         scaled = divide(np.abs(self.laplace), np.sqrt(dispersion.ratio), np.inf)
-        return np.maximum(self.p_value, 2 * stdtr(dispersion.freedom, -scaled))
+        adjusted = np.maximum(self.p_value, 2 * stdtr(dispersion.freedom, -scaled))
+        # Where the weakest units are scrapped first, the rest fail less often though none has improved.
+        return np.where(self.is_scrapping, np.where(self.laplace < 0, 1, self.p_value), adjusted)
 
     @property
     def direction(self) -> Floats:
-        """1 for worsening, −1 for improving and 0 for no trend."""
-        return np.where(self.adjusted_p_value < SIGNIFICANCE, np.sign(self.laplace), 0.0)
+        """1 for worsening, −1 for improving and 0 for no trend, at present."""
+        direction = np.where(self.adjusted_p_value < SIGNIFICANCE, np.sign(self.laplace), 0.0)
+        (found,) = np.nonzero(direction * ~self.is_scrapping)
+        counts, dispersion = self.law.observed[found].T, self.dispersion.ratio[found]
+        direction[found] = present_direction(direction[found], counts, np.ones((len(counts), 1)), dispersion)
+        return direction
 
     @property
     def is_watch_doubtful(self) -> NDArray[np.bool_]:
@@ -83,10 +100,10 @@ class Trend:
         law = self.law
         lower, upper = law.shape_bounds(confidence)
         return law.groups.frame(
-            failures=law.observed.sum(axis=1).astype(np.int64),
+            failures=law.groups.sum(law.history.column("failures")).astype(np.int64),
             laplace=self.laplace,
             p_value=self.p_value,
-            dispersion=np.where(np.isnan(self.laplace), np.nan, self.dispersion.ratio),
+            dispersion=np.where(np.isnan(self.laplace) | self.is_scrapping, np.nan, self.dispersion.ratio),
             adjusted_p_value=self.adjusted_p_value,
             verdict=self.direction.astype(np.int64),
             is_watch_doubtful=self.is_watch_doubtful,

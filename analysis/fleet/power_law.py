@@ -39,24 +39,29 @@ class PowerLaw:
     @classmethod
     def fit(cls, history: Tallies, groups: Groups) -> Self:
         starts, is_aged = history.starts(groups)
-        counts = history.column("later_failures")
-        log_sums = np.where(starts > 0, history.column("log_age_sum"), history.column("log_sum"))
-        log_spans = np.log1p(divide(history.spans, starts, np.inf))
+        counts, is_age = history.column("later_failures"), is_aged[groups.index]
+        starts = np.where(is_age, starts, history.column("delay"))
+        log_sums = np.where(is_age, history.column("log_age_sum"), history.column("log_sum"))
+        log_spans = np.log1p(divide(history.column("tested"), starts + history.column("skipped"), np.inf))
         return cls(history, groups, starts, is_aged, *_solve(groups, counts, groups.sum(log_sums), log_spans))
 
     @cached_property
+    def _tested_from(self) -> Floats:
+        return self.starts + self.history.column("skipped")
+
+    @cached_property
     def observed(self) -> Floats:
-        """Each group's failures in equal slices of its assets' running time."""
+        """Each group's failures in equal slices of the running time that is tested."""
         return self.groups.sum_columns(self.history.slices)
 
     @cached_property
     def expected(self) -> Floats:
         """What the power law expects of `observed` or, where none fits, a constant rate."""
         shape = np.nan_to_num(self.shape, nan=1)[self.groups.index, None]
-        edges = self.starts[:, None] + self.history.spans[:, None] * np.linspace(0, 1, SLICES + 1)
+        edges = self._tested_from[:, None] + self.history.column("tested")[:, None] * np.linspace(0, 1, SLICES + 1)
         growth = np.diff(divide(edges, edges[:, -1:], 0) ** shape)
         shares = divide(growth, growth.sum(axis=1, keepdims=True), 1 / SLICES)
-        return self.groups.sum_columns(shares * self.history.column("failures")[:, None])
+        return self.groups.sum_columns(shares * self.history.slices.sum(axis=1, keepdims=True))
 
     @cached_property
     def dispersion(self) -> Dispersion:
@@ -71,13 +76,13 @@ class PowerLaw:
     def scale(self) -> Floats:
         failures = self.groups.sum(self.history.column("failures"))
         with np.errstate(over="ignore"):
-            return self.oldest * divide(self.groups.sum(self.past(self.shape)), failures) ** (1 / self.shape)
+            return self.oldest * divide(self.groups.sum(self._worn), failures) ** (1 / self.shape)
 
     def shape_bounds(self, confidence: float) -> tuple[Floats, Floats]:
         """From χ², which is exact for periods that start at zero, else from the normal; both widened for bursts."""
         tail = tail_of(confidence)
         failures = self.relative_information / self.dispersion.inflation(confidence)
-        is_truncated = self.groups.sum(self.starts * self.history.column("failures")) > 0
+        is_truncated = self.groups.sum(self._tested_from * self.history.column("failures")) > 0
 
         def bound(probability: float) -> Floats:
             normal = np.maximum(1 + ndtri(probability) / np.sqrt(failures), 0)
@@ -87,18 +92,11 @@ class PowerLaw:
 
         return bound(tail), bound(1 - tail)
 
-    def past(self, shape: Floats) -> Floats:
+    @property
+    def _worn(self) -> Floats:
         """The failures that each row's units should have had while observed, up to a factor for each group."""
-        return self._between(self.starts, self.history.spans, shape)
-
-    def future(self, shape: Floats, running: Floats) -> Floats:
-        """Those that they should have in so much more running time, up to the same factor."""
-        return self._between(self.starts + self.history.spans, running, shape)
-
-    def _between(self, start: Floats, length: Floats, shape: Floats) -> Floats:
-        oldest, power = self.oldest[self.groups.index], shape[self.groups.index]
-        with np.errstate(over="ignore"):
-            growth = divide(start + length, oldest, 0) ** power - divide(start, oldest, 0) ** power
+        oldest, power = self.oldest[self.groups.index], self.shape[self.groups.index]
+        growth = divide(self.starts + self.history.spans, oldest, 0) ** power - divide(self.starts, oldest, 0) ** power
         return growth * self.history.column("units")
 
 

@@ -13,7 +13,7 @@ from .horizons import Horizon, discounted
 # The likelihood is taken at these shapes, and between them from a parabola.
 _SPACING = 0.2
 _LOG_SHAPES = np.arange(-8, 10) * _SPACING
-_PRIOR_SPREAD = 0.7
+_PRIOR_SPREAD = 1.0
 # A shorter rise or fall may be a season, or teething.
 _FEWEST_STEPS = 12
 _MISFIT = 0.001

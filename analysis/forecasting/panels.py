@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers, divide
-from .ageing import Cohorts
+from .ageing import Cohorts, wear
 from .seasons import NO_SEASON, season_of
 from .series import Series
 
@@ -43,7 +43,7 @@ class Timeline:
         steps = min(max(math.ceil(until / step - 1e-9), 1), max(most, _FEWEST_STEPS))
 
         def in_steps(times: Floats) -> Floats:
-            return steps - (until - times) / step
+            return np.round(steps - (until - times) / step, 9)
 
         def counted(events: Events) -> Floats:
             times = in_steps(events.times)
@@ -145,7 +145,24 @@ class Panel:
                 np.append(cohorts.units, 1),
             ),
             votes=np.append(np.ones_like(births), (len(births) - 1) / 2) * (len(births) > 1),
+            bears_out=self._bears_out,
         )
+
+    def _bears_out(self, shapes: Floats) -> NDArray[np.bool_]:
+        """Whether single assets follow the shape of each of `totals`, which assets that come and go can feign."""
+        births = np.minimum.reduceat(self.births, self.firsts)
+        ages, failures = np.arange(len(self.counts))[:, None] - births, self.repeats.sum(axis=0)
+
+        def gains(shape: Floats) -> Floats:
+            """Each class's log-likelihood over a constant rate's, given each asset's count."""
+            worn = wear(ages, 1, shape)
+            worn /= worn.max(axis=0)
+            means = divide((self.exposure * worn[:, self.classes]).sum(axis=0), self.exposure.sum(axis=0), 1)
+            own = (self.by_class(self.repeats) * np.log(worn)).sum(axis=0) - self.by_class(failures * np.log(means))
+            # Known ages tell new assets from old ones by themselves.
+            return own * (np.maximum.reduceat(self.births, self.firsts) == births)
+
+        return np.append(gains(shapes[:-1]), gains(shapes[-1:]).sum()) > -1
 
     def _cohorts(self) -> Cohorts:
         """The assets of one class that were new in the same quarter of a step."""

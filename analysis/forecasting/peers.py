@@ -91,7 +91,7 @@ class Peers:
 
     def _rates(self, series: Series, horizon: Horizon) -> Floats:
         """A class with little exposure leans on the fleet's rate, by a failure's worth."""
-        rates, per_failure = series.rates(horizon)
+        rates, per_failure = series.rates(horizon, series.models)
         fleet = divide(*(discounted(v.sum(axis=1), _PACE_HALF_LIFE) for v in (series.counts, series.exposure)), 0)
         trust = divide(fleet[:, None], fleet[:, None] + per_failure, 0) * (per_failure > 0)
         return (trust * rates + (1 - trust) * fleet[:, None]).astype(np.float32)

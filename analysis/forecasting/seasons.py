@@ -8,6 +8,8 @@ from .horizons import discounted
 
 MONTHS = 12
 NO_SEASON = np.ones(MONTHS)
+# With fewer, the ratios are too far from normal for the test.
+_FEWEST_A_MONTH = 2
 
 
 def season_of(counts: Floats, exposure: Floats) -> Floats:
@@ -22,7 +24,7 @@ def season_of(counts: Floats, exposure: Floats) -> Floats:
     around = (sums[first + MONTHS] - sums[first] for sums in (discounted(counts), discounted(exposure)))
     expected, month = exposure * divide(*around, 0), steps % MONTHS
     # Busy years say more, but their counts vary more than Poisson's: hence the root.
-    weights, ratios = np.sqrt(expected), divide(counts, expected, 1)
+    weights, ratios = np.sqrt(expected) * (expected >= _FEWEST_A_MONTH), divide(counts, expected, 1)
     totals, freedom = np.bincount(month, weights), np.count_nonzero(weights) * (1 - 1 / MONTHS) - (MONTHS - 1)
     if freedom < MONTHS - 2 or not totals.all():
         return NO_SEASON
@@ -34,7 +36,7 @@ def season_of(counts: Floats, exposure: Floats) -> Floats:
     if fdtrc(2, freedom, strengths.max()) * len(harmonics) > 0.05:
         return NO_SEASON
     kept = harmonics * np.maximum(1 - divide(1.5, strengths, 1), 0)
-    factors = np.maximum(np.fft.irfft([MONTHS, *kept]), 0.05)
+    factors = np.maximum(np.fft.irfft([MONTHS, *kept]), 0.1)
     return factors / factors.mean()
 
 

@@ -3,6 +3,7 @@
 The recent level is the discounted gamma-Poisson filter of Harvey and Fernandes (1989).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -37,6 +38,8 @@ class Series:
     """Without them, the power law is no candidate."""
     votes: Floats | float = 1.0
     """How much each says about which model suits the others."""
+    bears_out: Callable[[Floats], NDArray[np.bool_]] = np.isfinite
+    """Whether other evidence allows each series' power law its shape."""
 
     @cached_property
     def _seasoned(self) -> Floats:
@@ -64,7 +67,8 @@ class Series:
         fits = log_chance(self.counts, counts + 0.5, scale).sum(axis=1, where=is_tried)
         # The long half-lives are too like a constant rate to speak against it.
         recent = logsumexp(fits[:-3], axis=0) - np.log(len(fits) - 3) - fits[-1]
-        evidence = np.stack([0 * recent, self.ageing.evidence if self.ageing else recent - np.inf, recent])
+        ageing = np.where(self.bears_out(self.ageing.shape), self.ageing.evidence, -np.inf) if self.ageing else -np.inf
+        evidence = np.stack(np.broadcast_arrays(0.0, ageing, recent))
         prior = _PRIOR
         for _ in range(10):
             chances = softmax(evidence + np.log(prior), axis=0) * self.votes
@@ -89,19 +93,19 @@ class Series:
         weights = weights_of(own + own.mean(axis=2, keepdims=True), prior[:, None, None], horizon.trials)
         return Outlook((weights * rates).sum(axis=0), (weights * per_failure).sum(axis=0) / 2)
 
-    def rates(self, horizon: Horizon) -> Outlook:
+    def rates(self, horizon: Horizon, models: Integers) -> Outlook:
         """For a unit of exposure, by each series' model."""
         counts, exposure = (sums[-1] for sums in self._sums)
         growth, variance = np.ones_like(counts), np.zeros_like(counts)
-        if self.ageing and (is_ageing := self.models == POWER_LAW).any():
+        if self.ageing and (is_ageing := models == POWER_LAW).any():
             growth, variance = np.where(is_ageing, self.ageing.growth(horizon), np.stack([growth, variance]))
         share = divide(np.minimum(growth, _MOST_GROWTH), exposure, 0)
         lasting = Outlook(counts * share, share * (1 + counts * variance))
-        is_recent = self.models == RECENT
+        is_recent = models == RECENT
         return Outlook(*np.where(is_recent, self.recent_rates(horizon), lasting)) if is_recent.any() else lasting
 
-    def outlook(self, horizon: Horizon) -> Outlook:
-        return Outlook(*np.multiply(self.rates(horizon), self.exposure_ahead(horizon)))
+    def outlook(self, horizon: Horizon, models: Integers) -> Outlook:
+        return Outlook(*np.multiply(self.rates(horizon, models), self.exposure_ahead(horizon)))
 
 
 def names_of(models: NDArray[np.str_], season: Floats) -> NDArray[np.str_]:
@@ -125,6 +129,7 @@ def forecast_counts(
     season = season_of(events.sum(axis=1), time.sum(axis=1)) if is_monthly else NO_SEASON
     units = np.broadcast_to(np.asarray(ahead, np.float64), events.shape[1:])
     series, horizon = Series(events, time, units, season, Cohorts.since_start(time)), Horizon(steps, len(events))
-    doubts = (series.models == RECENT).astype(np.float64)
-    prediction = calibrated(series.outlook(horizon), horizon.ahead(events), horizon, doubts, series.models == CONSTANT)
-    return prediction, names_of(MODELS[series.models], season)
+    models = series.models
+    outlook, doubts = series.outlook(horizon, models), (models == RECENT).astype(np.float64)
+    prediction = calibrated(outlook, horizon.ahead(events), horizon, doubts, models == CONSTANT)
+    return prediction, names_of(MODELS[models], season)

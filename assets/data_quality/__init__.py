@@ -4,19 +4,17 @@ from datetime import datetime
 
 import polars as pl
 
-from ...schemas.tables.events import ClassGaps
 from ...schemas.tables.findings import Findings
 from ..engine.steps import has, table_asset
-from .gaps import days_logged, gaps_of_classes, gaps_of_logs
+from .gaps import days_logged, gaps_of_logs
 from .implausible import future_dates, implausible_outages
 from .near_duplicates import similar_spellings
 
 
-@table_asset(ClassGaps, Findings, group="data", needs=has("failure_logs"))
-def class_gaps(failure_events: pl.LazyFrame, assets: pl.DataFrame, windows: pl.DataFrame) -> tuple[pl.DataFrame, ...]:
-    """Looks for stretches in which a log, or one of its classes, has no rows."""
-    days = days_logged(failure_events)
-    return gaps_of_classes(days, assets), Findings.of(gaps_of_logs(days, windows))
+@table_asset(Findings, group="data", needs=has("failure_logs"))
+def log_gaps(failure_events: pl.LazyFrame, windows: pl.DataFrame) -> pl.DataFrame:
+    """Looks for stretches in which a log has no rows."""
+    return Findings.of(gaps_of_logs(days_logged(failure_events), windows))
 
 
 @table_asset(Findings, group="data", needs=has("failure_sources"))

@@ -13,12 +13,10 @@ from ...schemas.units import SECONDS_PER_DAY
 # Holidays and shutdowns make shorter silences common.
 _SHORTEST_GAP_DAYS = 21
 _CHANCE_OF_A_GAP = 0.001
-# A class's pace is taken from so few days that slow ageing does not pass for a sudden start.
-_DAYS_OF_PACE = 20
 
 
 def days_logged(events: pl.LazyFrame) -> pl.DataFrame:
-    return events.select("source", "class", day=pl.col("started_at").dt.truncate("1d")).unique().collect()
+    return events.select("source", day=pl.col("started_at").dt.truncate("1d")).unique().collect()
 
 
 def gaps_of_logs(days: pl.DataFrame, windows: pl.DataFrame) -> Iterator[Finding]:
@@ -43,41 +41,3 @@ def _of_log(source: str, days: pl.Series, start: datetime, end: datetime) -> Ite
         longest = int(np.argmax(gaps[:-1]))
         span = f"{gaps[longest]:,.0f} days from {marks[longest]:%Y-%m-%d} to {marks[longest + 1]:%Y-%m-%d}"
         yield Finding("log_gap", source, f"The log has no row in the {span}. {effect}: add them, or set `from`.")
-
-
-def gaps_of_classes(days: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
-    """Classes that are silent from the start of their observation period, or up to its end, while the log runs on."""
-    key = ("source", "class")
-    periods = assets.group_by(key).agg(start=pl.min("watched_from"), end=pl.max("watched_until"))
-    day = pl.col("day")
-    # Where the whole log is silent, it is not the class's doing.
-    logs = days.group_by("source").agg(log_start=day.min(), log_end=day.max())
-    classes = (
-        days.drop_nulls("class")
-        .group_by(key)
-        .agg(
-            first=day.min(),
-            last=day.max(),
-            early=day.bottom_k(_DAYS_OF_PACE + 1).max(),
-            late=day.top_k(_DAYS_OF_PACE + 1).min(),
-            longest=day.sort().diff().max(),
-            gaps=(pl.len() - 1).clip(upper_bound=_DAYS_OF_PACE).cast(pl.Float64),
-        )
-        .join(periods, on=key)
-        .join(logs, on="source")
-        .sort(key)
-    )
-
-    def is_long(silence: pl.Expr, busy: pl.Expr) -> pl.Expr:
-        # At a steady pace, one gap is r times the sum of k others with the chance (1 + r)^−k.
-        chance = (1 + silence / busy) ** -pl.col("gaps")
-        # Seasonal work, or a yearly overhaul, leaves silences as long in the middle.
-        is_unusual = (silence.dt.total_days() > _SHORTEST_GAP_DAYS) & (silence > pl.col("longest"))
-        return is_unusual & (chance * pl.len().over("source") < _CHANCE_OF_A_GAP)
-
-    first, last = pl.col("first"), pl.col("last")
-    starts_late = is_long(first - pl.max_horizontal("start", "log_start"), pl.col("early") - first)
-    ends_early = is_long(pl.min_horizontal("end", "log_end") - last, last - pl.col("late"))
-    return classes.select(
-        *key, silent_before=pl.when(starts_late).then(first), silent_after=pl.when(ends_early).then(last)
-    )

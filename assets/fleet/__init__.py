@@ -1,4 +1,4 @@
-"""Rates, availability, trends and forecasts of every population."""
+"""Rates, availability and trends of every population."""
 
 from collections.abc import Callable
 
@@ -10,6 +10,7 @@ from ...analysis.fleet.availabilities import SUPPORT
 from ...analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
 from ...analysis.fleet.history import Tallies
 from ...analysis.fleet.rates import mode_rates, without_pooled_listings
+from ...analysis.fleet.timelines import log_timelines
 from ...analysis.populations import KEY, LEVELS, at_level
 from ...schemas.project.failures import FailureCounts, FailureLog, FailureSource
 from ...schemas.project.priors import Prior
@@ -17,11 +18,11 @@ from ...schemas.project.settings import Settings
 from ...schemas.tables.base import Level
 from ...schemas.tables.findings import Findings
 from ...schemas.tables.rates import Availability, Cycles, FailureModes, FailureRates, LoggedCycles
-from ...schemas.tables.tallies import AssetTallies, EarlierTallies
-from ...schemas.tables.trends import Backtests, BadActors, CumulativeFailures, Forecasts, Trends
+from ...schemas.tables.tallies import AssetTallies, AssetTimelines, Turnover
+from ...schemas.tables.trends import BadActors, CumulativeFailures, Trends
 from ..engine.steps import has, table_asset
 from . import findings
-from .observation import with_shared_gaps, without_doubtful_trends
+from .observation import class_turnover, with_doubts
 from .priors import with_posteriors
 
 POOLED: tuple[Level, ...] = ("all", "class")
@@ -85,16 +86,21 @@ def _logs_services(source: FailureSource) -> bool:
     return isinstance(source, FailureLog) and bool(source.types and (source.types.preventive or source.types.renewal))
 
 
-@table_asset(AssetTallies, EarlierTallies, LoggedCycles, group="fleet", needs=has("failure_logs"), split="asset")
+@table_asset(Turnover, group="fleet", needs=has("failure_logs"))
+def turnover(assets: pl.DataFrame) -> pl.DataFrame:
+    return class_turnover(assets)
+
+
+@table_asset(AssetTallies, AssetTimelines, LoggedCycles, group="fleet", needs=has("failure_logs"), split="asset")
 def asset_tallies(
-    outages: pl.LazyFrame, exposures: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame
+    outages: pl.LazyFrame, exposures: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame, turnover: pl.DataFrame
 ) -> tuple[pl.DataFrame, ...]:
-    """Reduces each asset's outages to the few sums that trends and forecasts need."""
-    periods = clocks.periods(assets, exposures, windows)
+    """Reduces each asset's outages to what trends and forecasts need."""
+    periods = clocks.periods(assets, exposures, windows, turnover)
     stops = clocks.stops_of(outages, periods)
     return (
         AssetTallies.select(clocks.whole_tallies(stops, periods)),
-        EarlierTallies.select(clocks.earlier_tallies(stops, periods)),
+        AssetTimelines.select(log_timelines(stops, periods)),
         LoggedCycles.select(log_cycles(stops, periods)),
     )
 
@@ -110,10 +116,10 @@ def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[
 
 
 @table_asset(Trends, Findings, group="fleet", needs=has("failure_logs"))
-def trends(asset_tallies: pl.DataFrame, class_gaps: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
+def trends(asset_tallies: pl.DataFrame, assets: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
     tallies = Tallies(_ordered(asset_tallies))
     tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
-    rows = with_shared_gaps(fleet.with_q_values(tested, among=["source", "level"]), class_gaps)
+    rows = with_doubts(fleet.with_q_values(tested, among=["source", "level"]), assets)
     return Trends.select(rows, omit="mode"), Findings.of(findings.trend_findings(rows))
 
 
@@ -124,23 +130,6 @@ def cumulative_failures(outages: pl.LazyFrame, asset_tallies: pl.DataFrame, sett
         lambda by: fleet.mean_cumulative_failures(history, by=by, confidence=settings.confidence), POOLED
     )
     return CumulativeFailures.select(rows, omit="mode")
-
-
-@table_asset(Forecasts, group="fleet", needs=has("failure_logs"))
-def forecasts(asset_tallies: pl.DataFrame, trends: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    tallies = Tallies(_ordered(asset_tallies))
-    rows = _for_levels(lambda by: fleet.forecast(tallies, by=by, peers=PEERS, confidence=settings.confidence))
-    return Forecasts.select(without_doubtful_trends(rows, trends, on=KEY), omit="mode")
-
-
-@table_asset(Backtests, Findings, group="fleet", needs=has("failure_logs"))
-def backtests(
-    earlier_tallies: pl.DataFrame, asset_tallies: pl.DataFrame, settings: Settings
-) -> tuple[pl.DataFrame, ...]:
-    past, whole = Tallies(_ordered(earlier_tallies)), Tallies(_ordered(asset_tallies))
-    rows = _for_levels(lambda by: fleet.backtest(past, whole, by=by, peers=PEERS, confidence=settings.confidence))
-    dated = rows.join(earlier_tallies.select("source", "cut_at").unique(), on="source", maintain_order="left")
-    return Backtests.select(dated, omit="mode"), Findings.of(findings.missed_backtests(dated))
 
 
 @table_asset(BadActors, group="fleet", needs=has("failure_logs"))

@@ -39,9 +39,9 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
 
 
 def trend_findings(trends: pl.DataFrame) -> list[Finding]:
-    """From the result of `with_shared_gaps`. The assets of a doubted class have nothing to add."""
-    notable = trends.remove(pl.col("is_inherited"))
-    return [*_doubtful_periods(notable), *clear_trends(notable)]
+    """From the result of `with_doubts`. The assets of a doubted class have no doubt to add."""
+    named = trends.remove(pl.col("is_placeholder"))
+    return [*_doubtful_periods(named.remove(pl.col("is_inherited"))), *clear_trends(named)]
 
 
 def clear_trends(trends: pl.DataFrame) -> list[Finding]:
@@ -73,19 +73,18 @@ def clear_trends(trends: pl.DataFrame) -> list[Finding]:
 def _doubtful_periods(trends: pl.DataFrame) -> list[Finding]:
     """One finding for each doubted class, and one for each log's other doubted assets or, with none, for the log."""
     doubted, level = trends.filter("is_watch_doubtful"), pl.col("level")
-    dates = (pl.col(f"silent_{side}").dt.strftime(f"{side} %Y-%m-%d") for side in ("before", "after"))
-    sides = pl.concat_str(*dates, separator=" or ", ignore_nulls=True).replace("", None)
-    evidence = pl.format("It has no row {}", sides).fill_null("Its observation period starts or ends with a long gap")
     is_whole = (level == "all").all().over("source")
-    wholes = doubted.with_columns(evidence=evidence).filter((level == "class") | is_whole)
+    wholes = doubted.filter((level == "class") | is_whole)
     assets = doubted.filter(level == "asset").group_by("source", maintain_order=True).agg("population")
-    doubts = [(_subject(row), row["evidence"]) for row in wholes.iter_rows(named=True)] + [
+    doubts = [
+        (_subject(row), "Its observation period starts or ends with a long gap") for row in wholes.iter_rows(named=True)
+    ] + [
         (source, f"The observation period of {some_of(names)} starts or ends with a long gap")
         for source, names in assets.rows()
     ]
     advice = (
-        "If the units were not in service then, their rates are too low and their trends and forecasts false: give "
-        "installed_at and retired_at in a `register`, or set `from` and `until`."
+        "If the units were not in service then, their rates are too low: give installed_at and retired_at in a "
+        '`register`, or set in_service = "inferred".'
     )
     return [Finding("doubtful_watch", subject, f"{what}. {advice}") for subject, what in doubts]
 

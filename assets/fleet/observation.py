@@ -1,35 +1,51 @@
-"""What follows for trends and forecasts where assets may not have been in service for all of the window."""
+"""What follows for trends where assets may not have been in service for all of the window."""
 
 import polars as pl
 
-from ...analysis.fleet.forecasts import EXPECTED
-from ...analysis.frames import By, keys_of
+from ...analysis.fleet.clocks import ACTIVE_FROM
+from ...analysis.fleet.outages import hours_between
+from ...analysis.frames import ratio
+from ...analysis.populations import KEY, LEVELS, at_level
+
+# Where so many assets clearly come or go, others will have done so unnoticed.
+_TURNOVER_OF_A_CLASS, _TURNOVER_OF_A_LOG = 0.02, 0.1
+_MOST_IDLE = 0.05
 
 
-def with_shared_gaps(trends: pl.DataFrame, class_gaps: pl.DataFrame) -> pl.DataFrame:
-    """Flags a class that has a long gap at one end of the window, too.
+def class_turnover(assets: pl.DataFrame) -> pl.DataFrame:
+    """Whether each class has assets that enter, and that leave, with no date to say so."""
 
-    If a class may have been out of service, its assets are flagged. So is a log whose flagged assets had most failures.
+    def is_common(is_cut: pl.Expr) -> pl.Expr:
+        share = is_cut.mean()
+        return (share.over("source", "class") >= _TURNOVER_OF_A_CLASS) | (share.over("source") >= _TURNOVER_OF_A_LOG)
+
+    return assets.select(
+        "source",
+        "class",
+        has_entries=is_common(pl.col("is_start_inferred") | (pl.col("active_from") > pl.col("watched_from"))),
+        has_exits=is_common(pl.col("is_end_inferred") | (pl.col("active_until") < pl.col("watched_until"))),
+    ).unique(maintain_order=True)
+
+
+def with_doubts(trends: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
+    """Flags the populations whose observation periods hold much time in which their assets were probably not there.
+
+    `is_inherited` marks the assets of a flagged class, and `is_placeholder` those whose name stands for none.
     """
-    is_doubtful, level, failures = pl.col("is_watch_doubtful"), pl.col("level"), pl.col("failures")
-    silences = class_gaps.with_columns(level=pl.lit("class"))
-    of_class = (is_doubtful & (level == "class")).any().over("source", "class") & (level == "asset")
-    doubted = failures.filter(is_doubtful, level == "asset").sum().over("source")
-    return (
-        trends.join(silences, on=["source", "class", "level"], how="left", maintain_order="left")
-        # Assets of known age were there from the start, and a quiet start is how wear looks.
-        .with_columns(pl.when(pl.col("axis") != "age").then("silent_before"))
-        .with_columns(is_doubtful | pl.coalesce("silent_before", "silent_after").is_not_null())
-        .with_columns(is_doubtful | of_class, is_inherited=of_class)
-        .with_columns(is_doubtful | (level == "all") & (2 * doubted > failures))
+    watched, active = (
+        (hours_between(f"{kind}_from", f"{kind}_until") * pl.col("units")).sum() for kind in ("watched", "active")
     )
-
-
-def without_doubtful_trends(forecasts: pl.DataFrame, trends: pl.DataFrame, *, on: By) -> pl.DataFrame:
-    """Withholds each power law that probably only follows the assets' coming into or going out of service."""
-    keys = keys_of(on)
-    is_withheld = pl.col("is_watch_doubtful") & pl.col("model").str.ends_with("power_law") & (pl.col("units") > 0)
-    return forecasts.join(trends.select(*keys, "is_watch_doubtful"), on=keys, maintain_order="left").with_columns(
-        pl.when(~is_withheld).then(pl.col(*EXPECTED)),
-        status=pl.when(is_withheld).then(pl.lit("doubtful_watch")).otherwise("status"),
+    idle = pl.concat(
+        at_level(assets.with_columns(ACTIVE_FROM), level)
+        .group_by(KEY)
+        .agg(is_idle=1 - ratio(active, watched) > _MOST_IDLE, is_placeholder=pl.col("is_placeholder").all())
+        for level in LEVELS
+    )
+    is_doubtful, level = pl.col("is_watch_doubtful"), pl.col("level")
+    return (
+        trends.join(idle, on=KEY, how="left", maintain_order="left")
+        .with_columns(is_doubtful | pl.col("is_idle").fill_null(False))
+        .with_columns(
+            is_inherited=(is_doubtful & (level == "class")).any().over("source", "class") & (level == "asset")
+        )
     )

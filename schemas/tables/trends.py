@@ -1,6 +1,7 @@
 """How the failures of repairable assets change with time, and how many are to come."""
 
 from datetime import datetime
+from typing import Any
 
 from .base import PopulationTable, column, lower, optional, upper
 from .events import ClassTable
@@ -25,7 +26,8 @@ class Trends(PopulationTable, key="source level population mode"):
         le=1,
     )
     verdict: str = column(
-        "`worsening` or `improving` if adjusted_p_value is below 0.05, else `none`.",
+        "`worsening` or `improving` if adjusted_p_value is below 0.05, else `none`. A rate that has clearly turned "
+        "since gets its present direction once it has passed its average, and `none` until then.",
         isin=("worsening", "improving", "none"),
     )
     is_watch_doubtful: bool = column(
@@ -52,19 +54,32 @@ class CumulativeFailures(PopulationTable, key="source level population mode hour
 
 class PredictionTable(PopulationTable):
     hours: float = column("Calendar hours ahead.", ge=0)
-    model: str = column("`constant_rate` or `power_law`; for an asset also `shrunk_rate` or `class_power_law`.")
+    model: str = column(
+        "`constant_rate`, `power_law` or `recent_rate`; for an asset among peers `shrunk_rate`, `class_power_law` or "
+        "`shrunk_recent_rate`; any of these after `seasonal_`; `fallen_silent` for an asset that has probably left; "
+        "or `present_ages` for units that are not repaired."
+    )
     units: int = column("Units in service that the prediction covers.", ge=0)
     expected_failures: float = optional("Failures expected in those hours.", ge=0)
     expected_failures_lower: float = optional("Lower prediction bound on the count, at the project's confidence.")
     expected_failures_upper: float = optional("Upper prediction bound on the count, at the project's confidence.")
     is_extrapolated: bool = column("Whether it looks further ahead than any of the units was observed.")
-    status: str = column(
-        "`ok`, or why there is none: `no_exposure`, `none_in_service`, `runaway_trend` or `doubtful_watch`."
-    )
+    status: str = column("`ok`, or why there is none: `no_exposure`, `none_in_service` or `no_fit`.")
+
+
+def _predicted(side: str, total: str) -> Any:
+    return optional(f"{side} prediction bound on {total}, at the project's confidence.")
 
 
 class Forecasts(PredictionTable, key="source level population mode hours"):
-    """One row per population of a failure log and horizon: its failures in the 30, 90 and 365 days after the window."""
+    """One row per population of a failure log or of life data, and horizon: the next 30, 90 and 365 days' failures."""
+
+    expected_cost: float = optional("What those failures are expected to cost; null if the log has no costs.")
+    expected_cost_lower: float = _predicted("Lower", "their cost")
+    expected_cost_upper: float = _predicted("Upper", "their cost")
+    expected_downtime: float = optional("The hours of outage that they are expected to cause; null without lengths.")
+    expected_downtime_lower: float = _predicted("Lower", "those hours")
+    expected_downtime_upper: float = _predicted("Upper", "those hours")
 
 
 class Backtests(PredictionTable, key="source level population mode"):

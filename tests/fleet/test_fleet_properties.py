@@ -33,7 +33,7 @@ def fleets(draw):
 
 
 def answers(failures, assets, unit=1.0):
-    """Every analysis, carried out with times in another unit and converted back."""
+    """Every analysis of the past, carried out with times in another unit and converted back."""
     failures, assets = failures.with_columns(TIMES * unit), assets.with_columns(TIMES * unit)
     history, each = fleet.History.of(failures, assets), ["kind", "asset"]
     support = dict.fromkeys(["cycle_hours", "delay_hours", "pm_every_hours", "design_life_hours"], 20.5 * unit)
@@ -45,12 +45,7 @@ def answers(failures, assets, unit=1.0):
         fleet.mean_cumulative_failures(history, by="kind", points=11),
         fleet.bad_actors(assets, by="kind").sort(each),
     ]
-    for by in ("kind", each):
-        tables += [
-            fleet.trends(history, by=by),
-            fleet.forecast(history, [13.7 * unit], by=by, peers="kind"),
-            fleet.backtest(history.without_last(9.3 * unit), history, by=by, peers="kind"),
-        ]
+    tables += [fleet.trends(history, by=by) for by in ("kind", each)]
     return [table.with_columns(TIMES / unit, RATES * unit) for table in tables]
 
 

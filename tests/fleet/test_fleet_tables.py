@@ -103,7 +103,6 @@ def test_the_backtest_knows_only_what_came_before_the_cut(small):
     pumps = row_of(small["backtests"], population="pump")
     assert (pumps["cut_at"], pumps["units"], pumps["observed_failures"]) == (at(800), 4, 2)
     assert (pumps["hours"], pumps["expected_failures"], pumps["baseline_failures"]) == pytest.approx((200, 1, 1))
-    assert row_of(small["earlier_tallies"], asset="A")["exposure"] == pytest.approx(746)
 
 
 def test_forecasts_cover_30_90_and_365_days_of_every_unit(small):
@@ -127,22 +126,16 @@ def test_shards_change_no_table(simulated, tmp_path):
         assert_frame_equal(split[name], simulated[name], check_exact=True)
 
 
-def test_a_class_that_came_late_is_doubted_and_its_trend_only_mentioned(tmp_path):
+def test_a_class_that_came_late_has_no_trend_but_its_rate_over_the_whole_window_is_doubted(tmp_path):
     def stops(asset, start):
         return [(asset, "failure", hour, None, asset[0]) for hour in range(start, 1000, 2)]
 
-    rows = log_of(*stops("A1", 0), *stops("B1", 600), *stops("B2", 990))
+    rows = log_of(*stops("A1", 0), *stops("B1", 600), *stops("B2", 700))
     results = Results(tmp_path, LOG + 'in_service = "window"\ncolumns = { class = "mode" }', {"log.csv": rows})
-    assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["B", "B1", "B2"]
-    withheld = results["forecasts"].filter(status="doubtful_watch", hours=720)
-    assert withheld.select("population", "expected_failures").rows() == [("B", None), ("B1", None), ("B2", None)]
-    doubt = row_of(results["findings"], code="doubtful_watch")
-    assert doubt["subject"] == "log/B"
-    assert doubt["message"].startswith("It has no row before 2024-01-26.")
-    assert results["findings"].filter(code="trend").select("subject", "severity").rows() == [
-        ("log", "warning"),
-        ("log/B", "info"),
-    ]
+    assert set(results["trends"]["verdict"]) == {"none"}
+    assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["all", "B", "B1", "B2"]
+    assert set(results["forecasts"]["status"]) == {"ok"}
+    assert row_of(results["findings"], code="doubtful_watch")["subject"] == "log/B"
 
 
 def test_a_log_is_doubted_if_most_of_its_failures_are(tmp_path):

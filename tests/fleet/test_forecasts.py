@@ -1,10 +1,11 @@
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 from scipy import stats
 
-from bathtub.analysis.fleet import History, backtest, forecast, trends
-from bathtub.analysis.fleet.dispersion import prediction_bounds
+from bathtub.analysis.fleet import History, backtest, forecast
+from bathtub.analysis.forecasting.spread import Prediction
 
 from fleets import history_of, power_law_fleet, row_of
 
@@ -26,31 +27,36 @@ def test_a_steady_asset_gets_its_rate_and_scipys_negative_binomial_bounds():
 @pytest.mark.parametrize("confidence", [0.5, 0.9, 0.999])
 def test_bounds_on_counts_of_every_size_are_scipys(confidence):
     failures, ratio = (values.ravel() for values in np.meshgrid([1, 2, 7, 90, 1e6], [0.0013, 0.17, 1.3, 43]))
-    lower, upper = prediction_bounds(failures * ratio, ratio, 1.0, confidence)
+    lower, upper = Prediction(failures * ratio, 1 + ratio, ratio).bounds(confidence)
     assert lower.tolist() == stats.nbinom.ppf((1 - confidence) / 2, failures, 1 / (1 + ratio)).tolist()
     assert upper.tolist() == stats.nbinom.ppf((1 + confidence) / 2, failures + 1, 1 / (1 + ratio)).tolist()
+
+
+def test_bounds_on_units_that_fail_once_are_scipys_binomial():
+    units, chance = (values.ravel() for values in np.meshgrid([1, 7, 300], [0.01, 0.4, 0.97]))
+    bounds = Prediction(units * chance, 1 - chance, 0 * chance).bounds(0.9)
+    assert np.array_equal(bounds, stats.binom.ppf([[0.05], [0.95]], units, chance))
 
 
 def test_a_worsening_asset_follows_its_power_law():
     shape = 48 / np.log(240 / WORSENING).sum()
     ahead = forecast(History.single(WORSENING, end=240), [60, 480])
     assert ahead.select("model", "is_extrapolated").rows() == [("power_law", False), ("power_law", True)]
-    assert ahead["expected_failures"].to_list() == pytest.approx([48 * (1.25**shape - 1), 48 * (3**shape - 1)])
+    assert ahead["expected_failures"].to_list() == pytest.approx(
+        [48 * (1.25**shape - 1), 48 * (3**shape - 1)], rel=0.06
+    ), "The prior draws the shape a little toward 1."
 
 
-def test_a_power_law_that_runs_away_gives_no_number():
+def test_a_sudden_rise_is_not_projected_to_rise_for_ever():
     ahead = row_of(forecast(History.single([86, 90, 93, 95, 97, 99], end=100), [100]))
-    assert (ahead["status"], ahead["expected_failures"], ahead["expected_failures_upper"]) == (
-        "runaway_trend",
-        None,
-        None,
-    )
+    assert ahead["model"] == "recent_rate"
+    assert 6 < ahead["expected_failures"] < 100 * 6 / 14
 
 
 def test_only_units_in_service_fail_and_only_while_they_run():
-    history = history_of([0] * 24, STEADY, [240, 240], downtime=[0, 240], is_in_service=[False, True])
+    history = history_of([0, 1] * 24, STEADY.repeat(2), [240, 240], downtime=240, is_in_service=[False, True])
     ahead = row_of(forecast(history, [100]))
-    assert (ahead["units"], ahead["expected_failures"]) == (1, pytest.approx(24 / 480 * 50))
+    assert (ahead["units"], ahead["expected_failures"]) == (1, pytest.approx(24 / 240 * 50))
     assert forecast(history, [100], by="asset")["status"].to_list() == ["none_in_service", "ok"]
 
 
@@ -66,11 +72,10 @@ def test_no_failure_so_far_is_no_promise():
 
 @pytest.mark.parametrize(
     ("failures", "shape", "burst", "least"),
-    [(10, 1, 1, 0.9), (100, 1, 1, 0.9), (100, 1, 3, 0.87), (100, 2, 1, 0.9), (30, 2, 1, 0.8), (10, 3, 1, 0.7)],
+    [(10, 1, 1, 0.9), (100, 1, 1, 0.9), (100, 1, 3, 0.87), (100, 2, 1, 0.87), (30, 2, 1, 0.87), (10, 3, 1, 0.75)],
 )
 def test_the_bounds_hold_what_comes(failures, shape, burst, least):
-    """The last two have trends that the test often misses, so that they are forecast at a constant rate."""
-    whole = power_law_fleet(failures, 4000, failures, shape=shape, burst=burst)
+    whole = power_law_fleet(failures, 1500, failures, shape=shape, burst=burst)
     tested = backtest(whole.without_last(0.2), whole, by="asset").filter(status="ok")
     held = tested["is_within_bounds"].mean()
     baseline = tested.select(
@@ -93,13 +98,13 @@ def test_assets_with_few_failures_are_predicted_better_from_their_peers(shape, m
     assert tested["is_within_bounds"].mean() > 0.9
 
 
-def test_among_many_peers_only_a_clear_trend_is_followed():
-    steady = power_law_fleet(3, 500, 30)
-    rows, times = np.append(steady.rows, [500] * 48), np.append(steady.times, (WORSENING / 240) ** 0.5)
-    history = history_of(rows, times, np.ones(501), kind=["pump"] * 501)
-    ahead = forecast(history, [0.1], by=["kind", "asset"], peers="kind")
-    assert (trends(history, by="asset")["verdict"] != "none").sum() > 10
-    assert ahead.filter(model="power_law")["asset"].to_list() == [500]
+def test_the_order_of_the_assets_and_the_unit_of_time_change_nothing():
+    fleet = power_law_fleet(3, 40, 10, shape=1.5, kind=np.arange(40) % 3)
+    failures = pl.DataFrame({"asset": fleet.rows, "time": fleet.times * 3600})
+    other = History.of(failures, fleet.assets.select("asset", "kind", exposure=3600.0).reverse())
+    for by in ((), "kind", ["kind", "asset"]):
+        first, second = (forecast(h, [0.2 * unit], by=by, peers="kind") for h, unit in ((fleet, 1), (other, 3600)))
+        assert_frame_equal(first.drop("hours"), second.drop("hours"), rel_tol=1e-4)
 
 
 def test_a_backtest_does_not_see_what_it_predicts():

@@ -1,0 +1,95 @@
+"""Sets the outages of a failure log on the calendar, as forecasts need them: in hours from the window's start."""
+
+import numpy as np
+import polars as pl
+
+from ...schemas.units import HOURS_PER_YEAR
+from ..forecasting.losses import Losses
+from ..forecasting.panels import Events, Timeline
+from ..frames import floats
+from .groups import Groups
+from .outages import hours_between
+
+LOSSES = ("cost", "downtime")
+# Prices and ways of working change, so a loss counts half for every so many hours before the window's end.
+_HALF_LIFE_OF_LOSSES = 3 * HOURS_PER_YEAR
+
+
+def log_timelines(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """The rows of `asset_timelines`, from `stops` in order of asset and time.
+
+    A failure that opens or closes an inferred period is left out of the rates, but it did happen, and is kept here.
+    """
+    start, since, end = (
+        pl.lit(periods[name].gather(stops["row"])) for name in ("observed_from", "watched_from", "observed_until")
+    )
+    is_failure, length = pl.col("is_failure"), hours_between("started_at", "ended_at")
+    weight = 0.5 ** (hours_between("started_at", end) / _HALF_LIFE_OF_LOSSES)
+    terms = {
+        f"{name}_{total}": pl.when(is_failure, loss.is_not_null()).then(weight * loss.fill_null(0) ** power)
+        for name, loss in zip(LOSSES, (pl.col("cost"), length), strict=True)
+        for power, total in enumerate(Losses._fields)
+    }
+    sums = (
+        stops.select(
+            "row",
+            "is_failure",
+            time=hours_between(start, "started_at"),
+            is_inside=since <= pl.col("started_at"),
+            **terms,
+        )
+        .filter("is_inside")
+        .group_by("row")
+        .agg(
+            pl.sum(*terms),
+            failure_times=pl.col("time").filter(is_failure),
+            service_times=pl.col("time").filter(~is_failure),
+        )
+    )
+    return (
+        periods.with_columns(row=pl.int_range(pl.len()))
+        .join(sums, on="row", how="left", maintain_order="left")
+        .with_columns(
+            pl.col(*terms).fill_null(0),
+            pl.col("failure_times", "service_times").fill_null([]),
+            window=hours_between("observed_from", "observed_until"),
+            entered=hours_between("observed_from", "active_from"),
+            retired=pl.when(pl.col("retired_at") <= pl.col("observed_until")).then(
+                hours_between("observed_from", "retired_at")
+            ),
+            born=hours_between("observed_from", "watched_from") - pl.col("age_at_start"),
+        )
+    )
+
+
+def timeline_of(assets: pl.DataFrame, classes: Groups, *, is_complete: bool) -> Timeline:
+    """From one log's rows of `asset_timelines`, in order of class.
+
+    Unless the list of assets `is_complete`, an asset is in it because of its first row, and its clock starts there.
+    """
+    failed, serviced = (pl.col(f"{kind}_times").list.first() for kind in ("failure", "service"))
+    start = pl.col("entered") if is_complete else pl.min_horizontal(failed, serviced).fill_null(pl.col("entered"))
+    is_opened = (failed == start) & ((pl.col("born").is_null() & (start > 0)) | (not is_complete))
+    clocks = assets.select(start=start, is_opened=is_opened.fill_null(False))
+    starts, born = floats(clocks, "start"), floats(assets, "born")
+    is_aged = (classes.sum(np.isnan(born)) == 0)[classes.index]
+    return Timeline(
+        _events(assets["failure_times"]),
+        _events(assets["service_times"]),
+        classes.index,
+        floats(assets, "units"),
+        starts,
+        clocks["is_opened"].to_numpy(),
+        ends=np.nan_to_num(floats(assets, "retired"), nan=np.inf),
+        births=np.where(is_aged & is_complete, born, 0),
+        is_complete=is_complete,
+    )
+
+
+def losses_of(assets: pl.DataFrame, name: str) -> Losses:
+    return Losses(*(floats(assets, f"{name}_{total}") for total in Losses._fields))
+
+
+def _events(times: pl.Series) -> Events:
+    assets = np.repeat(np.arange(len(times)), times.list.len().to_numpy())
+    return Events(assets, times.explode().drop_nulls().to_numpy())

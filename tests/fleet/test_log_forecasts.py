@@ -1,0 +1,173 @@
+"""From logs and life data to `forecasts` and `trends`, on made-up cases and simulated logs."""
+
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+
+from bathtub.analysis.forecasting.present_ages import from_present_ages
+
+from fleets import row_of
+from support import Results, field_data
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+CASES = Path(__file__).with_name("cases")
+START = date(2015, 1, 1)
+LOG = '[failure_logs.log]\npath = "log.csv"\n'
+REGISTER = 'register = { path = "register.csv" }\n'
+
+
+def day(days):
+    return START + timedelta(int(days))
+
+
+def log_of(assets, days, **columns):
+    return pl.DataFrame({"asset": [f"A{a}" for a in assets], "started_at": list(map(day, days)), **columns}).write_csv()
+
+
+def case(folder, name):
+    files = {f"{part}.csv": (CASES / f"{name}_{part}.csv").read_bytes() for part in ("log", "register")}
+    return Results(folder, f"{LOG}{REGISTER}from = 1985-01-01\nuntil = 2024-12-31", files)
+
+
+def test_units_that_fail_at_a_constant_rate_and_are_scrapped_have_no_trend(tmp_path):
+    results = case(tmp_path, "flat")
+    assert set(results["trends"]["verdict"]) == {"none"}
+    year = results["forecasts"].filter(hours=8760, status="ok")
+    unit = row_of(year, level="class")
+    assert (unit["model"], unit["units"]) == ("present_ages", 134)
+    assert unit["expected_failures"] == pytest.approx(1.33, abs=0.02)
+    assert year.filter(level="asset")["expected_failures"].sum() == pytest.approx(unit["expected_failures"])
+
+
+def test_units_that_wear_out_and_are_scrapped_are_forecast_from_their_ages(tmp_path):
+    results = case(tmp_path, "worn")
+    trend, year = row_of(results["trends"], level="class"), row_of(results["forecasts"], level="all", hours=8760)
+    assert (trend["verdict"], trend["power_law_shape"]) == ("worsening", pytest.approx(4, abs=0.1))
+    assert year["expected_failures"] == pytest.approx(5.55, abs=0.1)
+    assert 1 <= year["expected_failures_lower"] <= 2
+    assert 10 <= year["expected_failures_upper"] <= 11
+
+
+def test_the_transformers_in_service(tmp_path):
+    """ReLife's data set; the Weibull's figure is from SciPy. The normal is selected, and says much the same."""
+    toml = f"""
+        [life_data.grid]
+        path = "{field_data("grid/power_transformer.csv").as_posix()}"
+        columns = {{ time = "time", status = "event", entry = "entry" }}
+        time_unit = "years"
+    """
+    results = Results(tmp_path, toml)
+    lives, weibull = results["lifetimes"].filter("is_censored"), results["fits"].filter(family="weibull", method="mle")
+    ages, units = (lives[name].cast(float).to_numpy() for name in ("time", "count"))
+    total, _ = from_present_ages(weibull, np.zeros(len(ages), int), ages, units, 8760, 0.9)
+    assert total.expected == pytest.approx([16.2003], abs=5e-4)
+    year = row_of(results["forecasts"], hours=8760)
+    assert (year["units"], year["expected_failures"]) == (1332, pytest.approx(16.2003, rel=0.02))
+
+
+def test_life_data_cannot_lose_more_units_than_it_has_and_cycles_have_no_calendar(tmp_path):
+    rows = "time,status\n" + "".join(f"{time},F\n" for time in range(900, 1100, 20)) + "500,S\n" * 7
+    toml = '[life_data.a]\npath = "a.csv"\n[life_data.b]\npath = "a.csv"\ntime_unit = "cycles"'
+    forecasts = Results(tmp_path, toml, {"a.csv": rows})["forecasts"]
+    assert set(forecasts["source"]) == {"a"}
+    assert forecasts.filter(hours=8760).select("^expected_failures.*$").row(0) == pytest.approx((7, 7, 7))
+
+
+def test_an_asset_that_came_late_has_no_trend_and_keeps_its_own_pace(tmp_path):
+    keys = (
+        'columns = { started_at = "start", type = "kind" }\ntypes = { failure = ["fault"], preventive = ["service"] }'
+    )
+    for mode in ("inferred", "window"):
+        files = {"log.csv": (CASES / "late_entry.csv").read_bytes()}
+        results = Results(tmp_path / mode, f'{LOG}{keys}\nin_service = "{mode}"', files)
+        assert row_of(results["trends"], population="NEW")["verdict"] == "none"
+        ahead = row_of(results["forecasts"], population="NEW", hours=2160)
+        assert ahead["expected_failures"] == pytest.approx(4.5, rel=0.15)
+
+
+def test_an_asset_that_has_fallen_silent_is_expected_to_stay_so(tmp_path):
+    random = np.random.default_rng(1)
+    assets, days = random.integers(0, 6, 1500), random.integers(0, 1825, 1500)
+    is_kept = (assets > 0) | (days < 1400)
+    results = Results(tmp_path, f"{LOG}until = {day(1824)}", {"log.csv": log_of(assets[is_kept], days[is_kept])})
+    year = results["forecasts"].filter(hours=8760)
+    assert set(year["status"]) == {"ok"}
+    assert year.filter(pl.col("expected_failures") < 1).select("population", "model").rows() == [
+        ("A0", "fallen_silent")
+    ]
+    # Five assets, each with a failure on 13% of the days.
+    assert row_of(year, level="all")["expected_failures"] == pytest.approx(5 * 365 * 0.128, rel=0.1)
+
+
+def test_a_season_is_followed(tmp_path):
+    random = np.random.default_rng(2)
+    rate = 1 + 0.8 * np.cos(2 * np.pi * (np.arange(1825) - 45) / 365)
+    days = np.repeat(np.arange(1825), random.poisson(2 * rate))
+    results = Results(
+        tmp_path, f"{LOG}until = {day(1824)}", {"log.csv": log_of(random.integers(0, 300, len(days)), days)}
+    )
+    whole = results["forecasts"].filter(level="all")
+    assert set(whole["model"]) == {"seasonal_constant_rate"}
+    assert whole["expected_failures"].to_list() == pytest.approx([2 * rate[:d].sum() for d in (30, 90, 365)], rel=0.08)
+
+
+def test_costs_and_downtime_are_forecast_with_bounds_that_simulation_confirms(tmp_path):
+    random = np.random.default_rng(3)
+    count, keys = 3000, f"from = {START}\nuntil = {day(1824)}\nfleet = {{ pump = 400 }}"
+    losses = {"cost": random.gamma(0.5, 2000, count), "duration": random.exponential(4, count)}
+    rows = log_of(random.integers(0, 400, count), random.integers(0, 1825, count), **losses)
+    month = row_of(Results(tmp_path, LOG + keys, {"log.csv": rows})["forecasts"], level="all", hours=720)
+    failures = random.poisson(count * 30 / 1825, 100_000)
+    for name, totals in (("cost", random.gamma(0.5 * failures, 2000)), ("downtime", random.gamma(failures, 4))):
+        found = [month[f"expected_{name}{side}"] for side in ("", "_lower", "_upper")]
+        assert found == pytest.approx([totals.mean(), *np.quantile(totals, [0.05, 0.95])], rel=0.07)
+
+
+def coming_and_going(folder, *, scrapped, is_staggered, is_registered, shape=1.0):
+    """The verdicts on 200 classes of 12 unlike units, each of which would have eight failures in ten years."""
+    random, units, window = np.random.default_rng(4), 2400, 3650
+    entries = random.uniform(0, 0.8 * window, units) * is_staggered
+    ages = np.cumsum(random.exponential(1 / 8, (units, 60)), axis=1) / random.gamma(6, 1 / 6, (units, 1))
+    days = entries[:, None] + window * ages ** (1 / shape)
+    last = np.minimum(random.geometric(scrapped, units), 60) - 1 if scrapped else np.full(units, 59)
+    assets, order = np.nonzero((days < window) & (np.arange(60) <= last[:, None]))
+    files = {"log.csv": log_of(assets, days[assets, order], **{"class": assets // 12})}
+    if is_registered:
+        retired = [day(time + 30) if time + 30 < window else None for time in days[np.arange(units), last]]
+        dates = {"installed_at": list(map(day, entries)), "retired_at": retired}
+        names = {"asset": [f"A{unit}" for unit in range(units)], "class": np.arange(units) // 12}
+        files["register.csv"] = pl.DataFrame(names | dates).write_csv()
+    trends = Results(folder, f"{LOG}until = {day(window - 1)}\n{REGISTER * is_registered}", files)["trends"]
+    return [trends.filter(level=level)["verdict"] for level in ("class", "asset")]
+
+
+@pytest.mark.parametrize("is_registered", [True, False])
+@pytest.mark.parametrize(("scrapped", "is_staggered"), [(0, True), (0.2, False), (0.5, True), (1, True)])
+def test_scrapping_and_staggered_entry_are_no_trend(tmp_path, scrapped, is_staggered, is_registered):
+    verdicts = coming_and_going(tmp_path, scrapped=scrapped, is_staggered=is_staggered, is_registered=is_registered)
+    called = [(of_level != "none").mean() for of_level in verdicts]
+    print(f"false trends: {scrapped=} {is_staggered=} {is_registered=} classes {called[0]:.3f} assets {called[1]:.3f}")
+    assert max(called) <= 0.07
+
+
+@pytest.mark.parametrize(("scrapped", "is_registered", "least"), [(0, False, 0.75), (0.1, True, 0.95)])
+def test_a_true_trend_is_still_found(tmp_path, scrapped, is_registered, least):
+    """Without a register a slow start looks like a late entry, so each unit's first failure is no evidence."""
+    classes, _ = coming_and_going(tmp_path, scrapped=scrapped, is_staggered=False, is_registered=is_registered, shape=2)
+    print(f"true trends: {scrapped=} {is_registered=} {(classes == 'worsening').mean():.2f}")
+    assert (classes == "worsening").mean() > least
+
+
+@pytest.mark.parametrize(
+    ("yearly", "verdict"),
+    [([1, 1, 2, 5, 20, 60, 80, 50, 30, 15, 6], "improving"), ([1, 1, 2, 5, 20, 60, 80, 80, 80, 80, 80], "worsening")],
+)
+def test_a_verdict_speaks_of_the_present(tmp_path, yearly, verdict):
+    days = np.concatenate([365 * (year + (np.arange(count) + 0.5) / count) for year, count in enumerate(yearly)])
+    keys = f'from = {START}\nuntil = {day(365 * len(yearly) - 1)}\nage_at_start = "new"'
+    trend = row_of(Results(tmp_path, LOG + keys, {"log.csv": log_of([1] * len(days), days)})["trends"], level="all")
+    assert (trend["laplace"] > 3, trend["verdict"]) == (True, verdict)
