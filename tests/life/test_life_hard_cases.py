@@ -142,3 +142,7 @@ def test_bad_lifetimes_are_refused(data, message):
 def test_bad_arguments_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call(lives([1, 2, 3]))
+
+
+def test_times_that_differ_only_by_rounding_share_one_bin():
+    assert LifeStudy({"time": [0.3, 0.1 + 0.2] * 8}).histograms()["failures"].to_list() == [16]
