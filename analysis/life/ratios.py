@@ -74,6 +74,8 @@ class _Maximum(NamedTuple):
     units: Floats
     failed_units: float
     figures: dict[str, float]
+    inflation: float = 1.0
+    """The factor by which the information understates the variances."""
 
 
 @quietly
@@ -121,7 +123,8 @@ def _errors(peak: _Maximum, columns: Floats, terms: Floats) -> Floats:
     leverage = np.clip(((columns @ own) * columns).sum(axis=1) * peak.curvature / peak.units, 0, 0.9)
     influence = peak.scores @ (covariance[:, :width] @ terms.T)
     sandwich = (1 / (peak.units * (1 - leverage))) @ np.square(influence)
-    return np.sqrt(np.maximum(((terms @ covariance[:width, :width]) * terms).sum(axis=1), sandwich))
+    modelled = ((terms @ covariance[:width, :width]) * terms).sum(axis=1)
+    return np.sqrt(np.maximum(peak.inflation * modelled, sandwich))
 
 
 def _climb(slopes: Callable[[Floats], tuple[float, Floats, Floats]], start: Floats) -> Floats | None:
@@ -205,4 +208,10 @@ def _counts(failures: Floats, exposure: Floats, columns: Floats) -> _Maximum | N
     _, residuals, curvature = terms(point, figures["heterogeneity"])
     information = columns.T @ (curvature[:, None] * columns)
     scores = residuals[:, None] * columns
-    return _Maximum(point, information, scores, curvature, np.ones_like(failures), len(some), figures)
+    # Like a sample's variance, that of the factors comes out too small by the share of the coefficients.
+    unbiased = figures["heterogeneity"] * len(columns) / (len(columns) - len(point))
+    mean = np.exp(offset + columns @ point)
+    plain, corrected = ((mean / (1 + variance * mean)).sum() for variance in (figures["heterogeneity"], unbiased))
+    return _Maximum(
+        point, information, scores, curvature, np.ones_like(failures), len(some), figures, plain / corrected
+    )
