@@ -24,16 +24,20 @@ with duckdb.connect(log + ".duckdb") as connection:
 
 def measure() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as scratch:
-        small, large = Path(scratch, "small"), Path(scratch, "large")
+        small, large, parts = (Path(scratch, name) for name in ("small", "large", "parts"))
         # In a process of its own, since a child's peak memory starts at its parent's.
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             _, log = pool.map(write_fleet, (small, large), (1_000_000, 10_000_000))
+            pool.submit(write_fleet, parts, 10_000_000, has_parts=True).result()
         floor = cost_of(sys.executable, "-c", FLOOR, log)
         million, full, again = (cost_of(BATHTUB, "run", folder) for folder in (small, large, large))
 
         remark = f"{full.peak_gigabytes:.1f} GB at most; {_agreement(large, log)}"
         yield Ratio("`bathtub run`, 10 million rows", full.seconds, "CSV to Parquet to DuckDB", floor.seconds, remark)
         yield Ratio("The same", full.seconds, "1 million rows", million.seconds)
+        planned = cost_of(BATHTUB, "run", parts)
+        memory = f"{planned.peak_gigabytes:.1f} GB at most"
+        yield Ratio("The same with 6 parts and the plan", planned.seconds, "the run without", full.seconds, memory)
         share = f"{again.seconds / full.seconds:.1%} of it"
         yield Ratio("The same again, nothing changed", again.seconds, "the full run", full.seconds, share)
 

@@ -19,8 +19,11 @@ types = { failure = ["PM01"], preventive = ["PM03"], renewal = ["PM02"] }
 """  # noqa: E501
 
 
-def write_fleet(folder: Path, rows: int, seed: int = 1) -> Path:
-    """Writes a project with one log, in order of time as exports are, and returns the log's path."""
+def write_fleet(folder: Path, rows: int, seed: int = 1, *, has_parts: bool = False) -> Path:
+    """Writes a project with one log, in order of time as exports are, and returns the log's path.
+
+    With `has_parts` the modes name parts too, and a file gives their costs.
+    """
     random = np.random.default_rng(seed)
     assets = rows // ROWS_PER_ASSET
     kind = random.integers(CLASSES, size=assets)
@@ -62,6 +65,8 @@ def write_fleet(folder: Path, rows: int, seed: int = 1) -> Path:
         )
     )
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "bathtub.toml").write_text(PROJECT)
+    with_parts = PROJECT.replace('cost = "Cost"', 'cost = "Cost", part = "Damage"') + 'parts = { path = "parts.csv" }\n'
+    (folder / "bathtub.toml").write_text(with_parts if has_parts else PROJECT)
+    pl.DataFrame({"part": MODES, "planned_cost": 100}).write_csv(folder / "parts.csv")
     log.sink_csv(folder / "work_orders.csv")
     return folder / "work_orders.csv"
