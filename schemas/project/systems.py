@@ -55,7 +55,7 @@ class System(Section):
     components: dict[str, Component] = {}
     """The physical items, by name."""
     blocks: dict[str, Block] = {}
-    """How they are joined. The one block that no other block uses is the system."""
+    """How they are joined. The one block that no other block uses is the system. A lone component needs none."""
     open_psa: Annotated[Texts, Field(min_length=1)] | None = None
     """In place of components and blocks: a fault tree in the Open-PSA format, as one file or a list of them."""
     top: str | None = None
@@ -72,6 +72,15 @@ class System(Section):
     @property
     def uses(self) -> dict[str, tuple[str, ...]]:
         return {name: block.members for name, block in self.blocks.items()}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _give_a_lone_component_its_block(cls, given: object) -> object:
+        match given:
+            case {"components": {**components}} if len(components) == 1 and "blocks" not in given:
+                return {**given, "blocks": {"top" if "system" in components else "system": {"series": [*components]}}}
+            case _:
+                return given
 
     @model_validator(mode="after")
     def _check_structure(self) -> Self:

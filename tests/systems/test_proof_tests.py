@@ -23,7 +23,6 @@ from support import Results
 ONE = """
 [systems.trip]
 components.PT = { family = "exponential", rate = 2.5e-6, proof_test_hours = 8760 }
-blocks.top.series = ["PT"]
 """
 
 
@@ -158,7 +157,7 @@ def test_the_bands():
         ("8760 }", "8760, proof_test_coverage = 0.9 }", "mission_hours"),
         ("proof_test_hours = 8760", "proof_test_coverage = 1", "needs `proof_test_hours`"),
         (", proof_test_hours = 8760 }", " }\npfd_target = 0.01", "`pfd_target` is for hidden failures"),
-        ("series", "standby", "cannot go with proof tests"),
+        ("8760 }", '8760 }\nblocks.top.standby = ["PT"]', "cannot go with proof tests"),
     ],
 )
 def test_keys_that_do_not_go_together(tmp_path, old, new, message):
