@@ -89,6 +89,8 @@ class Documents:
             raise ValueError(f"{subject} declares XML entities, which are never expanded. Write them out.") from None
         except (ParseError, LookupError) as error:
             raise ValueError(f"{subject} is not well-formed XML ({error}). Mend it, or export it again.") from None
+        if root is not None and root.tag == "open-psa":  # as XFTA's models begin
+            root.tag = _ROOT
         return Element("") if root is None else root
 
 

@@ -67,6 +67,12 @@ class Values:
         return quantity.expression
 
     def _quantity(self, element: Element, owner: Definition) -> _Quantity:
+        """The format gives units only to parameters and the mission time, but people write them on numbers too."""
+        if element.tag == "parameter":
+            return self._parameter(element, owner)
+        return _in_unit(self._as_written(element, owner), attribute(element, "unit"), owner.name)
+
+    def _as_written(self, element: Element, owner: Definition) -> _Quantity:
         if element.tag in ("float", "int"):
             return _Quantity(number(_literal(element, owner.name)))
         if element.tag in ("bool", "constant"):
@@ -74,10 +80,7 @@ class Values:
         if element.tag == "pi":
             return _Quantity(number(math.pi))
         if element.tag in ("system-mission-time", "mission-time"):
-            time = _Quantity(Expression("time"), 1, "hours", has_bare_factor=False)
-            return _in_unit(time, attribute(element, "unit"), owner.name)
-        if element.tag == "parameter":
-            return self._parameter(element, owner)
+            return _Quantity(Expression("time"), 1, "hours", has_bare_factor=False)
         if element.tag not in OPERATORS:
             raise unsupported(element, owner.name)
         parts = (content_of(child) if child.tag in ("case", "bin") else [child] for child in content_of(element))
@@ -138,7 +141,7 @@ def _in_unit(quantity: _Quantity, unit: str, owner: str) -> _Quantity:
         raise ValueError(f"the unit {unit!r} of {owner!r} is not supported. {suggest(unit, _UNITS)}")
     power, size = _UNITS[unit or "float"]
     if not power:
-        return quantity
+        return quantity._replace(unit=unit) if unit == "demands" and not quantity.time_power else quantity
     expression = quantity.expression
     if quantity.time_power:
         declared = quantity._replace(has_bare_factor=quantity.has_bare_factor and size == 1)
@@ -153,7 +156,7 @@ def _in_unit(quantity: _Quantity, unit: str, owner: str) -> _Quantity:
 def _product(expression: Expression, factors: list[_Quantity], owner: str) -> _Quantity:
     first, *others = (factor.time_power for factor in factors)
     power = first + sum(others) * (1 if expression.operator == "mul" else -1)
-    units = [factor.unit for factor in sorted(factors, key=lambda factor: not factor.is_in_years) if factor.unit]
+    units = [factor.unit for factor in sorted(factors, key=lambda factor: not factor.is_in_years) if factor.time_power]
     bare = [factor.literal for factor in factors if factor.literal and not factor.time_power]
     for unit in units:
         size = _UNITS[unit][1]
@@ -167,9 +170,11 @@ def _product(expression: Expression, factors: list[_Quantity], owner: str) -> _Q
 def _check(arguments: Sequence[_Quantity], operands: Sequence[Operand], owner: str, alike: float = 0) -> None:
     """Their units, and the range of those that are numbers. `alike` is the power of time in the result."""
     has_years = any(argument.is_in_years for argument in arguments)
+    has_time = any(argument.time_power for argument in arguments)
     for argument, operand in zip(arguments, operands, strict=True):
         wanted = alike if operand.time_power is None else operand.time_power
-        if argument.time_power != wanted and argument.literal != 0 and (has_years or not argument.has_bare_factor):
+        is_strict = has_years or not argument.has_bare_factor or (has_time and argument.unit == "demands")
+        if argument.time_power != wanted and argument.literal != 0 and is_strict:
             found = f"cannot be in {argument.unit}" if argument.unit else "has no unit, beside a value in years"
             raise ValueError(
                 f"the units of {owner!r} do not match: its {operand.name} {found}. Give each rate and time as a "

@@ -463,3 +463,25 @@ def test_trees_as_people_write_them(names, expected):
 def test_years_that_may_not_match_are_refused(name):
     with pytest.raises(DataError, match="the units of 'a' do not match"):
         read_fault_tree(CASES, f"{name}.xml")
+
+
+def test_a_unit_on_a_number_counts_as_on_a_parameter(tmp_path):
+    yearly = '<exponential><float value="0.4" unit="years-1"/><system-mission-time/></exponential>'
+    assert from_fault_tree(read(tmp_path, tree(A, yearly))).unreliability(8760) == pytest.approx(1 - exp(-0.4))
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        '<float value="0.4"/><float value="1" unit="years"/>',
+        '<float value="1e-3" unit="demands"/><system-mission-time/>',
+        '<float value="1e-3" unit="hours-1"/><int value="10" unit="demands"/>',
+    ],
+)
+def test_a_rate_and_a_time_of_different_kinds_are_refused(tmp_path, arguments):
+    with pytest.raises(DataError, match="the units of 'a' do not match"):
+        read(tmp_path, tree(A, f"<exponential>{arguments}</exponential>"))
+
+
+def test_the_outermost_element_may_be_open_psa(tmp_path):
+    assert read(tmp_path, tree(A).replace("opsa-mef", "open-psa")).top == "top"
