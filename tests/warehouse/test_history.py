@@ -106,6 +106,20 @@ def system(name, reliability, grade):
     return {"system": name, "reliability": reliability, "grade": grade, "target": 0.85}
 
 
+def test_a_new_sil_band_is_news_but_a_model_that_nobody_asked_for_is_not(diary):
+    def night(pfd, sil, hours):
+        limit = {"hours_to_limit": hours, "hours_to_limit_lower": hours - 1, "hours_to_limit_upper": hours + 1}
+        return diary.publish(
+            systems=[{"system": "trip", "pfd_average": pfd, "sil": sil}],
+            markov_models=[{"model": name, "is_automatic": name == "site", **limit} for name in ("site", "asked")],
+        )
+
+    night(0.009, 2, 100.0)
+    changes = night(0.011, 1, 50.0)
+    assert set(changes) == {("trip", "sil"), ("asked", "hours_to_limit")}
+    assert changes["trip", "sil"].message == "trip: the band of the PFD went from SIL 2 to SIL 1."
+
+
 def test_what_is_significant(diary):
     def night(far, near, creep, verdict, line, **others):
         return diary.publish(

@@ -52,10 +52,11 @@ surges AS (
 SELECT moves.*, baseline, surge,
     CASE
         WHEN before IS NULL THEN NULL
+        WHEN now.kind = 'model' AND now.subject IN (SELECT model FROM markov_models WHERE is_automatic) THEN NULL
         WHEN before.metric = 'policy' AND 'replace_at_age' IN (now.label, before.label) THEN 'changed_policy'
         WHEN now.value IS NULL AND before.value IS NOT NULL
             AND before.metric IN ('rate', 'accident_rate', 'reliability') THEN 'lost'
-        WHEN now.metric = 'grade' THEN 'changed_grade'
+        WHEN now.metric IN ('grade', 'sil') THEN 'changed_grade'
         WHEN now.metric = 'target' THEN 'crossed_target'
         -- A verdict on the edge of its test comes and goes, and is news only once a month.
         WHEN now.metric = 'trend' AND now.label IN ('worsening', 'improving')

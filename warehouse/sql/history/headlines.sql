@@ -70,6 +70,13 @@ of_systems AS (
         availability AS value, availability_lower AS value_lower, availability_upper AS value_upper
     FROM systems WHERE availability IS NOT NULL
     UNION ALL BY NAME
+    SELECT system, 'pfd_average' AS metric, 'the average PFD' AS phrase,
+        pfd_average AS value, pfd_average_lower AS value_lower, pfd_average_upper AS value_upper
+    FROM systems WHERE pfd_average IS NOT NULL
+    UNION ALL BY NAME
+    SELECT system, 'sil' AS metric, 'the band of the PFD' AS phrase, if(sil = 0, 'no SIL', 'SIL ' || sil) AS label
+    FROM systems WHERE sil IS NOT NULL
+    UNION ALL BY NAME
     SELECT system, 'grade' AS metric, 'the grade' AS phrase, grade AS label
     FROM systems WHERE grade IS NOT NULL
     UNION ALL BY NAME
