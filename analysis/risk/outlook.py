@@ -13,6 +13,7 @@ from ...schemas.units import HOURS_PER_YEAR, MICROSECONDS_PER_HOUR
 from ..arrays import Floats, Integers, divide
 from ..forecasting.seasons import MONTHS
 from ..forecasting.series import forecast_counts
+from ..forecasting.spread import Prediction
 from ..frames import floats, status
 from ..poisson import poisson_bounds
 
@@ -71,11 +72,15 @@ class AccidentHistory:
         return self.hours * self.sizes
 
     @property
+    def is_recent(self) -> NDArray[np.bool_]:
+        """The fewest last steps that make a year; none if it takes them all."""
+        is_last = np.cumsum(self.hours[::-1])[::-1] - self.hours < HOURS_PER_YEAR - 2
+        return is_last & ~is_last.all()
+
+    @property
     def recent(self) -> Floats:
-        """Each series' accidents a year in the fewest last steps that make a year; NaN if it takes them all."""
-        is_recent = np.cumsum(self.hours[::-1])[::-1] - self.hours < HOURS_PER_YEAR - 2
-        hours = np.nan if is_recent.all() else self.hours[is_recent].sum()
-        return self.counts[is_recent].sum(axis=0) * HOURS_PER_YEAR / hours
+        """Each series' accidents a year in those steps."""
+        return self.counts[self.is_recent].sum(axis=0) * HOURS_PER_YEAR / (self.hours[self.is_recent].sum() or np.nan)
 
 
 def is_tallied() -> pl.Expr:
@@ -119,6 +124,7 @@ def accident_forecast(history: AccidentHistory, *, has_fatalities: bool, confide
         ahead=history.sizes[-1] / size,
         is_monthly=history.months == 1,
     )
+    prediction = _allowing_for_luck(prediction, history)
     expected = prediction.expected.copy()
     expected[:_ALL] *= divide(expected[_ALL:_FATAL], expected[:_ALL].sum(keepdims=True), 1)
     expected[_FATAL] = min(expected[_FATAL], expected[_ALL])
@@ -141,4 +147,23 @@ def accident_forecast(history: AccidentHistory, *, has_fatalities: bool, confide
     return rows.with_columns(
         status(not_reported=is_unreported, no_accidents=pl.col("accidents") == 0),
         **{name: pl.when(~is_unreported).then(pl.Series(values)) for name, values in figures.items()},
+    )
+
+
+def _allowing_for_luck(prediction: Prediction, history: AccidentHistory) -> Prediction:
+    """A quiet spell cannot show a rate below half an accident in its length, which is the mean under Jeffreys' prior.
+
+    The recent rate fades without limit, and would call an accident all but impossible a few years after the last.
+    """
+    is_quiet = np.cumsum(history.counts[::-1], axis=0)[::-1] == 0
+    ahead = HOURS_PER_YEAR * history.sizes[-1]
+    per_accident = divide(ahead, history.exposure @ is_quiet, np.inf)
+    average = history.counts.sum(axis=0) * ahead / history.exposure.sum()
+    # It takes a year's quiet, in which half an accident or more was due, to say that much.
+    is_telling = (per_accident <= 1) & (per_accident / 2 < average)
+    is_raised = is_telling & (prediction.probability < 1 - (1 + per_accident) ** -0.5)
+    return Prediction(
+        np.where(is_raised, per_accident / 2, prediction.expected),
+        np.where(is_raised, 1 + per_accident, prediction.dispersion),
+        np.where(is_raised, per_accident / 2, prediction.allowance),
     )

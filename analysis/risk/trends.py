@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from ...schemas.tables.trends import SIGNIFICANCE
-from ...schemas.units import MICROSECONDS_PER_HOUR
+from ...schemas.units import HOURS_PER_YEAR, MICROSECONDS_PER_HOUR
+from ..arrays import Floats
 from ..forecasting.direction import present_direction
 from ..frames import ratio, status
 from .accidents import with_all_severities
@@ -24,9 +25,13 @@ def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFr
     their accidents fell: they stand at its middle, and 1/12 becomes (1 − Σw³) / 12, where w is each year's share.
     """
     share = ratio(pl.col("exposure"), pl.sum("exposure").over("source"))
-    years = periods.with_columns(share=share).with_columns(
-        before=(pl.col("share").cum_sum() - pl.col("share")).over("source"),
-        yearly_variance=(1 - (pl.col("share") ** 3).sum().over("source")) / 12,
+    years = (
+        _in_whole_tallies(periods, accidents)
+        .with_columns(share=share)
+        .with_columns(
+            before=(pl.col("share").cum_sum() - pl.col("share")).over("source"),
+            yearly_variance=(1 - (pl.col("share") ** 3).sum().over("source")) / 12,
+        )
     )
     is_yearly = is_tallied().over("source")
     part_of_year = (
@@ -59,6 +64,21 @@ def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFr
     return tests.with_columns(p_value=p_value, verdict=verdict)
 
 
+def _in_whole_tallies(periods: pl.DataFrame, accidents: pl.DataFrame) -> pl.DataFrame:
+    """A yearly tally that is not dated on 1 January holds a whole year, however the window cuts its calendar year."""
+    dates = pl.col("occurred_at")
+    is_shifted = is_tallied() & (dates.n_unique() == pl.col("year").n_unique()) & ~pl.any("is_new_year")
+    tallies = (
+        accidents.join(periods.select("source", "year", "started_at", "hours"), on=["source", "year"])
+        .with_columns(is_new_year=(dates == pl.col("started_at")) & (pl.col("hours") >= HOURS_PER_YEAR))
+        .filter(is_shifted.over("source"))
+    )
+    has_tally = pl.struct("source", "year").is_in(tallies.select(pl.struct("source", "year")).to_series().implode())
+    is_cut = pl.col("source").is_in(tallies["source"].implode()) & (pl.col("hours") < HOURS_PER_YEAR)
+    whole = has_tally * HOURS_PER_YEAR * pl.col("size").fill_null(1)
+    return periods.with_columns(exposure=pl.when(is_cut).then(whole).otherwise("exposure"))
+
+
 def with_trends(rates: pl.DataFrame, trends: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
     """The rates with their tests, or the reason for having none."""
     is_dated = pl.col("source").is_in(periods.drop_nulls("year")["source"].implode())
@@ -68,7 +88,7 @@ def with_trends(rates: pl.DataFrame, trends: pl.DataFrame, periods: pl.DataFrame
 
 
 def in_the_present(rates: pl.DataFrame, histories: Mapping[str, AccidentHistory]) -> pl.DataFrame:
-    """Makes each `verdict` speak of the present: a rate that rose and has clearly turned since is not `worsening`."""
+    """Makes each `verdict` speak of the present: a rate that rose and has since fallen back is not `worsening`."""
     signs = {"worsening": 1.0, "improving": -1.0, "none": 0.0}
     verdicts: list[str | None] = []
     for source, severity, verdict in rates.select("source", "severity", "verdict").iter_rows():
@@ -76,5 +96,20 @@ def in_the_present(rates: pl.DataFrame, histories: Mapping[str, AccidentHistory]
         if sign is not None:
             counts = history.counts[:, [SERIES.index(severity)]]
             sign = present_direction(np.array([sign]), counts, history.exposure[:, None]).item()
+            if sign == signs[verdict] and _is_back_at_average(counts[:, 0], history):
+                sign = 0.0
         verdicts.append(next((name for name in signs if signs[name] == sign), None))
     return rates.with_columns(verdict=pl.Series(verdicts, dtype=pl.String))
+
+
+def _is_back_at_average(counts: Floats, history: AccidentHistory) -> bool:
+    """Whether the last year clearly falls short of the straight line through the rate, and is as the average year."""
+    shares = history.exposure / history.exposure.sum()
+    lateness = np.cumsum(shares) - shares / 2 - 0.5
+    if not history.is_recent.any() or not shares @ lateness**2:
+        return False
+    average = counts.sum() * shares[history.is_recent].sum()
+    gain = (counts @ lateness) / (shares @ lateness**2) * (shares * lateness)[history.is_recent].sum()
+    excess = (counts[history.is_recent].sum() - average) * np.sign(gain)
+    chance = -ndtri(SIGNIFICANCE / 2) * np.sqrt(average + max(gain, 0))
+    return bool(excess < min(chance, abs(gain) - chance))

@@ -85,6 +85,21 @@ def test_a_rate_that_keeps_rising_is_rising_and_forecast_above_its_average(tmp_p
 def test_yearly_tallies_are_whole_years_whatever_day_dates_them(tmp_path, day):
     results = register(tmp_path, SOURCE + 'timezone = "Pacific/Auckland"', yearly([100] * 8, day))
     assert forecast(results)["expected_accidents"] == pytest.approx(100, rel=0.005)
+    assert results["accident_rates"].filter(severity="all")["laplace"].item() == pytest.approx(0, abs=0.05)
+
+
+def test_a_rate_that_is_back_at_its_average_is_not_rising(tmp_path):
+    results = register(tmp_path, SOURCE, yearly([340, 345, 365, 400, 455, 460, 400]))
+    assert results["accident_rates"].filter(severity="all")["p_value"].item() < 1e-4
+    assert (verdict(results), "trend" in results["findings"]["code"]) == ("none", False)
+
+
+def test_quiet_years_do_not_make_an_accident_impossible(tmp_path):
+    """Under Jeffreys' prior, the chance of none in one more year after eight with none is √(8 / 9)."""
+    coming = forecast(register(tmp_path, SOURCE, yearly([50] * 6 + [0] * 8)))
+    assert coming["expected_accidents"] == pytest.approx(0.5 / 8, rel=0.005)
+    assert coming["probability"] == pytest.approx(1 - (8 / 9) ** 0.5, rel=0.005)
+    assert coming["probability_upper"] < 0.5
 
 
 def test_the_forecast_is_for_the_fleets_last_size(tmp_path):
