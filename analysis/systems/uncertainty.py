@@ -113,8 +113,7 @@ class FittedLife(Estimate):
         It leaves out what draws in step already allow. It never rises, so that a corrected hazard never falls.
         """
         hours, ratios = self._ratios
-        # Independent draws all but never miss on the other side, so this side has both tails.
-        of_sum = np.quantile(ratios @ _resamplings(fits), max(1 - 2 * tail, 0.5), axis=1)
+        of_sum = np.quantile(ratios @ _resamplings(fits), 1 - tail, axis=1)
         in_step = np.quantile(ratios, 1 - tail, axis=1) ** (fits**-0.5)
         return np.log(hours), np.minimum.accumulate(np.log(of_sum / in_step).clip(0))
 
