@@ -7,13 +7,13 @@ from ...schemas.rows import FIGURES, SEVERITIES
 from . import meanings
 from .assets import ASSET
 from .draft import Draft
-from .sample import Column
+from .sample import Column, share
 from .times import find_time
 from .vocabulary import HEADERS
 from .words import Cue, bare
 
 _OCCURRED = Cue(
-    {"accident|event": 1.0, "date|time|day": 0.85, "reported|start|notice": 0.6},
+    {"accident|event|occurred": 1.0, "date|time|day": 0.85, "reported|start|notice": 0.6},
     "date time day reported place",
     never="installed retired",
 )
@@ -77,9 +77,9 @@ def _speaks_of_accidents(draft: Draft) -> bool:
     for_accidents = (
         3 * has_harm
         + 2 * any(column.says("accident") for column in columns)
-        + 2 * any(column.says("injuries deaths") for column in columns)
+        + 2 * any(column.says("injuries deaths absence") for column in columns)
         + 2 * ("accident" in HEADERS.concepts(draft.sample.files.values[0]))
-        + 2 * (draft.has("type") and _holds_accidents(draft["type"]) > 0)
+        + 2 * any(_holds_accidents(draft[role]) for role in ("type", "severity") if draft.has(role))
         + draft.has("severity")
         + any(column.says("event") for column in columns)
     )
@@ -87,7 +87,7 @@ def _speaks_of_accidents(draft: Draft) -> bool:
         any(ASSET.weigh(column.words) > 0.7 for column in columns)
         + any(column.says("order") for column in columns)
         + any(column.says("failure down repair work") and not column.says("loss day") for column in columns)
-        + any(column.says("end restored") and column.is_date for column in columns)
+        + 2 * any(column.says("end restored") and column.is_date for column in columns)
     )
     return for_accidents > max(for_log, 1) and (has_harm or draft.has("occurred_at"))
 
@@ -119,7 +119,7 @@ def _find_severity(draft: Draft) -> None:
         # A row with a blank severity is rejected, whereas the figures can class it.
         return _scale(column, draft) is not None and (column.filled > 0.98 or not any(map(draft.has, FIGURES)))
 
-    draft.find("severity", _SEVERITY, fit)
+    draft.find("severity", _SEVERITY, fit, _holds_accidents)
     if draft.has("severity") and (scale := _scale(draft["severity"], draft)):
         _alias(draft, "severity", scale)
     for _, column, _ in [] if draft.has("severity") else draft.rank(_SEVERITY)[:1]:
@@ -130,17 +130,23 @@ def _find_severity(draft: Draft) -> None:
 
 
 def _scale(column: Column, draft: Draft) -> dict[str, str] | None:
-    """Each value's severity, by its words or else by its place on a scale of numbers. None if some value has none."""
+    """Each value's severity, by its words, its place on a scale of numbers or its rows' harm. None if one has none."""
     if not 1 <= len(column.counts) <= 12:
         return None
     named = {value: [*filter(meanings.SEVERITIES.concepts(value).__contains__, SEVERITIES)] for value in column.counts}
     if all(named.values()):
         return {value: names[-1] for value, names in named.items()}
+    days_lost = (one for one in draft.free() if one.is_number and one.says("day") and not one.says("date"))
+    harms = [one.numbers.fill_null(0) for one in (*(draft[role] for role in FIGURES if draft.has(role)), *days_lost)]
     grades = column.cells.str.extract(r"^\D{0,9}(\d)\b").cast(pl.Int64)
     if grades.count() < column.cells.count() or grades.n_unique() < 2:
-        return None
+        if not (harms and any(named.values()) and column.says("severity")):
+            return None
+        is_harmful = pl.select(pl.any_horizontal(harm > 0 for harm in harms)).to_series()
+        by_harm = {value: SEVERITIES[share(is_harmful.filter(column.cells == value)) > 0.5] for value in named}
+        return {value: names[-1] if names else by_harm[value] for value, names in named.items()}
     # The worse end of the scale has the more harm or, where there are no figures, the fewer accidents.
-    harm = [draft[role].numbers.fill_null(0).rank() for role in FIGURES if draft.has(role)]
+    harm = [one.rank() for one in harms]
     worse = sum(harm[1:], harm[0]) if harm else -column.cells.replace_strict(column.counts, default=None)
     is_rising = (pl.select(pl.corr(pl.lit(grades), pl.lit(worse))).fill_nan(0).item() or 0) >= 0
     steps = sorted(grades.drop_nulls().unique(), reverse=not is_rising)

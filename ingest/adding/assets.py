@@ -21,7 +21,7 @@ ASSET = Cue(
         "floc, unit": 0.8,
         "asset|machine|vehicle|unit name": 0.75,
         "asset|machine|vehicle|floc text, floc name": 0.45,
-        "line|system|part|place id": 0.45,
+        "line|system|part|place id|name": 0.45,
         "line|system|part": 0.42,
         "place|site": 0.38,
     },
@@ -32,6 +32,7 @@ _OWNER = Cue({"site": 1.0, "system|line|place": 0.6}, "id name work")
 _CLASS = Cue(
     {
         "asset|machine|vehicle|unit class|type": 1.0,
+        "part class|type": 0.7,
         "class": 0.9,
         "asset|machine|vehicle|unit category|material": 0.85,
         "material": 0.8,
@@ -54,6 +55,9 @@ def find_asset(draft: Draft) -> None:
     if draft.is_given("asset"):
         return
     sample, ranked = draft.sample, draft.rank(ASSET, _suits_assets, _looks_like_assets)
+    if ranked and len(ranked[0].column.counts) == 1:
+        # The log of one ship or plant is about the things in it, if those are numbered.
+        ranked = [one for one in ranked if _names_machines(one.column)] or ranked
     # A sheet or file that is not a month's or a year's may be an asset's.
     names = [one for one in (sample.sheets, sample.files) if one and not _names_periods(one)]
     if sample.sheets and sample.sheets in names and not (ranked and ranked[0].score > 0.55):
@@ -97,7 +101,8 @@ def find_class(draft: Draft) -> None:
         ):
             return 0
         is_constant = share_explained(assets, column.categories) >= _NEARLY_ALL
-        return column.is_label and is_constant and (1 if len(column.counts) > 1 else 0.7)
+        is_alias = len(column.counts) >= assets.n_unique() > 3
+        return column.is_label and is_constant and not is_alias and (1 if len(column.counts) > 1 else 0.7)
 
     draft.find("class", _CLASS, fit)
     if "class" not in draft.columns and "class_pattern" not in draft.given:
@@ -150,12 +155,19 @@ def _names_periods(names: Column) -> bool:
     return share(is_month | is_numbered) > 0.5
 
 
+def _names_machines(column: Column) -> bool:
+    is_numbered = column.looks_like(r"\p{L}.* .*\d$" if column.says("part") else r"\d")
+    return len(column.counts) > 2 and is_numbered and not column.says("place line")
+
+
 def _suits_assets(column: Column) -> float:
     """An asset recurs, and is seldom blank."""
     if not column.is_label or (column.is_flag and not column.is_whole):
         return 0
     recurs = 0.7 if column.variety > 0.98 and len(column.cells) > 30 else 1
-    is_several = 1 if len(column.counts) > 1 else 0.8
+    # Two or three words in a long log are kinds of asset.
+    is_few = len(column.counts) <= 3 and len(column.cells) > 50 and not column.looks_like(r"\d")
+    is_several = 0.8 if len(column.counts) == 1 else 0.7 if is_few and not all(column.words) else 1
     return recurs * is_several * min(1, 0.4 + column.filled) * (0.6 if column.wordiness > 5 else 1)
 
 
@@ -163,7 +175,8 @@ def _looks_like_assets(column: Column) -> float:
     """Codes that recur and have many values, under a header that says nothing else."""
     if any(word and not word & {"id", "name"} for word in column.words) or not column.is_label:
         return 0
-    is_id = column.says("id name")
+    # A bare `Code` is more often a fault's.
+    is_id = column.says("id name") and (not all(column.words) or bare(column.header) in ("id", "name"))
     if not 1 < len(column.counts) < (0.98 if is_id else 0.8) * column.cells.count():
         return 0
     is_code = column.looks_like(r"\p{L}.*\d|\d.*\p{L}|^\d{4}")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from ...schemas.errors import some_of
+from ...schemas.errors import DataError, some_of, suggest
 from ...schemas.project.files import TableFile
 from ..files.headers import header_key
 from .sample import Column, FileSample, joined
@@ -16,7 +16,7 @@ Fit = Callable[[Column], float]
 """How well a column's cells suit a role, from 0 to 1."""
 
 LEAST_SCORE = 0.3
-_RIVAL = 0.9
+_WEAK, _RIVAL = 0.5, 0.9
 
 
 class Doubt(NamedTuple):
@@ -56,6 +56,9 @@ class Draft:
         for role, parts in self.given.get("columns", {}).items():
             keys = [header_key(part if isinstance(part, str) else headers_in(part)[0]) for part in parts]
             self.columns[role] = [by_name[key] for key in keys if key in by_name]
+            if parts and not self.columns[role] and not self.sample.partial and parts != ["(sheet)"]:
+                header, known = headers_in(parts)[0], (column.header[:60] for column in self.sample.columns)
+                raise DataError(f"it has no header {header!r}, which columns.{role} names. {suggest(header, known)}")
 
     def __getitem__(self, role: str) -> Column:
         return self.columns[role][0]
@@ -105,7 +108,8 @@ class Draft:
         rivals = [one.column.header for one in others if one.score >= _RIVAL * best.score or not best.is_named][:3]
         if not best.is_named:
             self.unnamed.add(role)
-        if not best.is_named or (rivals and role not in ("id", "text", "mode")):
+        is_close = bool(rivals) or (best.score < _WEAK and role in ("asset", "started_at", "duration"))
+        if not best.is_named or (is_close and role not in ("id", "text", "mode")):
             why = "as the likeliest" if best.is_named else "for its cells, since no header says so"
             also = f" It could also be {some_of(rivals)}." if rivals else ""
             settings = ({"columns": {role: header}} for header in rivals)
@@ -126,7 +130,9 @@ class Draft:
         roles = self.model.rows.roles()
         # A header of a role's own name would be taken unasked, though it was found unfit.
         unfit = {header_key(column.header) for column in self.free()}
-        headers = {name: [] for name, role in roles.items() if header_key(name) in unfit and not role.is_named_only}
+        headers: dict[str, list[object]] = {
+            name: [] for name, role in roles.items() if header_key(name) in unfit and not role.is_named_only
+        }
         headers |= {role: self._parts(role) for role in self.columns} | self.given.get("columns", {})
         columns = {role: headers[role] for role in (*roles, *headers) if role in headers}
         return {"path": self.given["path"], **self.guessed, **self.given, "columns": columns}

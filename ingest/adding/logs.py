@@ -3,8 +3,9 @@
 import polars as pl
 
 from ...schemas.units import hours_in
-from .assets import find_asset, find_class, mind_blank_assets
+from .assets import ASSET, find_asset, find_class, mind_blank_assets
 from .draft import Draft
+from .meanings import PARTS, kind_of_work
 from .sample import Column, share, share_explained
 from .times import START, find_end, find_time, times_of, unit_in
 from .words import Cue
@@ -21,12 +22,12 @@ MODE = Cue(
         "failure text|name": 0.55,
         "down type|category|id, type|category": 0.45,
     },
-    "id name text type category failure down",
-    never="date time start end duration cost count flag",
+    "id name text type category failure down duration work order",
+    never="date start end cost count flag",
 )
 _ID = Cue({"notice": 1.0, "order": 0.95, "event|work|failure|down|reported id": 0.8, "id": 0.6}, "id work", "parent")
 _TEXT = Cue(
-    {"text": 1.0, "remark": 0.7, "failure|work|repair": 0.45},
+    {"text": 1.0, "remark": 0.7, "work|repair": 0.6, "failure": 0.45},
     "short order notice work event failure repair closed reported actual",
     never="asset machine vehicle floc place state type person other",
 )
@@ -64,6 +65,10 @@ def fill_log(draft: Draft) -> bool:
     _find_part(draft)
     find_class(draft)
     draft.find("mode", MODE, _suits_modes)
+    if "text" not in draft.columns and draft.has("mode") and draft["mode"].wordiness >= 2 and not is_of_states:
+        # A fault in a few words still names its part, and the action says whether that was replaced.
+        actions = [one.column for one in draft.rank(_TEXT, lambda column: column.wordiness >= 1.5)]
+        draft.columns["text"] = [draft["mode"], *(column for column in actions[:1] if column.says("work repair"))]
     _find_id(draft)
     exclude_rows(draft)
     mind_blank_assets(draft)
@@ -91,9 +96,17 @@ def _speaks_of_stops(draft: Draft) -> bool:
     """A register and life data may have dates too, but list each unit once."""
     start, columns = draft["started_at"], draft.sample.columns
     is_list = draft.joined("asset").n_unique() > _NEARLY_ALL * draft.sample.rows
-    if is_list and not start.says("failure down start") and any(one.says("installed life censored") for one in columns):
+    if is_list and not start.says("failure down") and any(one.says("installed life censored") for one in columns):
         return False
-    has_orders = any(column.says("order notice failure down repair work") for column in columns)
+    has_lives = any(one.is_number and one.says("life cycle hour km mile time") for one in draft.free())
+    has_statuses = any(one.is_status and not one.says("type category class") for one in columns)
+    if (
+        has_lives
+        and has_statuses
+        and (is_list or not draft.is_named("asset") or ASSET.weigh(draft["asset"].words) < 0.5)
+    ):
+        return False
+    has_orders = draft.is_named("ended_at") or any(one.says("order notice failure down repair work") for one in columns)
     is_dated = not start.is_year or len(draft.columns["started_at"]) > 1
     return (draft.is_named("asset") and (is_dated or has_orders)) or (has_orders and is_dated)
 
@@ -105,6 +118,8 @@ def _is_category(column: Column) -> bool:
 
 def _suits_modes(column: Column) -> float:
     """A column tells the more, the fuller it is and the less one value rules it."""
+    if column.says("duration time") and column.is_duration and not column.says("id cause"):
+        return 0
     return _is_category(column) and column.filled**0.2 * (1 - 0.3 * max(column.counts.values()) / column.cells.count())
 
 
@@ -125,10 +140,13 @@ def _find_cost(draft: Draft) -> None:
     parts = [one.column for one in draft.rank(_COST_PART, lambda column: column.is_number) if one.score > 0.7]
     if "cost" in draft.columns:
         return
-    if totals and not (parts and (totals[0].column in parts or totals[0].score < 0.6)):
-        draft.take("cost", totals)
-    elif parts:
-        draft.columns["cost"] = parts
+    summed = sum((one.numbers.fill_null(0) for one in parts), pl.zeros(draft.sample.rows, eager=True))
+    others = [one for one in totals if one.column not in parts]
+    # What is no total of the parts is a part too.
+    if whole := [one for one in others if one.score >= 0.9 or share(one.column.numbers >= 0.99 * summed) > 0.8]:
+        draft.take("cost", whole)
+    elif parts or others:
+        draft.columns["cost"] = [*parts, *(one.column for one in others[:1])]
 
 
 def _find_meter(draft: Draft) -> None:
@@ -156,19 +174,19 @@ def _find_meter(draft: Draft) -> None:
 
 def _find_text(draft: Draft) -> None:
     def is_prose(column: Column) -> bool:
-        return column.wordiness >= 2.5 and column.variety > 0.2
+        return column.wordiness >= 2.5 and not column.says("type category mode")
 
     def fit(column: Column) -> float:
         if not column.is_label or column.wordiness < 0.8 or not _varies(draft, column):
             return 0
-        is_named = column.says("text remark")
-        richness = min(1, 0.5 + column.variety) * min(1, 0.5 + column.filled)
-        return richness * (
-            is_prose(column) or (is_named and (column.variety > 0.5 or not column.says("failure cause")))
+        is_named = column.says("text remark") and (column.variety > 0.5 or not column.says("failure cause"))
+        is_type = len(column.counts) <= 8 and not is_named and all(map(kind_of_work, column.counts))
+        return (
+            (is_named or is_prose(column)) * (not is_type) * min(1, 0.75 + column.variety) * min(1, 0.5 + column.filled)
         )
 
     def alone(column: Column) -> float:
-        return 0.45 * (is_prose(column) and not any(column.words) and len(column.counts) > 10)
+        return 0.45 * (is_prose(column) and not any(column.words) and len(column.counts) >= 5)
 
     # What was wrong and what was done often have a column each.
     others = [one.column for one in draft.find("text", _TEXT, fit, alone) if one.is_named and is_prose(one.column)]
@@ -178,19 +196,28 @@ def _find_text(draft: Draft) -> None:
 
 def _find_part(draft: Draft) -> None:
     def fit(column: Column) -> float:
-        is_place_of_asset = column.says("system") and not _varies(draft, column)
-        return _is_category(column) and not is_place_of_asset and (0.8 if column.is_number else 1)
+        describes_asset = (column.says("system type class") or len(column.counts) > 3) and not _varies(draft, column)
+        return _is_category(column) and not describes_asset and (0.8 if column.is_number else 1)
 
-    def is_in_texts(column: Column) -> float:
-        """The orders' texts name its values."""
-        if not draft.has("text") or column.says("failure cause mode type work state place person other"):
+    def alone(column: Column) -> float:
+        """Its values are words for parts, or the orders' texts name them."""
+        if (
+            column.says("failure cause mode work state place person other class")
+            or column.is_number
+            or column.wordiness > 3
+        ):
             return 0
-        if column.is_number or not 3 <= len(column.counts) <= 200 or not _varies(draft, column):
+        if not 3 <= len(column.counts) <= 200 or not _varies(draft, column):
             return 0
-        texts, names = (one.cells.str.to_lowercase() for one in (draft["text"], column))
-        return 0.5 * (share(texts.str.contains(names, literal=True)) > 0.25)
+        if sum(bool(PARTS.concepts(value)) for value in column.values[:30]) >= 0.4 * len(column.values[:30]):
+            return 0.5
+        texts = draft["text"].cells if draft.has("text") else column.cells.clear(len(column.cells))
+        is_in_text = (
+            pl.lit(texts).str.to_lowercase().str.contains(pl.lit(column.cells).str.to_lowercase(), literal=True)
+        )
+        return 0.5 * (share(pl.select(is_in_text).to_series()) > 0.25)
 
-    draft.find("part", _PART, fit, is_in_texts)
+    draft.find("part", _PART, fit, alone)
 
 
 def _find_id(draft: Draft) -> None:

@@ -1,5 +1,9 @@
 """What the values of a column mean: kinds of work, states, statuses and severities, in the languages of the headers."""
 
+import polars as pl
+
+from ...schemas.project.failures import LifeData
+from ..life_data import is_failure
 from .words import Lexicon, plain
 
 VALUES = Lexicon(
@@ -9,40 +13,41 @@ VALUES = Lexicon(
         "noprogramada noplanificado corretiva corretivo naoprogramada naoplanejada correctif curatif curative "
         "depannage nonplanifie imprevu",
         "failure": "fail failed fault faulted faulty broken broke trip tripped error alarm defect malfunction repair "
-        "emergency urgent callout roadcall ausfall defekt fehler schaden reparatur instandsetzung gestort notfall "
-        "averia averiado falla fallo reparacion emergencia urgente avaria falha quebra reparo emergencial panne "
-        "defaillance defaut reparation urgence",
+        "emergency urgent callout roadcall auxilio socorro guasto storing ausfall defekt fehler schaden reparatur "
+        "instandsetzung gestort notfall averia averiado falla fallo reparacion emergencia urgente avaria falha quebra "
+        "reparo emergencial panne defaillance defaut reparation urgence damage",
         "trade": "mechanical electrical hydraulic pneumatic mechanisch elektrisch mechanik elektrik mecanica mecanico "
         "electrica electrico eletrica eletrico mecanique electrique",
         "preventive": "pm ppm mp pdm pm03 prev preventative planned scheduled routine periodic predictive inspection "
-        "insp calibration cal lubrication lube statutory daily weekly monthly quarterly annual wartung inspektion "
-        "vorbeugend praventiv geplant planmassig prufung kalibrierung preventivo preventiva predictivo predictiva "
-        "preditiva programado programada planificado planejada inspeccion inspecao lubricacion lubrificacao "
-        "calibracion calibracao preventif systematique conditionnel planifie graissage visite",
-        "service": "servicing maintenance revision revisao entretien mantenimiento manutencao controle",
+        "survey itv tuv insp statutory daily weekly monthly quarterly annual wartung inspektion vorbeugend praventiv "
+        "geplant planmassig prufung preventivo preventiva predictivo predictiva preditiva programado programada "
+        "planificado planejada inspeccion inspecao preventif systematique conditionnel planifie visite",
+        "service": "servicing maintenance revision revisao entretien mantenimiento manutencao controle calibration "
+        "cal lubrication lube kalibrierung lubricacion lubrificacao calibracion calibracao graissage",
         "renewal": "replacement replace replaced repl renew renewed changeout chg cout swap exchange overhaul rebuild "
         "austausch tausch erneuerung uberholung reemplazo sustitucion substituicao troca remplacement",
         "exercise": "test testing drill finding safe exercise training audit ubung prueba simulacro teste simulado "
         "essai",
-        "process": "changeover setup cleaning cip lunch meeting shortage starved blocked nomaterial noorders "
-        "nooperator diversion rusten umrusten rustzeit reinigung pause materialmangel limpieza cambioformato "
-        "faltamaterial limpeza faltamateriaprima nettoyage changementformat changementserie manquematiere",
+        "process": "changeover setup cleaning cip lunch meeting shortage starved nomaterial noorders nooperator "
+        "diversion rusten umrusten rustzeit reinigung pause materialmangel limpieza cambioformato faltamaterial "
+        "limpeza faltamateriaprima nettoyage changementformat changementserie manquematiere",
         "running": "run on up ok operational operating operation operative normal inservice online available working "
         "producing production productive betrieb lauft laufend produktion marcha operando operativo operacion "
-        "funcionando "
-        "funcionamiento produccion disponible enservicio operacao operacional rodando produzindo ligado marche "
-        "enservice fonctionnement",
+        "funcionando funcionamiento produccion disponible enservicio operacao operacional rodando produzindo ligado "
+        "marche enservice fonctionnement",
         "stopped": "stop off down offline outofservice outage unavailable stillstand steht aus ausserbetrieb parado "
         "parada paro detenido fueraservicio desligado arret arrete horsservice hs",
         "raised": "start begin set active activated occurred come kommt gekommen beginn inicio debut apparition",
-        "cleared": "end ended clear reset restored resolved recovered returned gone rtn geht gegangen ende behoben fin "
-        "fim restablecido normalizado disparition",
+        "cleared": "end ended clear reset restored resolved recovered returned gone rtn geht gegangen ende behoben "
+        "fin fim restablecido normalizado disparition",
         "cancelled": "can canc canceled cancel void voided rejected deleted duplicate storniert abgelehnt geloscht "
         "cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida annule annulee refuse",
         # Each site gives these of SAP's order types a meaning of its own.
         "coded": " ".join(f"pm{number:02}" for number in (2, *range(4, 100))),
-        "suspended": "censored zensiert intakt censurado suspendido suspenso censure suspendu",
-        "negation": "no not non nao nicht kein sin sem sans",
+        "unclear": "break",  # A rest or a fracture, and no abbreviation.
+        "suspended": "censored runout intact removed withdrawn zensiert intakt censurado suspendido suspenso censure "
+        "suspendu",
+        "negation": "no not non nao nicht kein sin sem sans lack poor missed falta manque mangel",
     },
 )
 
@@ -53,13 +58,13 @@ _ANSWERS = {
 
 SEVERITIES = Lexicon(
     {
-        "slight": "minor low light negligible insignificant trivial firstaid nearmiss noinjury noapparentinjury "
-        "lessserious marineincident damageonly leicht gering niedrig leve menor bajo baja baixo baixa ligeiro "
-        "semvitimas leger legere mineur faible benin",
-        "general": "moderate medium significant medicaltreatment recordable restricted mittel massig moderado moderada "
-        "medio media modere moyen moyenne",
-        "serious": "major severe fatal fatality death high critical catastrophic losttime lti schwer todlich hoch "
-        "kritisch grave mortal alto alta critico critica gravissimo gravissima mortel majeur eleve critique",
+        "slight": "minor low light negligible insignificant trivial firstaid nearmiss beinaheunfall noinjury "
+        "noapparentinjury lessserious marineincident damageonly leicht gering niedrig leve menor bajo baja baixo "
+        "baixa ligeiro semvitimas leger legere mineur faible benin",
+        "general": "moderate medium significant medicaltreatment recordable restricted losttime lti mittel massig "
+        "moderado moderada medio media modere moyen moyenne",
+        "serious": "major severe fatal fatality death high critical catastrophic schwer todlich hoch kritisch grave "
+        "mortal alto alta critico critica gravissimo gravissima mortel majeur eleve critique",
     }
 )
 
@@ -67,7 +72,17 @@ ACCIDENTS = Lexicon(
     {
         "accident": "collision grounding stranding capsize sinking foundering derailment fire explosion fall slip "
         "struck burn nearmiss injury rollover crash kollision brand sturz colision incendio caida golpe atrapamiento "
-        "colisao queda atropelamento abordage echouement incendie chute"
+        "colisao queda atropelamento abordage echouement incendie chute firstaid losttime medicaltreatment"
+    }
+)
+
+PARTS = Lexicon(
+    {
+        "part": "bearing seal gasket motor engine gearbox transmission brake door valve pump belt chain tyre tire "
+        "wheel battery sensor filter hose cylinder coupling shaft fan suspension steering axle blade lager dichtung "
+        "getriebe bremse tur ventil pumpe riemen kette reifen kupplung welle rodamiento sello freno puerta valvula "
+        "bomba correa cadena neumatico bateria filtro transmision rolamento selo freio porta correia pneu transmissao "
+        "roulement joint moteur frein porte vanne pompe courroie capteur verin"
     }
 )
 
@@ -99,6 +114,24 @@ def kind_of_work(value: str) -> str | None:
         # "Emergency services" and "Mechanical service" are no repairs.
         return None if "service" in found and not VALUES.concepts(value.split()[-1]) & {"failure"} else "failure"
     return "preventive" if set(VALUES.words(value)) == {frozenset({"service"})} else None
+
+
+def ends_in_failure(values: list[str]) -> list[bool | None]:
+    """What each of life data's statuses means: by the words that a run knows, or else by those above."""
+
+    def translated(value: str) -> bool | None:
+        found = VALUES.concepts(value)
+        if is_running(value) or found & {"preventive", "suspended", "negation"}:
+            return False
+        return True if found & {"failure", "corrective"} else is_yes(value)
+
+    return [
+        translated(value) if own is None else own for value, own in zip(values, known_statuses(values), strict=True)
+    ]
+
+
+def known_statuses(values: list[str]) -> list[bool | None]:
+    return is_failure(pl.Series(values, dtype=pl.String), LifeData(path="sample"), "").to_list()
 
 
 def is_running(value: str) -> bool:

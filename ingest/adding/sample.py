@@ -20,7 +20,7 @@ from ..files.numbers import read_numbers
 from ..files.sheets import Worksheet
 from ..files.two_readings import has_reading
 from ..files.workbooks import Workbook
-from .meanings import is_yes
+from .meanings import ends_in_failure, is_yes
 from .vocabulary import HEADERS
 from .words import Word
 
@@ -120,6 +120,11 @@ class Column:
         return 0 < len(self.counts) <= 4 and all(is_yes(value) is not None for value in self.counts)
 
     @cached_property
+    def is_status(self) -> bool:
+        """Whether its words tell failures from suspensions."""
+        return not self.is_flag and 2 <= len(self.counts) <= 5 and set(ends_in_failure(self.values)) == {True, False}
+
+    @cached_property
     def is_label(self) -> bool:
         """Whether its cells can be names or codes: they are no times, measurements or ticks."""
         is_time = self.looks_like(_CLOCK) or (self.is_date and not self.is_number)
@@ -129,7 +134,7 @@ class Column:
     @cached_property
     def wordiness(self) -> float:
         """The mean number of words in a cell."""
-        return self._tried.str.count_matches(r"\S*\p{L}{2}\S*").sum() / max(len(self._tried), 1)
+        return int(self._tried.str.count_matches(r"\S*\p{L}{2}\S*").sum()) / max(len(self._tried), 1)
 
     @property
     def has_clock(self) -> bool:
@@ -274,7 +279,7 @@ def share_explained(known: pl.Series, other: pl.Series) -> float:
 
 def share(flags: pl.Series) -> float:
     """Of the flags that are not null, those that are true."""
-    return flags.sum() / flags.count() if flags.count() else 0.0
+    return int(flags.sum()) / flags.count() if flags.count() else 0.0
 
 
 def _mostly(flags: pl.Series, least: float = _MOST) -> bool:

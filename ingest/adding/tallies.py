@@ -5,13 +5,11 @@ import re
 import polars as pl
 
 from ...schemas.errors import some_of
-from ...schemas.project.failures import LifeData
 from ...schemas.units import hours_in
-from ..life_data import is_failure
 from .assets import ASSET
 from .draft import Draft
 from .logs import MODE
-from .meanings import VALUES, is_running, is_yes
+from .meanings import ends_in_failure, known_statuses
 from .sample import Column, share
 from .times import unit_in
 from .words import Cue, bare
@@ -26,7 +24,7 @@ _TIME = Cue(
         "lower, operating": 0.7,
         "duration, end time": 0.6,
     },
-    f"{_UNITS} time duration failure operating installed work end reported total state",
+    f"{_UNITS} time duration failure operating installed retired work end closed reported total state",
     never="repair down upper truncation date cost",
 )
 _STATUS = Cue({"state|censored": 1.0, "event|outcome|failure": 0.9}, "flag type id failure outcome end")
@@ -41,7 +39,7 @@ _OTHER_LIFE_UNITS = "(?:kilo|mega)?cycles|revolutions|kilohours|km|kilomet(?:er|
 def fill_life(draft: Draft) -> bool:
     draft.find("time", _TIME, lambda column: not column.is_year)
     draft.find("repair_time", Cue({"repair|down": 1.0}, f"time duration {_UNITS}"))
-    draft.find("status", _STATUS, lambda column: len(column.counts) <= 12, _holds_statuses)
+    draft.find("status", _STATUS, lambda column: len(column.counts) <= 12, lambda column: 0.6 * column.is_status)
     draft.find("count", Cue({"count": 1.0}, "unit state reported"), lambda one: one.is_whole and not _is_serial(one))
     draft.find("mode", MODE, lambda column: column.is_label)
     draft.find("entry", Cue({"truncation": 1.0}, f"time life lower {_UNITS}"))
@@ -96,15 +94,6 @@ def _is_serial(column: Column) -> bool:
     return column.says("id") and column.variety == 1 and len(column.cells) > 5
 
 
-def _known_statuses(values: list[str]) -> pl.Series:
-    return is_failure(pl.Series(values, dtype=pl.String), LifeData(path="sample"), "")
-
-
-def _holds_statuses(column: Column) -> float:
-    is_few = not column.is_number and 2 <= len(column.counts) <= 4
-    return 0.6 * (is_few and set(_known_statuses(column.values)) == {True, False})
-
-
 def _find_life_unit(draft: Draft) -> None:
     column = draft["time"]
     other = re.search(_OTHER_LIFE_UNITS, bare(column.header))
@@ -138,14 +127,10 @@ def _explain_status(draft: Draft) -> None:
         draft.doubt(message, *({"failure_values": [value]} for value in sorted(column.counts)))
         return
     unknown = [
-        value for value, known in zip(column.values, _known_statuses(column.values), strict=True) if known is None
+        value for value, known in zip(column.values, known_statuses(column.values), strict=True) if known is None
     ]
-    failed = [one for one in unknown if is_yes(one) or VALUES.concepts(one) in ({"failure"}, {"corrective"})]
-    suspended = [
-        one
-        for one in unknown
-        if is_yes(one) is False or is_running(one) or VALUES.concepts(one) & {"preventive", "suspended"}
-    ]
+    meanings = dict(zip(unknown, ends_in_failure(unknown), strict=True))
+    failed, suspended = ([value for value in unknown if meanings[value] is meaning] for meaning in (True, False))
     for key, values in (("failure_values", failed), ("suspension_values", suspended)):
         if values:
             draft.guessed[key] = values

@@ -21,7 +21,7 @@ START = Cue(
         "failure|down start": 1.0,
         "failure|down": 0.9,
         "actual start": 0.85,
-        "start": 0.8,
+        "start|occurred": 0.8,
         "reported, notice|event|order|accident": 0.7,
         "basic start, work|repair": 0.65,
         "date|time|day": 0.6,
@@ -59,6 +59,7 @@ _DURATION = Cue(
 _UNIT = Cue({"duration measure|unit, measure, time unit": 1.0, "unit": 0.8}, "down failure unit")
 _TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 _MOSTLY_FILLED = 0.98
+_WEEK = 168
 
 
 def find_time(draft: Draft, role: str, cue: Cue) -> None:
@@ -104,7 +105,8 @@ def find_end(draft: Draft) -> None:
         hours = (times_of(end) - times_of(start)).dt.total_seconds() / 3600
         unit = _unit_that_agrees(column, hours)
         is_better = column.says("down failure") or not _is_timed(end)
-        if unit and share(hours.is_null() & column.numbers.is_not_null()) > 1 - _MOSTLY_FILLED:
+        # An order that is still open has no end, and a duration of 0.
+        if unit and share(hours.is_null() & (column.numbers > 0).fill_null(False)) > 1 - _MOSTLY_FILLED:
             draft.columns["duration"] = [column]
             draft.guessed["duration_unit"] = unit
         elif not unit and is_better and column.filled > 0.5 * end[0].filled and not draft.is_given("ended_at"):
@@ -113,6 +115,8 @@ def find_end(draft: Draft) -> None:
             draft.doubt(f"{message}{end[0].header!r}, which is not used.")
     if durations and not draft.has("ended_at"):
         draft.take("duration", durations)
+    if draft.has("ended_at") and draft["ended_at"].says("closed"):
+        draft.doubt(f"If {draft['ended_at'].header!r} is when the paperwork was done, the repair times are too long.")
     if draft.has("duration") and "duration_unit" not in draft.guessed:
         _find_unit(draft)
 
@@ -142,7 +146,7 @@ def _unnamed_date(column: Column) -> float:
 def _unnamed_duration(column: Column) -> float:
     """Cells such as `2 h`."""
     has_units = not column.is_number and not column.is_clock and column.looks_like(r"^\d.*[a-z]")
-    return 0.5 if has_units and not any(column.words) else 0.0
+    return 0.5 if has_units and not column.says("labour planned other meter") else 0.0
 
 
 def _median_time(columns: Sequence[Column]) -> float:
@@ -203,9 +207,12 @@ def _find_end_time(draft: Draft) -> None:
         return column.is_date and share(times_of([column]).dt.date() >= begun.dt.date()) >= 0.6
 
     def unnamed(column: Column) -> float:
-        """In a language that is not known, it is the next time after the start."""
-        is_foreign = not any(word - {"date", "time"} for word in (*column.words, *start[0].words))
-        return 0.31 * (is_foreign and column.has_clock and column.filled > 0.8)
+        """Under a header that is not understood, it is the last time that follows the start closely."""
+        is_foreign = not all(column.words) and not column.says("planned changed state")
+        if not (is_foreign and column.is_date and column.has_clock and column.filled > 0.8):
+            return 0
+        hours = cast("float", (times_of([column]) - begun).dt.total_hours().median() or 0)
+        return 0.31 + 0.05 * hours / _WEEK if 0 <= hours < _WEEK else 0
 
     draft.find("ended_at", _END, follows, unnamed)
     if draft.has("ended_at"):

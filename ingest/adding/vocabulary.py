@@ -8,7 +8,8 @@ from .words import Lexicon
 
 _THINGS = {
     "asset": "equipment equip equi eqp eqpt eq equipo equipamento equipement activo ativo actif anlage betriebsmittel "
-    "tag kks repere inventar inventory inventario patrimonio technicalobject objetotecnico objettechnique 设备",
+    "tag kks repere inventar inventory inventario patrimonio technicalobject objetotecnico objettechnique 设备 cmdbci "
+    "configurationitem",
     "machine": "mach mc maschine maquina device gerat dispositivo appareil aparato aparelho node host server engine "
     "motor moteur turbine turbina wtg wea aerogenerador aerogerador eolienne pump pumpe bomba pompe pipe main "
     "transformer trafo transformador inverter inversor onduleur wechselrichter compressor compresor kompressor "
@@ -22,16 +23,16 @@ _THINGS = {
     "unit": "einheit unidad unidade unite item object objekt objeto objet",
     "floc": "functionallocation functionalloc functlocation functloc funcloc funclocation tplnr technischerplatz "
     "technplatz techplatz ubicaciontecnica ubictecnica ubicactecnica localinstalacao locinstalacao postetechnique",
-    "site": "siteid plant werk werks iwerk swerk standort planta usine usina fabrica factory facility farm park parque "
-    "division mine",
+    "site": "siteid plant werk werks iwerk swerk standort planta usine usina fabrica factory facility farm park "
+    "parque division mine",
     "place": "location loc ort ubicacion local localizacao lieu emplacement area bereich zone zona sector setor "
     "secteur station estacion estacao building gebaude room position workcentre workcenter",
     "line": "linie linea linha ligne cell",
     "system": "sistema systeme",
     "part": "component comp komponente bauteil teil ersatzteil baugruppe componente pieza repuesto refaccion parte "
     "peca composant piece organe subsystem subsistema soussysteme subassembly assembly conjunto subconjunto "
-    "sousensemble ensemble subunit module element elemento spare oteil objectpart objektteil parteobjeto "
-    "partieobjet maintainableitem lru",
+    "sousensemble ensemble subunit module element elemento spare oteil objectpart objektteil parteobjeto partieobjet "
+    "maintainableitem lru",
     "material": "werkstoff materiau materiais",
 }
 _LABELS = {
@@ -41,9 +42,10 @@ _LABELS = {
     "type": "typ tipo art kind clase nature naturaleza natureza",
     "category": "cat kategorie categoria categorie group gruppe grupo groupe classification clasificacion "
     "classificacao",
-    "class": "klasse clase classe family familie familia famille model modell modelo modele baureihe",
-    "text": "txt texto texte description desc descr beschreibung descripcion descricao descriptif libelle kurztext "
-    "ktext qmtxt ltxa1 summary title titel titulo subject betreff asunto narrative message complaint",
+    "class": "fleet flota frota klasse clase classe family familie familia famille model modell modelo modele baureihe",
+    "text": "compterendu txt texto texte description desc descr beschreibung descripcion descricao descriptif libelle "
+    "kurztext ktext qmtxt ltxa1 summary title titel titulo subject betreff asunto narrative message complaint "
+    "discrepancy",
     "remark": "comment kommentar bemerkung comentario commentaire remarque note notiz observation observacion "
     "observacao observacoes obs detail detalle detalhe",
     "short": "brief kurz breve corto court original long",
@@ -86,9 +88,10 @@ _TIMES = {
     "remiseservice reprise retablissement",
     "closed": "close complete completed completion done out abschluss abgeschlossen erledigt fertig cierre "
     "finalizacion salida encerramento fechamento conclusao saida cloture sortie",
-    "reported": "report open opened created creation raised logged entered received occurred detected called in "
-    "gemeldet melde erfasst angelegt erstellt eingang apertura creacion reporte ingreso entrada abertura criacao "
-    "emissao ouverture declaration signalement entree",
+    "occurred": "detected",
+    "reported": "report open opened created creation raised logged entered received called in gemeldet melde erfasst "
+    "angelegt erstellt eingang apertura creacion reporte ingreso entrada abertura criacao emissao ouverture "
+    "declaration signalement entree",
     "actual": "act ist real reel reelle tatsachlich effective efectivo",
     "basic": "bsc eck extremo base",
     "planned": "plan scheduled sched target targ due required estimated est expected budget next soll geplant "
@@ -96,8 +99,8 @@ _TIMES = {
     "souhaite preventive",
     "changed": "modified updated last geandert modificado alterado modifie warranty export",
     "installed": "install installation commissioned commissioning inservice startup built build purchase purchased "
-    "acquisition acquired manufactured inbdt inbetriebnahme einbau baujahr instalacion instalacao "
-    "puestamarcha puestaservicio aquisicao miseservice",
+    "acquisition acquired manufactured inbdt inbetriebnahme einbau baujahr instalacion instalacao puestamarcha "
+    "puestaservicio aquisicao miseservice",
     "retired": "retirement decommissioned decom removed removal scrapped disposal stilllegung ausbau baja baixa "
     "retiro reforme",
     "duration": "dur elapsed dauer duracion duracao duree tiempo tempo temps",
@@ -134,13 +137,13 @@ _FIGURES = {
     "shape": "m ft",
     "lead": "delivery liefer entrega delai livraison",
     "life": "lifetime age ttf tbf timetofailure timebetweenfailures lebensdauer alter vida edad idade vie dureevie "
-    "distance uptime survival",
+    "distance uptime survival timeontest timeonwing",
     "lower": "left lastinspected",
     "upper": "right",
     "truncation": "entry",
     "censored": "censor censoring cens suspended suspension zensiert censurado censura censure",
     "outcome": "result fs ergebnis resultado resultat",
-    "population": "symbol batch lot product produkt producto produto produit",
+    "population": "design variant symbol batch lot product produkt producto produto produit",
 }
 _ACCIDENTS = {
     "accident": "acc casualty crash collision unfall unfalle accidente acidente siniestro sinistro",
@@ -165,6 +168,29 @@ _OTHERS = {
     "lieferant fabricante proveedor fornecedor marca marque fournisseur customer client cliente kunde costcenter "
     "costcentre kostenstelle centrocoste centrocosto centrocusto centrecout latitude longitude city region country "
     "address weather gap response wait waiting espera attente rate percent",
+}
+
+# Only the commonest words of Italian and Dutch.
+_NEIGHBOURS = {
+    "asset": "impianto apparecchiatura attrezzatura installatie",
+    "machine": "macchina",
+    "vehicle": "veicolo mezzo targa voertuig kenteken",
+    "part": "onderdeel ricambio",
+    "type": "soort tipologia",
+    "id": "codice",
+    "text": "descrizione omschrijving",
+    "work": "intervento manutenzione onderhoud",
+    "failure": "guasto storing",
+    "down": "fermo stilstand",
+    "cause": "oorzaak",
+    "severity": "gravita ernst",
+    "time": "ora tijd",
+    "day": "giorni dagen",
+    "start": "inizio",
+    "end": "fine eind einde",
+    "reported": "gemeld",
+    "duration": "durata duur",
+    "accident": "infortunio infortuni ongeval",
 }
 
 _PHRASES = {
@@ -192,8 +218,14 @@ _PHRASES = {
     "asset type": "eqart",
     "asset name": "eqktx",
     "failure id": "fecod",
+    "down date": "dateoff",
+    "down time": "timeoff",
+    "restored date": "dateon",
+    "restored time": "timeon",
+    "absence day": "dayslost lostdays diasperdidos ausfalltage",
     "task flag": "istask",
     "meter hour": "hourmeter horometro horimetro smu smr",
 }
 
-HEADERS = Lexicon(_THINGS | _LABELS | _RECORDS | _FAILURES | _TIMES | _FIGURES | _ACCIDENTS | _OTHERS, _PHRASES)
+_CONCEPTS = _THINGS | _LABELS | _RECORDS | _FAILURES | _TIMES | _FIGURES | _ACCIDENTS | _OTHERS
+HEADERS = Lexicon({name: f"{words} {_NEIGHBOURS.get(name, '')}" for name, words in _CONCEPTS.items()}, _PHRASES)

@@ -17,7 +17,7 @@ _TYPE = Cue(
         "type": 0.7,
         "category|class|event|work": 0.5,
     },
-    "id name text work order",
+    "id name text work order duration",
     never="asset machine vehicle unit part",
 )
 _STATE = Cue({"state": 1.0, "event|type|category|mode": 0.6}, "id name text asset machine unit operating event failure")
@@ -77,7 +77,9 @@ def find_types(draft: Draft) -> None:
             draft.take("type", planned)
             _set_types(draft, {one: "preventive" if is_yes(one) else "failure" for one in _values(draft["type"])})
         else:
-            draft.doubt("No column gives the kind of work, so every row counts as a failure.")
+            few = [one.column.header for one in draft.rank(_TYPE, lambda column: 1 < len(column.counts) <= 20)]
+            hint = f" If {some_of(few)} tells which are not, name it as `type` and list its `types`." if few else ""
+            draft.doubt(f"No column is known to give the kind of work, so every row counts as a failure.{hint}")
         return
     column = draft["type"]
     kinds = {value: kind_of_work(value) for value in _values(column)}
@@ -132,10 +134,17 @@ def _tells_types(column: Column) -> float:
         return 0
     kinds = {value: kind_of_work(value) for value in column.counts}
     told = sum(column.counts[value] for value, kind in kinds.items() if kind) / len(column.cells)
+    found = {concept for value, kind in kinds.items() if kind for concept in VALUES.concepts(value)}
+    # "Mechanical" beside "Lubrication" is a list of causes.
     is_mixed = "failure" in kinds.values() and bool({"preventive", "renewal"} & {*kinds.values()})
-    is_corrective = any("corrective" in VALUES.concepts(value) for value in kinds)
-    is_other = column.says("cause mode state text remark other person asset machine vehicle")
-    return told * (0.9 if is_mixed else 0.5 * is_corrective) * (told > 0.8 or not is_other)
+    is_mixed &= bool(found & {"failure", "corrective", "preventive"})
+    # Among causes or statuses, only one that says no more than "breakdown" sets failures apart from the rest.
+    is_generic = any(
+        len(VALUES.words(value)) == 1 and VALUES.concepts(value) & {"failure", "corrective"} for value in kinds
+    )
+    if column.says("cause mode state text remark other person asset machine vehicle"):
+        return 0.9 * told * (is_mixed and told > (0.6 if is_generic else 0.8))
+    return max(0.9 * told * is_mixed, 0.4 * ("corrective" in found and told > 0.2))
 
 
 def _suits_types(column: Column) -> float:
@@ -147,7 +156,7 @@ def _suits_types(column: Column) -> float:
     # Mechanical and electrical faults are modes, unless they stand among stops that are no faults at all.
     others = [VALUES.concepts(value) for value in column.counts if kind_of_work(value) != "failure"]
     is_trade = not any(VALUES.concepts(value) & {"corrective", "failure"} for value in column.counts)
-    return column.filled**0.5 if not is_trade or any(one - {"trade"} for one in others) else 0
+    return column.filled**0.5 if not is_trade or any(one - {"trade", "service"} for one in others) else 0
 
 
 def _set_types(draft: Draft, kinds: dict[str, str | None]) -> None:
@@ -176,7 +185,7 @@ def _running_values(column: Column) -> list[str]:
 
     if column.says("failure") and not column.says("type category text cause"):
         # An alarm that is on, or 1, is a fault.
-        ends = [value for value in values if is_yes(value) is False or VALUES.concepts(value) == {"stopped"}]
+        ends = [value for value in values if is_yes(value) is False or "stopped" in VALUES.concepts(value)]
         if len(values) == 2 and ends:
             return ends
     if running := [*filter(is_running, values)] or that_say("cleared"):
@@ -206,8 +215,8 @@ def _kinds_by_evidence(draft: Draft, values: list[str], flag: Column | None) -> 
     column, kinds = draft["type"], dict[str, str]()
     for value in (value for value in values if VALUES.concepts(value) <= {"coded"}):
         is_own = (column.categories == value).fill_null(False)
-        texts = draft["text"].cells.filter(is_own).drop_nulls().head(300) if draft.has("text") else []
-        said = pl.Series(list(map(kind_of_work, texts)), dtype=pl.String)
+        texts = (text for one in draft.columns.get("text", ()) for text in one.cells.filter(is_own).drop_nulls()[:300])
+        said = pl.Series([kind_of_work(text) for text in texts], dtype=pl.String)
         if flag and share(flag.cells.filter(is_own).is_in([*filter(is_yes, flag.counts)]).fill_null(False)) > 0.5:
             kinds[value], why = "failure", f"most of its rows have {flag.header!r} ticked"
         elif said.count() >= max(5, 0.4 * len(said)) and share(said == (kind := said.drop_nulls().mode().min())) > 0.8:

@@ -50,7 +50,7 @@ def try_source(folder: Path, kind: str, name: str, source: TableFile, settings: 
             return Trial({}, [f"As it stands, a run stops: {' '.join(str(error).splitlines()[:2])}"])
         findings = gathered(Findings, staged.values()).scan(Findings).collect()
     remarks = findings.filter(~pl.col("code").is_in(_SAID_ALREADY))["message"].to_list()
-    if (files["rows_rejected"].sum() or 0) > settings.max_rejected * files["rows_read"].sum():
+    if int(files["rows_rejected"].sum()) > settings.max_rejected * int(files["rows_read"].sum()):
         remarks.insert(0, f"A run stops while more than {settings.max_rejected:.0%} of the rows are rejected.")
     zone = source.timezone or settings.timezone
     return Trial(dict([*_account(files, windows, zone), *_failures(exposures, kind), *_accidents(accidents)]), remarks)

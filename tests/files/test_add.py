@@ -10,7 +10,7 @@ from bathtub.pipelines.cli.adding import add_source
 from bathtub.schemas.errors import DataError, ProjectError
 from bathtub.schemas.project import load_project
 
-from support import Results, bathtub, field_data
+from support import Results, bathtub
 
 SAP = """\
 Notification;Notifictn type;Notif.date;Description;Order;Equipment;Description;Functional Loc.;Description;\
@@ -86,26 +86,6 @@ def test_maximo(tmp_path, capsys):
         ("NORTH/11430", "PUMPS", "LEAK", 1120.5, *STOPS[0]),
     ]
     assert "holds 'CAN' were cancelled" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize(
-    ("file", "kind", "columns"),
-    [
-        (
-            "lanl/failures.csv",
-            "failure_logs",
-            {"asset": ("System", "nodenum"), "started_at": ("Prob Started",), "ended_at": ("Prob Fixed",)},
-        ),
-        ("excavators/work_orders.csv", "failure_logs", {"asset": ("Asset",), "started_at": ("BscStartDate",)}),
-        ("kitchener/breaks.csv", "failure_logs", {"asset": ("ASSETID",), "started_at": ("INCIDENT_DATE",)}),
-        ("phmsa/accidents.csv", "accident_reports", {"occurred_at": ("Accident Date/Time",), "loss": ("All Costs",)}),
-        ("maritime_nz/events.csv", "accident_reports", {"id": ("Event ID",), "occurred_at": ("Event Date",)}),
-    ],
-)
-def test_field_files_are_mapped_alone(tmp_path, file, kind, columns):
-    (source,) = getattr(add(tmp_path, None, file=field_data(file)), kind).values()
-    assert columns.items() <= source.columns.items()
-    assert Results(tmp_path)["source_files"]["rows_kept"].item() > 1_000
 
 
 @pytest.mark.parametrize(
@@ -203,6 +183,11 @@ def test_a_refusal_changes_nothing(tmp_path, toml, content, options, error, mess
     with pytest.raises(error, match=message):
         add(tmp_path, content, **options)
     assert (tmp_path / "bathtub.toml").read_text() == toml
+
+
+def test_a_given_header_that_the_file_lacks_is_named(tmp_path):
+    with pytest.raises(DataError, match=r"no header 'Strat'.*Did you mean 'Start'"):
+        add(tmp_path, LOG, "columns.started_at=Strat")
 
 
 @pytest.mark.parametrize("setting", ["date_order", "date_order=ydm", "colour=red", "columns=Tag", "columns.tag=Tag"])

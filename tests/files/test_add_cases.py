@@ -104,7 +104,6 @@ def test_tests_and_drills_are_no_failures(tmp_path, capsys):
     [
         ("lanl/failures.csv", {"asset": "System + nodenum", "started_at": "Prob Started", "ended_at": "Prob Fixed"}),
         ("excavators/work_orders.csv", {"asset": "Asset", "started_at": "BscStartDate", "text": "OriginalShorttext"}),
-        ("kitchener/breaks.csv", {"asset": "ASSETID", "started_at": "INCIDENT_DATE", "class": "ASSET_MATERIAL"}),
         ("phmsa/accidents.csv", {"occurred_at": "Accident Date/Time", "loss": "All Costs", "id": "Report Number"}),
         ("maritime_nz/events.csv", {"id": "Event ID", "occurred_at": "Event Date", "type": "What Happened"}),
         ("grid/insulator_string.csv", {"time": "time", "status": "event", "entry": "entry"}),
@@ -115,6 +114,14 @@ def test_field_files_are_mapped_alone(tmp_path, file, columns):
     results = added(tmp_path, field_data(file))
     assert columns.items() <= columns_of(results).items()
     assert results["source_files"]["rows_kept"].item() > 1_000
+
+
+def test_a_registers_asset_is_the_column_that_its_log_names(tmp_path):
+    results = added(tmp_path, field_data("kitchener/breaks.csv"), field_data("kitchener/mains.csv"))
+    breaks = results.project.sources["breaks"]
+    assert (breaks.columns["asset"], breaks.columns["started_at"]) == (("ASSETID",), ("INCIDENT_DATE",))
+    expected = {"asset": ("WATMAINID",), "class": ("MATERIAL",), "size": ("Shape__Length",)}
+    assert expected.items() <= breaks.register_.columns.items()
 
 
 def test_the_excavators_get_what_a_plan_needs(tmp_path):

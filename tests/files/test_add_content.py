@@ -160,6 +160,52 @@ def test_a_header_that_is_renamed_between_sheets(tmp_path):
     assert (roles(proposal)["duration"], proposal.rows) == ({"first_of": ["Min Delay", "Delay"]}, 2)
 
 
+def test_causes_that_sound_like_services_are_failures(tmp_path):
+    causes = ("Lubrication", "Lack of cleaning", "Mechanical", "Filter blocked")
+    keys = proposed(tmp_path, table("Asset;Date;Cause", lambda n, at: (n % 3, at, causes[n % 4]))).keys
+    assert keys.keys() == {"path", "columns"}
+    assert keys["columns"]["mode"] == ["Cause"]
+
+
+def test_a_reason_that_is_only_a_breakdown_or_a_service_is_the_type(tmp_path):
+    def row(n, at):
+        return n % 3, at, ("Avería", "Revisión", "Avería", "Otro")[n % 4], ("Frenos", "Puertas", "Motor", "")[n % 4]
+
+    proposal = proposed(tmp_path, table("Matrícula;Fecha;Motivo;Grupo", row))
+    assert (proposal.keys["types"]["failure"], roles(proposal)["part"]) == (["Avería"], "Grupo")
+
+
+def test_the_zero_duration_of_an_open_order_is_no_repair_time(tmp_path):
+    text = table(
+        "Asset;Start;End;Duration", lambda n, at: (1, at, *((at + timedelta(hours=2), 2) if n % 5 else ("", 0)))
+    )
+    assert roles(proposed(tmp_path, text)) == {
+        "asset": "Asset",
+        "started_at": "Start",
+        "ended_at": "End",
+        "duration": [],
+    }
+
+
+def test_the_log_of_one_ship_is_about_its_machines(tmp_path):
+    text = table("Vessel;Component Name;Date", lambda n, at: ("Star", f"Ballast pump No.{n % 4}", at))
+    assert roles(proposed(tmp_path, text))["asset"] == "Component Name"
+
+
+def test_a_life_test_with_dates_is_life_data(tmp_path):
+    def row(n, at):
+        return f"S{n}", f"Rig {n % 4}", at, 900 + n, "Failed" if n % 3 else "Runout"
+
+    proposal = proposed(tmp_path, table("Specimen;Station;Test start;Cycles completed;Outcome", row))
+    assert (proposal.kind.name, proposal.keys["suspension_values"]) == ("life_data", ["Runout"])
+
+
+def test_costs_are_added_unless_one_is_their_total(tmp_path):
+    for last, expected in ((30, "Invoiced cost"), (4, ["Labour cost", "Parts cost", "Invoiced cost"])):
+        text = table("Asset;Date;Labour cost;Parts cost;Invoiced cost", lambda _, at, last=last: (1, at, 10, 20, last))
+        assert roles(proposed(tmp_path, text))["cost"] == expected
+
+
 def test_a_stop_that_runs_past_midnight_is_kept(tmp_path):
     text = "Date,Machine,From,To\n2024-01-15,A,22:30,01:00\n2024-01-18,A,08:00,09:00"
     ends = added(tmp_path, log=text)["failure_events"].sort("line")["ended_at"]
@@ -202,6 +248,7 @@ def test_side_tables_join_their_log(tmp_path):
     ("grades", "aliases"),
     [
         (["Leve", "Leve", "Grave", "Mortal"], {"slight": ["Leve"], "serious": ["Grave", "Mortal"]}),
+        (["Nulla", "Nulla", "Media", "Brutta"], {"slight": ["Nulla"], "general": ["Brutta", "Media"]}),
         (["1", "1", "2", "3"], {"slight": ["1"], "general": ["2"], "serious": ["3"]}),
         (["3", "3", "2", "1"], {"slight": ["3"], "general": ["2"], "serious": ["1"]}),
     ],
