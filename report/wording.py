@@ -124,6 +124,16 @@ def expected_failures(forecast: Row) -> str:
     return f"{number(expected, 2 if expected < 100 else 3)}{f' ({between})' if between else ''} failures"
 
 
+def expected_losses(forecast: Row) -> str:
+    """From a row of `forecasts`: a sentence on what the failures will cost, or nothing if the log does not say."""
+    losses = [
+        f"{verb} {estimate(forecast, f'expected_{name}', shown)}{unit}"
+        for name, verb, shown, unit in (("cost", "cost", number, ""), ("downtime", "cause", span, " of downtime"))
+        if forecast.get(f"expected_{name}")
+    ]
+    return f"They would {' and '.join(losses)}." if losses else ""
+
+
 def forecast_period(forecast: Row) -> str:
     """From a row of `forecasts` with its window's `observed_until`."""
     return f"the {whole(forecast['hours'] / HOURS_PER_DAY)} days after {last_day(forecast['observed_until'])}"

@@ -68,8 +68,9 @@ class Forecaster:
         parts = panel.by_class(assets.expected) + arrivals * is_recent
         classes = Outlook(own.expected[:, :-1], own.per_failure[:, :-1])
         classes = classes._replace(expected=np.where(is_recent, (classes.expected + parts) / 2, classes.expected))
-        # A class's assets cannot have more failures than the class.
-        cut = np.minimum(divide(classes.expected, parts, 1), 1).astype(np.float32)
+        # A class's assets cannot have more failures than the class, give or take the error of its estimate.
+        most = classes.expected + np.sqrt(classes.expected * classes.per_failure)
+        cut = np.minimum(divide(most, parts, 1), 1).astype(np.float32)
         for values in assets:
             values *= cut[:, panel.classes]
 

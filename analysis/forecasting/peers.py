@@ -12,7 +12,7 @@ from .horizons import Horizon, deviance, discounted, weights_of
 from .panels import Panel
 from .seasons import months_ahead
 from .series import POWER_LAW, Series
-from .spread import Outlook
+from .spread import Outlook, log_chance
 
 # The odds that an asset has left after a row, and the shape of the gamma distribution of its pace if it has not.
 _DEPARTURES = ((0.001, 10), (0.03, 3), (0.3, 3))
@@ -96,6 +96,15 @@ class Peers:
         trust = divide(fleet[:, None], fleet[:, None] + per_failure, 0) * (per_failure > 0)
         return (trust * rates + (1 - trust) * fleet[:, None]).astype(np.float32)
 
+    @property
+    def _misfits(self) -> Floats:
+        """The deviance of each prior from the assets' plain counts, which decides where the backtests say little."""
+        panel, priors = self.panel, np.array(_PRIOR_FAILURES)[:, None]
+        failures, time = panel.repeats.sum(axis=0), self._exposure.sum(axis=0)
+        due = time * divide(panel.by_class(failures), panel.by_class(time), 0)[panel.classes]
+        fits = log_chance(failures[self.tried], priors, np.maximum(due[self.tried], 1e-9) / priors).sum(axis=1)
+        return 2 * (fits.max() - fits) + np.log(priors[:, 0] / 3) ** 2 / 4
+
     @cached_property
     def _choice(self) -> tuple[tuple[float, int], Floats, Floats]:
         """The best odds of leaving; and for each half-life its best prior and its weight."""
@@ -105,7 +114,7 @@ class Peers:
         observed, ahead = (horizon.ahead(v[:, tried])[origins] for v in (panel.repeats, self._exposure))
         weights = horizon.weights[origins, None] * self._is_known[origins][:, tried]
         own = [discounted(panel.repeats[:, tried], half_life)[origins] for half_life in _HALF_LIVES]
-        errors = np.zeros((len(_DEPARTURES), len(_HALF_LIVES), len(_PRIOR_FAILURES)))
+        errors = np.tile(self._misfits, (len(_DEPARTURES), len(_HALF_LIVES), 1))
         for departure, of_departure in zip(_DEPARTURES, errors, strict=True):
             presence = self._presence(*departure)
             series, exposure = self._classes(presence)
@@ -114,9 +123,7 @@ class Peers:
             for half_life, failures, scores in zip(_HALF_LIVES, own, of_departure, strict=True):
                 due = discounted(usual, half_life)[origins]
                 forecasts = (average * ahead * (prior + failures) / (prior + due) for prior in _PRIOR_FAILURES)
-                scores[:] = [(weights * deviance(observed, expected)).sum() for expected in forecasts]
-        # Where the backtests say little, a middling prior is the safest.
-        errors += np.log(np.divide(_PRIOR_FAILURES, 3)) ** 2 / 2
+                scores += [(weights * deviance(observed, expected)).sum() for expected in forecasts]
         best = int(errors.min(axis=(1, 2)).argmin())
         priors = np.array(_PRIOR_FAILURES)[errors[best].argmin(axis=1)]
         return _DEPARTURES[best], priors, weights_of(errors[best].min(axis=1), np.array([1.0, 2, 4]))

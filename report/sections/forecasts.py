@@ -1,20 +1,31 @@
 """A log's failures over time, and those to come."""
 
 from ...schemas.tables.trends import SIGNIFICANCE
+from ...schemas.units import HOURS_PER_DAY
 from ..cautions import explained, joined, of_trend
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
 from ..layout import Figure, Listing, panel
-from ..numbers import day, number, whole
+from ..numbers import counted, day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
 from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
-from ..wording import expected_failures, forecast_doubt, forecast_period
+from ..wording import expected_failures, expected_losses, forecast_doubt, forecast_period
 
 _STEPS = 120
 _MOST_CHECKED = 6
 _MEMBERS = {"all": "", "class": " AND class = $population", "asset": " AND asset = $population"}
 _VERDICTS = {"worsening": "Failures are coming more often.", "improving": "Failures are coming less often."}
+_BASES = {
+    "constant_rate": ", going by the average rate",
+    "power_law": ", going by the trend",
+    "recent_rate": ", going by the recent rate",
+    "shrunk_rate": ", going by its own and its peers' average rates",
+    "class_power_law": ", going by its class's trend",
+    "shrunk_recent_rate": ", going by its own and its peers' recent rates",
+    "fallen_silent": ", as it has probably left service",
+    "present_ages": ", going by the ages of the units",
+}
 
 
 def outlook(reader: Reader, population: Row) -> list[str]:
@@ -39,7 +50,19 @@ def outlook(reader: Reader, population: Row) -> list[str]:
     if row["expected_failures"] is None:
         return [trend, f"There is no forecast: {explained(row['status'])}."]
     doubt = f", but {doubt}" if (doubt := forecast_doubt(row)) else ""
-    return [trend, f"Expect {expected_failures(row)} in {forecast_period(row)}{doubt}."]
+    basis = _BASES.get(row["model"].removeprefix("seasonal_"), "") + " and the season" * ("seasonal_" in row["model"])
+    return [trend, f"Expect {expected_failures(row)} in {forecast_period(row)}{basis}{doubt}.", expected_losses(row)]
+
+
+def from_ages(reader: Reader, population: Row) -> list[str]:
+    """A sentence on the failures to come among the suspensions of life data."""
+    rows = reader.query("FROM forecasts WHERE $POPULATION AND status = 'ok' ORDER BY hours DESC LIMIT 1", population)
+    return [
+        f"If the {counted(row['units'], 'unit')} still working stay in service, expect {expected_failures(row)} among "
+        f"them in {whole(row['hours'] / HOURS_PER_DAY)} days."
+        for row in rows
+        if not row["is_extrapolated"]
+    ]
 
 
 @panel("Failures so far, and the forecast", asset="forecasts")

@@ -60,6 +60,7 @@ def study(reader: Reader, population: Row) -> Study:
         sentences += [*forecasts.outlook(reader, population), _about_modes(reader, population)]
         panels += [forecasts.cumulative(reader, population), _availability(reader, population)]
         return Study(sentences, [*panels, fits_table(reader, life)])
+    sentences += forecasts.from_ages(reader, population)
     repair = reader.query("FROM fits WHERE $POPULATION AND measure = 'repair' AND is_selected", population).first
     if repair := repair and in_own_unit(reader, repair):
         panels += life_charts.of_repairs(reader, repair)

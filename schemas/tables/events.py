@@ -131,13 +131,6 @@ class ModeCounts(ClassTable, Gathered, Unpublished, key="source class asset mode
     cost: float = optional("Their summed cost.")
 
 
-class ClassGaps(ClassTable, Unpublished, key="source class"):
-    """One row per class with rows in a failure log: the long silences at the ends of its observation period."""
-
-    silent_before: datetime = optional("The day of its first row, if that comes implausibly late.")
-    silent_after: datetime = optional("The day of its last row, if that comes implausibly early.")
-
-
 class RecordedCycles(ClassTable, Gathered, Unpublished, key="source position"):
     """One row per pair of a running time and the repair after it, in life data."""
 
