@@ -16,6 +16,7 @@ _LOG_SHAPES = np.arange(-8, 10) * _SPACING
 _PRIOR_SPREAD = 1.0
 # A shorter rise or fall may be a season, or teething.
 _FEWEST_STEPS = 12
+_FEWEST_EVENTS = 4
 _MISFIT = 0.001
 
 
@@ -102,7 +103,8 @@ class Ageing:
         expected = worn * divide(self.counts.sum(axis=0), worn.sum(axis=0), 0)
         steps = (np.cumsum(self.counts, axis=0) > 0).sum(axis=0)
         misfit = ((self.counts - expected) ** 2 / np.maximum(expected, 1)).sum(axis=0)
-        is_sound = (steps >= _FEWEST_STEPS) & (chdtrc(np.count_nonzero(expected, axis=0), misfit) > _MISFIT)
+        is_enough = (steps >= _FEWEST_STEPS) & (self.counts.sum(axis=0) >= _FEWEST_EVENTS)
+        is_sound = is_enough & (chdtrc(np.count_nonzero(expected, axis=0), misfit) > _MISFIT)
         return np.where(is_sound, height[-1] + np.log(np.sqrt(variance[-1]) * _SPACING / _PRIOR_SPREAD), -np.inf)
 
     def growth(self, horizon: Horizon) -> tuple[Floats, Floats]:

@@ -151,13 +151,14 @@ class Panel:
     def _bears_out(self, shapes: Floats) -> NDArray[np.bool_]:
         """Whether single assets follow the shape of each of `totals`, which assets that come and go can feign."""
         births = np.minimum.reduceat(self.births, self.firsts)
-        ages, failures = np.arange(len(self.counts))[:, None] - births, self.repeats.sum(axis=0)
+        ages = np.arange(len(self.counts))[:, None] - births
+        failures, time = self.repeats.sum(axis=0), self.exposure.sum(axis=0)
 
         def gains(shape: Floats) -> Floats:
             """Each class's log-likelihood over a constant rate's, given each asset's count."""
             worn = wear(ages, 1, shape)
-            worn /= worn.max(axis=0)
-            means = divide((self.exposure * worn[:, self.classes]).sum(axis=0), self.exposure.sum(axis=0), 1)
+            worn = np.maximum(worn / worn.max(axis=0), 1e-30).astype(np.float32)
+            means = divide(np.einsum("ta,ta->a", self.exposure, worn[:, self.classes]), time, 1)
             own = (self.by_class(self.repeats) * np.log(worn)).sum(axis=0) - self.by_class(failures * np.log(means))
             # Known ages tell new assets from old ones by themselves.
             return own * (np.maximum.reduceat(self.births, self.firsts) == births)

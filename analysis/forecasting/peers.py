@@ -77,7 +77,7 @@ class Peers:
 
     def _presence(self, odds: float, shape: int) -> Floats:
         """At each origin, the chance that the asset is in service (the BG/NBD model of Fader, Hardie and Lee, 2005)."""
-        return 1 / (1 + odds * ((1 + np.minimum(self._overdue, 1e4) / shape) ** shape - 1))
+        return 1 / (1 + odds * (np.exp(shape * np.log(1 + np.minimum(self._overdue, 1e4) / shape)) - 1))
 
     def _classes(self, presence: Floats) -> tuple[Series, Floats]:
         """The classes' failures for a unit in service, and what an average one would have had in each asset's place."""
