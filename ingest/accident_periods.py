@@ -13,7 +13,7 @@ from ..schemas.tables.events import Windows
 from ..schemas.units import MICROSECONDS_PER_HOUR
 from .reading import Reading
 from .rows import Rows
-from .window import Window
+from .window import Window, stray_days
 
 _ENOUGH_TO_SHOW_A_WINDOW = 20
 
@@ -59,6 +59,7 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
     start, end = window.closed_over(*_ends(dates), reading)
     if (window.start and window.end) or not has_rates:
         return start, end
+    _note_stray_dates(dates, window, reading)
     local = dates.dt.replace_time_zone("UTC").dt.convert_time_zone(reading.timezone)
     if "has_only_year" in rows.frame.columns and 2 * rows.kept["has_only_year"].sum() >= rows.kept.height > 0:
         new_years = pl.concat([local[:1], local[-1:].dt.offset_by("1y")]).dt.truncate("1y")
@@ -89,6 +90,20 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
     message = f"The window, {start:%Y-%m-%d} to {end:%Y-%m-%d}, {doubt}. Set `from` and `until`."
     reading.note("window_from_data", message, severity)
     return start, end
+
+
+def _note_stray_dates(dates: pl.Series, window: Window, reading: Reading) -> None:
+    """Unlike a log's stray row, an accident is kept: it may be the one with the deaths."""
+    days = dates.dt.truncate("1d").unique().sort()
+    for given, key, inward in ((window.start, "from", days), (window.end, "until", days.reverse())):
+        if given is None and (count := stray_days(inward)):
+            gap = abs(inward[count] - inward[count - 1]).days
+            message = (
+                f"The window is stretched to {inward[0]:%Y-%m-%d}, across {gap:,} days with no accident. If the "
+                "register does not cover them, its rates are too low and its trend is false. Mend the date, or set "
+                f"`{key}`."
+            )
+            reading.note("stray_accidents", message)
 
 
 def _years(start: datetime, end: datetime, reading: Reading) -> pl.DataFrame:

@@ -60,7 +60,7 @@ def stray_rows(rows: Rows, window: Window, reading: Reading) -> pl.Expr:
     days = rows.frame.lazy().filter(is_read).select(day).unique().collect().to_series().drop_nulls().sort()
     is_stray = pl.lit(False)
     for given, key, inward in ((window.start, "from", days), (window.end, "until", days.reverse())):
-        if given is None and (count := _stray_days(inward)):
+        if given is None and (count := stray_days(inward)):
             is_stray |= day.is_in(inward.head(count).implode()).fill_null(False)
             message = (
                 f"The rows of {', '.join(inward.head(count).dt.strftime('%Y-%m-%d'))} lie "
@@ -71,7 +71,7 @@ def stray_rows(rows: Rows, window: Window, reading: Reading) -> pl.Expr:
     return is_stray
 
 
-def _stray_days(inward: pl.Series) -> int:
+def stray_days(inward: pl.Series) -> int:
     """How many of the first days lie before the longest gap, if at the pace of the rest that gap is no chance."""
     gaps = inward.diff().drop_nulls().abs().to_list()
     for count in range(min(_MOST_STRAY_DAYS, len(gaps) // 10), 0, -1):

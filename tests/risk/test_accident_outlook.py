@@ -125,3 +125,13 @@ def test_tallies_without_dates_keep_their_rate_and_their_severities_add_up(tmp_p
 )
 def test_tiny_registers_have_a_status(tmp_path, keys, rows, status):
     assert forecast(register(tmp_path, keys, rows))["status"] == status
+
+
+def test_a_mistyped_year_is_kept_and_pointed_out(tmp_path):
+    rows = "occurred_at\n1919-03-04\n" + "".join(
+        f"{2018 + n // 12}-{n % 12 + 1:02}-{n % 27 + 1:02}\n" for n in range(60)
+    )
+    results = register(tmp_path, SOURCE, rows)
+    assert results["accidents"].height == 61
+    assert "1919-03-04" in results["findings"].filter(code="stray_accidents")["message"].item()
+    assert "stray_accidents" not in register(tmp_path, SOURCE + "from = 1919-01-01", rows)["findings"]["code"]
