@@ -144,7 +144,7 @@ def worsening_accidents(rates: pl.DataFrame) -> list[Finding]:
             "trend",
             row["source"],
             f"The rate of {row['severity']} accidents is rising (Laplace {row['laplace']:.2f}, p = "
-            f"{row['p_value']:.2g}), so its average over the window understates today's. Plan with accident_forecasts.",
+            f"{row['p_value']:.2g}). Plan with accident_forecasts, not with its average over the window.",
         )
         for row in rising.unique("source", keep="first", maintain_order=True).iter_rows(named=True)
     ]
