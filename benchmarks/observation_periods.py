@@ -9,15 +9,18 @@ from bathtub.analysis.fleet.observation import active_periods
 
 START, WINDOW = datetime(2020, 1, 1), timedelta(days=5 * 365)
 # Assets, mean rows an asset, the gamma shape of their rates, and the shares that repeat a row, enter and leave.
+# A repeat comes within two days, or within a month where rows come in bunches.
 FLEETS = {
     "Always in service": (200, 20, 1e6, 0, 0, 0),
     "Always in service, sparse": (500, 1, 1e6, 0, 0, 0),
     "Always in service, unlike assets": (300, 5, 0.5, 0, 0, 0),
     "Always in service, sparse, with repeat orders": (500, 2, 1, 0.3, 0, 0),
+    "Always in service, in bunches": (300, 3, 1e6, 1, 0, 0),
     "Always in service, five assets": (5, 10, 2, 0, 0, 0),
     "All enter late": (200, 10, 1e6, 0, 1, 0),
     "Half enter late, unlike assets": (200, 10, 2, 0, 0.5, 0),
     "Half enter late, half leave early": (200, 10, 1e6, 0, 0.5, 0.5),
+    "All enter late, in bunches": (200, 10, 1e6, 1, 1, 0),
     "All enter late, 30 rows an asset": (200, 30, 1e6, 0, 1, 0),
 }
 
@@ -32,7 +35,8 @@ def rate_ratios(name: str, seed: int) -> tuple[float, float]:
     asset = np.repeat(np.arange(assets), counts)
     share = start[asset] + length[asset] * random.random(len(asset))
     again = np.flatnonzero(random.random(len(asset)) < repeated)
-    asset, share = np.r_[asset, asset[again]], np.r_[share, share[again] + random.uniform(0, 1e-3, len(again))]
+    delay = random.uniform(0, 1 / 60 if "bunches" in name else 1e-3, len(again))
+    asset, share = np.r_[asset, asset[again]], np.r_[share, share[again] + delay]
     log = pl.DataFrame({"asset": asset, "share": share}).with_columns(started_at=START + pl.col("share") * WINDOW)
     periods = pl.DataFrame({"asset": np.arange(assets)}).with_columns(start=START, end=START + WINDOW)
     found = active_periods(periods, log.lazy().with_columns(ended_at="started_at"))

@@ -19,6 +19,7 @@ _LARGE_GAP = 0.2
 _CHANCE_OF_A_SEASON = 0.02
 # An asset's pace is taken from so few rows that slow ageing does not pass for a sudden start.
 _GAPS_OF_PACE = 12
+_INNER_MOMENTS, _MOST_EVIDENCE = (1 / 3, 1 / 2), 10
 # Holidays make shorter gaps common, and rows within a week may be one job. Both shrink with a short window.
 _SHORTEST_GAP, _ONE_JOB = timedelta(days=21), timedelta(days=7)
 
@@ -51,6 +52,7 @@ def _is_too_long(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) ->
     )
     if not _discoveries(tested["chance"]).any():
         return pl.repeat(False, assets.height, eager=True)
+    bunching = _bunching(assets, rows, is_start=is_start)
     # A closer look can only raise a chance, so the other assets need none.
     time = pl.col("started_at").sort(descending=not is_start)
     jobs = time.filter(((time - time.first()).abs() / pl.col("job").first()).floor().is_first_distinct())
@@ -70,9 +72,35 @@ def _is_too_long(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) ->
     is_usual = (gap <= pl.col("longest")) & (inner < _CHANCE_OF_A_SEASON)
     close = pl.when(is_usual).then(1).otherwise(_chance(pl.col("busy"), pl.col("near")))
     looked = tested.join(closer.collect(), on="asset", how="left", maintain_order="left")
-    chances = looked.select(pl.when(is_tested).then(pl.max_horizontal("chance", close))).to_series()
+    chances = looked.select(pl.when(is_tested).then(pl.max_horizontal("chance", close) ** (1 / bunching))).to_series()
     is_large = looked.select(gap > _LARGE_GAP * (pl.col("last") - pl.col("first"))).to_series()
     return _discoveries(chances) & (is_large | (chances < _FLEET_CHANCE))
+
+
+def _bunching(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) -> float:
+    """How many times too strong the test's evidence is, where rows come in bunches: at least 1.
+
+    The test is repeated from moments inside the log, on the assets whose rows on both sides show them in service. At a
+    steady pace the mean of −ln(chance) would be 1 there (the genomic control of Devlin and Roeder, 1999).
+    """
+    first, last, time = pl.col("first"), pl.col("last"), pl.col("started_at")
+    shares = _INNER_MOMENTS if is_start else [1 - share for share in _INNER_MOMENTS]
+    inner = pl.concat(
+        assets.select("asset", "first", "last", "job", moment=first.min() + (last.max() - first.min()) * share)
+        for share in shares
+    ).filter(first < pl.col("moment"), last > pl.col("moment"))
+    away = (time - pl.col("moment")) * (1 if is_start else -1)
+    beyond = (
+        rows.join(inner.lazy(), on="asset")
+        .filter(away > timedelta())
+        .group_by("asset", "moment", "job")
+        .agg(gap=away.min(), busy=away.max() - away.min(), gaps=pl.len() - 1)
+        .filter(pl.col("busy") > timedelta())
+        .sort("asset", "moment")
+    )
+    evidence = (-_chance(pl.col("busy"), pl.col("gaps")).log()).clip(0, _MOST_EVIDENCE)
+    sure = evidence.mean() - evidence.std() / pl.len().sqrt()
+    return beyond.select(sure.fill_null(1).clip(1)).collect().item()
 
 
 def _chance(busy: pl.Expr, gaps: pl.Expr) -> pl.Expr:
