@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ..analysis.frames import ratio
-from ..analysis.parts.meters import backward_share, judge_readings, paces, usage_at
+from ..analysis.parts.meters import judge_readings, paces, runs_backwards, usage_at
 from ..analysis.poisson import with_rate
 from ..analysis.populations import KEY, LEVELS, at_level
 from ..schemas.findings import Finding
@@ -16,11 +16,11 @@ from ..schemas.tables.findings import Findings
 from ..schemas.tables.parts import AssetUsages, MeterReadings, UsageRates
 from .engine.steps import table_asset
 
-# Slips make a few readings fall. A column that falls this often is no running total.
-_MOST_BACKWARD, _FEWEST_BACKWARD = 0.35, 3
 _PASSED_OVER = {
     "blank": "blank",
     "zero": "zero",
+    "stale": "unchanged although the asset went on failing",
+    "unusable": "on a meter that mostly runs backwards",
     "outlier": "out of line with their neighbours",
     "restart": "after a jump or a replaced meter",
 }
@@ -54,15 +54,11 @@ def _read(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     units = {name: log.meter_unit for name, log in logs.items() if log.columns.get("meter")}
     real = assets.filter(pl.col("source").is_in(list(units)), ~pl.col("is_placeholder"))
-    rows = events.select("source", "class", "asset", "started_at", "meter", "file", "line")
+    rows = events.select("source", "class", "asset", "started_at", "type", "meter", "file", "line")
     readings = judge_readings(
         rows.join(real.lazy(), on=["source", "asset"], how="semi", maintain_order="left").collect()
     )
-    share = pl.col("share")
-    falling = backward_share(readings).filter(
-        share > _MOST_BACKWARD, (share * pl.col("steps") >= _FEWEST_BACKWARD) | (share == 1)
-    )
-    is_unusable = pl.col("source").is_in(falling["source"].implode())
+    is_unusable = runs_backwards(readings)
     readings = readings.with_columns(
         pl.when(~is_unusable).then("usage"), status=pl.when(is_unusable).then(pl.lit("unusable")).otherwise("status")
     )
@@ -81,7 +77,7 @@ def _findings(readings: pl.DataFrame, usages: pl.DataFrame) -> Iterator[Finding]
         own = usages.filter(source=source)
         if own.is_empty():
             why = "mostly runs backwards" if "unusable" in rows["status"] else "has no two readings of one asset"
-            remedy = "Check that `columns.meter` names a running total, and that the dates are right."
+            remedy = "Check the dates, that `columns.meter` is a running total, and that `types` keeps its rows."
             yield Finding("unusable_meter", source, f"The meter {why}, so part lives are in hours. {remedy}")
             continue
         odd = rows.filter(pl.col("status") != "ok").sort(pl.col("status") == "blank", "file", "line")

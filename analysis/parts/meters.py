@@ -7,8 +7,11 @@ from ..fleet.outages import ASSET, hours_between
 # A step is believed if it is no steeper than this many times the asset's usual pace, with a week to spare.
 _FASTEST, _SLACK_HOURS = 4, 168
 _FEWEST_OWN_STEPS = 3
+_STALE_HOURS = 72
 _RECENT_HOURS = 180 * 24
 _PASSES = 2
+# Slips make a few readings fall. A column that falls this often is no running total.
+_MOST_BACKWARD, _FEWEST_BACKWARD = 0.35, 3
 
 _READING, _HOURS = pl.col("meter"), pl.col("hours")
 
@@ -26,14 +29,18 @@ def _is_plausible(earlier: int, later: int) -> pl.Expr:
 def judge_readings(readings: pl.DataFrame) -> pl.DataFrame:
     """Adds `status` and, to the readings that are believed, `usage` since the asset's first.
 
-    `readings` has `source`, `class`, `asset`, `started_at` and `meter`. The status is `ok`, `blank`, `zero`, `outlier`
-    if the readings around it agree without it, or `restart` if it does not follow from the one before. Across a restart
-    the asset is taken to have kept its pace.
+    `readings` has `source`, `class`, `asset`, `started_at`, `type` and `meter`. The status is `ok`, `blank`, `zero`,
+    `stale` if it repeats an earlier one although the asset went on failing, `outlier` if the readings around it agree
+    without it, or `restart` if it does not follow from the one before. Across a restart the asset is taken to have kept
+    its pace.
     """
     rows = readings.sort(*ASSET, "started_at", "meter").with_columns(
         row=pl.int_range(pl.len()), unit=pl.struct(ASSET).rle_id(), hours=pl.col("started_at").dt.epoch("s") / 3600
     )
-    good = _with_pace(rows.filter(_READING > 0))
+    good = rows.filter(_READING > 0).with_columns(run=pl.struct("unit", "meter").rle_id())
+    repeated = good.filter(_HOURS - _HOURS.first().over("run") > _STALE_HOURS)
+    stale = repeated.filter((pl.col("type") == "failure").any().over("run"))["row"]
+    good = _with_pace(good.remove(pl.col("row").is_in(stale.implode())))
     for _ in range(_PASSES):
         good = good.remove(_is_outlier())
         # Two slips in a row hide each other.
@@ -49,6 +56,7 @@ def judge_readings(readings: pl.DataFrame) -> pl.DataFrame:
         status=pl.when(~pl.col("is_followed")).then(pl.lit("restart")).otherwise(pl.lit("ok")),
     )
     unread = pl.when(_READING.is_null()).then(pl.lit("blank")).when(_READING <= 0).then(pl.lit("zero"))
+    unread = unread.when(pl.col("row").is_in(stale.implode())).then(pl.lit("stale"))
     return (
         rows.join(judged, on="row", how="left", maintain_order="left")
         .with_columns(status=pl.coalesce("status", unread, pl.lit("outlier")))
@@ -72,10 +80,14 @@ def _is_outlier() -> pl.Expr:
     return (score > _other(score, 1).fill_null(-1)) & (score >= _other(score, -1).fill_null(-1))
 
 
-def backward_share(readings: pl.DataFrame) -> pl.DataFrame:
-    """For each source, the `share` of the changes between an asset's readings that are downward."""
-    steps = readings.filter(_READING > 0).with_columns(step=_READING.diff().over(ASSET)).filter(pl.col("step") != 0)
-    return steps.group_by("source").agg(steps=pl.len(), share=(pl.col("step") < 0).mean())
+def runs_backwards(readings: pl.DataFrame) -> pl.Series:
+    """For each of the readings, in order, whether its log's meters, or its asset's, fall too often to be totals."""
+    step = _READING.diff().over(ASSET)
+    read = readings.with_row_index().filter(_READING > 0).with_columns(falls=pl.when(step != 0).then(step < 0))
+    share, is_often = pl.mean("falls"), pl.sum("falls") >= _FEWEST_BACKWARD
+    of_log = (((share > _MOST_BACKWARD) & is_often) | (share == 1)).over("source")
+    backward = read.filter(of_log | ((share > 0.5) & is_often).over(ASSET))
+    return pl.repeat(False, readings.height, eager=True).scatter(backward["index"], True)
 
 
 def paces(assets: pl.DataFrame, believed: pl.DataFrame) -> pl.DataFrame:

@@ -54,3 +54,24 @@ def test_a_meter_that_runs_backwards_leaves_lives_in_hours(tmp_path):
     assert results["part_fits"]["time_unit"].item() == "hours"
     assert results["part_lifetimes"].filter(ended_by="failure")["time"].to_list() == [500] * 11
     assert results["usage_rates"].is_empty()
+
+
+def test_a_reading_that_was_only_copied_from_the_last_order_is_passed_over(tmp_path):
+    results = truck(tmp_path, TRUE[:3] + [TRUE[2]] * 2 + TRUE[5:9] + [TRUE[8]] * 3)
+    assert results["meter_readings"]["status"].to_list().count("stale") == 5
+    assert results["part_lifetimes"].filter(ended_by="failure")["time"].to_list() == pytest.approx([1000] * 11)
+
+
+def test_a_parked_assets_unchanged_readings_are_believed(tmp_path):
+    log = "".join(f"T1,{at(500 * step)},{'CM' if step < 9 else 'PM'},tyre,{TRUE[min(step, 8)]}\n" for step in range(12))
+    results = Results(tmp_path, LOG + METER, {"log.csv": "asset,started_at,type,part,km\n" + log})
+    assert results["asset_usages"]["usage"].item() == 8000
+
+
+def test_one_meter_that_runs_backwards_spares_the_others(tmp_path):
+    meters = {"T1": TRUE, "T2": TRUE, "T3": TRUE, "T4": TRUE[::-1]}
+    log = "".join(f"{name},{at(500 * step)},CM,tyre,{km}\n" for name in meters for step, km in enumerate(meters[name]))
+    results = Results(tmp_path, LOG + METER, {"log.csv": "asset,started_at,type,part,km\n" + log})
+    message = row_of(results.of_groups("findings", "data"), code="meter_readings")["message"]
+    assert "12 on a meter that mostly runs backwards" in message
+    assert set(results["part_lifetimes"]["asset"]) == {"T1", "T2", "T3"}
