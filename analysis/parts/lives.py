@@ -13,9 +13,30 @@ _REWORK_EDGES = np.array([0, 6, 12, 24, 48, 72, 120, 168, 240, 336], dtype=np.fl
 _MOST_OF_A_LIFE = 1 / 8
 _CHANCE_OF_AN_EXCESS, _ERRORS_OF_SHAPE = 0.01, 1.645
 _CHANCE_OF_A_SILENCE = 0.005
+_ORDERS_OF_A_CARRIER = 3
 PLANNED_AGES = 11
 
 _IS_FIRST = pl.col("slot").ne_missing(pl.col("slot").shift())
+
+
+def carried(slots: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
+    """The slots whose asset has the part, with `is_named` if an order says so.
+
+    Where a part's orders are frequent on some assets and far more have none than one, the class mixes unlike machines.
+    Both frames have `population` and `carrier`; `slots` has `units`, `start` and `end`, and `orders` has `clock`.
+    """
+    key, span = ("population", "carrier"), pl.col("end") - pl.col("start")
+    # A burst of orders counts once.
+    tenth = (10 * (pl.col("clock") - pl.col("start")) / span).floor()
+    busy = orders.join(slots, on=key).group_by(key).agg(tenths=tenth.n_unique())
+    is_named = pl.col("tenths").is_not_null()
+    usual, usual_span = (value.filter(is_named).median().over("population") for value in (pl.col("tenths"), span))
+    is_due = usual * (span / usual_span).clip(0, 1) >= _ORDERS_OF_A_CARRIER
+    none, one = (
+        (pl.col("units") * (is_due & has)).sum().over("population") for has in (~is_named, pl.col("tenths") == 1)
+    )
+    rows = slots.join(busy, on=key, how="left", maintain_order="left").with_columns(is_named=is_named)
+    return rows.remove(~is_named, is_due, none > 3 * one + 2).drop("tenths")
 
 
 def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
@@ -116,25 +137,42 @@ def stretches(events: pl.DataFrame, slots: pl.DataFrame) -> pl.DataFrame:
     ).drop("start", "age_at_start", "pace", "blind_hours", "reworked_until", "clock")
 
 
-def unseen_use(lives: pl.DataFrame, slots: pl.DataFrame, fits: pl.DataFrame) -> pl.Series:
-    """For each stretch, the use since its asset's last row, if that asset has probably left service; else 0.
+def with_earlier_lives(lives: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
+    """Makes a part's first age unknown where its asset entered the log older than the part's scale.
 
-    It has if all its parts were too unlikely to last so long. With wear-out, this shows a silence that the pace of the
-    asset's rows does not, and a few such stretches would flatten the fit.
+    Such a part was probably replaced before the log began. Lives may be chosen by their entry without bias.
     """
-    present = lives.with_row_index().filter("is_present")
-    rows = present.select("index", "time").hstack(
-        slots.select("carrier", silence=(pl.col("end") - pl.col("seen")).clip(0))[present["slot"]]
+    is_later = (_IS_FIRST & (pl.col("entry") > fits["scale"].gather(lives["population"]))).fill_null(False)
+    return lives.with_columns(
+        pl.when(~is_later).then("entry"), time=pl.col("time") - pl.col("entry").fill_null(0) * is_later
     )
-    life = fits.select("shape", "scale", "unit_variance")[present["population"]]
+
+
+def with_silences(lives: pl.DataFrame, slots: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
+    """Explains the present lives that are too long to be chance.
+
+    `is_absent` marks a part that outlasted the whole log: its asset does not have it. `unseen` is the use since the
+    asset's last row if its other parts were together too unlikely to last since then: it has probably left service.
+    With wear-out, this shows a silence that the pace of its rows does not, and a few such would flatten the fit.
+    """
+    present = lives.select("slot", "population", "time", "entry", "is_present").with_row_index().filter("is_present")
+    silence = (pl.col("end") - pl.col("seen")).clip(0) * pl.col("is_measured")
+    rows = present.hstack(slots.select("carrier", "is_named", silence=silence)[present["slot"]]).hstack(
+        fits.select("shape", "scale", "unit_variance")[present["population"]]
+    )
+    theta, bar = pl.col("unit_variance").clip(1e-6), -np.log(_CHANCE_OF_A_SILENCE)
     before, after = (
-        (age.clip(0) / pl.col("scale")) ** pl.col("shape")
+        (theta * (age.clip(0) / pl.col("scale")) ** pl.col("shape")).log1p() / theta
         for age in (pl.col("time") - pl.col("silence"), pl.col("time"))
     )
-    theta = pl.col("unit_variance").clip(1e-6)
-    worn = ((theta * after).log1p() - (theta * before).log1p()) / theta
-    left = rows.hstack(life).filter(worn.sum().over("carrier") > -np.log(_CHANCE_OF_A_SILENCE))
-    return pl.zeros(lives.height, eager=True).scatter(left["index"], left["silence"])
+    # A part that was already too old at the last row was replaced unrecorded, and says nothing of the silence.
+    worn = pl.when("is_named", before < bar).then(after - before)
+    left = rows.filter(worn.sum().over("carrier") > bar)
+    absent = rows.filter(~pl.col("is_named"), pl.col("entry").is_null(), after > bar)
+    return lives.with_columns(
+        unseen=pl.zeros(lives.height, eager=True).scatter(left["index"], left["silence"]),
+        is_absent=pl.repeat(False, lives.height, eager=True).scatter(absent["index"], True),
+    )
 
 
 def planned_ages(lives: pl.DataFrame) -> pl.DataFrame:
@@ -143,7 +181,7 @@ def planned_ages(lives: pl.DataFrame) -> pl.DataFrame:
     They are quantiles of Kaplan and Meier's estimate, to which every other end of a life is a suspension. Those that
     the estimate never reaches are infinite.
     """
-    is_planned = pl.col("ended_by") == "renewal"
+    is_planned = pl.col("ended_by").is_in(["renewal", "overhaul"])
     planning = lives.select("population", "time", "count", is_planned=is_planned).filter(
         pl.col("is_planned").any().over("population")
     )

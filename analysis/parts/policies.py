@@ -22,9 +22,9 @@ _DRAWS = 101
 
 
 @quietly
-def frailty_strata(variance: Floats, count: int = _STRATA) -> Floats:
-    """For each population, the mean frailty in each of `count` equal shares of its units, over the median unit's."""
-    shape = 1 / variance[:, None]
+def frailty_strata(variance: Floats) -> Floats:
+    """For each population, the mean frailty in each of some equal shares of its units, over the median unit's."""
+    shape, count = 1 / variance[:, None], _STRATA if variance.any() else 1
     means = count * np.diff(gammainc(shape + 1, gammaincinv(shape, np.linspace(0, 1, count + 1))))
     return np.where(variance[:, None] > 0, means / median_frailty(variance)[:, None], 1.0)
 
@@ -84,7 +84,7 @@ class Fleet:
         far, near = np.full_like(self.scale, 3.0), np.full_like(self.scale, -14.0)
         best = near + golden * (far - near)
         least = figure(age(best))
-        for _ in range(30):
+        for _ in range(24):
             trial = near + golden * (best - near)
             found = figure(age(trial))
             # Beyond the best age a figure may level off, so a tie goes to the earlier age.

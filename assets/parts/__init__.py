@@ -69,6 +69,7 @@ def part_policies(
     found = Findings.of(
         findings.about_names(part_fits, part_costs, failure_logs),
         findings.about_orders(part_orders, failure_logs),
+        findings.about_units(parts),
         findings.about_policies(parts),
     )
     return tables.PartPolicies.select(parts), due_parts(parts, installed_parts), stocks(parts, in_service), found

@@ -76,6 +76,7 @@ def orders_on_clocks(
     )
     metered = orders["meter_unit"].is_not_null().arg_true()
     clock = orders["hours"].clone().scatter(metered, usage_at(orders[metered], believed, "started_at"))
-    return orders.with_columns(
-        clock=clock, is_failure=kind == "failure", downtime=hours_between("started_at", "ended_at")
-    )
+    # Orders on one part that overlap share their downtime.
+    down_until = pl.col("ended_at").cum_max().forward_fill().shift().over(*ASSET, "part")
+    downtime = hours_between(pl.max_horizontal("started_at", down_until), "ended_at").clip(0)
+    return orders.with_columns(clock=clock, is_failure=kind == "failure", downtime=downtime)

@@ -46,6 +46,32 @@ def about_orders(orders: pl.LazyFrame, logs: Mapping[str, FailureLog]) -> Iterat
                 f"too long and their stock too low. {remedy}"
             )
             yield Finding("unnamed_parts", source, message)
+    costed = orders.drop_nulls(["part", "cost"]).group_by("source")
+    counts = costed.agg(pl.len(), zero=(pl.col("cost") == 0).sum(), negative=(pl.col("cost") < 0).sum())
+    for source, count, zero, negative in counts.sort("source").collect().iter_rows():
+        if zero or negative:
+            message = (
+                f"Of {count:,} costed orders that name a part, {zero:,} cost nothing and {negative:,} have a negative "
+                "cost. A failure or renewal whose orders sum to zero or less is left out of its part's mean cost."
+            )
+            yield Finding("unbooked_costs", source, message)
+
+
+def about_units(parts: pl.DataFrame) -> Iterator[Finding]:
+    name = pl.concat_str("class", "part", separator="/", ignore_nulls=True)
+    for (source,), own in parts.filter(fit_status="ok").with_columns(name=name).group_by("source", maintain_order=True):
+        if (mixed := own.filter(pl.col("units_without") > 0)).height:
+            message = (
+                f"Some assets never needed {some_of(mixed['name'], 3)}, which the rest of their class often do. They "
+                "are taken not to have those parts. If they are other kinds of machine, give each kind its `class`."
+            )
+            yield Finding("unlike_assets", str(source), message)
+        if not own["units"].sum():
+            message = (
+                "No asset is in service at the window's end, by the register or by its rows. So there is no saving, "
+                "due list or stock. If the export is only old, set `until` to its last day."
+            )
+            yield Finding("none_in_service", str(source), message)
 
 
 def about_policies(parts: pl.DataFrame) -> Iterator[Finding]:

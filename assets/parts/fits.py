@@ -8,7 +8,15 @@ import polars as pl
 from ...analysis.frames import floats, ratio
 from ...analysis.life.sample import COARSE_STEPS
 from ...analysis.parts.frailty import WeibullFits, fit_among_units, median_frailty
-from ...analysis.parts.lives import judge_rework, merge_repeats, planned_ages, stretches, unseen_use
+from ...analysis.parts.lives import (
+    carried,
+    judge_rework,
+    merge_repeats,
+    planned_ages,
+    stretches,
+    with_earlier_lives,
+    with_silences,
+)
 from ...schemas.project.failures import FailureLog
 from ...schemas.tables.parts import InstalledParts, PartFits, PartLifetimes, PartRecords
 
@@ -16,7 +24,7 @@ PART = ("source", "class", "part")
 MOST_PARTS = 100
 """Every asset of a class is taken to have each of its parts, so only the commonest are followed on them all."""
 _CLASS = ("source", "class")
-_IS_FAILURE, _IS_PLANNED = pl.col("is_failure"), ~pl.col("is_failure") & ~pl.col("is_overhaul")
+_IS_FAILURE = pl.col("is_failure")
 
 
 def fit_parts(
@@ -40,10 +48,14 @@ def fit_parts(
     lives = _lives(stretches(events.drop("population", "slack", "rework_hours"), slots), slots)
 
     fitted, fits = _fit(lives, parts, confidence)
-    lives = lives.with_columns(unseen=unseen_use(lives, slots, fits.populations))
+    unknown, lives = lives["entry"].null_count(), with_earlier_lives(lives, fits.populations)
+    if lives["entry"].null_count() > unknown:
+        fitted, fits = _fit(lives, parts, confidence)
+    lives = with_silences(lives, slots, fits.populations)
     if (lives["unseen"] > 0).any():
         fitted, fits = _fit(lives.with_columns(time=pl.col("time") - pl.col("unseen")), parts, confidence)
-    parts = _with_counts(parts.hstack(fits.populations), events, fitted)
+    lives = lives.remove("is_absent")
+    parts = _with_counts(_with_units_without(parts, carriers, lives).hstack(fits.populations), events, fitted)
     return (
         PartFits.select(parts),
         PartLifetimes.select(_named(fitted, parts, slots, "asset")),
@@ -78,15 +90,16 @@ def _slots(parts: pl.DataFrame, carriers: pl.DataFrame, orders: pl.DataFrame) ->
     named = orders.join(parts.select(*PART, "population"), on=PART, nulls_equal=True, maintain_order="left")
     everywhere = parts.filter("is_followed").join(carriers, on=_CLASS, nulls_equal=True)
     key = ("population", "carrier")
-    slots = (
-        pl.concat([everywhere.select(key), named.select(key)])
-        .unique()
-        .sort(key)
-        .with_columns(slot=pl.int_range(pl.len()))
-    )
+    slots = pl.concat([everywhere.select(key), named.select(key)]).unique().sort(key)
+    slots = slots.hstack(carriers.drop("carrier", *_CLASS)[slots["carrier"]])
+    slots = carried(slots, named.select(*key, "clock")).with_columns(slot=pl.int_range(pl.len()))
+    numbers = slots.select(*key, "slot")
     overhauls = orders.filter(pl.col("part").is_null(), ~_IS_FAILURE).with_columns(cost=None, downtime=None)
     rows = pl.concat(
-        [named.join(slots, on=key, maintain_order="left"), overhauls.join(slots, on="carrier", maintain_order="left")],
+        [
+            named.join(numbers, on=key, maintain_order="left"),
+            overhauls.join(numbers, on="carrier", maintain_order="left"),
+        ],
         how="diagonal_relaxed",
     )
     rows = rows.with_columns(
@@ -95,7 +108,7 @@ def _slots(parts: pl.DataFrame, carriers: pl.DataFrame, orders: pl.DataFrame) ->
     ordered = rows.drop(*PART, "asset", "carrier").sort(
         "slot", "hours", "is_failure", "is_overhaul", descending=[False, False, True, False], maintain_order=True
     )
-    return slots.hstack(carriers.drop("carrier", *_CLASS)[slots["carrier"]]), ordered
+    return slots, ordered
 
 
 def _lives(rows: pl.DataFrame, slots: pl.DataFrame) -> pl.DataFrame:
@@ -127,12 +140,24 @@ def _for_likelihood(lives: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _with_units_without(parts: pl.DataFrame, carriers: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
+    of_class = carriers.group_by(_CLASS).agg(pl.sum("units"))
+    having = lives.filter("is_present").group_by("population").agg(pl.sum("count"))
+    return (
+        parts.join(of_class, on=_CLASS, nulls_equal=True, maintain_order="left")
+        .join(having, on="population", maintain_order="left")
+        .with_columns(units_without=(pl.col("units") - pl.col("count")) * pl.col("is_followed"))
+    )
+
+
 def _mean_and_error(name: str, value: pl.Expr) -> dict[str, pl.Expr]:
     """One order shows no spread, so its cost is taken to be uncertain by half."""
     return {name: value.mean(), f"{name}_variance": (value.var() / value.count()).fill_null((value.mean() / 2) ** 2)}
 
 
 def _with_counts(parts: pl.DataFrame, events: pl.DataFrame, fitted: pl.DataFrame) -> pl.DataFrame:
+    # No replacement is free: a cost of zero or less was not booked, or was paid back.
+    cost = pl.col("cost").filter(pl.col("cost") > 0)
     failed = (
         events.filter(_IS_FAILURE)
         .group_by("population")
@@ -140,14 +165,14 @@ def _with_counts(parts: pl.DataFrame, events: pl.DataFrame, fitted: pl.DataFrame
             failures=pl.len(),
             rework_share=(pl.col("repeats") > 0).mean(),
             unsure_share=(~pl.col("is_sure")).mean(),
-            **_mean_and_error("repair_cost", pl.col("cost")),
+            **_mean_and_error("repair_cost", cost),
             **_mean_and_error("downtime", pl.col("downtime")),
         )
     )
     planned = (
-        events.filter(_IS_PLANNED)
+        events.filter(~_IS_FAILURE)
         .group_by("population")
-        .agg(renewals=pl.len(), **_mean_and_error("planned_cost", pl.col("cost")))
+        .agg(planned=pl.len(), renewals=(~pl.col("is_overhaul")).sum(), **_mean_and_error("planned_cost", cost))
     )
     known = fitted.group_by("population").agg(fitted_failures=_IS_FAILURE.sum(), oldest_age=pl.max("time"))
     for more in (failed, planned, known):
@@ -161,9 +186,7 @@ def _with_counts(parts: pl.DataFrame, events: pl.DataFrame, fitted: pl.DataFrame
     return parts.with_columns(pl.col("failures", "renewals", "fitted_failures").fill_null(0)).with_columns(
         failure_cost=pl.when(failure_cost > 0).then(failure_cost),
         failure_cost_error=ratio(variance.sqrt(), failure_cost),
-        planned_cost=pl.when(pl.col("planned_cost") > 0).then("planned_cost"),
         planned_cost_error=ratio(pl.col("planned_cost_variance").sqrt(), pl.col("planned_cost")),
-        planned_share=ratio(pl.col("renewals"), pl.col("renewals") + pl.col("failures")),
         is_shape_given=pl.col("known_shape").is_not_null(),
         ageing=ageing.when(status="ok").then(pl.lit("none")),
     )

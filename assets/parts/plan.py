@@ -73,17 +73,23 @@ def policies(parts: pl.DataFrame, installed: pl.DataFrame, confidence: float) ->
     yearly = (pl.col("units") * pl.col("recent_pace")).sum() * HOURS_PER_YEAR
     in_service = installed.sort(*PART, "asset").group_by(PART).agg(pl.sum("units"), yearly_use=yearly)
     parts = parts.join(in_service, on=PART, how="left", nulls_equal=True, maintain_order="left").with_columns(
-        pl.col("units", "yearly_use").fill_null(0),
+        pl.col("units").fill_null(0),
         fit_status="status",
         wears_out=(pl.col("ageing") == "wear_out").fill_null(False),
         has_costs=pl.all_horizontal(pl.col(_COSTS).is_not_null()),
-        has_practice=(pl.col("planned_share") >= _LEAST_PRACTICE)
-        & (pl.col("renewals") >= 3)
+        has_practice=(pl.col("planned") >= (_LEAST_PRACTICE * (pl.col("planned") + pl.col("failures"))).clip(3))
         & pl.col("planned_ages").is_not_null(),
     )
-    parts = parts.with_columns(pl.col("has_practice").fill_null(False)).with_row_index("row")
+    practice_age = pl.col("planned_ages").list.eval(pl.element().filter(pl.element().is_finite())).list.median()
+    parts = parts.with_columns(
+        pl.col("has_practice").fill_null(False), practice_age=pl.when("has_practice").then(practice_age)
+    ).with_row_index("row")
     fitted = parts.filter(status="ok")
-    figures = fitted.select("row").hstack(pl.DataFrame(_figures(fitted, confidence), nan_to_null=True))
+    # Most parts need neither strata of units nor a mixture of ages, and are far quicker apart.
+    groups = [rows for _, rows in fitted.group_by(pl.col("unit_variance") > 0, "has_practice")] or [fitted]
+    figures = pl.concat(
+        rows.select("row").hstack(pl.DataFrame(_figures(rows, confidence), nan_to_null=True)) for rows in groups
+    )
     parts = parts.join(figures, on="row", how="left", maintain_order="left")
 
     is_advised, has_practice, wears_out = pl.col("age").is_not_null(), pl.col("has_practice"), pl.col("wears_out")
@@ -99,19 +105,18 @@ def policies(parts: pl.DataFrame, installed: pl.DataFrame, confidence: float) ->
     policy = _first(
         replace_at_age=pl.col("status") == "ok", run_to_failure=pl.col("status").is_in(["no_wear_out", "no_saving"])
     )
-    practice_age = pl.col("planned_ages").list.eval(pl.element().filter(pl.element().is_finite())).list.median()
     practice = _first(
         run_to_failure=~has_practice,
         unjudged=policy.is_null(),
         about_right=pl.col("saving_on_practice") < _NEAR_BEST,
         useless=~is_advised,
-        too_early=practice_age < pl.col("age"),
+        uneven=pl.col("saving_on_practice_age") < _NEAR_BEST,
+        too_early=pl.col("practice_age") < pl.col("age"),
     )
     return parts.with_columns(
         pl.when(policy.is_not_null()).then(pl.col("^saving(_per_year.*)?$", "cost_per_year")),
         policy=policy,
         practice=practice.fill_null("too_late"),
-        practice_age=pl.when(has_practice).then(practice_age),
         is_extrapolated=pl.col("age") > pl.col("oldest_age"),
     )
 
@@ -126,9 +131,10 @@ def _fleet(parts: pl.DataFrame) -> Fleet:
 
 
 def _today(parts: pl.DataFrame) -> Floats:
-    """The ages of today's practice, of which a life ends at one; all infinite where it runs to failure."""
-    ages = pl.when("has_practice").then("planned_ages").otherwise(pl.lit([np.inf] * PLANNED_AGES))
-    return parts.select(ages.list.to_array(PLANNED_AGES)).to_series().to_numpy().reshape(-1, PLANNED_AGES).T
+    """The ages of today's practice, of which a life ends at one. Either all of `parts` have a practice, or none."""
+    if not parts["has_practice"].any():
+        return np.full((1, parts.height), np.inf)
+    return parts["planned_ages"].list.to_array(PLANNED_AGES).to_numpy().T
 
 
 @np.errstate(all="ignore")
@@ -136,7 +142,7 @@ def _figures(parts: pl.DataFrame, confidence: float) -> dict[str, Floats]:
     fleet, wears_out, use = _fleet(parts), parts["wears_out"].to_numpy(), floats(parts, "yearly_use")
     best, unplanned = fleet.best_age(), fleet.cost(fleet.never())
     age = np.where(wears_out & (1 - fleet.cost(best) / unplanned >= LEAST_SAVING), best, np.inf)
-    cost, today = fleet.cost(age), np.where(parts["has_practice"], fleet.cost(*_today(parts)), unplanned)
+    cost, today = fleet.cost(age), fleet.cost(*_today(parts))
     saving = np.tile((today - cost) * use, (3, 1))
     ages = np.tile(np.where(np.isfinite(age), age, np.nan), (3, 1))
 
@@ -154,6 +160,7 @@ def _figures(parts: pl.DataFrame, confidence: float) -> dict[str, Floats]:
         **{f"saving_per_year{side}": values for side, values in zip(sides, saving, strict=True)},
         "saving": 1 - cost / unplanned,
         "saving_on_practice": 1 - cost / today,
+        "saving_on_practice_age": 1 - cost / fleet.cost(floats(parts, "practice_age")),
         "cost_per_year": cost * use,
         "break_even_ratio": np.where(np.isfinite(break_even), break_even, np.nan),
     }

@@ -32,7 +32,7 @@ class MeterReadings(AssetTable, key="source file line"):
     usage: float = optional("The asset's use since its first reading, across replaced meters; null if passed over.")
     status: str = column(
         "`ok`; `restart` if it does not follow from the one before; or why it is passed over: `blank`, `zero`, "
-        "`outlier`, or `unusable` if the log's meters do not count up."
+        "`stale` if it only repeats an older one, `outlier`, or `unusable` if its meter does not count up."
     )
     file: str = column("The file that holds the row.")
     line: int = column("The row's line in that file.")
@@ -112,6 +112,7 @@ class PartFits(PartTable, key="source class part"):
     failures: int = column("Failures of the part, with repeat orders merged.", ge=0)
     fitted_failures: int = column("Those at a known age, which are behind the fit.", ge=0)
     renewals: int = column("Its planned replacements.", ge=0)
+    units_without: int = column("The class's units that are taken not to have it, as they never needed one.", ge=0)
     rework_hours: float = column("Orders within this running time of a failure's last order belong to it.", ge=0)
     rework_share: float = optional("The share of the failures that needed a further order.", ge=0, le=1)
     unsure_share: float = optional("The share of the failures whose part is an unsure guess from the text.", ge=0, le=1)
@@ -145,7 +146,7 @@ class PartRecords(PartTable, Unpublished, key="source class part"):
     failure_cost_error: float = optional("Its relative standard error.")
     planned_cost: float = optional("The mean logged cost of a renewal.")
     planned_cost_error: float = optional("Its relative standard error.")
-    planned_share: float = optional("The share of its lives that a renewal ends.")
+    planned: int = optional("The renewals that made it new, with those that name no part.")
     planned_ages: pl.List = optional(
         "Equally likely ages at which a part that has not failed is renewed; infinite for never.",
         dtype_kwargs={"inner": pl.Float64},
@@ -180,7 +181,9 @@ class PartPolicies(PartTable, key="source class part"):
     time_unit: str = column("The unit of the ages.")
     is_extrapolated: bool = optional("Whether the age lies beyond any that was seen.")
     units: int = column("The class's units in service.", ge=0)
-    saving_per_year: float = optional("What the policy saves them a year against today's `practice`.")
+    saving_per_year: float = optional(
+        "What the policy saves them a year against today's `practice`; null if none is in service."
+    )
     saving_per_year_lower: float = lower("that saving; below zero, the data leave room for a loss")
     saving_per_year_upper: float = upper("that saving")
     saving: float = optional("The share of the cost of running to failure that the policy saves.")
@@ -192,7 +195,7 @@ class PartPolicies(PartTable, key="source class part"):
     planned_cost: float = optional("The cost of a planned replacement that was used.")
     practice: str = column(
         "`run_to_failure` if renewals end under a fifth of its lives. Else how they compare: `too_early`, `too_late`, "
-        "`about_right`, `useless`, or `unjudged`."
+        "`uneven` if only their spread costs, `about_right`, `useless`, or `unjudged`."
     )
     practice_age: float = optional("The median age of today's planned replacements.")
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 import pytest
-from part_logs import LOG, plant, renewal_orders
+from part_logs import LOG, at, log_of, plant, renewal_orders
 from scipy import integrate, optimize, stats
 
 from fleets import row_of
@@ -141,3 +141,47 @@ def test_a_component_takes_its_life_from_a_part(tmp_path):
     assert rare["systems"]["mttf"].item() == pytest.approx(rare["exposures"]["exposure"].sum())
     with pytest.raises(Exception, match=r"components.S.part: .* has no part 'sael'. Did you mean 'seal'"):
         plant(tmp_path, orders, system + 'part = "sael" }')["systems"]
+
+
+@pytest.mark.parametrize("keys", ["", 'from = 2020-01-01\nage_at_start = "new"'])
+def test_unlike_machines_in_one_class_each_keep_their_own_parts(tmp_path, keys):
+    seals = renewal_orders("seal", 3, 5000, units=20)
+    belts = [(f"Fan {asset}", *rest) for asset, *rest in renewal_orders("belt", 4, 3000, seed=1)]
+    alone, mixed = plant(tmp_path / "alone", seals, keys), plant(tmp_path, seals + belts, keys)
+    fit = row_of(mixed["part_fits"], part="seal")
+    assert (fit["shape"], fit["scale"]) == pytest.approx(alone["part_fits"].select("shape", "scale").row(0), rel=0.01)
+    assert fit["units_without"] == 30
+    assert mixed["part_policies"].sort("part")["units"].to_list() == [30, 20]
+    assert mixed["due_parts"]["status"].to_list() == ["ok"] * 50
+    assert "unlike_assets" in mixed.of_groups("findings", "parts")["code"]
+
+
+def test_a_part_that_is_no_longer_logged_does_not_put_its_asset_out_of_service(tmp_path):
+    seals = [order for order in renewal_orders("seal", 4, 5000) if order[0] != "P0" or order[1] < 25_000]
+    results = plant(tmp_path, seals + renewal_orders("belt", 1, 2000, seed=1))
+    assert "probably_left" not in results["due_parts"].filter(asset="P0")["status"]
+
+
+def test_the_parts_of_old_assets_are_not_taken_to_be_as_old(tmp_path):
+    """The pumps were installed 20,000 h, or four seals, before the log begins."""
+    orders = [(asset, hours - 20_000, *rest) for asset, hours, *rest in renewal_orders("seal", 3, 5000)]
+    register = "asset,installed_at\n" + "".join(f"P{unit},{at(-20_000)}\n" for unit in range(30))
+    keys = LOG + 'from = 2020-01-01\nregister = { path = "register.csv" }\n'
+    files = {"log.csv": log_of(orders), "register.csv": register}
+    unknown, installed = (
+        Results(tmp_path / age, f'{keys}age_at_start = "{age}"', files)["part_fits"] for age in ("unknown", "installed")
+    )
+    assert installed.select("shape", "scale").row(0) == pytest.approx(unknown.select("shape", "scale").row(0))
+
+
+def test_orders_that_overlap_share_their_downtime(tmp_path):
+    log = "".join(f"A,{at(start)},{at(end)},CM,seal\n" for start, end in [(0, 10), (2, 8), (5, 12), (900, 904)])
+    results = Results(tmp_path, LOG + "downtime_cost = 100", {"log.csv": "asset,started_at,ended_at,type,part\n" + log})
+    assert results["part_policies"]["failure_cost"].item() == 100 * (12 + 4) / 2
+
+
+def test_costs_that_were_not_booked_do_not_lower_the_mean(tmp_path):
+    results = plant(tmp_path, [("A", 1000 * n, "CM", "seal", cost) for n, cost in enumerate([40, 0, "", -90, 60])])
+    assert results["part_policies"]["failure_cost"].item() == 50
+    message = row_of(results.of_groups("findings", "parts"), code="unbooked_costs")["message"]
+    assert "1 cost nothing and 1 have a negative cost" in message

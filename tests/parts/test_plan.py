@@ -88,6 +88,29 @@ def test_planned_replacements_in_the_log_are_judged(tmp_path, shape, limit, poli
         assert row["saving_per_year"] == pytest.approx(saved, rel=2e-3, abs=100)
 
 
+@pytest.mark.parametrize(("part", "every", "practice"), [("seal", 2500, "uneven"), ("", 5000, "too_late")])
+def test_replacement_by_the_calendar_is_todays_practice(tmp_path, part, every, practice):
+    """What it costs is counted from the orders. A renewal that names no part renews the seal too."""
+    orders = [
+        (asset, start + hours, *rest)
+        for start in range(0, 40_000, every)
+        for asset, hours, *rest in [
+            *renewal_orders("seal", 3, 5000, units=60, hours=every, seed=start),
+            *((f"P{unit}", every, "CHG", part, 1000) for unit in range(60)),
+        ]
+    ]
+    _, row = fit_and_policy(plant(tmp_path, orders, 'from = 2020-01-01\nage_at_start = "new"', SEAL_COSTS))
+    spent = sum(order[-1] for order in orders) * 8760 / 40_000
+    assert row["cost_per_year"] + row["saving_per_year"] == pytest.approx(spent, rel=0.03)
+    assert row["practice"] == practice
+
+
+def test_a_log_that_ended_long_ago_has_ages_but_no_saving(tmp_path):
+    results = plant(tmp_path, renewal_orders("seal", 3, 5000), "until = 2028-01-01", SEAL_COSTS)
+    assert results["part_policies"].select("policy", "saving_per_year").rows() == [("replace_at_age", None)]
+    assert "none_in_service" in results.of_groups("findings", "parts")["code"]
+
+
 def test_the_due_list_of_a_log_worked_out_step_by_step(tmp_path):
     """Three pumps, new at the start, for the 8,784 hours of 2020. The seal's shape is known to be 2.
 
