@@ -1,9 +1,12 @@
 """What the page is made of: sections hold topics, topics hold panels, and a panel holds one figure or table."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
+from html import escape
+from itertools import accumulate
 from typing import Literal, NamedTuple, ParamSpec
 
 from .palette import Colour
@@ -54,10 +57,35 @@ class Listing:
         return len(self.headers) > 3 or any(cell.is_long for cells, _ in self.lines for cell in cells)
 
 
+class Directory(NamedTuple):
+    """A long table that a reader can search and sort. Its cells are bare text, which keeps the page small."""
+
+    columns: Mapping[str, Sequence[str]]
+    numbers: Sequence[str]
+    """The headers of the columns that sort as numbers."""
+    lists: Sequence[str]
+    """Those of the columns that take a phone's whole width."""
+    caption: str
+    queries: Sequence[str]
+
+    @property
+    def lines(self) -> Iterator[tuple[str, ...]]:
+        return zip(*self.columns.values(), strict=True)
+
+    def lines_within(self, room: int) -> int:
+        """How many of the first lines take no more than `room` bytes of the page."""
+        tags = len("<tr>\n" + "<td>" * len(self.columns))
+        sizes = (tags + len(escape("".join(line)).encode()) for line in self.lines)
+        return bisect_right(list(accumulate(sizes)), room)
+
+
+Content = Figure | Listing | Directory | None
+
+
 @dataclass(frozen=True)
 class Panel:
     title: str
-    content: Figure | Listing | None = None
+    content: Content = None
     failure: str = ""
     width: int = 1
     """In thirds of a wide page."""
@@ -74,6 +102,12 @@ class Topic(NamedTuple):
     doubts: Sequence[str]
     panels: Sequence[Panel]
     parts: Sequence["Topic"] = ()
+    is_open: bool = False
+    """Whether its panels show before the reader unfolds them."""
+
+    @property
+    def drawn(self) -> list[Panel]:
+        return [each for each in self.panels if each.content or each.failure]
 
     @property
     def anchor(self) -> str:
@@ -93,10 +127,10 @@ def anchor(kind: str, name: str) -> str:
 
 def panel(
     title: str, *, width: int = 1, asset: str = ""
-) -> Callable[[Callable[Arguments, Figure | Listing | None]], Callable[Arguments, Panel]]:
+) -> Callable[[Callable[Arguments, Content]], Callable[Arguments, Panel]]:
     """Makes a function's figure or table a panel. If the function fails, the panel says so, and the page goes on."""
 
-    def decorate(build: Callable[Arguments, Figure | Listing | None]) -> Callable[Arguments, Panel]:
+    def decorate(build: Callable[Arguments, Content]) -> Callable[Arguments, Panel]:
         @wraps(build)
         def guarded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Panel:
             try:
@@ -120,7 +154,7 @@ def or_failure(
 
 
 def failed_topic(name: str, error: Exception) -> Topic:
-    return Topic("", name, [], [], [Panel("Its part of the report", failure=describe(error))])
+    return Topic("", name, [], [], [Panel("Its part of the report", failure=describe(error))], is_open=True)
 
 
 def describe(error: Exception) -> str:

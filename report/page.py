@@ -1,6 +1,9 @@
 """Writes `report.html` from the warehouse alone."""
 
+import hashlib
+from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ from ..schemas.errors import BathtubError
 from ..schemas.paths import REPORT_FILE, STATE_FOLDER
 from ..warehouse.connection import connect
 from .charts.rendering import keeping_charts
-from .headlines import headlines
+from .headlines import Headline, headlines
 from .layout import Chapter, Topic, describe, failed_topic
 from .markdown import main_charts
 from .numbers import day
@@ -16,19 +19,15 @@ from .reading import Reader
 from .saving import replacing
 from .sections.components import components
 from .sections.data import data
+from .sections.fleet import fleet
 from .sections.plan import maintenance_plan
 from .sections.risk import risk
 from .sections.systems import systems
 from .templating import render
 from .text import shorten
 
-_SECTIONS: dict[str, Callable[[Reader], tuple[str, Sequence[Topic]]]] = {
-    "Maintenance plan": maintenance_plan,
-    "Components": components,
-    "Systems": systems,
-    "Risk": risk,
-    "Data": data,
-}
+_DETAILS = {"Components": components, "Systems": systems, "Risk": risk, "Data": data}
+_MOST_BYTES = 4_900_000
 
 
 class Report(NamedTuple):
@@ -55,9 +54,19 @@ def write_report(folder: Path) -> Report:
 
 
 def _page(reader: Reader, project: str) -> tuple[str, list[Chapter], list[str]]:
-    sections = [section for title, build in _SECTIONS.items() if (section := _section(title, build, reader)).topics]
-    topics = _topics(sections)
     first_screen = headlines(reader)
+    plan = _section("Maintenance plan", maintenance_plan, reader)
+    details = [_section(title, build, reader) for title, build in _DETAILS.items()]
+    # The fleet's table takes the room that the rest leaves.
+    room = _MOST_BYTES - len(_html(reader, project, first_screen, [plan, *details])[0].encode())
+    sections = [plan, _section("Fleet", partial(fleet, room=room), reader), *details]
+    html, failures = _html(reader, project, first_screen, sections)
+    return html, sections, failures
+
+
+def _html(reader: Reader, project: str, first_screen: list[Headline], sections: list[Chapter]) -> tuple[str, list[str]]:
+    """The page, and a sentence for each part of it that failed."""
+    topics, script = _topics(sections), render("page.js")
     failures = [each.failure for each in first_screen if each.failure] + [
         f"{panel.title} ({shorten(topic.name)}) could not be drawn: {panel.failure}"
         for topic in topics
@@ -71,14 +80,16 @@ def _page(reader: Reader, project: str) -> tuple[str, list[Chapter], list[str]]:
         preface=f"Results of {day(finished)}, {finished:%H:%M} UTC. Ranges in brackets are {reader.bounds}. "
         "MTBF is the mean running time between the failures of one unit.",
         headlines=first_screen,
-        sections=sections,
+        sections=[section for section in sections if section.topics],
+        script=script,
+        script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         anchors={topic.anchor for topic in topics},
         failures=failures,
         colophon=f"Written by Bathtub {reader.run['version']} from run {reader.run['run_number']} of the warehouse. "
         "Bounds show the uncertainty that comes from limited data; they do not cover wrong data or a wrong model. "
         "A figure that was given in the project file has none.",
     )
-    return html, sections, failures
+    return html, failures
 
 
 def _section(title: str, build: Callable[[Reader], tuple[str, Sequence[Topic]]], reader: Reader) -> Chapter:

@@ -144,8 +144,8 @@ def _mtbf(reader: Reader, classes: QueryRows) -> Figure | None:
     ]
     labels = {BLUE: f"Estimate and {reader.bounds}", ORANGE: "With a caution; see the table"}
     key = key_of(entries, labels, "points")
-    caption = f"Running time divided by failures. {top_of(classes, 'classes by failures', 'failure_rates')}"
-    return interval_ranking(entries, Logarithmic(f"Running {unit} per failure of one unit"), classes, caption, key)
+    caption = f"The MTBF is running time divided by failures. {top_of(classes, 'classes by failures', 'failure_rates')}"
+    return interval_ranking(entries, Logarithmic(f"MTBF in running {unit}"), classes, caption, key)
 
 
 @panel("Classes", width=2)

@@ -1,13 +1,22 @@
 """The charts of a selected fit beside the lives that it was fitted to."""
 
+import math
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+
 from ...schemas.families import FAMILY_NAMES
 from ..charts.axes import Linear, Logarithmic, Probability
 from ..charts.plots import Chart
 from ..layout import Figure, Panel, panel
 from ..lives import family_label
-from ..numbers import counted
+from ..numbers import counted, span
 from ..palette import BLACK, DOTTED, GREY, SKY
 from ..reading import QueryRows, Reader, Row
+
+_CROWDED = 0.6
+"""The share of a histogram in its first bar above which the bars are widened step by step."""
+_MOST_BARS = 12
+_FEWEST_FOR_A_BEND = 3
 
 
 def of_failures(reader: Reader, fit: Row) -> list[Panel]:
@@ -16,7 +25,7 @@ def of_failures(reader: Reader, fit: Row) -> list[Panel]:
         return []
     return [
         panel("Probability plot of times to failure", asset="fits")(_probability_plot)(reader, fit, points, curve),
-        panel("Histogram of times to failure")(_histogram)(reader, fit, curve),
+        panel("Histogram of times to failure")(_histogram)(reader, fit, points, curve),
         _reliability(reader, fit, points, _without_tail(curve)),
         _hazard(reader, fit, points, _without_tail(curve)),
     ]
@@ -26,14 +35,15 @@ def of_repairs(reader: Reader, fit: Row) -> list[Panel]:
     points, curve = _points(reader, fit), _curve(reader, fit)
     return [
         panel("Probability plot of repair times")(_probability_plot)(reader, fit, points, curve),
-        panel("Histogram of repair times")(_histogram)(reader, fit, curve),
+        panel("Histogram of repair times")(_histogram)(reader, fit, points, curve),
     ]
 
 
 def _points(reader: Reader, fit: Row) -> QueryRows:
     return reader.query(
-        """SELECT time / $unit_hours AS time, probability, reliability FROM life_points
-        WHERE $POPULATION AND measure = $measure ORDER BY time""",
+        """SELECT time / $unit_hours AS time, probability, reliability, reliability_lower, reliability_upper,
+          from_age, is_off_fit
+        FROM life_points WHERE $POPULATION AND measure = $measure ORDER BY time""",
         fit,
     )
 
@@ -76,10 +86,38 @@ def _probability_plot(reader: Reader, fit: Row, points: QueryRows, curve: QueryR
         if fit["failures"] > len(points) >= 100
         else ""
     )
-    return chart.figure(points, curve, caption=f"The nearer the points lie to the line, the better the fit.{thinned}")
+    remark = "The nearer the points lie to the line, the better the fit."
+    if bent := _off_the_line(points, curve):
+        first, last = (span(time, fit["time_unit"]) for time in (bent[0], bent[-1]))
+        where = f"at {first}" if first == last else f"between {first} and {last}"
+        remark = f"The points bend away from the line {where}, so do not trust the fit there."
+    return chart.figure(points, curve, caption=remark + thinned)
 
 
-def _histogram(reader: Reader, fit: Row, curve: QueryRows) -> Figure | None:
+def _off_the_line(points: QueryRows, curve: QueryRows) -> list[float]:
+    """The times at which the fit plainly misses the data.
+
+    `is_off_fit` looks at the gap in probability. The paper stretches the tails, where a gap that is too small for it
+    stands out, so a point is also off if its odds and the fit's differ twofold even at their nearest bounds.
+    """
+
+    def is_far_above(share: float | None, other: float | None) -> bool:
+        return share is not None and other is not None and share * (1 - other) > 2 * other * (1 - share)
+
+    grid = [row["time"] for row in curve]
+    in_tails: list[float] = []
+    # The times may be rounded, so a fit may pass anywhere through a step.
+    for before, point in pairwise([{"reliability_upper": 1.0}, *points]):
+        earlier, later = bisect_right(grid, point["time"]) - 1, bisect_left(grid, point["time"])
+        outlives = earlier >= 0 and is_far_above(point["reliability_lower"], curve[earlier]["reliability_upper"])
+        falls_short = later < len(grid) and is_far_above(curve[later]["reliability_lower"], before["reliability_upper"])
+        if (outlives or falls_short) and not point["from_age"]:
+            in_tails.append(point["time"])
+    flagged = [point["time"] for point in points if point["is_off_fit"]]
+    return sorted(flagged + in_tails * (len(in_tails) >= _FEWEST_FOR_A_BEND))
+
+
+def _histogram(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:
     bins = reader.query(
         """SELECT time_from / $unit_hours AS "left", time_to / $unit_hours AS "right", 0 AS bottom,
           density * (time_to - time_from) AS top
@@ -88,15 +126,43 @@ def _histogram(reader: Reader, fit: Row, curve: QueryRows) -> Figure | None:
     )
     if len(bins) < 2:
         return None
-    width = bins[0]["right"] - bins[0]["left"]
-    fitted = [{"time": row["time"], "share": row["density"] * width} for row in curve if row["density"] is not None]
+    is_crowded = (bins[0]["top"] or 0) > _CROWDED * sum(row["top"] or 0 for row in bins)
+    widening = _widening_bars(points) if is_crowded else []
+    bars = widening or bins
+    left, right = bars[0]["left"], bars[0]["right"]
+    fitted = [
+        {"time": time, "share": row["density"] * (time * math.log(right / left) if widening else right - left)}
+        for row in curve
+        if row["density"] is not None
+        for time in [row["time"]]
+    ]
     things = "lives" if fit["measure"] == "failure" else "repairs"
-    chart = Chart(Linear(_time_title(fit)), Linear(f"Share of {things} that end in each bar", is_share=True))
-    chart.bars(bins, "Recorded", SKY)
+    x = (Logarithmic if widening else Linear)(_time_title(fit))
+    chart = Chart(x, Linear(f"Share of {things} that end in each bar", is_share=True))
+    chart.bars(bars, "Recorded", SKY)
     chart.line(fitted, "time", "share", _fit_label(fit), sets_scale=False)
-    chart.take_in(y=max((row["share"] for row in fitted if width / 2 <= row["time"] <= bins[-1]["right"]), default=0))
-    caption = "The bars allow for the lives that have not ended in a failure." if fit["suspensions"] else ""
-    return chart.figure(bins, curve, caption=caption)
+    start = left if widening else (right - left) / 2
+    chart.take_in(y=max((row["share"] for row in fitted if start <= row["time"] <= bars[-1]["right"]), default=0))
+    caption = f"A few {things} are far longer than the rest, so the axis is logarithmic. " * bool(widening)
+    caption += "The bars allow for the lives that have not ended in a failure." if fit["suspensions"] else ""
+    return chart.figure(points if widening else bins, curve, caption=caption)
+
+
+def _widening_bars(points: QueryRows) -> list[Row]:
+    """Bars of equal width on a logarithmic axis, from the falls of the Kaplan-Meier estimate."""
+    known = [point for point in points if point["time"] > 0 and point["reliability"] is not None]
+    times, survival = [point["time"] for point in known], [1.0, *(point["reliability"] for point in known)]
+    if not known or times[-1] < 10 * times[0]:
+        return []
+    # With less than a doubling, times in whole days would leave some of the first bars empty.
+    ratio = max(2.0, (times[-1] / times[0]) ** (1 / (min(_MOST_BARS, len(known)) - 1)))
+    count = round(math.log(times[-1] / times[0], ratio)) + 1
+    edges = [times[0] * ratio ** (step - 0.5) for step in range(count + 1)]
+    return [
+        {"left": left, "right": right, "bottom": 0}
+        | {"top": survival[bisect_left(times, left)] - survival[bisect_left(times, right)]}
+        for left, right in pairwise(edges)
+    ]
 
 
 @panel("Reliability", asset="life_curves")

@@ -7,7 +7,7 @@ from ..charts.axes import Linear
 from ..charts.rankings import Entry, bar_ranking, interval_ranking, key_of
 from ..layout import Figure, KeyEntry, Panel, panel
 from ..numbers import Formatter, counted, number, percent, span
-from ..palette import BLACK, BLUE, RED
+from ..palette import BLACK, BLUE, GREEN, RED
 from ..reading import Reader, Row
 from ..tables import top_of
 
@@ -96,7 +96,8 @@ def _pareto(reader: Reader, source: Row, measure: _Measure, name: str, table: st
 @panel("Assets that fail most often", asset="bad_actors")
 def _worst_rates(reader: Reader, source: Row) -> Figure | None:
     rows = reader.query(
-        """SELECT asset, failures, is_worse_than_class, $year * shrunk_rate AS yearly,
+        """SELECT asset, failures, is_worse_than_class, shrunk_rate_upper < class_rate AS is_better,
+          $year * shrunk_rate AS yearly,
           $year * shrunk_rate_lower AS yearly_lower, $year * shrunk_rate_upper AS yearly_upper,
           count(*) OVER () AS total
         FROM bad_actors WHERE source = $source ORDER BY rank, asset LIMIT $most""",
@@ -113,11 +114,11 @@ def _worst_rates(reader: Reader, source: Row) -> Figure | None:
             row["yearly"],
             row["yearly_lower"],
             row["yearly_upper"],
-            RED if row["is_worse_than_class"] else BLUE,
+            RED if row["is_worse_than_class"] else GREEN if row["is_better"] else BLUE,
         )
         for row in rows
     ]
-    labels = {RED: "Clearly worse than its class", BLUE: "Within chance of its class"}
+    labels = {RED: "Clearly worse than its class", BLUE: "Not clearly different", GREEN: "Clearly better"}
     key = key_of(entries, labels, "points")
     caption = (
         f"With {reader.bounds}. Each rate is drawn toward its class's, so that bad luck does not top the list. "

@@ -22,13 +22,15 @@ def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
     )[0]
     if not totals["parts"]:
         return "", []
+    fitted, worn, advised = (whole(totals[each]) if totals[each] else "none" for each in ("fitted", "worn", "advised"))
     sentences = [
-        f"Of {counted(totals['parts'], 'part')}, {whole(totals['fitted'])} failed often enough for a fit, "
-        f"{whole(totals['worn'])} showed wear-out, and {whole(totals['advised'])} should be replaced at an age.",
+        f"Of {counted(totals['parts'], 'part')}, {fitted} failed often enough for a fit, {worn} showed wear-out, and "
+        f"{advised} should be replaced at an age.",
         f"The plan saves about {plan.rounded(totals['saving'])} a year, in the money of the costs."
         * bool(totals["saving"]),
     ]
-    topics = [Topic("", "What to replace", sentences, [], [_policies(reader), _savings(reader), _shapes(reader)])]
+    panels = [_policies(reader), _savings(reader), _shapes(reader)]
+    topics = [Topic("", "What to replace", sentences, [], panels, is_open=bool(totals["advised"]))]
     if totals["fitted"]:
         topics += [
             Topic("", "What is due", [], [], [_due(reader)]),
@@ -71,7 +73,8 @@ def _shapes(reader: Reader) -> Figure | None:
     rows = plan.policies(reader, _MOST_BARS, "shape IS NOT NULL")
     entries = [_entry(row, "shape")._replace(colour=ORANGE if row["ageing"] == "wear_out" else BLUE) for row in rows]
     caption = f"A part wears out if the {reader.bounds} on its Weibull shape lie above 1."
-    return interval_ranking(entries, Logarithmic("Weibull shape"), rows, caption, key_of(entries, _AGEING, "points"))
+    key = key_of(entries, _AGEING, "points")
+    return interval_ranking(entries, Logarithmic("Weibull shape"), rows, caption, key, neutral=1)
 
 
 def _entry(row: Row, column: str) -> Entry:
@@ -84,7 +87,7 @@ def _entry(row: Row, column: str) -> Entry:
     )
 
 
-@panel("The most urgent parts", width=2)
+@panel("The most urgent parts", width=3)
 def _due(reader: Reader) -> Listing | None:
     rows = reader.query(
         """SELECT *, count(*) OVER () AS total FROM due_parts WHERE status <> 'probably_left'
@@ -103,7 +106,7 @@ def _due(reader: Reader) -> Listing | None:
     return table(rows, columns, caption, lambda row: row["is_overdue"])
 
 
-@panel("Stock for the lead time", width=2)
+@panel("Stock for the lead time", width=3)
 def _stock(reader: Reader) -> Listing | None:
     rows = reader.query(
         "SELECT *, count(*) OVER () AS total FROM part_stocks ORDER BY demand DESC, source, class, part LIMIT $most",

@@ -49,7 +49,7 @@ def _in_words(system: Row) -> list[str]:
         f"It {chance_of_success(system)}",
         f"Its grade is {system['grade']}." if system["grade"] else "",
         f"Without service it {falls}." if (falls := time_to_target(system)) else "",
-        f"Its mean time to failure is {estimate(system, 'mttf', span)}." if system["mttf"] is not None else "",
+        f"From new, its mean life is {estimate(system, 'mttf', span)}." if system["mttf"] is not None else "",
         _availability(system),
     ]
 
@@ -145,7 +145,7 @@ def _what_ifs(reader: Reader, family: QueryRows) -> Listing | None:
         "Reliability": figures("reliability", percent),
         "Target": lambda row: Cell("" if has_one_target else percent(row["target"]), kind="number"),
         "Time to target": figures("hours_to_target", span),
-        "MTTF": figures("mttf", span),
+        "Mean life": figures("mttf", span),
         "Caution": lambda row: Cell(_caution(reader, row), kind="doubt"),
     }
     caption = (
