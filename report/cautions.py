@@ -116,17 +116,17 @@ def of_model_in_full(reader: Reader, model: Row) -> list[str]:
 
 def of_trend(reader: Reader, trend: Row) -> list[str]:
     """Why a row of `trends` may show no true trend."""
-    is_undated = reader.query(
-        "SELECT 1 FROM assets WHERE source = $source HAVING sum(units) > 1 AND count(installed_at) = 0", trend
-    )
-    if is_undated:
-        return ["without installation dates, units added later look like a trend"]
-    return ["a time out of service looks like a trend"] if trend["is_watch_doubtful"] else []
+    return ["idle spells and units added later look like a trend"] if trend["is_watch_doubtful"] else []
 
 
 def joined(phrases: Iterable[str], most: int = 99) -> str:
     distinct = list(dict.fromkeys(filter(None, phrases)))
     return "; ".join(distinct[:most] + ["and more"] * (len(distinct) > most))
+
+
+def foremost(phrases: Iterable[str]) -> str:
+    """The one caution that a headline or an action has room for. Its topic gives the others."""
+    return next(filter(None, phrases), "")
 
 
 def inherited(phrases: Iterable[str]) -> list[str]:

@@ -103,7 +103,7 @@ class Topic(NamedTuple):
     panels: Sequence[Panel]
     parts: Sequence["Topic"] = ()
     is_open: bool = False
-    """Whether its panels show before the reader unfolds them."""
+    """Whether its panels always show; else the reader unfolds them."""
 
     @property
     def drawn(self) -> list[Panel]:
@@ -154,7 +154,7 @@ def or_failure(
 
 
 def failed_topic(name: str, error: Exception) -> Topic:
-    return Topic("", name, [], [], [Panel("Its part of the report", failure=describe(error))], is_open=True)
+    return Topic("", name, [], [], [Panel("Its part of the report", failure=describe(error))])
 
 
 def describe(error: Exception) -> str:

@@ -12,6 +12,8 @@ from ..schemas.paths import REPORT_FILE, STATE_FOLDER
 from ..warehouse.connection import connect
 from .charts.rendering import keeping_charts
 from .headlines import Headline, headlines
+from .headlines.actions import actions, order_in_words
+from .headlines.statement import Action
 from .layout import Chapter, Topic, describe, failed_topic
 from .markdown import main_charts
 from .numbers import day
@@ -54,20 +56,23 @@ def write_report(folder: Path) -> Report:
 
 
 def _page(reader: Reader, project: str) -> tuple[str, list[Chapter], list[str]]:
-    first_screen = headlines(reader)
+    found = headlines(reader)
+    write = partial(_html, reader, project, actions(reader, found), found)
     plan = _section("Maintenance plan", maintenance_plan, reader)
     details = [_section(title, build, reader) for title, build in _DETAILS.items()]
     # The fleet's table takes the room that the rest leaves.
-    room = _MOST_BYTES - len(_html(reader, project, first_screen, [plan, *details])[0].encode())
+    room = _MOST_BYTES - len(write([plan, *details])[0].encode())
     sections = [plan, _section("Fleet", partial(fleet, room=room), reader), *details]
-    html, failures = _html(reader, project, first_screen, sections)
+    html, failures = write(sections)
     return html, sections, failures
 
 
-def _html(reader: Reader, project: str, first_screen: list[Headline], sections: list[Chapter]) -> tuple[str, list[str]]:
+def _html(
+    reader: Reader, project: str, to_do: list[Action], found: list[Headline], sections: list[Chapter]
+) -> tuple[str, list[str]]:
     """The page, and a sentence for each part of it that failed."""
     topics, script = _topics(sections), render("page.js")
-    failures = [each.failure for each in first_screen if each.failure] + [
+    failures = [each.failure for each in (*to_do, *found) if each.failure] + [
         f"{panel.title} ({shorten(topic.name)}) could not be drawn: {panel.failure}"
         for topic in topics
         for panel in topic.panels
@@ -79,7 +84,9 @@ def _html(reader: Reader, project: str, first_screen: list[Headline], sections: 
         project=shorten(project, 80),
         preface=f"Results of {day(finished)}, {finished:%H:%M} UTC. Ranges in brackets are {reader.bounds}. "
         "MTBF is the mean running time between the failures of one unit.",
-        headlines=first_screen,
+        actions=to_do,
+        order=order_in_words(reader),
+        headlines=found,
         sections=[section for section in sections if section.topics],
         script=script,
         script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -1,4 +1,4 @@
-"""A part's policy in words, for the headline and the section alike."""
+"""A part's policy in words, for the actions and the section alike."""
 
 from . import cautions
 from .numbers import Formatter, bounds, estimate, number, span
@@ -47,23 +47,23 @@ def doubts(reader: Reader, row: Row) -> list[str]:
     return [each["caution"] for each in reader.cautions.get(("part", subject), ())]
 
 
-def advice(row: Row) -> str:
-    """What to do with a row of `policies`. It follows the part's name."""
+def advice(row: Row) -> tuple[str, str]:
+    """What to do with a row of `policies`: the words before the part's name, and those after it."""
     today, saving = in_unit(row)(row["practice_age"]), estimate(row, "saving_per_year", rounded)
     if row["practice"] == "about_right":
-        return f"keep replacing it at about {today}, which is close to the best policy."
+        return "Keep replacing", f"at about {today}, which is close to the best policy."
     if row["policy"] == "replace_at_age":
         against = _AGAINST[row["practice"]].format(age=today)
-        return f"replace at {estimate(row, 'age', in_unit(row))}. That saves {saving} a year {against}."
+        return "Replace", f"at {estimate(row, 'age', in_unit(row))}. That saves {saving} a year {against}."
     if row["practice"] == "useless":
         saves = f" That saves {saving} a year." * bool(row["saving_per_year"])
-        return f"stop replacing it at about {today}, as {_WHY_NOT[row['status']]}.{saves}"
+        return "Stop replacing", f"at about {today}, as {_WHY_NOT[row['status']]}.{saves}"
     if row["policy"]:
-        return f"run it to failure, as {_WHY_NOT[row['status']]}."
+        return "Run", f"to failure, as {_WHY_NOT[row['status']]}."
     if row["status"] == "no_costs":
         ratio = row["break_even_ratio"]
         pays = f"pays if a failure costs over {number(ratio, 2)} planned ones" if ratio else "hardly pays at any cost"
-        return f"it wears out (shape {bounds(row, 'shape')}). Replacement {pays}; give the costs in a “parts” file."
+        return "Give costs for", f"in a “parts” file: it wears out (shape {bounds(row, 'shape')}). Replacement {pays}."
     if row["status"] == "keep_practice":
-        return f"keep replacing it at about {today}; too few fail to show whether it would last longer."
-    return f"no advice, as {cautions.explained(row['status'])}."
+        return "Keep replacing", f"at about {today}; too few fail to show whether it would last longer."
+    return "No advice on", f"yet, as {cautions.explained(row['status'])}."

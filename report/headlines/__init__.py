@@ -1,17 +1,14 @@
-"""What needs attention: the page's first screen, and the summary after a run."""
+"""How things stand: the headlines that follow the actions, on the page's first screen and after a run."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from ..layout import describe
 from ..reading import Reader
-from . import assets, data, plan, risk, systems
+from . import assets, data, risk, systems
 from .statement import MOST, URGENCIES, Statement, Urgency
 
 _HEADLINES: dict[str, Callable[[Reader], Iterator[Statement]]] = {
-    "Maintenance plan": plan.policies,
-    "Parts due and stock": plan.due,
     "Systems against their targets": systems.targets,
     "Next service": systems.services,
     "Assets": assets.assets,
@@ -32,9 +29,7 @@ class Headline(NamedTuple):
 def headlines(reader: Reader) -> list[Headline]:
     """The headlines that have something to say, each with its most urgent statements."""
     found = [_headline(reader, title, state) for title, state in _HEADLINES.items()]
-    said = [headline for headline in found if headline.statements]
-    is_empty = [headline.title for headline in said] == ["Since the last run"] and said[0].urgency == "note"
-    return [] if is_empty else said
+    return [headline for headline in found if headline.statements]
 
 
 def _headline(reader: Reader, title: str, state: Callable[[Reader], Iterator[Statement]]) -> Headline:
@@ -43,12 +38,8 @@ def _headline(reader: Reader, title: str, state: Callable[[Reader], Iterator[Sta
     except Exception as error:
         failure = f"The headline “{title}” could not be written: {describe(error)}"
         return Headline(title, "check", [Statement("check", "", failure)], failure)
-    said = [each for each in ranked if each.text][:MOST]
-    shown = said[:1] + [
-        each._replace(doubt="as above") if each.doubt and each.doubt == before.doubt else each
-        for before, each in pairwise(said)
-    ]
-    if more := _urgent(ranked) - _urgent(said):
+    shown = [each for each in ranked if each.text][:MOST]
+    if more := _urgent(ranked) - _urgent(shown):
         shown.append(Statement("note", "", f"{more:,} more {'point needs' if more == 1 else 'points need'} attention."))
     return Headline(title, ranked[0].urgency if ranked else "note", shown)
 

@@ -14,6 +14,15 @@ from ..text import shorten
 from .lives import lives
 from .statement import MOST, Statement, Urgency, the_rest
 
+# Nothing can be done about an asset that has left, or that only stands for “not recorded”.
+_BEYOND_HELP = """SELECT source, asset FROM exposures WHERE NOT is_in_service
+  UNION ALL SELECT source, asset FROM assets WHERE is_placeholder"""
+_RISING = f"""FROM trends t ANTI JOIN ({_BEYOND_HELP}) b
+    ON level = 'asset' AND b.source = t.source AND b.asset = population
+  WHERE mode IS NULL AND verdict = 'worsening' AND q_value < $clear"""
+_MATERIAL_RISE = 1.2
+"""How far above its past average a forecast must lie to call for action."""
+
 
 def assets(reader: Reader) -> Iterator[Statement]:
     # Neither kind may crowd out the other.
@@ -38,63 +47,66 @@ def assets(reader: Reader) -> Iterator[Statement]:
             yield from statements
             continue
         text = f"had {wording.failure_record(in_own_unit(reader, row), is_mixed=row['is_mixed'])}"
-        doubt = cautions.joined(cautions.of_population(reader, row) + cautions.of_source(reader, row["source"]))
+        doubt = cautions.foremost(cautions.of_population(reader, row) + cautions.of_source(reader, row["source"]))
         yield Statement("note", row["source"], text, doubt, anchor(kind, row["source"]))
 
 
 def _worsening(reader: Reader, most: int) -> QueryRows:
-    """A source of one class, or a class of one asset, counts once."""
+    """With their longest forecasts. A source of one class, or a class of one asset, counts once."""
     return reader.query(
-        """WITH clear AS (
-          FROM trends WHERE verdict = 'worsening' AND q_value < $clear AND NOT is_watch_doubtful
+        f"""WITH clear AS (
+          SELECT source, level, population, adjusted_p_value FROM ({_RISING}) WHERE NOT is_watch_doubtful
           QUALIFY row_number() OVER (
-            PARTITION BY source, failures, round(laplace, 9) ORDER BY level <> 'asset', level DESC, population) = 1)
-        SELECT source, level, population, is_watch_doubtful, count(*) OVER () AS urgent FROM clear
-        ORDER BY level <> 'class', level <> 'asset', adjusted_p_value, source, population LIMIT $most""",
+            PARTITION BY source, failures, round(laplace, 9) ORDER BY level <> 'asset', level DESC, population) = 1),
+        ahead AS (
+          FROM forecasts SEMI JOIN clear USING (source, level, population)
+          WHERE mode IS NULL AND status = 'ok' AND NOT is_extrapolated
+          QUALIFY hours = max(hours) OVER (PARTITION BY source, level, population))
+        SELECT source, level, population, f.hours, f.expected_failures, f.expected_failures_lower,
+          f.expected_failures_upper, f.is_extrapolated, is_within_bounds, rate * f.hours * f.units AS at_past_rate,
+          $year * (f.expected_failures - at_past_rate) / f.hours AS excess,
+          f.expected_failures > $material * at_past_rate AS is_material, count(*) OVER () AS urgent
+        FROM clear LEFT JOIN ahead f USING (source, level, population)
+          LEFT JOIN (FROM failure_rates WHERE mode IS NULL) USING (source, level, population)
+          LEFT JOIN (FROM backtests WHERE mode IS NULL) USING (source, level, population)
+        ORDER BY is_material IS false, level <> 'class', level <> 'asset', excess DESC NULLS LAST, adjusted_p_value,
+          source, population
+        LIMIT $most""",
         clear=SIGNIFICANCE,
+        year=HOURS_PER_YEAR,
+        material=_MATERIAL_RISE,
         most=most,
     )
 
 
 def _without_trends(reader: Reader) -> Iterator[Statement]:
-    counts = reader.query(
-        """SELECT count(p_value) AS tested, count(*) FILTER (verdict = 'worsening' AND q_value < $clear) AS doubtful
-        FROM trends""",
-        clear=SIGNIFICANCE,
-    )[0]
-    if counts["doubtful"]:
+    if reader.query(f"{_RISING} LIMIT 1", clear=SIGNIFICANCE):
         text = "Some classes or assets seem to fail more often, but may not have been in service throughout the log."
         yield Statement("check", "", text)
-    elif counts["tested"]:
-        yield Statement("fine", "", "No class or asset is clearly failing more often than it used to.")
+    elif reader.query("SELECT 1 FROM trends WHERE p_value IS NOT NULL LIMIT 1"):
+        yield Statement("fine", "", "No class or asset in service is clearly failing more often than it used to.")
 
 
 def _trend(reader: Reader, row: Row) -> Statement:
-    outlook = reader.query(
-        """SELECT f.*, rate * f.hours * f.units AS at_past_rate, is_within_bounds
-        FROM (FROM forecasts WHERE $POPULATION AND status = 'ok' AND NOT is_extrapolated) f
-          JOIN (FROM failure_rates WHERE $POPULATION) USING (source)
-          LEFT JOIN (FROM backtests WHERE $POPULATION) USING (source)
-        ORDER BY f.hours DESC LIMIT 1""",
-        row,
-    ).first
-    text, notes = "is failing more and more often", cautions.of_trend(reader, row)
-    urgency = "check" if notes else "act"
-    if outlook:
-        text += (
-            f": expect {wording.expected_failures(outlook)} in {number(outlook['hours'] / HOURS_PER_DAY)} days, "
-            f"against {number(outlook['at_past_rate'], 2)} at its past average"
-        )
-        notes.append(wording.forecast_doubt(outlook))
-    return _about(reader, urgency, row, f"{text}.", notes)
+    if row["expected_failures"] is None:
+        return _about(reader, "act", row, "is failing more and more often.")
+    expected = (
+        f"expect {wording.expected_failures(row)} in {number(row['hours'] / HOURS_PER_DAY)} days, "
+        f"against {number(row['at_past_rate'], 2)} at its past average."
+    )
+    if row["is_material"]:
+        return _about(reader, "act", row, f"is failing more and more often: {expected}", wording.forecast_doubt(row))
+    text = f"fails more often than it did at first, but little is forecast to change: {expected}"
+    return _about(reader, "check", row, text, wording.forecast_doubt(row))
 
 
 def _bad_actors(reader: Reader, most: int) -> QueryRows:
     return reader.query(
-        """SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
+        f"""SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
           $year * shrunk_rate AS yearly, $year * shrunk_rate_lower AS yearly_lower,
-          $year * shrunk_rate_upper AS yearly_upper, count(*) OVER () AS urgent
-        FROM bad_actors WHERE is_worse_than_class ORDER BY rank, source, asset LIMIT $most""",
+          $year * shrunk_rate_upper AS yearly_upper, yearly - usual AS excess, count(*) OVER () AS urgent
+        FROM bad_actors ANTI JOIN ({_BEYOND_HELP}) USING (source, asset)
+        WHERE is_worse_than_class ORDER BY rank, source, asset LIMIT $most""",
         year=HOURS_PER_YEAR,
         most=most,
     )
@@ -102,12 +114,24 @@ def _bad_actors(reader: Reader, most: int) -> QueryRows:
 
 def _actor(reader: Reader, row: Row) -> Statement:
     text = f"fails about {estimate(row, 'yearly')} times a year, against {number(row['usual'])} for its peers."
-    return _about(reader, "act", row, text, [])
+    return _about(reader, "act", row, text)
 
 
-def _about(reader: Reader, urgency: Urgency, row: Row, text: str, notes: list[str]) -> Statement:
-    doubt = cautions.joined(notes + cautions.of_source(reader, row["source"]), most=3)
+def _about(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:
+    """`excess` in the row counts the failures a year that are too many, and with their cost ranks the action."""
+    doubt = cautions.foremost([doubt, *cautions.of_source(reader, row["source"])])
     if row["level"] == "all":
-        return Statement(urgency, row["source"], text, doubt, anchor("Failure log", row["source"]))
-    text = f"({row['level']} in {shorten(row['source'], 30)}) {text}"
-    return Statement(urgency, row["population"], text, doubt, anchor(wording.kind_of(row), row["population"]))
+        said = Statement(urgency, row["source"], text, doubt, anchor("Failure log", row["source"]))
+    else:
+        placed = f"({row['level']} in {shorten(row['source'], 30)}) {text}"
+        said = Statement(urgency, row["population"], placed, doubt, anchor(wording.kind_of(row), row["population"]))
+    if urgency != "act" or row["excess"] is None:
+        return said
+    cost = reader.query(
+        """SELECT $excess * nullif(greatest(sum(cost) / sum(failures), 0), 0) AS yearly FROM exposures
+        WHERE source = $source AND ($level = 'all' OR if($level = 'class', class, asset) = $population)""",
+        row,
+    )[0]["yearly"]
+    money = f" The excess costs about {number(float(f'{cost:.2g}'))} a year." if cost else ""
+    task = f"Investigate {'the class ' * (row['level'] == 'class')}{shorten(said.subject)}"
+    return said.calling_for(task, text + money, cost or row["excess"])._replace(is_quoted=True)

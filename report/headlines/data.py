@@ -7,9 +7,9 @@ from ..layout import anchor
 from ..numbers import counted, day, last_day, percent, whole
 from ..reading import Reader
 from ..text import listing, shorten
-from .statement import MOST, Statement, the_rest
+from .statement import MOST, Action, Statement, the_rest
 
-_MOST_KINDS = 4
+_MOST_KINDS = 3
 
 
 def changes(reader: Reader) -> Iterator[Statement]:
@@ -19,7 +19,6 @@ def changes(reader: Reader) -> Iterator[Statement]:
         reader.run,
     ).first
     if not before:
-        yield Statement("note", "", "This is the first run, so there is nothing to compare it with.")
         return
     rows = reader.query(
         """SELECT subject, message, is_significant, count(*) FILTER (is_significant) OVER () AS urgent,
@@ -51,14 +50,16 @@ def state(reader: Reader) -> Iterator[Statement]:
         return
     found = [row for each in reader.findings.values() for row in each if not cautions.is_result(row)]
     for row in (row for row in found if row["severity"] == "critical"):
-        yield Statement(
-            "act", f"{shorten(row['subject'])}:", cautions.message_of(row, 240), anchor=anchor("", "Findings")
-        )
+        name, findings = shorten(row["subject"]), anchor("", "Findings")
+        mend = Action(f"Mend the data of {name}", f": {cautions.in_brief(row['code'])}.", anchor=findings)
+        yield Statement("act", f"{name}:", cautions.message_of(row, 240), anchor=findings, action=mend)
     rejected = f"{whole(rows['rejected'])} ({percent(rows['rejected'] / rows['read'])})" if rows["rejected"] else "none"
     account = (
         f"Of {counted(rows['read'], 'row')} in {counted(rows['files'], 'file')}, {whole(rows['kept'])} "
         f"{'was' if rows['kept'] == 1 else 'were'} used and {rejected} rejected."
     )
+    if (others := rows["read"] - rows["kept"] - rows["rejected"]) > 1:
+        account += f" The other {whole(others)} were repeats or filtered out."
     warnings = [row for row in found if row["severity"] == "warning"]
     yield Statement("check" if warnings else "fine", "", account)
     if warnings:

@@ -25,7 +25,7 @@ def lives(reader: Reader, source: Row) -> Iterator[Statement]:
     for row in populations:
         if life := selected_life(reader, row):
             own = cautions.of_fit(reader, row) + cautions.of_population(reader, row)
-            doubt = cautions.joined(own + cautions.of_source(reader, row["source"]), most=3)
+            doubt = cautions.foremost(own + cautions.of_source(reader, row["source"]))
             subject, text = row["source"], life_in_words(life)
             if source["is_mixed"]:
                 subject, text = row["population"], f"(class in {shorten(row['source'], 30)}) {text}"

@@ -1,4 +1,4 @@
-"""The headlines on parts: when to replace them, which are due, and what to stock."""
+"""The actions on parts: when to replace them, which are due, and what to stock."""
 
 from collections.abc import Iterator
 
@@ -8,31 +8,27 @@ from ..layout import anchor
 from ..numbers import counted, day, number, whole
 from ..reading import Reader, Row
 from ..text import listing, shorten
-from .statement import MOST, Statement, Urgency
+from .statement import MOST, Action
 
 _ANCHOR = anchor("", "What to replace")
 _IS_A_CHANGE = "practice <> 'about_right' AND (policy = 'replace_at_age' OR practice = 'useless')"
 
 
-def policies(reader: Reader) -> Iterator[Statement]:
-    changes = plan.policies(reader, MOST, _IS_A_CHANGE)
-    uncosted = plan.policies(reader, MOST, "status = 'no_costs'")
-    for urgency, rows in (("act", changes), ("check", uncosted)):
-        yield from (_policy(reader, urgency, row) for row in rows)
-        if rows and (more := rows[0]["total"] - len(rows)):
-            yield Statement("check", "", "", stands_for=more)
-    for row in plan.policies(reader, 1, "practice = 'about_right' OR status = 'keep_practice'"):
-        yield _policy(reader, "fine", row)
-    if steady := plan.policies(reader, 5, "policy = 'run_to_failure' AND practice = 'run_to_failure'"):
-        text = f"{_names(steady)}. Replacing by age is not shown to pay."
-        yield Statement("fine", "Run to failure:", text, anchor=_ANCHOR)
-    if unfitted := plan.policies(reader, 3, "shape IS NULL AND status <> 'keep_practice'"):
-        yield Statement("note", "Too few failures for a policy:", f"{_names(unfitted)}.", anchor=_ANCHOR)
-
-
-def _policy(reader: Reader, urgency: Urgency, row: Row) -> Statement:
-    text = f"({shorten(row['source'], 30)}): {plan.advice(row)}"
-    return Statement(urgency, plan.name_of(row), text, cautions.joined(plan.doubts(reader, row), most=3), _ANCHOR)
+def policies(reader: Reader) -> Iterator[Action]:
+    """The changes that save most, then what could be judged with costs, and then what stays as it is."""
+    has_sources = len(reader.query("SELECT DISTINCT source FROM part_policies")) > 1
+    for condition in (_IS_A_CHANGE, "status = 'no_costs'", "practice = 'about_right' OR status = 'keep_practice'"):
+        for row in plan.policies(reader, MOST, condition):
+            verb, text = plan.advice(row)
+            task = f"{verb} {plan.name_of(row)}" + f" ({shorten(row['source'], 30)})" * has_sources
+            yield Action(task, f" {text}", cautions.foremost(plan.doubts(reader, row)), _ANCHOR)
+    if steady := plan.policies(reader, MOST, "policy = 'run_to_failure' AND practice = 'run_to_failure'"):
+        task = f"Keep running {counted(steady[0]['total'], 'part')} to failure"
+        text = f": replacing by age is not shown to pay for {_names(steady)}."
+        yield Action(task, text, cautions.foremost(plan.doubts(reader, steady[0])), _ANCHOR)
+    if unfitted := plan.policies(reader, MOST, "shape IS NULL AND status <> 'keep_practice'"):
+        task = f"Keep recording {counted(unfitted[0]['total'], 'part')}"
+        yield Action(task, f": there are too few failures for a policy on {_names(unfitted)}.", anchor=_ANCHOR)
 
 
 def _names(rows: list[Row]) -> str:
@@ -40,33 +36,29 @@ def _names(rows: list[Row]) -> str:
     return listing([*map(plan.name_of, rows), *[f"{whole(more)} more"] * bool(more)], len(rows) + 1)
 
 
-def due(reader: Reader) -> Iterator[Statement]:
-    soon = reader.query(
+def due(reader: Reader) -> Iterator[Action]:
+    for row in reader.query(
         """SELECT *, count(*) FILTER (is_overdue) OVER () AS overdue, count(*) OVER () AS total
         FROM due_parts JOIN windows USING (source)
         WHERE due_at < observed_until + INTERVAL $days DAY AND status <> 'probably_left'
-        ORDER BY is_overdue DESC, failure_probability DESC, source, asset, part LIMIT 1""",
+        ORDER BY is_overdue DESC, if(is_overdue, NULL, due_at), failure_probability DESC, source, asset, part
+        LIMIT 1""",
         days=plan.SOON_DAYS,
-    ).first
-    if soon:
-        text = (
-            f"past the advised age, and {whole(soon['total'] - soon['overdue'])} more due within {plan.SOON_DAYS} days "
-            f"of the log's end. Start with {_place(soon)}, due {day(soon['due_at'])}."
-        )
-        yield Statement("act", counted(soon["overdue"], "part is", "parts are"), text, anchor=anchor("", "What is due"))
-    elif likeliest := reader.query(
-        "FROM due_parts WHERE status <> 'probably_left' ORDER BY failure_probability DESC, source, asset, part LIMIT 3"
     ):
-        chances = [f"{_place(row)} ({plan.chance(row['failure_probability'])})" for row in likeliest]
-        subject = f"Likeliest to fail in {plan.SOON_DAYS} days:"
-        yield Statement("note", subject, f"{listing(chances, 3)}.", anchor=anchor("", "What is due"))
-    if stocks := reader.query("FROM part_stocks WHERE stock > 0 ORDER BY demand DESC, source, class, part LIMIT 3"):
-        needs = [
-            f"{whole(row['stock'])} × {plan.name_of(row)} for {number(row['lead_hours'] / HOURS_PER_DAY)} days"
-            for row in stocks
-        ]
-        yield Statement("note", "Largest stocks:", f"{listing(needs, 3)}.", anchor=anchor("", "What to stock"))
+        overdue, coming = row["overdue"], row["total"] - row["overdue"]
+        soon = f"due within {plan.SOON_DAYS} days of the log's end"
+        task = f"Replace {counted(overdue, 'overdue part')}" if overdue else f"Schedule {counted(coming, 'part')}"
+        rest = f" {soon}" if not overdue else f", and schedule {whole(coming)} more {soon}" * bool(coming)
+        first = f"{shorten(row['part'], 40)} on {shorten(row['asset'], 30)}, due {day(row['due_at'])}"
+        yield Action(task, f"{rest}. Start with {first}.", anchor=anchor("", "What is due"))
 
 
-def _place(row: Row) -> str:
-    return f"{shorten(row['part'], 40)} on {shorten(row['asset'], 30)}"
+def stock(reader: Reader) -> Iterator[Action]:
+    rows = reader.query("FROM part_stocks WHERE stock > 0 ORDER BY demand DESC, source, class, part LIMIT 3")
+    needs = [
+        f"{whole(row['stock'])} × {plan.name_of(row)} for {number(row['lead_hours'] / HOURS_PER_DAY)} days"
+        for row in rows
+    ]
+    if rows:
+        text = f": {listing(needs, 3)}. Each lasts with a chance of {plan.chance(rows[0]['service_level'])} or more."
+        yield Action("Stock spares", text, anchor=anchor("", "What to stock"))

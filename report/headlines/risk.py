@@ -7,6 +7,7 @@ from .. import cautions, outlook
 from ..layout import anchor
 from ..numbers import counted, estimate, number
 from ..reading import Reader
+from ..text import shorten
 from .statement import MOST, Statement, the_rest
 
 
@@ -21,9 +22,10 @@ def accidents(reader: Reader) -> Iterator[Statement]:
     )
     for row in rows:
         text = " ".join([outlook.present_rate(reader, row), outlook.coming_year(reader, row)]).strip()
-        doubt = cautions.joined(cautions.of_source(reader, row["source"]))
+        doubt = cautions.foremost(cautions.of_source(reader, row["source"]))
         urgency = "check" if row["is_rising"] else "note"
-        yield Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"]))
+        said = Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"]))
+        yield said.calling_for(f"Find out why accidents rise in {shorten(row['source'])}") if row["is_rising"] else said
     for row in rows:
         if harm := outlook.harm(reader, row):
             yield Statement("note", row["source"], harm, anchor=anchor("Accidents", row["source"]))
@@ -50,9 +52,9 @@ def _death_tolls(reader: Reader) -> Iterator[Statement]:
             f"{counted(row['fatalities'], 'death')} or more; the limit is {number(row['tolerable'])}."
         )
         few = f"only {counted(row['accidents'], 'such accident')} on record" if row["accidents"] < cautions.FEW else ""
-        doubt = cautions.joined([few, *cautions.of_source(reader, row["source"])])
+        doubt = cautions.foremost([few, *cautions.of_source(reader, row["source"])])
         urgency = "act" if row["frequency_lower"] > row["tolerable"] else "check"
-        yield Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"]))
+        yield _against_limit(Statement(urgency, row["source"], text, doubt, anchor("Accidents", row["source"])))
     yield from the_rest(tolls)
 
 
@@ -72,6 +74,10 @@ def _models(reader: Reader) -> Iterator[Statement]:
     )
     for row in models:
         text = outlook.of_model(reader, row)
-        doubt = cautions.joined(cautions.of_model(reader, row))
-        yield Statement(row["urgency"], row["model"], text, doubt, anchor("Markov model", row["model"]))
+        doubt = cautions.foremost(cautions.of_model(reader, row))
+        yield _against_limit(Statement(row["urgency"], row["model"], text, doubt, anchor("Markov model", row["model"])))
     yield from the_rest(models)
+
+
+def _against_limit(said: Statement) -> Statement:
+    return said.calling_for(f"Reduce the risk of {shorten(said.subject)}") if said.urgency == "act" else said

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .. import cautions, wording
 from ..layout import anchor
-from ..numbers import span
+from ..numbers import estimate, percent, span
 from ..reading import Reader, Row
 from ..text import shorten
 from .statement import MOST, Statement, Urgency, the_rest
@@ -21,7 +21,8 @@ def targets(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in rows:
-        yield _of_system(reader, row["urgency"], row, wording.chance_of_success(row))
+        said = _of_system(reader, row["urgency"], row, wording.chance_of_success(row))
+        yield _improving(reader, row, said) if said.urgency == "act" else said
     yield from the_rest(rows)
     tested = reader.query(
         """SELECT *, CASE WHEN coalesce(pfd_average, pfd_average_lower) > pfd_target THEN 'act'
@@ -32,8 +33,32 @@ def targets(reader: Reader) -> Iterator[Statement]:
         most=MOST,
     )
     for row in tested:
-        yield _of_system(reader, row["urgency"], row, wording.failure_on_demand(row))
+        said = _of_system(reader, row["urgency"], row, wording.failure_on_demand(row))
+        yield _testing(row, said) if said.urgency == "act" else said
     yield from the_rest(tested)
+
+
+def _improving(reader: Reader, system: Row, said: Statement) -> Statement:
+    weakest = reader.query(
+        "FROM importance WHERE system = $system AND criticality > 0 ORDER BY criticality DESC, component LIMIT 1",
+        system,
+    ).first
+    start = f", starting with {shorten(weakest['component'], 40)}" if weakest else ""
+    text = (
+        f"falls under its {percent(system['target'])} target after {estimate(system, 'hours_to_target', span)} "
+        f"without service, and has to last {span(system['mission_hours'])}."
+        if system["hours_to_target"]
+        else said.text
+    )
+    return said.calling_for(f"Improve {shorten(system['system'])}{start}", text)
+
+
+def _testing(system: Row, said: Statement) -> Statement:
+    """A safety function comes before a system that only has to keep running."""
+    name = shorten(system["system"])
+    if system["longest_test_hours"] is None:
+        return said.calling_for(f"Improve {name}", stake=1)
+    return said.calling_for(f"Proof-test {name} more often", wording.longest_test_interval(system), stake=1)
 
 
 def services(reader: Reader) -> Iterator[Statement]:
@@ -84,11 +109,12 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
     )
     for row in rows:
         text = f"should plan for {wording.expected_failures(row)} in {wording.forecast_period(row)}."
-        doubt = cautions.joined([wording.forecast_doubt(row), *cautions.of_source(reader, row["source"])])
+        text = f"{text} {wording.expected_losses(row)}".strip()
+        doubt = cautions.foremost([wording.forecast_doubt(row), *cautions.of_source(reader, row["source"])])
         yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
 
 
 def _of_system(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:
-    doubt = cautions.joined([doubt, *cautions.of_system(reader, row["system"])])
+    doubt = cautions.foremost([doubt, *cautions.of_system(reader, row["system"])])
     urgency = "check" if doubt and urgency == "fine" else urgency
     return Statement(urgency, row["system"], text, doubt, anchor("System", row["system"]))

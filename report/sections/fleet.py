@@ -74,13 +74,15 @@ def _assets(reader: Reader) -> QueryRows:
           FROM failure_events SEMI JOIN listed USING (source, asset) WHERE type <> 'idle'
           QUALIFY row_number() OVER (PARTITION BY source, asset ORDER BY started_at DESC, line DESC) <= $orders),
         orders AS (
-          SELECT source, asset, list(concat_ws(' ', started_at::DATE, work) ORDER BY started_at DESC, line DESC) AS orders
+          SELECT source, asset,
+            list(concat_ws(' ', started_at::DATE, work) ORDER BY started_at DESC, line DESC) AS orders
           FROM latest GROUP BY ALL)
         SELECT * FROM listed
           LEFT JOIN rates USING (source, asset) LEFT JOIN ahead USING (source, asset)
           LEFT JOIN (SELECT source, asset, is_worse_than_class FROM bad_actors) USING (source, asset)
           LEFT JOIN worsening USING (source, asset) LEFT JOIN due USING (source, asset)
           LEFT JOIN orders USING (source, asset)
+          LEFT JOIN (SELECT source, asset, is_placeholder FROM assets) USING (source, asset)
         ORDER BY cost DESC NULLS LAST, failures DESC, source, asset""",
         most=_MOST_ASSETS,
         year=int(HOURS_PER_YEAR),
@@ -117,6 +119,7 @@ def _plain(value: float | None) -> str:
 
 def _remark(row: Row) -> str:
     remarks = {
+        "perhaps “not recorded”": row["is_placeholder"],
         "left service": row["is_in_service"] is False,
         "worse than peers": row["is_worse_than_class"],
         "worsening": row["is_worsening"],

@@ -9,7 +9,7 @@ from ..numbers import MISSING, counted, day, estimate, number, whole
 from ..palette import BLUE, ORANGE
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table, top_of, words
-from ..text import sentence, shorten
+from ..text import shorten
 
 _MOST_ROWS, _MOST_BARS = 15, 8
 _AGEING = {ORANGE: "Wears out", BLUE: "No wear-out shown"}
@@ -48,7 +48,7 @@ def _policies(reader: Reader) -> Listing | None:
     rows = plan.policies(reader, _MOST_ROWS)
     columns: Columns = {
         "Part": _part,
-        "Advice": lambda row: Cell(sentence(plan.advice(row))),
+        "Advice": lambda row: Cell(" it ".join(plan.advice(row))),
         "Failures": figures("failures", whole),
         "Mean life": lambda row: figures("mean", plan.in_unit(row))(row),
         "Rework": figures("rework_share", lambda share: plan.chance(share) if share else MISSING),

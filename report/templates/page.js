@@ -60,7 +60,7 @@ function enliven(directory) {
 function reveal(hash) {
   const target = document.getElementById(hash.slice(1));
   if (!target?.matches(".topic")) return;
-  for (let at = target.querySelector(":scope > .fold") ?? target; at; at = at.parentElement) if (at.matches("details")) at.open = true;
+  for (let at = target.querySelector(":scope > .fold > .panels") ?? target; at; at = at.parentElement) if (at.matches("details")) at.open = true;
   target.scrollIntoView();
 }
 
