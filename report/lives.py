@@ -44,6 +44,17 @@ def family_label(fit: Row) -> str:
     return f"{label} of known shape" if fit["method"] == "fixed_shape" else label
 
 
+def between_repairs(life: Row) -> str:
+    """From `selected_life`, for a log. The fit's mean is left out: beside the MTBF it would only confuse."""
+    if life["method"] == "counts" or not life["failures"]:
+        return ""
+    verdict = {
+        "wear_out": "A failure grows likelier with the time since the last repair",
+        "early_failures": "A failure is likeliest soon after a repair, so overhauls by age would not help",
+    }.get(life["ageing"], "The time since the last repair has no clear bearing on the next failure")
+    return f"{verdict}."
+
+
 def life_in_words(life: Row) -> str:
     """From `selected_life`; it follows the population's name."""
     time = partial(span, unit=life["time_unit"])

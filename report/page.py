@@ -29,7 +29,9 @@ from .templating import render
 from .text import shorten
 
 _DETAILS = {"Components": components, "Systems": systems, "Risk": risk, "Data": data}
-_MOST_BYTES = 4_900_000
+_MOST_BYTES = 5_000_000
+_AROUND_THE_FLEET = 8_000
+"""More than the bytes of the heading, caption, style and query of the fleet's table."""
 
 
 class Report(NamedTuple):
@@ -61,7 +63,7 @@ def _page(reader: Reader, project: str) -> tuple[str, list[Chapter], list[str]]:
     plan = _section("Maintenance plan", maintenance_plan, reader)
     details = [_section(title, build, reader) for title, build in _DETAILS.items()]
     # The fleet's table takes the room that the rest leaves.
-    room = _MOST_BYTES - len(write([plan, *details])[0].encode())
+    room = _MOST_BYTES - _AROUND_THE_FLEET - len(write([plan, *details])[0].encode())
     sections = [plan, _section("Fleet", partial(fleet, room=room), reader), *details]
     html, failures = write(sections)
     return html, sections, failures

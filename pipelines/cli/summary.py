@@ -41,13 +41,14 @@ def print_summary(folder: Path) -> None:
     for line, style in (*opening, *_headline_lines(shown, width)):
         console.print(_encodable(line), style=style)
     more = "The report says more. " * (shown != untold)
-    console.print(f"Ranges are {bounds}. {more}Findings: bathtub sql 'FROM findings'", style="dim")
+    console.print(f"Ranges are {bounds}. {more}See bathtub sql 'FROM findings'", style="dim")
 
 
 def _untold(headline: Headline, to_do: list[Action]) -> Headline:
     """The headline without the statements that an action has already given word for word."""
     left = [each for each in headline.statements if not (each.action in to_do and each.is_quoted)]
-    return headline._replace(statements=left, urgency=left[0].urgency if left else headline.urgency)
+    urgency = left[0].urgency if left else headline.urgency
+    return headline._replace(statements=left, urgency="note" if urgency == "fine" != headline.urgency else urgency)
 
 
 def _for_one_screen(found: list[Headline], width: int, room: int) -> list[Headline]:

@@ -27,7 +27,7 @@ _MATERIAL_RISE = 1.2
 def assets(reader: Reader) -> Iterator[Statement]:
     # Neither kind may crowd out the other.
     worsening = _worsening(reader, MOST - 1)
-    actors = _bad_actors(reader, MOST - max(len(worsening), 1))
+    actors = _bad_actors(reader, MOST - max(len(worsening) - len(worsening.where(is_material=False)), 1))
     yield from (_trend(reader, row) for row in worsening)
     yield from (_actor(reader, row) for row in actors)
     yield from (*the_rest(worsening), *the_rest(actors))

@@ -109,7 +109,6 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
     )
     for row in rows:
         text = f"should plan for {wording.expected_failures(row)} in {wording.forecast_period(row)}."
-        text = f"{text} {wording.expected_losses(row)}".strip()
         doubt = cautions.foremost([wording.forecast_doubt(row), *cautions.of_source(reader, row["source"])])
         yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
 

@@ -26,7 +26,7 @@ def fleet(reader: Reader, room: int) -> tuple[str, list[Topic]]:
     return "", [Topic("", "Find an asset", [], [], [found], is_open=True)] if found.content or found.failure else []
 
 
-@panel("Assets, the costliest and most failure-prone first", width=3)
+@panel("The assets of the logs", width=3)
 def _directory(reader: Reader, room: int) -> Directory | None:
     if not (rows := _assets(reader)):
         return None
@@ -39,8 +39,9 @@ def _directory(reader: Reader, room: int) -> Directory | None:
             break
     shown = directory.lines_within(room)
     caption = (
-        f"Rates are each asset's own, per year of running. Brackets hold {reader.bounds}. Downtime and cost are those "
-        f"of its failures, with any other work in the same stop. {top_of(rows[:shown], 'assets', 'exposures')}"
+        f"The list begins by cost, then by failures. Brackets hold {reader.bounds}. Rates are per year of running, and "
+        "unlike those of the summary are not drawn toward the class's. Downtime and cost are those of failures, with "
+        f"any other work in the same stop. {top_of(rows[:shown], 'assets', 'exposures')}"
     )
     columns = {header: each[:shown] for header, each in directory.columns.items()}
     return directory._replace(columns=columns, caption=caption)
@@ -96,7 +97,7 @@ def _columns(rows: QueryRows) -> dict[str, Callable[[Row], str]]:
     has_sources = len(rows.distinct("source")) > 1
     return {
         "Asset": lambda row: shorten(row["asset"], 120),
-        "Class": lambda row: "\n".join(map(shorten, filter(None, [row["class"], row["source"] * has_sources]))),
+        "Class and log" if has_sources else "Class": lambda row: _group(row["class"], row["source"] * has_sources),
         "Failures": lambda row: whole(row["failures"]),
         _RATE: partial(_estimate, "yearly"),
         _FORECAST: partial(_estimate, "expected_failures"),
@@ -104,6 +105,11 @@ def _columns(rows: QueryRows) -> dict[str, Callable[[Row], str]]:
         "Cost": lambda row: "" if row["cost"] is None else whole(row["cost"]),
         "Remark": _remark,
     }
+
+
+@lru_cache(maxsize=1024)
+def _group(*names: str | None) -> str:
+    return "\n".join(shorten(name) for name in names if name)
 
 
 def _estimate(column: str, row: Row) -> str:

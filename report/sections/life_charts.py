@@ -98,19 +98,21 @@ def _off_the_line(points: QueryRows, curve: QueryRows) -> list[float]:
     """The times at which the fit plainly misses the data.
 
     `is_off_fit` looks at the gap in probability. The paper stretches the tails, where a gap that is too small for it
-    stands out, so a point is also off if its odds and the fit's differ twofold even at their nearest bounds.
+    stands out, so a point is also off if its odds and the fit's differ twofold and their bounds do not meet.
     """
 
-    def is_far_above(share: float | None, other: float | None) -> bool:
-        return share is not None and other is not None and share * (1 - other) > 2 * other * (1 - share)
+    def is_far_above(one: Row, other: Row) -> bool:
+        high, low = one["reliability"], other["reliability"]
+        lowest, highest = one["reliability_lower"], other["reliability_upper"]
+        return None not in (high, low, lowest, highest) and lowest > highest and high * (1 - low) > 2 * low * (1 - high)
 
     grid = [row["time"] for row in curve]
     in_tails: list[float] = []
     # The times may be rounded, so a fit may pass anywhere through a step.
-    for before, point in pairwise([{"reliability_upper": 1.0}, *points]):
+    for before, point in pairwise([{"reliability": 1.0, "reliability_upper": 1.0}, *points]):
         earlier, later = bisect_right(grid, point["time"]) - 1, bisect_left(grid, point["time"])
-        outlives = earlier >= 0 and is_far_above(point["reliability_lower"], curve[earlier]["reliability_upper"])
-        falls_short = later < len(grid) and is_far_above(curve[later]["reliability_lower"], before["reliability_upper"])
+        outlives = earlier >= 0 and is_far_above(point, curve[earlier])
+        falls_short = later < len(grid) and is_far_above(curve[later], before)
         if (outlives or falls_short) and not point["from_age"]:
             in_tails.append(point["time"])
     flagged = [point["time"] for point in points if point["is_off_fit"]]
@@ -131,10 +133,9 @@ def _histogram(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) ->
     bars = widening or bins
     left, right = bars[0]["left"], bars[0]["right"]
     fitted = [
-        {"time": time, "share": row["density"] * (time * math.log(right / left) if widening else right - left)}
+        row | {"share": row["density"] * (row["time"] * math.log(right / left) if widening else right - left)}
         for row in curve
         if row["density"] is not None
-        for time in [row["time"]]
     ]
     things = "lives" if fit["measure"] == "failure" else "repairs"
     x = (Logarithmic if widening else Linear)(_time_title(fit))

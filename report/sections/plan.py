@@ -54,10 +54,8 @@ def _policies(reader: Reader) -> Listing | None:
         "Rework": figures("rework_share", lambda share: plan.chance(share) if share else MISSING),
         "Caution": lambda row: Cell(cautions.joined(plan.doubts(reader, row), most=3), kind="doubt"),
     }
-    caption = (
-        "A part's age runs from its last failure or renewal. Rework is the share of its failures that needed a "
-        f"further order. {top_of(rows, 'parts', 'part_policies')}"
-    )
+    rework = "Rework is the share of its failures that needed a further order. " * any(r["rework_share"] for r in rows)
+    caption = f"A part's age runs from its last failure or renewal. {rework}{top_of(rows, 'parts', 'part_policies')}"
     return table(rows, columns, caption, lambda row: bool(row["saving_per_year"]) and row["practice"] != "about_right")
 
 

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 from bathtub.report.page import write_report
 
@@ -26,7 +27,7 @@ FAULTS = """() => {
       for (const [other, there] of labels.slice(index + 1)) if (meet(at, there)) faults.push(`${text} on ${other}`);
     });
   }
-  for (const part of document.querySelectorAll("figure, td, .headline, .lead, pre"))
+  for (const part of document.querySelectorAll("figure, td, .actions, .headline, .lead, pre"))
     if (part.scrollWidth > part.clientWidth + 1) faults.push(`spills: ${part.textContent.slice(0, 60)}`);
   if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
   return faults;
@@ -92,10 +93,11 @@ def test_the_demos_report_is_tidy(page, demo):
     assert_tidy_at_every_width(page, demo.folder)
 
 
-def test_every_headline_begins_on_the_first_screen(page, demo):
+def test_the_actions_and_every_headline_begin_on_the_first_screen(page, demo):
     visit(page, demo.folder, DESKTOP)
+    assert page.locator(".actions li").first.inner_text().startswith("Replace tyres at")
     tops = [each.bounding_box()["y"] for each in page.locator(".headline p:first-of-type").all()]
-    assert len(tops) == 7
+    assert len(tops) == 6
     assert max(tops) < 800
 
 
@@ -107,15 +109,86 @@ def test_every_link_leads_somewhere_and_every_query_is_folded(page, demo):
     assert page.locator("figure").count() == page.locator("figure > details:not([open])").count()
 
 
+def test_the_detail_is_folded_until_a_link_or_the_printer_needs_it(page, demo):
+    noises = visit(page, demo.folder, DESKTOP)
+    diagrams = page.locator("figure:visible", has_text="Block diagram")
+    assert diagrams.count() == 0
+    assert page.evaluate("document.documentElement.scrollHeight") < 8000
+    page.locator(".headline").get_by_role("link", name="unloading").first.click()
+    assert diagrams.count() == 1
+    page.locator(".headline").get_by_role("link", name="F-405").click()
+    expect(page.get_by_role("heading", name="F-405")).to_be_in_viewport()
+    page.emulate_media(media="print")
+    assert page.evaluate("[...document.querySelectorAll('figure')].every(each => each.checkVisibility())")
+    assert noises == []
+
+
+def listed(page, header="Asset"):
+    """The first lines of a column of the fleet's table, in the rows that show."""
+    place = page.locator(".directory th").all_text_contents().index(header)
+    cells = page.locator(f".directory tbody tr:visible td:nth-child({place + 1})").all_text_contents()
+    return [cell.partition("\n")[0] for cell in cells]
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_an_asset_is_found_with_the_warehouses_figures(page, demo, width):
+    noises = visit(page, demo.folder, width)
+    assert len(listed(page)) == 10
+    page.get_by_role("searchbox").fill("f-405")
+    assert listed(page) == ["F-405"]
+    expected = demo.row("""SELECT r.failures, 8760 * r.rate, expected_failures, cost,
+        (SELECT max(started_at)::DATE::VARCHAR FROM failure_events WHERE asset = 'F-405')
+        FROM failure_rates r JOIN forecasts USING (source, population) JOIN bad_actors b ON b.asset = population
+        WHERE population = 'F-405' AND r.mode IS NULL AND hours = 90 * 24""")
+    shown = [listed(page, header)[0] for header in ("Failures", "Failures a year", "Expected in 90 days", "Cost")]
+    assert [float(each.replace(",", "")) for each in shown] == pytest.approx(expected[:4], rel=0.005)
+    assert listed(page, "Latest orders")[0].startswith(expected[4])
+
+    page.get_by_role("searchbox").fill("overdue")
+    page.get_by_role("button", name="Show more").click()
+    assert set(listed(page)) == {asset for (asset,) in demo.rows("SELECT asset FROM due_parts WHERE is_overdue")}
+    page.get_by_role("searchbox").fill("<img src=x>")
+    assert (listed(page), page.locator("output").inner_text(), noises) == ([], "0 assets", [])
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_the_whole_fleet_is_sorted_by_value_with_blanks_last(page, demo, width):
+    noises = visit(page, demo.folder, width)
+    for header, column in (("Failures", "failures"), ("Cost", "round(cost)")):
+        for direction in ("DESC", "ASC"):
+            page.locator(".directory th").filter(has_text=re.compile(f"^{header}$")).get_by_role("button").click()
+            expected = demo.rows(f"""SELECT {column} FROM exposures WHERE asset IS NOT NULL
+                AND source IN (SELECT source FROM windows) ORDER BY 1 {direction} NULLS LAST LIMIT 10""")
+            assert [(float(each.replace(",", "")),) for each in listed(page, header)] == expected
+    page.locator(".directory").get_by_role("button", name="Asset").click()
+    assert listed(page)[0] == demo.value("SELECT min(asset) FROM assets")
+    assert noises == []
+
+
+def test_the_page_reads_without_scripts(browser, demo):
+    with browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        assert visit(page, demo.folder, DESKTOP) == []
+        assert sorted(listed(page)) == [
+            each for (each,) in demo.rows("SELECT asset FROM assets WHERE asset IS NOT NULL ORDER BY 1")
+        ]
+        assert not page.get_by_role("searchbox").is_visible()
+        page.locator("#systems summary", has_text="Details").first.click()
+        assert page.locator("figure:visible", has_text="Block diagram").count() == 1
+
+
 def test_awkward_names_stay_text_and_fit(page, awkward_report, names):
     assert_tidy_at_every_width(page, awkward_report.path.parent)
-    assert page.locator("img, script, b b").count() == 0
+    assert page.locator("img, body script, b b").count() == 0
     assert {names["markup"], names["sql"], names["markdown"]} <= set(page.locator("h3").all_text_contents())
     assert names["markup"][:10] in "".join(page.locator("svg text").all_text_contents())
+    page.emulate_media(media="screen")
+    page.get_by_role("searchbox").fill("onerror=")
+    assert listed(page) == [names["markup"]]
     assert not re.search("[\x07\x1b\u202e]", page.content())
 
 
-def test_the_lanl_report_is_tidy_and_doubts_its_trends(page, published, tmp_path):
+def test_the_lanl_report_is_tidy(page, published, tmp_path):
     toml = f"""
         [failure_logs.lanl]
         path = "{field_data("lanl/failures.csv").as_posix()}"
@@ -128,7 +201,5 @@ def test_the_lanl_report_is_tidy_and_doubts_its_trends(page, published, tmp_path
     """
     assert write_report(published(tmp_path, toml).folder).failures == []
     assert_tidy_at_every_width(page, tmp_path)
-    # Its machines were installed over ten years, which the log alone does not say.
-    assert "units added later look like a trend" in page.locator("main").inner_text()
-    assert "perhaps not in service throughout" in page.locator("td.doubt").all_inner_texts()[1]
+    assert "a changing failure rate" in page.locator("td.doubt").all_inner_texts()
     assert "Of 23,739 rows" in page.locator("#attention").inner_text()

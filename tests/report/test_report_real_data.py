@@ -1,0 +1,80 @@
+"""Charts of skewed data, and the fleet's table where the page has little room."""
+
+import re
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from bathtub.report import page
+from bathtub.report.sections import fleet, life_charts
+
+from support import field_data
+
+QUANTILES = (np.arange(400) + 0.5) / 400
+
+
+def text_of(warehouse):
+    assert page.write_report(warehouse.folder).failures == []
+    return (warehouse.folder / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("far_out", [0, 8])
+def test_only_a_bent_probability_plot_says_so(published, tmp_path, far_out):
+    times = [*stats.lognorm(0.5, scale=100).ppf(QUANTILES), *(3000 + 500 * np.arange(far_out))]
+    files = {"lives.csv": "time\n" + "\n".join(map(str, times))}
+    text = text_of(published(tmp_path, 'life_data.seal.path = "lives.csv"', files))
+    assert ("bend away from the line" in text) == ("so the axis is logarithmic" in text) == bool(far_out)
+
+
+def test_widening_bars_hold_the_shares_that_numpy_counts():
+    times = stats.lognorm(2).ppf(QUANTILES)
+    points = [{"time": time, "reliability": 1 - rank / 400} for rank, time in enumerate(times, 1)]
+    bars = life_charts._widening_bars(points)
+    counts, _ = np.histogram(times, [bars[0]["left"], *(bar["right"] for bar in bars)])
+    assert counts.sum() == 400
+    assert [bar["top"] for bar in bars] == pytest.approx(counts / 400)
+
+
+def test_the_excavators_charts_read(published, tmp_path):
+    toml = f"""
+        [failure_logs.mine]
+        path = '{field_data("excavators/systems.csv")}'
+        columns = {{ started_at = "date", cost = "cost" }}
+        types = {{ failure = "PM01", renewal = "PM02" }}
+    """
+    text = text_of(published(tmp_path, toml))
+    whole_log = text.partition("Asset in mine")[0]
+    assert all(each in whole_log for each in ("bend away from the line", "axis is logarithmic", "Clearly better"))
+
+
+@pytest.fixture(scope="module")
+def wordy(published, tmp_path_factory):
+    """300 assets with three long orders each, of which the last asset costs most."""
+    rows = [
+        f"A{asset},{datetime(2024, 1, 1) + timedelta(hours=asset + 2000 * order)},{asset + 1},{'leak & <noise> ' * 9}"
+        for asset in range(300)
+        for order in range(3)
+    ]
+    files = {"log.csv": "\n".join(["asset,started_at,cost,text", *rows])}
+    toml = 'failure_logs.plant = { path = "log.csv", columns.text = "text" }'
+    return published(tmp_path_factory.mktemp("wordy"), toml, files)
+
+
+def test_the_orders_are_shortened_before_any_asset_is_left_out(wordy, monkeypatch):
+    full = text_of(wordy)
+    table = len(re.search(r"<tr><td>A299.*<tr><td>A0<td>", full, re.DOTALL)[0].encode())
+    for share, is_whole in ((0.5, True), (0.1, False)):
+        most = len(full.encode()) - round((1 - share) * table)
+        monkeypatch.setattr(page, "_MOST_BYTES", most)
+        text = text_of(wordy)
+        assert len(text.encode()) <= most
+        assert (text.count("<tr><td>A") == 300, "of 300 assets. The table exposures" not in text) == (is_whole,) * 2
+
+
+def test_of_too_many_assets_the_costliest_are_listed(wordy, monkeypatch):
+    monkeypatch.setattr(fleet, "_MOST_ASSETS", 2)
+    text = text_of(wordy)
+    assert re.findall(r"<tr><td>(A\d+)", text) == ["A299", "A298"]
+    assert "the top 2 of 300 assets" in text
