@@ -2,8 +2,6 @@
 their spreadsheet saved it."""
 
 import codecs
-import csv
-import io
 import re
 from pathlib import Path
 
@@ -92,9 +90,13 @@ def _cells(rows: pl.DataFrame, headers: list[str]) -> list[tuple[object, ...]]:
 
 
 def _lines(rows: list[tuple[object, ...]], separator: str, ending: str) -> str:
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator, lineterminator=ending).writerows(rows)
-    return text.getvalue()
+    return "".join(separator.join(map(_quoted, row)) + ending for row in rows)
+
+
+def _quoted(cell: object) -> str:
+    """Quotes every likely separator, as a spreadsheet splits at its own and "a;=1+1" would become a formula."""
+    text = "" if cell is None else str(cell)
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;|\t]', text) else text
 
 
 def _encoded(text: str) -> bytes:

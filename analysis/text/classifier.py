@@ -23,6 +23,9 @@ _LEAST_SCORE = 0.05
 _LEAST_SURE_MARGIN = 0.15
 _FOLDS = 5
 _ENOUGH_HELD_OUT = 2000
+_BANDS = (0.1, 0.25, 0.5, 0.75)
+"""The quantiles of the held-out margins that part the bands in which accuracy is measured."""
+_PRIOR_TEXTS = 30
 # These bound the time and the memory, whatever the log's size.
 _MOST_EXAMPLES = 20_000
 _MOST_CATEGORIES = 300
@@ -37,18 +40,40 @@ class Validation:
     sure_margin: float
     sure_share: float
     sure_precision: float | None
+    is_typical: bool
+    """False if the texts to be guessed have far narrower margins than the examples."""
 
     @classmethod
-    def of(cls, scores: Floats, truth: Floats) -> Self:
-        best, margins = _best(scores)
-        right = truth[np.arange(len(best)), best] * (margins >= 0)
+    def of(cls, margins: Floats, right: Floats, wanted: Floats) -> Self:
+        """From the held-out `margins` and whether each guess was `right`, for texts with the margins `wanted`.
+
+        Examples are seldom a random sample: the easy orders get coded, and the hard texts reviewed. So each band of
+        margins is weighted by its share of the wanted texts (post-stratification: Holt and Smith, 1979).
+        """
+        edges = np.quantile(margins, _BANDS, method="lower")
+        bands = np.searchsorted(edges, margins)
+        sizes, wanted_sizes = (
+            np.bincount(each, minlength=len(edges) + 1) for each in (bands, np.searchsorted(edges, wanted))
+        )
+        # A few wanted texts say little, so some are imagined that are like the examples.
+        weights = (wanted_sizes[bands] / sizes[bands] + _PRIOR_TEXTS / len(bands)) / (len(wanted) + _PRIOR_TEXTS)
+        is_typical = bool(weights[bands <= 1].sum() <= 2 * np.mean(bands <= 1))
+
         order = np.argsort(-margins, kind="stable")
         # One more wrong guess is imagined, so that a handful of right ones proves nothing.
         precision = np.cumsum(right[order]) / np.arange(2, len(order) + 2)
         enough = margins[order][precision >= SURE_PRECISION]
         least = max(float(enough[-1]), _LEAST_SURE_MARGIN) if len(enough) else np.inf
-        sure = right[margins >= least]
-        return cls(float(right.mean()), least, len(sure) / len(right), float(sure.mean()) if len(sure) else None)
+        if not is_typical:
+            least = max(least, float(np.median(margins)))
+        is_sure = margins >= least
+        return cls(
+            accuracy=float(np.average(right, weights=weights)),
+            sure_margin=least,
+            sure_share=float(np.average(is_sure, weights=weights)),
+            sure_precision=float(np.average(right[is_sure], weights=weights[is_sure])) if is_sure.any() else None,
+            is_typical=is_typical,
+        )
 
 
 @dataclass(frozen=True)
@@ -57,7 +82,8 @@ class Classifier:
     features: Features
     keywords: Keywords
     weights: Floats
-    validation: Validation
+    held_out: tuple[Floats, Floats]
+    """The margin of each held-out example, and whether its guess was right."""
 
     @classmethod
     def learn(cls, examples: pl.DataFrame, keywords: Keywords) -> Self:
@@ -84,20 +110,21 @@ class Classifier:
         scores = _held_out_scores(rows, targets, size)
         truth = targets[: len(scores)]
         factors = _balancing_factors(scores, truth)
-        validation = Validation.of(scores * factors, truth)
-        return cls(categories, features, keywords, _ridge(rows, targets) * factors, validation)
+        best, margins = _best(scores * factors)
+        right = truth[np.arange(len(best)), best] * (margins >= 0)
+        return cls(categories, features, keywords, _ridge(rows, targets) * factors, (margins, right))
 
-    def guess(self, texts: pl.Series) -> pl.DataFrame:
+    def guess(self, texts: pl.Series) -> tuple[pl.DataFrame, Validation]:
         """Each text's likeliest `category`, the `margin` of its score over the next, and whether that `is_sure`."""
-        return pl.concat(map(self._guess, _batches(texts)))
+        guesses, margin = pl.concat(map(self._guess, _batches(texts))), pl.col("margin")
+        validation = Validation.of(*self.held_out, guesses["margin"].to_numpy())
+        return guesses.with_columns(
+            pl.when(margin >= 0).then("category"), margin.clip(0), is_sure=margin >= validation.sure_margin
+        ), validation
 
     def _guess(self, texts: pl.Series) -> pl.DataFrame:
         best, margins = _best(_with_keywords(self.features.rows(texts), texts, self.keywords) @ self.weights)
-        return pl.DataFrame({"category": self.categories.gather(best), "margin": margins}).with_columns(
-            pl.when(pl.col("margin") >= 0).then("category"),
-            pl.col("margin").clip(0),
-            is_sure=pl.col("margin") >= self.validation.sure_margin,
-        )
+        return pl.DataFrame({"category": self.categories.gather(best), "margin": margins})
 
 
 def _sample(examples: pl.DataFrame) -> pl.DataFrame:

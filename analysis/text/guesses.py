@@ -36,8 +36,8 @@ def guess_categories(examples: pl.DataFrame, texts: pl.Series, keywords: Keyword
     if texts.is_empty() or examples.height < FEWEST_EXAMPLES or counts["category"].n_unique() < 2:
         return Guessed(by_keyword.cast(_GUESSES), size, None)
 
-    classifier = Classifier.learn(counts, keywords)
-    learned = texts.to_frame("wording").hstack(classifier.guess(texts)).with_columns(origin=pl.lit("learned"))
+    learned, validation = Classifier.learn(counts, keywords).guess(texts)
+    learned = texts.to_frame("wording").hstack(learned).with_columns(origin=pl.lit("learned"))
     # A text that was coded alike time and again needs no guess.
     repeated = counts.filter(pl.col("rows") > 1, pl.col("share") >= SURE_PRECISION).join(
         named, on="wording", how="semi"
@@ -54,4 +54,4 @@ def guess_categories(examples: pl.DataFrame, texts: pl.Series, keywords: Keyword
         learned,
     )
     guesses = pl.concat(each.select(*_GUESSES).cast(_GUESSES) for each in preferred).unique("wording", keep="first")
-    return Guessed(guesses, size, classifier.validation)
+    return Guessed(guesses, size, validation)

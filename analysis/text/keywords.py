@@ -6,7 +6,7 @@ from typing import Self
 
 import polars as pl
 
-from .lexicon import is_action_or_problem, listed
+from .lexicon import listed, verbs, words_for
 from .words import spellings, tagged
 
 
@@ -29,22 +29,24 @@ class Keywords:
         """For each text the `parts` that it names, and the `part` that it is about.
 
         That is the last of the first keywords in a row, as English puts the thing itself after what it belongs to
-        ("bucket cylinder") and before where it is ("cylinder on bucket").
+        ("bucket cylinder") and before where it is ("cylinder on bucket"). But a part that was replaced or repaired
+        comes before one that was not ("checked bearing, replaced seal").
         """
         names = {f"<{place}>": part for place, part in enumerate(self.parts)}
-        marked = tagged(pl.lit(texts), {form: f"<{place}>" for form, place in self.owners.items()})
-        return pl.select(marked=marked).select(
-            part=pl.col("marked").str.extract(r"(?:<\d+> )*(<\d+>)").replace(names),
-            parts=pl.col("marked").str.extract_all(r"<\d+>").list.eval(pl.element().replace(names)).list.unique(),
+        tags = {form: f"<{place}>" for form, place in self.owners.items()}
+        if len(self.parts) > 1:
+            tags = dict.fromkeys(verbs(renewing=False), "<kept>") | dict.fromkeys(verbs(renewing=True), "<new>") | tags
+        marked, run, words = pl.col("marked"), r"(?:<\d+> )*(<\d+>)", "(?:[^< ]+ ){0,3}"
+        # In "seal replaced, bearing checked" each verb follows its part.
+        worked_on = marked.str.replace_all(rf"(<\d+> (?:was )?<new> ){words}{run} (?:was )?<kept>", "$1")
+        return pl.select(marked=tagged(pl.lit(texts), tags)).select(
+            part=pl.coalesce(
+                worked_on.str.extract(f"<new> {words}{run}"),
+                worked_on.str.extract(r"(<\d+>) (?:was )?<new>"),
+                marked.str.extract(run),
+            ).replace(names),
+            parts=marked.str.extract_all(r"<\d+>").list.eval(pl.element().replace(names)).list.unique(),
         )
-
-    def names_fitting(self, texts: pl.Series) -> pl.Series:
-        """Whether a text is about a small thing that is no keyword: "engine oil hose", or "bolts on the engine"."""
-        tags = dict.fromkeys(listed("fittings"), "<fitting>") | dict.fromkeys(self.owners, "<part>")
-        of_part = r"<part> (?:<fitting> )+(?:[^<]|$)|<fitting> (?:on|in|of|at|to|for|from) (?:\w+ ){0,2}<part>"
-        is_itself = r"(?:^ |> |\w )<part> (?:and|with|plus) |<part> <part> (?:[^<]|$)"
-        marked = tagged(pl.lit(texts), tags)
-        return pl.select(marked.str.contains(of_part) & ~marked.str.contains(is_itself)).to_series()
 
 
 def candidate_keywords(texts: pl.Series, rows: pl.Series, most: int, known: Keywords) -> pl.DataFrame:
@@ -52,9 +54,8 @@ def candidate_keywords(texts: pl.Series, rows: pl.Series, most: int, known: Keyw
     word = pl.col("word")
     words = pl.DataFrame({"word": texts.str.split(" ").list.unique(), "rows": rows}).explode("word")
     counts = words.group_by("word").agg(pl.sum("rows"))
-    is_other = (
-        word.is_in([*listed("common"), *known.owners]) | word.str.contains("..[^e]ed$") | is_action_or_problem(word)
-    )
+    others = [*listed("common"), *words_for("action", "double", "problem", "vague", "not"), *known.owners]
+    is_other = tagged(word, dict.fromkeys(others, "<other>")).str.contains("<") | word.str.contains("..[^e]ed$")
     nouns = counts.filter(word.str.contains(r"^\p{L}{3,30}$")).remove(is_other)
     singular = word.str.replace("ies$", "y").str.replace("(ch|sh|x|ss)es$", "$1").str.replace("([^s])s$", "$1")
     merged = nouns.with_columns(pl.when(singular.is_in(word.implode())).then(singular).otherwise(word).alias("word"))

@@ -1,4 +1,4 @@
-"""Finds the action and the problem of a work order by the phrases of `lexicon.toml`."""
+"""Finds the action and the problem of a work order by the phrases of `lexicon.toml` and `languages.toml`."""
 
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,17 +14,30 @@ from .words import clauses, inflections, spellings, tagged
 
 Phrases = Mapping[str, Sequence[str]]
 
+RENEWING = ("replace", "repair")
+
 _MEANING = r"<(?:action|double|hint|problem|vague):\w+>"
-_LOOKED_FOR = r"(<action:inspect> (?:[^<. ]+ ){0,5}?for )(?:[^<. ]+ ){0,3}(?:<(?:problem|vague):\w+> (?:and |or )?)+"
-_AS_VERB = r"(^ (?:\w*\d\w* )?| (?:\.|and|or|then|to|please|pls|needs?|requires?|<action:\w+>) )<double:"
-_WILL_NOT = (
-    r" (?:wont|(?:will|would|does|do|did|can) <not>|doesnt|didnt|wouldnt|cannot|cant|unable to|<not> \w{2,}ing) "
+_PROBLEM = r"<(?:problem|vague):\w+>"
+_WORD = r"(?:[^<. ]+ )"
+_LOOKED_FOR = (
+    rf"(<action:inspect> {_WORD}{{0,5}}?for ){_WORD}{{0,3}}{_PROBLEM} "
+    rf"(?:(?:\. {_PROBLEM} )*(?:\. )?(?:and|or) {_PROBLEM} |{_PROBLEM} )*"
 )
+_AS_VERB = r"(^ (?:\w*\d\w* )?| (?:\.|and|or|then|to|please|pls|needs?|requires?|<action:\w+>) )<double:"
+_NEW_THING = rf"((?:^|\.) )<hint:replace>( {_WORD}+(?:\.|$))"
+_EARLIER = rf" (?:recently|previously|newly) <action:\w+>| <action:\w+> {_WORD}{{0,4}}ago\b"
+_ADVISED = (
+    rf" (?:recommend\w*|suggest\w*|advise\w*|consider|(?:will|may|might) (?:need|require)) {_WORD}{{0,2}}<action:"
+)
+_CONDITIONAL = rf"<action:(\w+> {_WORD}{{0,3}})if (?:{_WORD}{{0,2}}{_PROBLEM} (?:or {_PROBLEM} )*)?"
+_UNABLE = "(?:cannot|cant|couldnt|unable to)"
+_WILL_NOT = rf" (?:wont|wouldnt|{_UNABLE}|(?:will|would|does|do|did|can|could) <not>|<not> \w{{2,}}ing) "
+_KINDS = ("hint", "vague", "problem", "action")
 
 
 @cache
-def _general() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("lexicon.toml").read_text(encoding="utf-8"))
+def _read(name: str) -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def _forms(entries: str) -> Iterator[str]:
@@ -39,25 +52,33 @@ def _forms(entries: str) -> Iterator[str]:
 
 @cache
 def _general_tags() -> dict[str, str]:
-    lexicon = _general()
-    tags = {
-        phrase: f"<{kind}:{name}>"
-        for kind in ("hint", "vague", "problem", "action")
-        for name, entries in lexicon[kind].items()
-        for phrase in _forms(entries)
-    }
+    tags: dict[str, str] = {}
+    for lexicon in (*_read("languages").values(), _read("lexicon")):
+        for kind in _KINDS:
+            for name, entries in lexicon.get(kind, {}).items():
+                tags |= dict.fromkeys(_forms(entries), f"<{kind}:{name}>")
+        tags |= dict.fromkeys(_forms(lexicon["negations"]), "<not>")
     tags |= {word: tags[word].replace("action", "double") for word in listed("doubles")}
-    return tags | dict.fromkeys(_forms(lexicon["ignore"]), "_") | dict.fromkeys(_forms(lexicon["negations"]), "<not>")
+    tags |= {f"{verb}nt": f"{verb} <not>" for verb in ("do", "does", "did")}
+    return tags | dict.fromkeys(listed("ignore"), "_")
 
 
 @cache
 def listed(name: str) -> frozenset[str]:
     """The phrases of one of the lexicon's plain lists, such as `fittings`."""
-    return frozenset(_forms(_general()[name]))
+    return frozenset(_forms(_read("lexicon")[name]))
 
 
-def is_action_or_problem(words: pl.Expr) -> pl.Expr:
-    return tagged(words, _general_tags()).str.contains("<(?:action|double|problem|vague|not)")
+@cache
+def words_for(*meanings: str) -> tuple[str, ...]:
+    """The single words for a kind of meaning, as `problem`, or for one, as `action:repair`."""
+    starts = tuple(f"<{meaning}" for meaning in meanings)
+    return tuple(word for word, tag in _general_tags().items() if tag.startswith(starts) and " " not in word)
+
+
+def verbs(*, renewing: bool) -> tuple[str, ...]:
+    """The words for the actions that make a part new, or for the others."""
+    return words_for(*(f"action:{name}" for name in ACTIONS if (name in RENEWING) == renewing))
 
 
 def actions_and_problems(
@@ -70,8 +91,9 @@ def actions_and_problems(
     """The `action` and `problem` of each text. The other arguments add to the lexicon, and overrule it.
 
     Of several actions the most thorough counts, and of several problems the first that is not vague. What is denied
-    ("no leaks", "not replaced") or only looked for ("check for cracks") does not count; the rule for denials follows
-    NegEx (Chapman and others, 2001), with a list of the words that may stand between.
+    ("no leaks", "not replaced"), only looked for ("check for cracks") or past ("replaced a year ago") does not count,
+    and what is only advised ("replace if worn") counts last. The rule for denials follows NegEx (Chapman and others,
+    2001), with a list of the words that may stand between.
     """
     # A tag holds only word characters, so the user's problems go by number.
     names = {str(number): name for number, name in enumerate(problems or {})}
@@ -81,14 +103,20 @@ def actions_and_problems(
     tags = _general_tags() | {form: tag for tag, phrases in own.items() for each in phrases for form in spellings(each)}
 
     between = "|".join(sorted(listed("between")))
-    denied = rf"<not> (?:(?:{between}) )*{_MEANING} (?:(?:or|nor) (?:(?:{between}) )*{_MEANING} )*"
+    meaning = f"(?:(?:{between}) )*{_MEANING} "
+    denied = rf"<not> {meaning}(?:(?:\. {meaning})*(?:\. )?(?:or|nor) {meaning})*|{_PROBLEM} free (?:\.|$)"
+    undone = rf"(?:{_UNABLE}|(?:can|could) <not>) (?:be )?<action:\w+> "
     needless = rf"{_MEANING} (?:is |was )?<not> (?:required|needed|necessary|found|done|noted|detected|reqd) "
     said = (
         tagged(clauses(pl.col("text")), tags)
-        .str.replace_all(f"{needless}|{denied}", "")
+        .str.replace_all(f"{undone}|{needless}|{denied}", "")
+        .str.replace_all(_EARLIER, "")
+        .str.replace_all(_NEW_THING, "${1}<action:replace>${2}")
         .str.replace_all(_AS_VERB, "${1}<action:")
         .str.replace_all(r"<double:(\w+>) $", "<action:$1 ")
         .str.replace_all(_LOOKED_FOR, "$1")
+        .str.replace_all(_ADVISED, " <hint:")
+        .str.replace_all(_CONDITIONAL, "<hint:$1")
     )
     text = pl.col("said")
     problem = pl.coalesce(

@@ -12,7 +12,9 @@ LONGEST_TEXT = 4 * _LONGEST_WORDING
 
 # Scripts that put no space between words. Each of their characters counts as a word.
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
-_STOPS = r"[.,;!?\n。]+"
+_STOPS = r"[.,;!?\n。]+|\s-+\s"
+# French and Italian join an article to its noun: "l'embrayage".
+_ELIDED = r"(?-u:\b)(l|d|qu|un|[dn]ell|all|sull)['\u2019]([aeiouh][a-z])"
 
 
 def clauses(texts: pl.Expr) -> pl.Expr:
@@ -23,8 +25,12 @@ def clauses(texts: pl.Expr) -> pl.Expr:
     return (
         texts.str.normalize("NFKD")
         .str.to_lowercase()
-        .str.replace_all("[\u0300-\u036f'\u2019`]", "")
+        .str.replace_all("[\u0300-\u036f]", "")
+        .str.replace_all("ß", "ss", literal=True)
+        .str.replace_all(_ELIDED, "$1 $2")
+        .str.replace_all("['\u2019`]", "")
         .str.replace_all("_", " ", literal=True)
+        .str.replace_all(r"(?-u:\b)([lr])\.h(?-u:\b)\.?", "$1/h ")
         .str.replace_all(r"(?-u:\b)([a-z])/([a-z])(?-u:\b)", "${1}_${2}")
         .str.replace_all(r"(?-u:\b)([a-z]) ?[&+] ?([a-z])(?-u:\b)", "${1}_n_${2}")
         .str.replace_all(_STOPS, " . ")
@@ -41,9 +47,15 @@ def wording(texts: pl.Expr) -> pl.Expr:
 
 
 def inflections(word: str) -> set[str]:
-    """A word with the regular English endings. The forms that do not exist match nothing, and so do no harm."""
-    stems = {word, word.removesuffix("e"), word + word[-1], re.sub("y$", "i", word)}
-    return {word, f"{word}s", *(stem + ending for stem in stems for ending in ("es", "ed", "ing"))}
+    """A word with the regular English endings. A form that does not exist matches nothing, and so does no harm."""
+    stems = {word, word.removesuffix("e"), re.sub("(?<=[^aeiou])y$", "i", word)}
+    doubled = re.sub("(?<=[^aeio][aeiou])([bdglmnprt])$", r"\1\1", word)
+    forms = {stem + ending for stem in (*stems, doubled) for ending in ("ed", "ing")}
+    return {word, f"{word}s", _plural(word), *forms}
+
+
+def _plural(words: str) -> str:
+    return re.sub(r"(?<=[^aeiou])y$", "ie", words) + ("es" if words.endswith(("s", "x", "ch", "sh")) else "s")
 
 
 def spellings(phrase: str) -> list[str]:
@@ -54,8 +66,7 @@ def spellings(phrase: str) -> list[str]:
     start = "*" if phrase.startswith("*") else ""
     if phrase.endswith("*"):
         return [f"{start}{words}*"]
-    plural = re.sub(r"(?<=[^aeiou])y$", "ie", words) + ("es" if words.endswith(("s", "x", "ch", "sh")) else "s")
-    return [start + words, start + plural]
+    return [start + words, start + _plural(words)]
 
 
 def tagged(words: pl.Expr, tags: Mapping[str, str]) -> pl.Expr:
@@ -66,11 +77,11 @@ def tagged(words: pl.Expr, tags: Mapping[str, str]) -> pl.Expr:
     pairs = [
         (
             f" {phrase.replace(' ', '  ')} ".replace(" *", "").replace("* ", ""),
-            f" {tag}{'' if phrase[-1] == '*' else ' '}",
+            f"{'' if phrase[0] == '*' else ' '}{tag}{'' if phrase[-1] == '*' else ' '}",
         )
         for phrase, tag in tags.items()
     ]
     if pairs:
         longest_first = dict(sorted(pairs, key=lambda pair: -len(pair[0])))
         spaced = spaced.str.replace_many(longest_first, leftmost=True)
-    return spaced.str.replace_all(r">\w+", ">").str.replace_all("  +", " ")
+    return spaced.str.replace_all(r"\w*(<[^>]*>)\w*", "$1 ").str.replace_all("  +", " ")

@@ -36,12 +36,10 @@ def with_learned_types(
         "events": rows.height,
         "learned": learned.height,
         "unsure": learned["is_unsure"].sum(),
-        "examples": guessed.examples,
-        "accuracy": guessed.validation and guessed.validation.accuracy,
     }
     outdated = int(learned["wording"].is_in(steady.outdated.implode()).sum())
     reading.findings += [
-        *findings.of_learning(reading.name, summary, is_wanted=len(blank) > 0, what="type"),
+        *findings.of_learning(reading.name, summary, guessed, is_wanted=len(blank) > 0, what="type"),
         *findings.of_outdated(reading.name, outdated, learned.height),
     ]
     typed = accidents.with_columns(

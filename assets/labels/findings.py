@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from ...analysis.text.guesses import FEWEST_EXAMPLES
+from ...analysis.text.guesses import FEWEST_EXAMPLES, Guessed
 from ...schemas.errors import some_of
 from ...schemas.findings import Finding
 
@@ -15,15 +15,24 @@ _OFFERED_KEYWORDS = 15
 _MINOR_SHARE = 0.05
 
 
-def of_learning(source: str, summary: Mapping[str, Any], *, is_wanted: bool, what: str = "part") -> Iterator[Finding]:
+def of_learning(
+    source: str, summary: Mapping[str, Any], guessed: Guessed, *, is_wanted: bool, what: str = "part"
+) -> Iterator[Finding]:
     """`summary` is a row of `label_summaries`. Learning `is_wanted` where some rows have a label and some lack one."""
-    accuracy, examples = summary["accuracy"], f"{summary['examples']:,} distinct texts"
-    if accuracy is not None:
+    validation, examples = guessed.validation, f"{guessed.examples:,} distinct texts"
+    if validation is not None:
         message = (
             f"The {what} of {summary['learned']:,} of {summary['events']:,} rows was learned from {examples} that have "
-            f"one. Its cross-validated accuracy is {accuracy:.0%}, and {summary['unsure']:,} of the rows are unsure."
+            f"one. Its cross-validated accuracy is {validation.accuracy:.0%} for a text that is none of those, and "
+            f"{summary['unsure']:,} of the rows are unsure."
         )
-        is_poor = accuracy < _POOR_ACCURACY and summary["unsure"] > _MINOR_SHARE * summary["events"]
+        if not validation.is_typical:
+            message += (
+                f" But the other texts are unlike those, so the true accuracy may be far lower: many may be of a {what}"
+                " that no example has."
+            )
+        is_doubtful = validation.accuracy < _POOR_ACCURACY or not validation.is_typical
+        is_poor = is_doubtful and summary["unsure"] > _MINOR_SHARE * summary["events"]
         yield Finding("learned_labels", source, message, "warning" if is_poor else "info")
     elif is_wanted:
         message = (
@@ -31,6 +40,17 @@ def of_learning(source: str, summary: Mapping[str, Any], *, is_wanted: bool, wha
             f"and a {what}, and two different {what}s."
         )
         yield Finding("too_few_labels", source, message)
+
+
+def of_unread(source: str, labels: pl.DataFrame) -> Iterator[Finding]:
+    texts = labels.select("wording", "action", "problem").drop_nulls("wording")
+    unread = texts.filter(pl.col("action").is_null(), pl.col("problem").is_null())
+    if unread.height > texts.height / 2:
+        message = (
+            f"{unread.height:,} of {texts.height:,} texts have no known word for an action or a problem, so an "
+            "inspection among them would count as making its part new."
+        )
+        yield Finding("unread_texts", source, message)
 
 
 def of_unlabelled(source: str, labels: pl.DataFrame, candidates: pl.Series) -> Iterator[Finding]:
@@ -52,6 +72,15 @@ def of_outdated(source: str, outdated: int, guessed: int) -> Iterator[Finding]:
             "They stay as they are until you run `bathtub run --relearn`."
         )
         yield Finding("outdated_labels", source, message)
+
+
+def of_unconfirmed(source: str, lines: pl.Series) -> Iterator[Finding]:
+    if len(lines):
+        message = (
+            f"{len(lines):,} of the texts in the `labels` file have no `part` and do not count, whatever their `guess` "
+            f"says: the lines {some_of([str(line) for line in lines])}."
+        )
+        yield Finding("unconfirmed_labels", source, message)
 
 
 def of_reviews(source: str, reviews: pl.DataFrame, wordings: pl.Series) -> Iterator[Finding]:

@@ -8,7 +8,8 @@ import polars as pl
 
 from ...analysis.text.guesses import Guessed, guess_categories
 from ...analysis.text.keywords import Keywords, candidate_keywords
-from ...analysis.text.lexicon import actions_and_problems
+from ...analysis.text.lexicon import RENEWING, actions_and_problems
+from ...analysis.text.mentions import is_only_mentioned
 from ...analysis.text.words import wording
 from ...ingest.files.normalisation import fold
 from ...ingest.reviews import read_reviews
@@ -64,7 +65,8 @@ def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path,
     texts = texts.hstack(actions_and_problems(texts["text"], **dict(log.lexicon)))
     rows = rows.join(texts, on="text", how="left", maintain_order="left")
 
-    listed = read_reviews(folder, log.labels, key=f"failure_logs.{name}.labels").drop_nulls()
+    asked = read_reviews(folder, log.labels, key=f"failure_logs.{name}.labels").drop_nulls("text")
+    listed = asked.drop_nulls()
     names = _part_names(log, rows["part"].drop_nulls().unique(), listed["part"])
     listed = listed.with_columns(wording=wording(pl.col("text")), review=pl.col("part").replace(names))
     reviews = listed.drop_nulls().unique("wording", keep="last").select("wording", "review").sort("wording")
@@ -93,9 +95,11 @@ def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path,
     candidates = candidate_keywords(counts["wording"], counts["len"], _CANDIDATES, keywords).rename({"rows": "events"})
     outdated = labels.filter(pl.col("margin").is_not_null(), pl.col("wording").is_in(steady.outdated.implode())).height
     found = [
-        *findings.of_learning(name, summary, is_wanted=has_codes and counts.height > 0),
+        *findings.of_learning(name, summary, guessed, is_wanted=has_codes and counts.height > 0),
+        *findings.of_unread(name, labels),
         *findings.of_unlabelled(name, labels, candidates["word"]),
         *findings.of_outdated(name, outdated, labels["margin"].count()),
+        *findings.of_unconfirmed(name, asked.filter(pl.col("part").is_null())["line"]),
         *findings.of_reviews(name, listed, texts["wording"]),
     ]
     return Labelled(labels, _problems(labels), candidates, LabelSummaries.from_rows([summary]), steady.guesses, found)
@@ -118,20 +122,22 @@ def _guess(rows: pl.DataFrame, reviews: pl.DataFrame, keywords: Keywords) -> Gue
 
 def _labels(rows: pl.DataFrame, guesses: pl.DataFrame, keywords: Keywords, *, has_codes: bool) -> pl.DataFrame:
     # A code says that the order is about its part, and so does what is learned from codes. A keyword only mentions it.
-    mentions = (guesses.filter(origin="keyword") if has_codes else guesses)["wording"]
-    is_of_fitting = pl.col("wording").is_in(mentions.filter(keywords.names_fitting(mentions)).implode())
+    guessed = (guesses.filter(origin="keyword") if has_codes else guesses)["wording"]
+    is_renewing = pl.col("action").is_in(RENEWING)
+    texts = rows.filter(is_renewing, pl.col("wording").is_in(guessed.implode()))["text"].unique()
+    is_mention = pl.col("text").is_in(texts.filter(is_only_mentioned(texts, keywords.owners)).implode())
     is_reviewed = pl.col("review").is_not_null()
     is_given, part = is_reviewed | _IS_CODED, pl.coalesce("review", "part", "category")
     origin = pl.when(is_reviewed).then(pl.lit("review")).when(_IS_CODED).then(pl.lit("column"))
-    is_left_in_place = pl.col("action").is_in(["adjust", "service", "inspect"]) | (
-        (pl.col("action") == "replace") & ~is_given & is_of_fitting
-    )
+    is_left_in_place = ~is_renewing | (~is_given & is_mention)
+    # Whatever it is called ("major service"), a renewal that names no part is of the whole asset.
+    is_whole = pl.col("type").eq_missing("renewal") & part.is_null()
     return rows.join(guesses, on="wording", how="left", maintain_order="left").with_columns(
         part=pl.when(part != NO_PART).then(part),
         part_origin=origin.when(part != NO_PART).then("origin"),
         margin=pl.when(~is_given).then("margin"),
         is_sure=((is_given | pl.col("is_sure")) & (part != NO_PART)).fill_null(False),
-        is_renewal=~is_left_in_place.fill_null(False),
+        is_renewal=~is_left_in_place.fill_null(False) | is_whole,
     )
 
 

@@ -3,10 +3,13 @@
 import shutil
 import tomllib
 
+import numpy as np
 import polars as pl
 import pytest
 from work_orders import log_of, orders, project, rows_of
 
+from bathtub.analysis.text.classifier import Validation
+from bathtub.analysis.text.mentions import is_only_mentioned
 from bathtub.schemas.errors import DataError, ProjectError
 
 from support import Results, write_project
@@ -47,7 +50,9 @@ def test_a_review_comes_before_a_code_before_learning_before_keywords(tmp_path):
         "labels.csv": "text,part\nGLAND  blown!,BEARING\nsee notes,No part\nC/O packing,\n",
     }
     keys = ('keywords = { Belt = ["packing ring"], coupling = ["coupling"] }', 'labels = "labels.csv"')
-    assert labels_of(Results(tmp_path, project(*keys), files), "part", "part_origin", "is_sure")[-5:] == [
+    results = Results(tmp_path, project(*keys), files)
+    assert "unconfirmed_labels" in codes(results)
+    assert labels_of(results, "part", "part_origin", "is_sure")[-5:] == [
         ("bearing", "review", True),
         ("belt", "column", True),
         ("seal", "learned", True),
@@ -62,6 +67,16 @@ def test_keywords_alone_and_what_makes_a_part_new(tmp_path):
         "replace engine oil filter": ("engine", True, False),
         "replace bolts on the engine": ("engine", True, False),
         "replace engine and hoses": ("engine", True, True),
+        "replace turbo R.H. engine": ("engine", True, False),
+        "Replace engine bay door handles": ("engine", True, False),
+        "engine overheating, thermostat replaced": ("engine", True, False),
+        "repair engine oil hose": ("engine", True, False),
+        "engine replaced, bearing had seized": ("engine", True, True),
+        "engine oil leak - changed out": ("engine", True, True),
+        "remplacé l'engine": ("engine", True, True),
+        "checked engine, replaced ram": ("cylinder", False, True),
+        "ram replaced, engine checked": ("cylinder", False, True),
+        "engine checked, ram replaced": ("cylinder", False, True),
         "engine seized": ("engine", True, True),
         "inspect engines": ("engine", True, False),
         "adjust ram": ("cylinder", True, False),
@@ -72,6 +87,30 @@ def test_keywords_alone_and_what_makes_a_part_new(tmp_path):
     }
     results = Results(tmp_path, project(KEYWORDS, columns='text = "text"'), {"log.csv": log_of(rows_of(*expected))})
     assert labels_of(results, "part", "is_sure", "is_renewal") == list(expected.values())
+
+
+def test_a_small_part_is_not_taken_for_the_place_where_it_sits():
+    texts = pl.Series(["replace seal pump end", "replace motor pump 3", "replace motor fan", "replace seal cover"])
+    assert is_only_mentioned(texts, ["seal", "motor"]).to_list() == [False, False, True, True]
+
+
+def test_a_renewal_of_no_part_counts_whatever_its_text_and_unknown_words_are_reported(tmp_path):
+    log = "asset,started_at,type,code,text\nA,2024-01-01,CHG,,major service\nA,2024-02-01,CM,,major service\n"
+    log += "".join(f"A,2024-03-0{day},CM,,замена\n" for day in (1, 2, 3))
+    results = Results(tmp_path, project('types = { failure = ["CM"], renewal = ["CHG"] }'), {"log.csv": log})
+    assert labels_of(results, "is_renewal")[:2] == [(True,), (False,)]
+    assert "unread_texts" in codes(results)
+
+
+def test_the_accuracy_is_that_of_texts_like_those_to_be_guessed():
+    """Held out, the 20 narrowest margins of 200 were wrong. Of the wanted texts 60% have such a margin."""
+    margins = np.linspace(0, 1, 200, dtype=np.float32)
+    right = (np.arange(200) >= 20).astype(np.float32)
+    alike = Validation.of(margins, right, margins)
+    unlike = Validation.of(margins, right, np.repeat(np.float32([0.05, 0.9]), [6000, 4000]))
+    assert (alike.accuracy, unlike.accuracy) == pytest.approx((0.9, 0.4), abs=0.01)
+    assert (alike.is_typical, unlike.is_typical) == (True, False)
+    assert alike.sure_margin < unlike.sure_margin == pytest.approx(0.5)
 
 
 def test_text_alone_gives_problems_and_keywords_to_paste(tmp_path):

@@ -1,7 +1,6 @@
 """The texts are made up, and what they mean is model-labelled."""
 
 import polars as pl
-import pytest
 
 from bathtub.analysis.text.lexicon import actions_and_problems
 
@@ -30,15 +29,45 @@ MEANINGS = [
     ("fan not turning", None, "not_working"),
     ("engine will not start", None, "no_start"),
     ("No oil pressure", None, "low_pressure"),
+    ("#4 CYL LOW COMPRESSION (20/80)", None, "low_pressure"),
     ("No. 2 pump leaking", None, "leak"),
     ("fault: hose burst", None, "burst"),
     ("lube fault", None, "fault"),
     ("driver c/o vibration", None, "vibration"),
+    ("R/R VACUUM PUMP, OPS CK GOOD", "replace", None),
+    ("seal leaking, new seal", "replace", "leak"),
+    ("coolant leak - check and repair", "repair", "leak"),
+    ("cleared blockage in chute", "service", "blocked"),
+    ("APPLIED RTV TO CRACKED BAFFLE", "repair", "crack"),
+    ("door doesn't close", None, "not_working"),
+    ("seal blown, sorted and tested ok", None, "burst"),
+    # Past, advised or impossible.
+    ("bearing replaced 3 months ago is noisy again", None, "noise"),
+    ("check belt, replace if worn", "inspect", None),
+    ("inspect bearing, recommend replacement", "inspect", None),
+    ("recommend replacement", "replace", None),
+    ("unable to repair", None, None),
+    # Other languages, which borrow "test" and "service".
+    ("Lager getauscht, Test ok", "replace", None),
+    ("Sichtprüfung, keine Ölleckage", "inspect", None),
+    ("Wärmetauscher läuft heiß", None, "overheating"),
+    ("deur sluit niet, riem vervangen", "replace", "not_working"),
+    ("Contrôle, pas d'usure", "inspect", None),
+    ("pompe hors service", None, "not_working"),
+    ("Revisión periódica, sin fugas", "inspect", None),
+    ("VAZAMENTO NO TROCADOR", None, "leak"),
+    ("Sostituito cuscinetto rumoroso", "replace", "noise"),
+    ("PAS leak", None, "leak"),
     # Denied, or only looked for.
     ("inspected, no leaks or cracks found", "inspect", None),
     ("checked seal, no signs of oil leakage", "inspect", None),
     ("seal worn but not replaced", None, "worn"),
     ("adjusted; replacement not required", "adjust", None),
+    ("No leaks, cracks or damage found", None, None),
+    ("Inspected pump for leaks, cracks, and wear", "inspect", None),
+    ("checked for leaks, cracked hose found", "inspect", "crack"),
+    ("did not find any leaks", None, None),
+    ("didn't replace seal, just tightened gland", "adjust", None),
     ("does not leak", None, None),
     ("Check mounts for cracks and wear", "inspect", None),
     ("no leaks. bearing noisy", None, "noise"),
@@ -58,27 +87,21 @@ MEANINGS = [
 ]
 
 
-def read(text, **more):
-    return actions_and_problems(pl.Series([text], dtype=pl.String), **more).row(0)
-
-
 def test_texts_mean_what_a_fitter_would_read():
     found = actions_and_problems(pl.Series([text for text, *_ in MEANINGS])).rows()
     assert [(text, *row) for (text, *_), row in zip(MEANINGS, found, strict=True)] == MEANINGS
 
 
-@pytest.mark.parametrize(
-    ("text", "meaning"),
-    [
-        ("Ölleckage, Dichtung AUSGETAUSCHT", ("replace", "Öl leck")),
-        ("keine Leckage", (None, None)),
-        ("泵漏油已更换", ("replace", "Öl leck")),
-        ("repair the pump", ("service", None)),
-        ("hot well leaks", (None, "leak")),
-        ("crack unit tripped", (None, "tripped")),
-    ],
-)
-def test_users_extend_and_overrule_it_in_their_own_language(text, meaning):
-    actions = {"replace": ["*tausch*", "更换"], "service": ["repair"]}
-    problems = {"Öl leck": ["*leck*", "漏油"]}
-    assert read(text, actions=actions, problems=problems, negations=["keine"], ignore=["crack unit"]) == meaning
+def test_users_extend_and_overrule_it_in_their_own_language():
+    expected = {
+        "Oljeläckage, tätning UTBYTT": ("replace", "Öl leck"),
+        "inget oljeläckage": (None, None),
+        "泵漏油已更换": ("replace", "Öl leck"),
+        "repair the pump": ("service", None),
+        "hot well leaks": (None, "leak"),
+        "crack unit tripped": (None, "tripped"),
+    }
+    actions = {"replace": ["*byt*", "更换"], "service": ["repair"]}
+    problems = {"Öl leck": ["*läck*", "漏油"]}
+    found = actions_and_problems(pl.Series(list(expected)), actions, problems, ["inget"], ["crack unit"])
+    assert found.rows() == list(expected.values())

@@ -104,9 +104,11 @@ def test_a_file_gains_the_columns_and_the_encoding_that_it_lacks(tmp_path):
 
 def test_text_stays_text_and_matches_with_or_without_its_guard(tmp_path):
     texts = ["=1+2 seal", "-belt", "@pump", "+ve lead", "0012", "3/4", "Mar 5", "TRUE"]
-    review(write_project(tmp_path, TOML, {"log.csv": log_of(rows_of(*texts, 'two\nlines, "quoted"', "Total"))}))
+    others = ['two\nlines, "quoted"', "a;=1", "Total"]
+    review(write_project(tmp_path, TOML, {"log.csv": log_of(rows_of(*texts, *others))}))
+    assert b'"a;=1"' in (tmp_path / "labels.csv").read_bytes()
     asked = listed(tmp_path)
-    assert {row["text"] for row in asked} == {*(f"'{text}" for text in texts), 'two lines, "quoted"', "Total"}
+    assert {row["text"] for row in asked} == {*(f"'{text}" for text in texts), 'two lines, "quoted"', "a;=1", "Total"}
     for guard in ("", "'"):
         save(tmp_path, [{"text": row["text"].removeprefix(guard), "part": "x"} for row in asked])
         assert set(labels_of(tmp_path)["part_origin"]) == {"review"}
