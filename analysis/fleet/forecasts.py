@@ -108,7 +108,7 @@ class Origin:
             came = came * (self.shares > 0)
             ratio = divide(hours * groups.sum(self._units), groups.sum(self._observed * timeline.units), 0)
         else:
-            ratio = divide(hours * (groups.sum(self.shares) > 0), groups.max(self._observed), 0)
+            ratio = divide(hours * np.sign(groups.sum(self.shares)), groups.max(self._observed), 0)
         baseline = Prediction(groups.sum(np.bincount(failed, minlength=len(came))) * ratio, 1 + ratio, ratio)
         is_made = pl.col("status") == "ok"
         return (

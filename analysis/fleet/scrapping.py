@@ -41,9 +41,9 @@ class ScrappedLives:
             return None
         exits = starts + history.spans - np.where(has_failed, history.column("afterlife"), 0)
         oldest = np.maximum(groups.max(exits), ROUNDING * exits.max())[groups.index]
-        ages = (divide(times, oldest, 0)[rows] for times in (starts, exits))
+        entries, exits = (divide(times, oldest, 0)[rows] for times in (starts, exits))
         own = Groups(groups.keys, groups.index[rows], groups.count)
-        return cls(own, *ages, history.column("units")[rows], (has_failed & (exits > 0))[rows])
+        return cls(own, entries, exits, history.column("units")[rows], has_failed[rows] & (exits > 0))
 
     @property
     def laplace(self) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from ...schemas.units import HOURS_PER_YEAR
+from ..arrays import Floats
 from ..forecasting.losses import Losses
 from ..forecasting.panels import Events, Timeline
 from ..frames import floats
@@ -13,6 +14,7 @@ from .outages import hours_between
 LOSSES = ("cost", "downtime")
 # Prices and ways of working change, so a loss counts half for every so many hours before the window's end.
 _HALF_LIFE_OF_LOSSES = 3 * HOURS_PER_YEAR
+_ENOUGH_FOR_A_SHAPE = 30
 
 
 def log_timelines(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
@@ -73,21 +75,36 @@ def timeline_of(assets: pl.DataFrame, classes: Groups, *, is_complete: bool) -> 
     clocks = assets.select(start=start, is_opened=is_opened.fill_null(False))
     starts, born = floats(clocks, "start"), floats(assets, "born")
     is_aged = (classes.sum(np.isnan(born)) == 0)[classes.index]
+    failures = _events(assets["failure_times"])
     return Timeline(
-        _events(assets["failure_times"]),
+        failures,
         _events(assets["service_times"]),
         classes.index,
         floats(assets, "units"),
         starts,
         clocks["is_opened"].to_numpy(),
         ends=np.nan_to_num(floats(assets, "retired"), nan=np.inf),
-        births=np.where(is_aged & is_complete, born, 0),
+        births=np.where(is_aged & is_complete, born, -_quiet_start(failures.times, assets["window"][0])),
         is_complete=is_complete,
     )
 
 
 def losses_of(assets: pl.DataFrame, name: str) -> Losses:
     return Losses(*(floats(assets, f"{name}_{total}") for total in Losses._fields))
+
+
+def _quiet_start(times: Floats, window: float) -> float:
+    """How long a log whose window opens with a failure had run before it, if its failures follow a power law.
+
+    The first of n failures comes at about n^(−1/β) of the time, and leaving that out would flatten a rising rate.
+    """
+    if len(times) < _ENOUGH_FOR_A_SHAPE or times.min() > 0 or not times.any():
+        return 0.0
+    before, shares = 0.0, times[:: len(times) // 10_000 + 1] / window
+    for _ in range(5):
+        inverse_shape = np.log((1 + before) / (shares[shares > 0] + before)).mean()
+        before = (1 + before) * min(float(len(times) ** -inverse_shape), 0.2)
+    return before * window
 
 
 def _events(times: pl.Series) -> Events:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from ..arrays import Floats, Integers, divide
@@ -40,14 +41,16 @@ class Cohorts:
     @classmethod
     def since_start(cls, exposure: Floats) -> Self:
         """One for each series, as old as its exposure."""
-        series, first = np.arange(exposure.shape[1]), (exposure > 0).argmax(axis=0)
+        series: Integers = np.arange(exposure.shape[1])
+        first: Integers = (exposure > 0).argmax(axis=0)
         second = exposure[np.minimum(first + 1, len(exposure) - 1), series]
         part = np.minimum(divide(exposure[first, series], second, 1), 1)
         return cls(series, part - first - 1, exposure, np.ones(len(series)))
 
     def mean(self, values: Floats, weights: Floats) -> Floats:
         starts = np.flatnonzero(np.diff(self.series, prepend=-1))
-        return divide(*(np.add.reduceat(terms, starts, axis=-1) for terms in (values * weights, weights)), 1)
+        total, weight = (np.add.reduceat(terms, starts, axis=-1) for terms in (values * weights, weights))
+        return divide(total, weight, 1)
 
     def past(self, shape: float) -> Floats:
         distinct, index = np.unique(self.ages, return_inverse=True)
@@ -104,7 +107,7 @@ class Ageing:
         steps = (np.cumsum(self.counts, axis=0) > 0).sum(axis=0)
         misfit = ((self.counts - expected) ** 2 / np.maximum(expected, 1)).sum(axis=0)
         is_enough = (steps >= _FEWEST_STEPS) & (self.counts.sum(axis=0) >= _FEWEST_EVENTS)
-        is_sound = is_enough & (chdtrc(np.count_nonzero(expected, axis=0), misfit) > _MISFIT)
+        is_sound: NDArray[np.bool_] = is_enough & (chdtrc(np.count_nonzero(expected, axis=0), misfit) > _MISFIT)
         return np.where(is_sound, height[-1] + np.log(np.sqrt(variance[-1]) * _SPACING / _PRIOR_SPREAD), -np.inf)
 
     def growth(self, horizon: Horizon) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,9 @@ from .series import Series
 
 # A fleet so large that its counts would pass these sizes has enough to say in its last steps.
 _MOST_OF_ASSETS, _MOST_OF_CLASSES, _FEWEST_STEPS = 15_000_000, 300_000, 48
+
+Cells = NDArray[Any]
+"""By step and asset, in single precision to halve the memory."""
 
 
 class Events(NamedTuple):
@@ -45,7 +48,7 @@ class Timeline:
         def in_steps(times: Floats) -> Floats:
             return np.round(steps - (until - times) / step, 9)
 
-        def counted(events: Events) -> Floats:
+        def counted(events: Events) -> Cells:
             times = in_steps(events.times)
             cells = np.clip(times, 0, steps - 1).astype(np.int64) * count + events.assets
             counts = np.bincount(cells[(times > -1e-6) & (events.times <= until)], minlength=steps * count)
@@ -96,7 +99,7 @@ class Panel:
     def by_class(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.firsts, axis=-1).astype(np.float64)
 
-    def overlaps(self, starts: Floats, ends: Floats) -> Floats:
+    def overlaps(self, starts: Floats, ends: Floats) -> Cells:
         """The share of each step that lies in each span."""
         steps = np.arange(len(self.counts), dtype=np.float32)[:, None]
         shares = np.minimum(ends.astype(np.float32) - steps, 1) - np.maximum(starts.astype(np.float32) - steps, 0)
@@ -151,7 +154,7 @@ class Panel:
     def _bears_out(self, shapes: Floats) -> NDArray[np.bool_]:
         """Whether single assets follow the shape of each of `totals`, which assets that come and go can feign."""
         births = np.minimum.reduceat(self.births, self.firsts)
-        ages = np.arange(len(self.counts))[:, None] - births
+        ages = np.arange(len(self.counts), dtype=np.float64)[:, None] - births
         failures, time = self.repeats.sum(axis=0), self.exposure.sum(axis=0)
 
         def gains(shape: Floats) -> Floats:

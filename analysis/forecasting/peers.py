@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Integers, divide
 from .ageing import wear
 from .horizons import Horizon, deviance, discounted, weights_of
-from .panels import Panel
+from .panels import Cells, Panel
 from .seasons import months_ahead
 from .series import POWER_LAW, Series
 from .spread import Outlook, log_chance
@@ -43,7 +43,7 @@ class Peers:
         totals = self.panel.totals
         return np.where(totals.models == POWER_LAW, totals.ageing.shape if totals.ageing else 1, 1)[self.panel.classes]
 
-    def _wear(self, steps: Floats, length: float) -> Floats:
+    def _wear(self, steps: Floats, length: float) -> Cells:
         """Relative to that of the class's oldest asset now."""
         panel, factors = self.panel, np.ones((len(steps), len(self._shapes)), np.float32)
         (ageing,) = np.nonzero(self._shapes != 1)
@@ -61,10 +61,10 @@ class Peers:
         return self.panel.exposure * season[:, None] * self._wear(steps, 1)
 
     @cached_property
-    def _overdue(self) -> Floats:
+    def _overdue(self) -> Cells:
         """At each origin, the failures that were due since the asset's last row, at the pace that it had then."""
         panel, exposure = self.panel, self._exposure
-        usual = divide(*(discounted(panel.by_class(v), _PACE_HALF_LIFE) for v in (panel.repeats, exposure)), 0)
+        usual: Cells = _pace(panel.by_class(panel.repeats), panel.by_class(exposure))
         overdue = np.zeros((len(exposure) + 1, exposure.shape[1]), np.float32)
         failures, time, pace = np.zeros((3, exposure.shape[1]), np.float32)
         decay, usual = 0.5 ** (1 / _PACE_HALF_LIFE), usual.astype(np.float32)
@@ -89,10 +89,10 @@ class Peers:
         rates = divide(series.counts, series.exposure, 0).astype(np.float32)
         return exposure[:, assets] * rates[:, self.panel.classes[assets]]
 
-    def _rates(self, series: Series, horizon: Horizon) -> Floats:
+    def _rates(self, series: Series, horizon: Horizon) -> Cells:
         """A class with little exposure leans on the fleet's rate, by a failure's worth."""
         rates, per_failure = series.rates(horizon, series.models)
-        fleet = divide(*(discounted(v.sum(axis=1), _PACE_HALF_LIFE) for v in (series.counts, series.exposure)), 0)
+        fleet = _pace(series.counts.sum(axis=1), series.exposure.sum(axis=1))
         trust = divide(fleet[:, None], fleet[:, None] + per_failure, 0) * (per_failure > 0)
         return (trust * rates + (1 - trust) * fleet[:, None]).astype(np.float32)
 
@@ -167,3 +167,7 @@ class Peers:
         came, expected = (horizon.known(counts.sum(axis=1, keepdims=True)) + _STEADYING for counts in outcomes)
         average *= (came / expected) ** (horizon.trials / (horizon.trials + 2))
         return Outlook(average * shares, average * scales)
+
+
+def _pace(failures: Floats, exposure: Floats) -> Floats:
+    return divide(discounted(failures, _PACE_HALF_LIFE), discounted(exposure, _PACE_HALF_LIFE), 0)

@@ -21,8 +21,8 @@ def season_of(counts: Floats, exposure: Floats) -> Floats:
     if len(counts) < 2 * MONTHS:
         return NO_SEASON
     first = np.clip(steps - MONTHS // 2, 0, len(counts) - MONTHS)
-    around = (sums[first + MONTHS] - sums[first] for sums in (discounted(counts), discounted(exposure)))
-    expected, month = exposure * divide(*around, 0), steps % MONTHS
+    failures, time = (sums[first + MONTHS] - sums[first] for sums in (discounted(counts), discounted(exposure)))
+    expected, month = exposure * divide(failures, time, 0), steps % MONTHS
     # Busy years say more, but their counts vary more than Poisson's: hence the root.
     weights, ratios = np.sqrt(expected) * (expected >= _FEWEST_A_MONTH), divide(counts, expected, 1)
     totals, freedom = np.bincount(month, weights), np.count_nonzero(weights) * (1 - 1 / MONTHS) - (MONTHS - 1)

@@ -101,10 +101,11 @@ def calibrated(
     expected, per_failure = (values[-1].astype(np.float64) for values in outlook)
     inflation = np.ones_like(expected)
     for doubt in np.unique(doubts):
-        alike = doubts[tried] == doubt
+        is_alike: NDArray[np.bool_] = doubts == doubt
+        alike = is_alike[tried]
         trials = Outlook(*(values[:, tried][:, alike] for values in outlook))
         bursts, drift = inflation_of(trials, observed[:, alike], horizon, doubt)
-        inflation = np.where(doubts == doubt, bursts + drift * expected / (1 + per_failure), inflation)
+        inflation[is_alike] = (bursts + drift * expected / (1 + per_failure))[is_alike]
     return Prediction(expected, inflation * (1 + per_failure), is_exact * inflation * per_failure)
 
 
