@@ -130,7 +130,8 @@ def selected_coverage(truth: str, failures: int, samples: int, units_per_failure
     """How often the bounds on B10 of the selected fit, whatever its family, hold the truth."""
     random = np.random.default_rng([failures, list(TRUTHS).index(truth), units_per_failure])
     life = TRUTHS[truth].rvs((samples, units_per_failure * failures), random_state=random)
-    fits = LifeStudy(_stopped(life, 0 * life, failures), by="sample").fits().filter("is_selected")
+    lives = _stopped(life, 0 * life, failures).group_by(pl.all()).len("count")
+    fits = LifeStudy(lives, by="sample").fits().filter("is_selected")
     return _holds(fits, "b10", TRUTHS[truth].ppf(0.1))
 
 
@@ -184,7 +185,7 @@ def of_weibull(samples: int) -> None:
 
 
 def of_selected(samples: int) -> None:
-    sizes = [(failures, units) for units in (1, 4) for failures in FAILURES]
+    sizes = [(failures, units) for units in (1, 4, 100) for failures in FAILURES]
     _heading("Lives", *(f"{failures} of {failures * units}" for failures, units in sizes))
     for truth in TRUTHS:
         _print(truth, *_percents(selected_coverage(truth, failures, samples, units) for failures, units in sizes))
@@ -203,7 +204,7 @@ def of_further_models(samples: int) -> None:
         _print(failures, *_percents(offset_coverage(failures, samples).values()))
 
 
-PARTS = {"weibull": (of_weibull, 10_000), "selected": (of_selected, 2000), "further": (of_further_models, 1000)}
+PARTS = {"weibull": (of_weibull, 10_000), "selected": (of_selected, 1000), "further": (of_further_models, 1000)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -18,7 +18,7 @@ _FOLDER = Path(__file__).parent / "sql"
 _SELECTED_FITS = """
     SELECT coalesce(string_agg(fit, ';' ORDER BY fit), '') FROM (
         SELECT concat_ws(',', url_encode(source), url_encode(population), family, location, spread,
-            coalesce(fraction, "offset")) AS fit
+            coalesce(fraction, "offset", 0), horizon) AS fit
         FROM fits
         WHERE is_selected AND measure = 'failure' AND mode IS NULL AND location IS NOT NULL AND spread IS NOT NULL
         QUALIFY row_number() OVER (PARTITION BY source, population ORDER BY level <> 'all', level <> 'class') = 1

@@ -11,11 +11,12 @@ from ..poisson import tail_of
 from .families import Family, Floats, Numbers, ThreeParameters, family_of, quietly
 from .fitting import RIVAL
 from .segments import Ints
+from .selection import rival_family
 
 
 def rival_of(fit: Mapping[str, Any]) -> dict[str, Any]:
-    """The Weibull that the data do not rule out, as a row of its own. Its location is null if there is none."""
-    own = {"family": "weibull", "method": "mle", "failures": fit["failures"]}
+    """The other fit that the data do not rule out, as a row of its own. Its location is null if there is none."""
+    own = {"family": rival_family(fit["family"]), "method": "mle", "failures": fit["failures"]}
     return own | {column: fit.get(f"rival_{column}") for column in RIVAL}
 
 

@@ -16,7 +16,7 @@ from .results import Column, ResultRows, Status, labels, part, status_names
 from .risk_sets import RiskSets
 from .sample import Sample
 from .segments import Flags, Ints, cached_property
-from .selection import CANDIDATES, COUNTS, FIXED_SHAPE, NONE, Choice, Reason, choose, has_rival
+from .selection import CANDIDATES, COUNTS, FIXED_SHAPE, NONE, Choice, Reason, choose, has_rival, rival_family
 
 LIVES = ("mean", "median", "b10")
 RIVAL = ("location", "spread", "location_se", "log_spread_se", "correlation")
@@ -44,15 +44,15 @@ class Selected(NamedTuple):
 
     fit: Fit
     populations: Ints
-    weibull: Fit
+    rival: Fit
     has_rival: Flags
     horizon: Floats
 
     def figure(self, name: Callable[[Fit], Callable[[Floats, Ints], Floats]], at: Floats, populations: Ints) -> Floats:
-        """A figure of the fit, with bounds that reach as far as the Weibull's wherever that is its rival."""
+        """A figure of the fit, with bounds that reach as far as its rival's wherever it has one."""
         found = name(self.fit)(at, populations)
         if len(rows := np.flatnonzero(self.has_rival[populations])):
-            _, lower, upper = name(self.weibull)(at[rows], populations[rows])
+            _, lower, upper = name(self.rival)(at[rows], populations[rows])
             found[1:, rows] = np.fmin(found[1, rows], lower), np.fmax(found[2, rows], upper)
         return found
 
@@ -144,7 +144,8 @@ class Fitting:
         for place, name in enumerate(CANDIDATES):
             if len(own := populations[self.choice.candidate[populations] == place]):
                 horizon = np.full(len(self._has_rival), np.inf) if name == COUNTS else self._merged.horizon
-                yield Selected(self.candidates[name], own, self.candidates["weibull"], self._has_rival, horizon)
+                rival = self.candidates[rival_family(name)]
+                yield Selected(self.candidates[name], own, rival, self._has_rival, horizon)
 
     def log_reliability(self, time: Floats, populations: Ints) -> Floats:
         """By the selected fit, at one time for each of `populations`; NaN where there is none."""
@@ -158,12 +159,11 @@ class Fitting:
     def rows(self, populations: Ints) -> Iterator[ResultRows]:
         """The rows of `fits`. A population with only a count has no others."""
         observed = populations[((self.sample.segments.lengths > 0) | np.isnan(self.counts[0]))[populations]]
-        weibull = maximum_rows(self.maxima["weibull"], self.candidates["weibull"], observed)
+        usual = {name: maximum_rows(self.maxima[name], self.candidates[name], observed) for name in FAMILIES}
         for name, family in FAMILIES.items():
             line = self.lines[name]
             both = {"r_squared": line.r_squared[observed]}
-            rows = weibull if name == "weibull" else maximum_rows(self.maxima[name], self.candidates[name], observed)
-            yield self._as_candidate(name, rows, weibull, **both)
+            yield self._as_candidate(name, usual[name], usual[rival_family(name)], **both)
             columns = Fit(family, line.location, line.spread).columns(observed)
             is_extrapolated = columns["mean"] > self._merged.horizon[observed]
             yield part(
@@ -178,19 +178,19 @@ class Fitting:
             )
         for name, (maximum, fit) in self._further.items():
             rows = maximum_rows(maximum, fit, observed[self._is_tried[name][observed]])
-            yield self._as_candidate(name, rows, weibull)
+            yield self._as_candidate(name, rows, usual[rival_family(name)])
         yield self._counted_rows(populations)
 
-    def _as_candidate(self, name: str, rows: ResultRows, weibull: ResultRows, **more: Column) -> ResultRows:
-        """The rows with the choice, and where the Weibull is a rival, with bounds that reach as far as its own."""
+    def _as_candidate(self, name: str, rows: ResultRows, rival: ResultRows, **more: Column) -> ResultRows:
+        """The rows with the choice, and where there is a rival, with bounds that reach as far as its own."""
         populations = rows.populations
         columns = {**rows.columns, **self.choice.columns(name, populations), **more}
         if len(own := np.flatnonzero((self._has_rival & self.choice.has(name))[populations])):
-            places = np.searchsorted(weibull.populations, populations[own])
+            places = np.searchsorted(rival.populations, populations[own])
 
             def with_rival(values: Column | float, column: str, widest: np.ufunc) -> Floats:
                 found = np.full(len(populations), values, dtype=float)
-                found[own] = widest(found[own], np.asarray(weibull.columns[column])[places])
+                found[own] = widest(found[own], np.asarray(rival.columns[column])[places])
                 return found
 
             for side, widest in (("lower", np.fmin), ("upper", np.fmax)):
@@ -234,6 +234,7 @@ def maximum_rows(maximum: Maximum, fit: Fit, populations: Ints) -> ResultRows:
         family=fit.family.name,
         method="mle" if fit.family.has_spread == maximum.family.has_spread else FIXED_SHAPE,
         status=status_names(np.where(maximum.is_extrapolated, Status.EXTRAPOLATED, maximum.status)[populations]),
+        horizon=np.where(maximum.is_extrapolated, maximum.sample.horizon, np.nan)[populations],
         **_sizes(maximum.sample, populations),
         **columns,
         **_likelihood_columns(maximum, populations),

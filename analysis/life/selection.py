@@ -132,11 +132,20 @@ def _lowest(scores: Floats, is_open: Flags) -> Ints:
     return np.argmax(scores <= scores.min(axis=0) + 1e-9, axis=0)
 
 
-def has_rival(choice: Choice, maxima: Mapping[str, Maximum]) -> Flags:
-    """Where another family is selected, but the data do not rule out the Weibull.
+def rival_family(selected: str) -> str:
+    return "lognormal" if selected == "weibull" else "weibull"
 
-    The criterion is the plain AIC: its correction for small samples says that the Weibull is uncertain, not wrong.
+
+def has_rival(choice: Choice, maxima: Mapping[str, Maximum]) -> Flags:
+    """Where the data do not rule out the selected fit's `rival_family`.
+
+    The criterion is the plain AIC: its correction for small samples says that the rival is uncertain, not wrong.
     """
-    weibull = maxima["weibull"]
-    is_close = [choice.has(name) & (weibull.aic <= maximum.aic + RULED_OUT) for name, maximum in maxima.items()]
-    return np.any(is_close, axis=0) & ~choice.has("weibull") & (weibull.sample.failures >= FEWEST_FAILURES)
+    sample = maxima["weibull"].sample
+    # The lognormal widens a Weibull's bounds only by its long tail, and so only matters where that is still unseen.
+    matters = {"weibull": (2 * sample.failures < sample.units) & ~maxima["lognormal"].is_extrapolated}
+    is_close = [
+        choice.has(name) & (maxima[rival_family(name)].aic <= maximum.aic + RULED_OUT) & matters.get(name, True)
+        for name, maximum in maxima.items()
+    ]
+    return np.any(is_close, axis=0) & (sample.failures >= FEWEST_FAILURES)

@@ -27,7 +27,8 @@ def with_posteriors(
     rows = [_resolved(pooled, source, *named) for source, own in priors.items() for named in own.items()]
     given = pl.DataFrame(rows, _PRIORS, orient="row")
     shared = pl.concat([given, _for_twins(given, rates)]).unique(KEY, keep="first", maintain_order=True)
-    found = posterior_rates(shared.join(rates.select(*KEY, "failures", "exposure"), on=KEY), confidence=confidence)
+    counts = rates.select(*KEY, "failures", "exposure", "time_unit")
+    found = posterior_rates(shared.join(counts, on=KEY), confidence=confidence)
     conflicts = found.join(given, on=KEY, how="semi").filter(pl.col("prior_p_value") < SIGNIFICANCE).sort(KEY)
     joined = rates.join(found.select(*_PRIORS, *_POSTERIOR), on=KEY, how="left", maintain_order="left")
     return joined, list(map(_conflict, conflicts.iter_rows(named=True)))
@@ -62,7 +63,8 @@ def _conflict(row: Mapping[str, Any]) -> Finding:
     return Finding(
         "prior_conflict",
         row["source"] if row["level"] == "all" else f"{row['source']}/{row['population']}",
-        f"The data contradict the prior: it expects {expected:.3g} failures, but there were {row['failures']:,} "
-        f"(p = {row['prior_p_value']:.2g}). The posterior rate is probably too "
-        f"{'low' if row['failures'] > expected else 'high'}. Check the prior's rate, or lower its worth_failures.",
+        f"The data contradict the prior: it expects {expected:.3g} failures in {row['exposure']:,.6g} "
+        f"{row['time_unit']}, but there were {row['failures']:,} (p = {row['prior_p_value']:.2g}). The posterior rate "
+        f"is probably too {'low' if row['failures'] > expected else 'high'}. Check the prior's rate and its unit, or "
+        "lower its worth_failures.",
     )

@@ -126,8 +126,11 @@ def extrapolated_fits(fits: pl.DataFrame) -> pl.DataFrame:
         .then(
             pl.format(
                 "Selected instead is a limited-failure Weibull, in which only a share of {} ({} to {}) can fail, as "
-                "in a weak batch. It has no mean life, so no stock or replacement age rests on it.",
+                "in a weak batch{}. It has no mean life, so no stock or replacement age rests on it.",
                 *(_figure(f"fraction{side}") for side in ("", "_lower", "_upper")),
+                pl.when(fraction_upper=1)
+                .then(pl.lit(", though the data do not rule out that all can"))
+                .otherwise(pl.lit("")),
             )
         )
         .otherwise(pl.format("Selected instead is the {}, which the data do not rule out.", _label("family")))

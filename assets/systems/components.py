@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from ...analysis.life.sample import MOST_EXTRAPOLATED
+from ...analysis.life.families import LimitedWeibull
 from ...analysis.populations import KEY
 from ...analysis.systems.lives import Distribution, life
 from ...analysis.systems.uncertainty import Estimate, counted_rate, fitted_life
@@ -29,10 +29,13 @@ class ComponentLife:
     population: str | None = None
     horizon: float = inf
     """If its fit's mean lies far beyond the data: the longest time of which they can speak."""
+    hides_wear_out: bool = False
+    """Whether a prior gives it a constant rate although its population wears out."""
 
     @property
     def has_mean(self) -> bool:
-        return self.horizon == inf and self.life.family.name != "limited_weibull"
+        family = self.life.family
+        return self.horizon == inf and not (isinstance(family, LimitedWeibull) and family.third != 1)
 
     @property
     def planning_status(self) -> str:
@@ -92,20 +95,21 @@ class Catalogue:
         part = ComponentLife(_UNKNOWN, repair=repair, source=key["source"], population=key["population"])
         if rate["time_unit"] != "hours":
             return replace(part, status="not_hours")
+        fit = selected.get("failure")
+        method = "fixed_shape" if fit and fit["method"] == "fixed_shape" else "mle"
+        shown = any(f["measure"] == "failure" and f["method"] == method and f["ageing"] == "wear_out" for f in fits)
+        wears_out = bool(shown and fit and fit["family"] != "exponential")
         if rate["posterior_rate"]:
             shape = rate["worth_failures"] + rate["failures"]
             posterior = counted_rate(name, shape, shape / rate["posterior_rate"])
-            return replace(part, life=replace(posterior, is_posterior=True))
-        if "failure" in selected:
-            fit = selected["failure"]
-            method = "fixed_shape" if fit["method"] == "fixed_shape" else "mle"
-            shown = any(f["measure"] == "failure" and f["method"] == method and f["ageing"] == "wear_out" for f in fits)
+            return replace(part, life=replace(posterior, is_posterior=True), hides_wear_out=wears_out)
+        if fit:
             return replace(
                 part,
                 life=fitted_life(name, fit, self._confidence),
                 status="ok" if fit["failures"] else "no_failures",
-                wears_out=shown and fit["family"] != "exponential",
-                horizon=MOST_EXTRAPOLATED / rate["rate"] if fit["status"] == "extrapolated" else inf,
+                wears_out=wears_out,
+                horizon=fit["horizon"] or inf,
             )
         if rate["failures"] == 0 and rate["exposure"] > 0:
             return replace(part, life=counted_rate(name, 0, rate["exposure"]), status="no_failures")

@@ -21,6 +21,7 @@ from .case import Case, with_bounds
 from .structure import Row
 
 _LONG_RUN = ("availability", "failures_per_year", "downtime_per_year")
+_ENDLESS = 1e5
 
 
 def grade_of(reliability: float) -> str:
@@ -39,9 +40,16 @@ def life_figures(case: Case) -> Row:
     endless = "never_fails" if case.has_means else "no_mean"
     return {
         "status": endless if case.is_known and mttf is None else case.status,
-        **with_bounds("mttf", mttf, case.bounds(SystemModel.mttf) if mttf or case.has_means else None),
-        **with_bounds("hours_to_target", case.hours_to_target, case.bounds(lambda s: s.hours_to(case.keys.target))),
+        **_time("mttf", mttf, case.bounds(SystemModel.mttf) if mttf or case.has_means else None),
+        **_time("hours_to_target", case.hours_to_target, case.bounds(lambda s: s.hours_to(case.keys.target))),
     }
+
+
+def _time(name: str, hours: float | None, bounds: Bounds | None) -> Row:
+    """As in `fits`, an upper bound that is absurdly far out bounds nothing, and is null."""
+    row = with_bounds(name, hours, bounds)
+    nearest, upper = hours or row[f"{name}_lower"], row[f"{name}_upper"]
+    return row | {f"{name}_upper": None} if nearest and upper and upper > _ENDLESS * nearest else row
 
 
 def long_run_figures(case: Case) -> Row:

@@ -39,6 +39,13 @@ def about_model(case: Case) -> Iterator[Finding]:
         if names := [name for name, part in case.parts.items() if part.status == status]:
             remedy = "Give each a `family` with assumed parameters, or a wider population."
             yield Finding(status, case.name, f"The populations of {some_of(names)} {consequence}. {remedy}")
+    if names := [name for name, part in case.parts.items() if part.hides_wear_out]:
+        message = (
+            f"The populations of {some_of(names)} wear out, but a prior gives them a constant rate here. That "
+            "overstates the risk when they are new and understates it when they are old, and leaves no replacement "
+            "age. Remove the prior to use their fits."
+        )
+        yield Finding("hidden_wear_out", case.name, message)
 
 
 def about_results(case: Case, row: Figures) -> Iterator[Finding]:
@@ -118,7 +125,8 @@ def about_plan(case: Case, plan: ServicePlan) -> Iterator[Finding]:
 
 
 def _wears_out(case: Case, component: str) -> bool:
-    return component in case.parts and case.parts[component].wears_out
+    part = case.parts.get(component)
+    return part is not None and (part.wears_out or part.hides_wear_out)
 
 
 def about_replacements(case: Case, rows: Sequence[Figures]) -> Iterator[Finding]:

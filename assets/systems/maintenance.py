@@ -110,8 +110,8 @@ def replacement_rows(case: Case) -> Iterator[Row]:
         keys = case.keys.components[name]
         if keys.pm_cost is None or keys.failure_cost is None:
             continue
-        if part.planning_status != "ok":
-            yield {"component": name, "status": part.planning_status}
+        if (status := "hidden_wear_out" if part.hides_wear_out else part.planning_status) != "ok":
+            yield {"component": name, "status": status}
             continue
         costs = (keys.pm_cost, keys.failure_cost)
         # Given parameters are taken at their word. Estimated ones must show wear-out beyond their bounds.

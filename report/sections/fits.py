@@ -47,7 +47,8 @@ def _fits(reader: Reader, selected: Row) -> Listing | None:
         "a test's p below 0.05 speaks against the distribution."
     )
     if selected["rival_location"] is not None:
-        caption += " The data do not rule out the Weibull, so the bounds on the chosen fit's lives take in its bounds."
+        rival = "lognormal" if selected["family"] == "weibull" else "Weibull"
+        caption += f" The data do not rule out the {rival}, so the bounds on the chosen fit's lives take in its bounds."
     return table(rows, columns, caption, lambda row: row["is_selected"])
 
 

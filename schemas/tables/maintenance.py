@@ -50,7 +50,8 @@ class ReplacementPolicies(SystemTable, key="system component"):
     saving_lower: float = lower("the saving at that age")
     saving_upper: float = upper("the saving at that age")
     status: str = column(
-        "`ok`; why it runs to failure, `no_wear_out` or `no_saving`; `no_mean`; or why its life is unknown."
+        "`ok`; why it runs to failure, `no_wear_out` or `no_saving`; or why there is no policy: `no_mean`, "
+        "`hidden_wear_out` if a prior gives it a constant rate, or why its life is unknown."
     )
 
 

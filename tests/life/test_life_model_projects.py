@@ -126,6 +126,34 @@ def test_components_may_be_given_three_parameters(results):
     assert row["mttf"] == pytest.approx(0.95 * late.mean() + 0.05 * 100, rel=1e-5)
 
 
+def one_system(folder, rows, keys=""):
+    toml = f'[life_data.a]\npath = "a.csv"\n{keys}' + SYSTEM.format(name="s", source="a", population="all", mission=100)
+    return Results(folder, toml, {"a.csv": "time,status,count\n" + rows})
+
+
+def test_a_system_has_no_absurd_upper_bound(tmp_path):
+    """The Weibull, which five early failures do not rule out, would put the MTTF's at 1e30 h."""
+    rows = "".join(f"{time},F,1\n" for time in (2, 30, 300, 600, 990)) + "1000,S,2000"
+    row = of_system(one_system(tmp_path, rows), "systems", "s")
+    assert row["mttf_lower"] < row["mttf"] == pytest.approx(2_001_922 / 5)
+    assert [row["mttf_upper"], row["hours_to_target_upper"]] == [None, None]
+
+
+@pytest.mark.parametrize(("shape", "status"), [(3, "hidden_wear_out"), (1, "no_wear_out")])
+def test_a_prior_does_not_send_a_part_that_wears_out_to_run_to_failure(tmp_path, shape, status):
+    results = one_system(tmp_path, "900,F,1\n1000,S,4", f"shape = {shape}\npriors.all = {{ rate = 1e-4 }}")
+    policy = of_system(results, "replacement_policies", "s")
+    assert (policy["status"], policy["policy"]) == (status, None if shape > 1 else "run_to_failure")
+    assert {code for code in results.of_groups("findings", "systems")["code"] if "wear_out" in code} == {status}
+
+
+def test_a_limited_weibull_of_which_all_can_fail_has_a_mean(tmp_path):
+    given = 'family = "limited_weibull", shape = 2.5, scale = 1000, fraction = 1'
+    toml = SYSTEM.replace('source = "{source}", population = "{population}"', given).format(name="s", mission=100)
+    policy = of_system(Results(tmp_path, toml), "replacement_policies", "s")
+    assert policy["age_hours"] == pytest.approx(493.047, abs=1e-3)
+
+
 def test_in_a_log_assets_take_the_shape_of_their_class_and_modes_say_what_they_assume(tmp_path):
     random = np.random.default_rng(1)
     rows = [

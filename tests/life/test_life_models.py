@@ -107,6 +107,7 @@ def test_early_failures_that_no_limited_weibull_explains_keep_their_curve_and_lo
     curve = only(study.curves([100]))
     assert 1 - curve["reliability"] == pytest.approx(truth.cdf(100), rel=0.02)
     assert curve["mean_residual_life"] is None
+    assert fit["horizon"] == pytest.approx(100 * np.dot(lives["time"], lives["count"]) / 300)
     assert study.reliable_lives([0.99, 0.1])["life"].is_null().to_list() == [False, True]
 
 
@@ -241,6 +242,27 @@ def test_a_weibull_that_is_ruled_out_widens_nothing():
 def test_the_selected_fits_bounds_hold_b10(truth, failures):
     held = SIMULATION["selected_coverage"](truth, failures, 1000)
     assert 0.85 <= held <= 0.97 if truth.startswith("Weibull") else held >= 0.8
+
+
+def test_bounds_hold_b10_of_lognormal_lives_of_which_few_have_failed():
+    assert SIMULATION["selected_coverage"]("Lognormal, σ 1", 30, 400, units_per_failure=100) >= 0.85
+
+
+def test_the_lognormal_is_a_weibulls_rival_while_most_units_still_run():
+    times = stats.weibull_min(2, scale=1000).ppf((np.arange(31) + 0.2) / 600)
+    lives = {"time": times, "count": [1] * 30 + [570], "is_censored": [False] * 30 + [True]}
+    fits, weibull, lognormal = selected(lives), only(fit_lives(lives)), only(fit_lives(lives, "lognormal"))
+    fit, widest = only(fits), [weibull["median_lower"], lognormal["median_upper"]]
+    assert (fit["family"], fit["median"]) == ("weibull", weibull["median"])
+    assert sides(fit, "median") == pytest.approx(widest)
+    assert sides(only(LifeStudy(lives).reliable_lives([0.5])), "life") == pytest.approx(widest)
+    systems = (SystemModel({"seal": fitted_life("seal", row)}, {}, top="seal") for row in (fit, weibull, lognormal))
+    both, *alone = (Draws(system, 100).bounds(lambda drawn: drawn.hours_to(0.5)) for system in systems)
+    assert both == pytest.approx([np.min(alone), np.max(alone)], rel=1e-3)
+    chances = [failure_chances(one, *NEW_UNIT, 2000, draws=20)[0, 11:] for one in (fits, fit_lives(lives, "lognormal"))]
+    assert chances[0] == pytest.approx(chances[1])
+    complete = {"time": stats.weibull_min(2, scale=1000).ppf((np.arange(15) + 0.5) / 15)}
+    assert sides(only(selected(complete)), "mean") == sides(only(fit_lives(complete)), "mean")
 
 
 def test_bounds_on_a_fraction_and_at_a_known_shape_hold_their_level():

@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 from bathtub.analysis.life import LifeStudy
 
 TABLES = ("fits", "tests", "summaries", "histograms", "points", "curves", "reliable_lives")
-IN_TIME = r"^(time|from_age|scale|mean|median|b10|life|standard_deviation|minimum|maximum|p\d\d).*$"
+IN_TIME = r"^(time|from_age|scale|mean|median|b10|life|standard_deviation|minimum|maximum|p\d\d|horizon).*$"
 PER_TIME = "^(rate.*|density|hazard)$"
 # The parameters on the family's axis, and densities, change with the unit in a way of their own.
 ON_AXIS = "^(mu|sigma|location|rival_location|spread|log_likelihood|aicc).*$"

@@ -38,6 +38,7 @@ def aliased(tmp_path_factory):
         *(fit(family, family) for family in LIVES),
         fit("limited", "weibull", source="three") | {"family": "limited_weibull", "fraction": 0.3},
         fit("shifted", "weibull", source="three") | {"family": "weibull_3p", "offset": 200.0},
+        fit("far", "weibull", source="three", status="extrapolated", horizon=1000.0),
         fit(ODD_NAME, "exponential"),
         fit("007", "exponential", level="asset"),
     ]
@@ -81,6 +82,11 @@ def test_macros_of_three_parameters_agree_with_scipy(aliased, population, fracti
     assert each(aliased, "reliable_life", population, [0.5], "three")[0] == (
         None if fraction < 1 else pytest.approx(life.median())
     )
+
+
+def test_no_reliable_life_is_given_beyond_the_horizon_of_an_extrapolated_fit(aliased):
+    shares = LIVES["weibull"][2].sf([999, 1001])
+    assert each(aliased, "reliable_life", "far", shares, "three") == [pytest.approx(999), None]
 
 
 def test_macros_take_any_name_and_any_expression(aliased):

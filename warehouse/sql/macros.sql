@@ -15,6 +15,7 @@
     SELECT _fit[4]::DOUBLE AS _location, _fit[5]::DOUBLE AS _spread, ({{ argument }})::DOUBLE AS _x,
         CASE _fit[3] WHEN 'limited_weibull' THEN _fit[6]::DOUBLE ELSE 1 END AS _fraction,
         CASE _fit[3] WHEN 'weibull_3p' THEN _fit[6]::DOUBLE ELSE 0 END AS _offset,
+        coalesce(_fit[7], 'inf')::DOUBLE AS _horizon,
     {%- for column in ('standard', 'is_logarithmic') %}
         CASE _fit[3] {% for name, it in families.items() %}WHEN '{{ name }}' THEN {{ it[column] | pprint }} {% endfor -%}
         END AS _{{ column }}{{ ',' if loop.first }}
@@ -72,6 +73,7 @@ CREATE MACRO reliable_life(source, population, reliability) AS (
         WHEN _fraction < 1 AND _x <= 1 - _fraction THEN NULL
         WHEN _x = 0 THEN 'inf'::DOUBLE
         WHEN _tail IS NULL THEN NULL
+        WHEN _is_logarithmic AND _location + _spread * _z > ln(_horizon - _offset) THEN NULL
         WHEN _is_logarithmic THEN _offset + exp(_location + _spread * _z)
         WHEN _z IS NOT NULL THEN greatest(_location + _spread * _z, 0)
     END
@@ -91,4 +93,4 @@ CREATE MACRO reliable_life(source, population, reliability) AS (
     )
 );
 COMMENT ON MACRO reliable_life IS
-    'The age that this share of the population''s units reach without failing, by its selected fit; null without one, or if more than this share can never fail.';
+    'The age that this share of the population''s units reach without failing, by its selected fit; null without one, if more than this share can never fail, or if the age lies far beyond the data of an extrapolated fit.';
