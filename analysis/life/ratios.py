@@ -35,17 +35,22 @@ class CovariateFit:
     """The squared coefficient of variation of the rates of assets whose covariates are equal."""
 
 
-def hazard_ratios(lives: Lives, covariates: str | Sequence[str], *, confidence: float = 0.9) -> CovariateFit:
+def hazard_ratios(
+    lives: Lives, covariates: str | Sequence[str], *, confidence: float = 0.9, shape: float | None = None
+) -> CovariateFit:
     """Weibull proportional hazards, h(t) = h₀(t) exp(x·β) (Lawless, Statistical Models and Methods, chapter 6).
 
-    `lives` is as for `fit_lives`, with a column for each covariate. A column of text is a category.
+    `lives` is as for `fit_lives`, with a column for each covariate. A column of text is a category. The shape is
+    estimated, unless `shape` gives it.
     """
+    if shape is not None and not 0 < shape < np.inf:
+        raise ValueError(f"shape must be finite and above 0, not {shape}.")
     frame = as_frame(lives)
     _, sample, rows = read_lives(frame, (), in_order=False)
     design = Design.of(covariates_in(frame, covariates)[rows], sample.weight, sample.weight * sample.is_failure)
     used = sample.where(design.is_used)
     pull = np.where(used.is_failure, (used.upper > 0) & (used.time <= used.entry), -1.0)
-    return _regress(design, pull, lambda kept, columns: _weibull(used, kept, columns), confidence)
+    return _regress(design, pull, lambda kept, columns: _weibull(used, kept, columns, shape), confidence)
 
 
 def rate_ratios(assets: pl.DataFrame, covariates: str | Sequence[str], *, confidence: float = 0.9) -> CovariateFit:
@@ -146,32 +151,38 @@ def _climb(slopes: Callable[[Floats], tuple[float, Floats, Floats]], start: Floa
     return None
 
 
-def _weibull(sample: Sample, kept: Ints, columns: Floats) -> _Maximum | None:
+def _weibull(sample: Sample, kept: Ints, columns: Floats, known_shape: float | None) -> _Maximum | None:
     """z = shape × (ln t − centre) + x·β. Each row is a population of the batched likelihood, with its own location."""
     rows = sample.select(Segments(np.arange(len(kept) + 1)), kept)
     likelihood, ends = Likelihood.of(FAMILIES["weibull"], rows), np.maximum(rows.time, rows.upper)
     centre, failed = np.log(ends).mean(), float(rows.weight @ rows.is_failure)
+    width, first_shape = columns.shape[1], known_shape or 1.0
+    free = slice(width if known_shape else None)
+
+    def shape_at(point: Floats) -> float:
+        return known_shape or float(point[-1])
 
     def terms(point: Floats) -> tuple[float, Floats, Floats, Floats]:
-        level, shape = columns @ point[:-1], point[-1]
+        level, shape = columns @ point[:width], shape_at(point)
         at = likelihood.at(centre - level / shape, np.full(len(level), 1 / shape))
         # The local coordinates of a step are b = δshape / shape and a = b x·β − x·δβ.
         scores = np.column_stack([-at.a[:, None] * columns, (at.a * level + at.b) / shape])
         across = columns.T @ (at.aa * level + at.ab) / shape
         corner = -((at.aa * level + 2 * at.ab) * level + at.bb).sum() / shape**2
         information = np.block([[columns.T @ (-at.aa[:, None] * columns), across[:, None]], [across, corner]])
-        return float(at.value.sum()), scores, information, -at.aa
+        return float(at.value.sum()), scores[:, free], information[free, free], -at.aa
 
     def slopes(point: Floats) -> tuple[float, Floats, Floats]:
         value, scores, information, _ = terms(point)
-        return value if _SHAPES[0] < point[-1] < _SHAPES[1] else -np.inf, scores.sum(axis=0), information
+        return value if _SHAPES[0] < shape_at(point) < _SHAPES[1] else -np.inf, scores.sum(axis=0), information
 
-    level = np.log(failed / (rows.weight @ (ends - rows.entry))) + centre
-    if (point := _climb(slopes, np.append(level * columns.mean(axis=0), 1.0))) is None:
+    worn = (ends / np.exp(centre)) ** first_shape - (rows.entry / np.exp(centre)) ** first_shape
+    level = np.log(failed / (rows.weight @ worn))
+    if (point := _climb(slopes, np.append(level * columns.mean(axis=0), first_shape)[free])) is None:
         return None
     value, scores, information, curvature = terms(point)
-    figures = {"log_likelihood": value - float(rows.exact.weight @ rows.exact.log_time), "shape": float(point[-1])}
-    return _Maximum(point[:-1], information, scores, np.maximum(curvature, 0), rows.weight, failed, figures)
+    figures = {"log_likelihood": value - float(rows.exact.weight @ rows.exact.log_time), "shape": shape_at(point)}
+    return _Maximum(point[:width], information, scores, np.maximum(curvature, 0), rows.weight, failed, figures)
 
 
 def _counts(failures: Floats, exposure: Floats, columns: Floats) -> _Maximum | None:

@@ -41,7 +41,8 @@ def covariate_effects(
         if isinstance(source, LifeData):
             lives = lifetimes.filter(source=name, measure="failure").collect().sort("file", "line")
             units, measure = _with_values(lives, values, headers, ["file", "line"]), "hazard"
-            fit, total = hazard_ratios(units, columns, confidence=settings.confidence), int(lives["count"].sum())
+            fit = hazard_ratios(units, columns, confidence=settings.confidence, shape=source.known_shape("all"))
+            total = int(lives["count"].sum())
         else:
             assets = exposures.filter(pl.col("exposure") > 0, source=name).collect().sort("asset")
             measure, total = "rate_per_size" if assets["size"].count() else "rate", assets.height

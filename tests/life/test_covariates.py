@@ -64,6 +64,14 @@ def test_censored_truncated_and_inspected_lives_agree_with_surpyval(seed):
     assert [fit.shape, *np.log(fit.effects["ratio"])] == pytest.approx(peer.params[1:], abs=2e-4)
 
 
+def test_a_known_shape_gives_the_ratio_of_failures_per_summed_power_of_age(tmp_path):
+    rows = "time,entry,status,Maker\n400,0,F,A\n700,100,F,A\n900,0,S,A\n1500,0,F,B\n2000,500,S,B\n"
+    toml = '[life_data.seals]\npath = "seals.csv"\nshape = 3\ncovariates = ["Maker"]'
+    effect = Results(tmp_path, toml, {"seals.csv": rows})["covariate_effects"].row(0, named=True)
+    ratio = (1 / (15**3 + 20**3 - 5**3)) / (2 / (4**3 + 7**3 - 1 + 9**3))
+    assert (effect["shape"], effect["ratio"]) == (3, pytest.approx(ratio))
+
+
 def test_units_order_and_counts_change_nothing():
     lives = simulated_lives(3, 60)
     twice = hazard_ratios(pl.concat([lives, lives]).reverse(), ["maker", "load"]).effects
