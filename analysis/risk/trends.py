@@ -67,7 +67,7 @@ def accident_trends(accidents: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFr
 def _in_whole_tallies(periods: pl.DataFrame, accidents: pl.DataFrame) -> pl.DataFrame:
     """A yearly tally that is not dated on 1 January holds a whole year, however the window cuts its calendar year."""
     dates = pl.col("occurred_at")
-    is_shifted = is_tallied() & (dates.n_unique() == pl.col("year").n_unique()) & ~pl.any("is_new_year")
+    is_shifted = is_tallied() & (dates.n_unique() == pl.col("year").n_unique()) & ~pl.col("is_new_year").any()
     tallies = (
         accidents.join(periods.select("source", "year", "started_at", "hours"), on=["source", "year"])
         .with_columns(is_new_year=(dates == pl.col("started_at")) & (pl.col("hours") >= HOURS_PER_YEAR))

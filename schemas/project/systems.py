@@ -11,7 +11,7 @@ from ..units import HOURS_PER_YEAR
 from .base import NotNegative, Positive, Reference, Section, Texts, as_list
 from .blocks import Block, Component
 from .failures import FAILURE_KINDS
-from .what_ifs import written_out
+from .what_ifs import keys_in, written_out
 
 Share = Annotated[float, Field(gt=0, lt=1)]
 
@@ -76,11 +76,11 @@ class System(Section):
     @model_validator(mode="before")
     @classmethod
     def _give_a_lone_component_its_block(cls, given: object) -> object:
-        match given:
-            case {"components": {**components}} if len(components) == 1 and "blocks" not in given:
-                return {**given, "blocks": {"top" if "system" in components else "system": {"series": [*components]}}}
-            case _:
-                return given
+        keys = keys_in(given)
+        names = list(keys_in(keys.get("components")))
+        if len(names) != 1 or "blocks" in keys:
+            return given
+        return keys | {"blocks": {"top" if names == ["system"] else "system": {"series": names}}}
 
     @model_validator(mode="after")
     def _check_structure(self) -> Self:

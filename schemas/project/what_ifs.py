@@ -23,19 +23,19 @@ def written_out(given: object) -> object:
         for link in reversed(_ancestry(name, systems)):
             if link not in done:
                 base = _base_of(systems[link])
-                done[link] = systems[link] if base is None else _replace(_keys(done[base]), systems[link])
+                done[link] = systems[link] if base is None else _replace(keys_in(done[base]), systems[link])
                 if base is not None:
-                    _refuse_idle_components(link, done[link], _keys(done[base]))
+                    _refuse_idle_components(link, done[link], keys_in(done[base]))
     return done
 
 
-def _keys(table: object) -> Keys:
+def keys_in(table: object) -> Keys:
     """What is no table is left for validation to refuse."""
     return cast("Keys", table) if isinstance(table, dict) else {}
 
 
 def _base_of(system: object) -> str | None:
-    base = _keys(system).get("like")
+    base = keys_in(system).get("like")
     return base if isinstance(base, str) else None
 
 
@@ -64,12 +64,12 @@ def _replace(base: Keys, changes: Keys) -> Keys:
     merged = {**base, **changes}
     for key in ("components", "blocks", "maintenance", "spares"):
         if isinstance(changes.get(key), dict):
-            merged[key] = {**_keys(base.get(key)), **changes[key]}
-    for name, component in _keys(changes.get("components")).items():
+            merged[key] = {**keys_in(base.get(key)), **changes[key]}
+    for name, component in keys_in(changes.get("components")).items():
         if isinstance(component, dict):
-            old = _keys(_keys(base.get("components")).get(name))
+            old = keys_in(keys_in(base.get("components")).get(name))
             merged["components"][name] = _replace_component(old, cast("Keys", component))
-    if _keys(changes.get("blocks")):
+    if keys_in(changes.get("blocks")):
         merged |= _without_orphans(merged, base, changes)
     return merged
 
@@ -78,15 +78,15 @@ def _refuse_idle_components(name: str, system: Keys, base: Keys) -> None:
     """A misspelt name would leave the what-if equal to its base."""
     if uses := _uses(system):
         used = reached(uses, uses)
-        for component in _keys(system.get("components")):
-            if component not in used and component not in _keys(base.get("components")):
+        for component in keys_in(system.get("components")):
+            if component not in used and component not in keys_in(base.get("components")):
                 raise ValueError(f"systems.{name}.components: no block uses {component!r}. {suggest(component, used)}")
 
 
 def _uses(system: Keys) -> dict[str, tuple[str, ...]]:
     """Each block's members; nothing if a block is wrong, which validation will report."""
     try:
-        return {name: Block.model_validate(block).members for name, block in _keys(system.get("blocks")).items()}
+        return {name: Block.model_validate(block).members for name, block in keys_in(system.get("blocks")).items()}
     except ValidationError:
         return {}
 
@@ -105,6 +105,6 @@ def _without_orphans(merged: Keys, base: Keys, changes: Keys) -> Keys:
     before, after = _uses(base), _uses(merged)
     if not after:
         return {}
-    wanted = reached([*unused(before), *changes["blocks"], *_keys(changes.get("components"))], after)
+    wanted = reached([*unused(before), *changes["blocks"], *keys_in(changes.get("components"))], after)
     orphans = set(reached(before, before)) - set(wanted)
-    return {key: _without(merged[key], *orphans) for key in ("components", "blocks") if _keys(merged.get(key))}
+    return {key: _without(merged[key], *orphans) for key in ("components", "blocks") if keys_in(merged.get(key))}
