@@ -114,11 +114,6 @@ def of_model_in_full(reader: Reader, model: Row) -> list[str]:
     return inherited(others) + in_full(reader, name, is_chain=True)
 
 
-def of_trend(reader: Reader, trend: Row) -> list[str]:
-    """Why a row of `trends` may show no true trend."""
-    return ["idle spells and units added later look like a trend"] if trend["is_watch_doubtful"] else []
-
-
 def joined(phrases: Iterable[str], most: int = 99) -> str:
     distinct = list(dict.fromkeys(filter(None, phrases)))
     return "; ".join(distinct[:most] + ["and more"] * (len(distinct) > most))

@@ -11,6 +11,7 @@ _AGAINST = {
     "run_to_failure": "against running to failure",
     "too_early": "against today's replacement at about {age}, which is too early",
     "too_late": "against today's replacement at about {age}, which is too late",
+    "uneven": "against today's replacement, whose ages scatter widely about {age}",
 }
 _WHY_NOT = {"no_wear_out": "it shows no wear-out", "no_saving": "early replacement costs more than it saves"}
 
@@ -49,21 +50,23 @@ def doubts(reader: Reader, row: Row) -> list[str]:
 
 def advice(row: Row) -> tuple[str, str]:
     """What to do with a row of `policies`: the words before the part's name, and those after it."""
-    today, saving = in_unit(row)(row["practice_age"]), estimate(row, "saving_per_year", rounded)
+    today = in_unit(row)(row["practice_age"])
+    saves = f" That saves {estimate(row, 'saving_per_year', rounded)} a year" if row["saving_per_year"] else ""
     if row["practice"] == "about_right":
         return "Keep replacing", f"at about {today}, which is close to the best policy."
     if row["policy"] == "replace_at_age":
         against = _AGAINST[row["practice"]].format(age=today)
-        return "Replace", f"at {estimate(row, 'age', in_unit(row))}. That saves {saving} a year {against}."
+        return "Replace", f"at {estimate(row, 'age', in_unit(row))}.{saves and f'{saves} {against}.'}"
     if row["practice"] == "useless":
-        saves = f" That saves {saving} a year." * bool(row["saving_per_year"])
-        return "Stop replacing", f"at about {today}, as {_WHY_NOT[row['status']]}.{saves}"
+        return "Stop replacing", f"at about {today}, as {_WHY_NOT[row['status']]}.{saves and f'{saves}.'}"
     if row["policy"]:
         return "Run", f"to failure, as {_WHY_NOT[row['status']]}."
     if row["status"] == "no_costs":
         ratio = row["break_even_ratio"]
         pays = f"pays if a failure costs over {number(ratio, 2)} planned ones" if ratio else "hardly pays at any cost"
-        return "Give costs for", f"in a “parts” file: it wears out (shape {bounds(row, 'shape')}). Replacement {pays}."
+        wears = f"It wears out (shape {bounds(row, 'shape')})"
+        how = "List it in a file with the columns part and planned_cost, and “bathtub add” that."
+        return "Price", f"to learn when to replace it. {wears}; replacement {pays}. {how}"
     if row["status"] == "keep_practice":
         return "Keep replacing", f"at about {today}; too few fail to show whether it would last longer."
     return "No advice on", f"yet, as {cautions.explained(row['status'])}."

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 
 _KEPT = "\n\u00a0\u200c\u200d"  # Persian and Indic scripts are spelled with the two joiners.
+_GAPS = re.compile("[ \n]{2,}|\n")
 
 
 def legible(text: str) -> str:
@@ -19,8 +20,8 @@ def legible(text: str) -> str:
 
 def shorten(text: str, width: int = 60) -> str:
     """`text` on one line of about `width` letters. The middle goes, as identifiers differ at either end."""
-    line = re.sub("[ \n]+", " ", legible(text)).strip(" ")
-    wide = sum(unicodedata.east_asian_width(each) in "WF" for each in line)
+    line = _GAPS.sub(" ", legible(text)).strip(" ")
+    wide = 0 if line.isascii() else sum(unicodedata.east_asian_width(each) in "WF" for each in line)
     room = width * len(line) // (len(line) + wide) if line else 0
     if len(line) <= room:
         return line

@@ -5,7 +5,7 @@ from typing import Literal
 
 from ..schemas.units import HOURS_PER_DAY
 from .cautions import explained
-from .numbers import bounds, calendar_span, counted, estimate, last_day, number, percent, span, whole
+from .numbers import bounds, calendar_span, counted, day, estimate, last_day, number, percent, span, whole
 from .reading import Row
 from .text import listing, shorten
 
@@ -136,7 +136,13 @@ def expected_losses(forecast: Row) -> str:
 
 def forecast_period(forecast: Row) -> str:
     """From a row of `forecasts` with its window's `observed_until`."""
-    return f"the {whole(forecast['hours'] / HOURS_PER_DAY)} days after {last_day(forecast['observed_until'])}"
+    return f"the {whole(forecast['hours'] / HOURS_PER_DAY)} days from {day(forecast['observed_until'])}"
+
+
+def log_end(window: Row) -> str:
+    """From a row of `windows`. A log of bare dates ends at a midnight, and its last row is of the day after that."""
+    last = window["last_event_at"]
+    return day(last) if last and last >= window["observed_until"] else last_day(window["observed_until"])
 
 
 def forecast_doubt(forecast: Row) -> str:

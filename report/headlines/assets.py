@@ -16,10 +16,13 @@ from .statement import MOST, Statement, Urgency, the_rest
 
 # Nothing can be done about an asset that has left, or that only stands for “not recorded”.
 _BEYOND_HELP = """SELECT source, asset FROM exposures WHERE NOT is_in_service
-  UNION ALL SELECT source, asset FROM assets WHERE is_placeholder"""
+  UNION ALL SELECT source, asset FROM assets WHERE is_placeholder
+  UNION ALL SELECT source, population FROM forecasts WHERE model = 'fallen_silent'"""
 _RISING = f"""FROM trends t ANTI JOIN ({_BEYOND_HELP}) b
     ON level = 'asset' AND b.source = t.source AND b.asset = population
-  WHERE mode IS NULL AND verdict = 'worsening' AND q_value < $clear"""
+  WHERE mode IS NULL AND verdict = 'worsening' AND q_value < $clear
+    AND (t.source, level, population) NOT IN (
+      SELECT (source, level, population) FROM forecasts WHERE status = 'none_in_service')"""
 _MATERIAL_RISE = 1.2
 """How far above its past average a forecast must lie to call for action."""
 

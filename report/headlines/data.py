@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from .. import cautions
 from ..layout import anchor
-from ..numbers import counted, day, last_day, percent, whole
+from ..numbers import counted, day, percent, whole
 from ..reading import Reader
 from ..text import listing, shorten
+from ..wording import log_end
 from .statement import MOST, Action, Statement, the_rest
 
 _MOST_KINDS = 3
@@ -72,13 +73,8 @@ def state(reader: Reader) -> Iterator[Statement]:
             anchor=anchor("", "Findings"),
         )
     yield from _guesses(reader)
-    # A log of bare dates ends at a midnight, and its last row belongs to the day that begins then.
-    latest = reader.query(
-        """SELECT source, greatest(observed_until, last_event_at + INTERVAL 1 MICROSECOND) AS observed_until
-        FROM windows ORDER BY observed_until, source"""
-    )
-    if latest:
-        ends = [f"{shorten(row['source'], 30)} on {last_day(row['observed_until'])}" for row in latest]
+    if latest := reader.query("FROM windows ORDER BY observed_until, source"):
+        ends = [f"{shorten(row['source'], 30)} on {log_end(row)}" for row in latest]
         yield Statement("note", "", f"The records end for {listing(ends, 3)}.")
 
 

@@ -9,11 +9,12 @@ from ..charts.rankings import Entry, interval_ranking, key_of
 from ..covariates import effects_of, in_words
 from ..layout import Cell, Figure, Listing, Topic, or_failure, panel
 from ..lives import in_own_unit
-from ..numbers import day, last_day, number, percent, span, whole
+from ..numbers import day, number, percent, span, whole
 from ..palette import BLUE, ORANGE
 from ..reading import QueryRows, Reader, Row
 from ..tables import Columns, figures, table, top_of, words
 from ..text import listing
+from ..wording import log_end
 from . import covariates, forecasts, paretos, priors
 from .populations import population_topic, study, with_record
 
@@ -44,7 +45,7 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
     classes = _classes(reader, source)
     studied, remark = _studied(reader, source, room)
     has_classes = len(classes) > 1
-    window = f"Observed from {day(source['observed_from'])} to {last_day(source['observed_until'])}." if is_log else ""
+    window = f"Observed from {day(source['observed_from'])} to {log_end(source)}." if is_log else ""
     sentences: list[str] = []
     classes[:] = [in_own_unit(reader, row) for row in classes]
     panels = [_mtbf(reader, classes), _overview(reader, classes)] if has_classes else []

@@ -12,12 +12,13 @@ from ..reading import QueryRows, Reader, Row
 from ..tables import top_of
 from ..text import shorten
 
-_MOST_ASSETS = 20_000
-# How many orders and due parts an asset shows, and how many letters of each. The first that fits the page is taken.
+_LARGEST_WHOLE, _TOP = 20_000, 5_000
+"""A fleet of up to the first number of assets is listed whole. Of a larger one, the second number is."""
+# How many orders and due parts an asset shows, and the letters of an order. The first that fits the page is taken.
 _DETAILS = ((3, 80), (1, 60), (1, 28), (1, 10))
 _RATE, _FORECAST = "Failures a year", f"Expected in {SOON_DAYS} days"
 _NUMBERS = ("Failures", _RATE, _FORECAST, "Downtime, h", "Cost")
-_LISTS = {"Due parts": "due", "Latest orders": "orders"}
+_DUE, _ORDERS = "Due parts", "Latest orders"
 
 
 def fleet(reader: Reader, room: int) -> tuple[str, list[Topic]]:
@@ -31,13 +32,15 @@ def _directory(reader: Reader, room: int) -> Directory | None:
     if not (rows := _assets(reader)):
         return None
     figures = {header: [cell(row) for row in rows] for header, cell in _columns(rows).items()}
-    directory = Directory({}, _NUMBERS, list(_LISTS), "", [rows.sql])
+    directory, shown = Directory({}, _NUMBERS, (_DUE, _ORDERS), "", [rows.sql]), 0
     for most, letters in _DETAILS:
-        cells = figures | {header: [_list(row[name], most, letters) for row in rows] for header, name in _LISTS.items()}
+        cells = figures | {
+            _DUE: [_list(row["due"], most, _DETAILS[0][1]) for row in rows],
+            _ORDERS: [_list(row["orders"], most, letters) for row in rows],
+        }
         directory = directory._replace(columns={header: each for header, each in cells.items() if any(each)})
-        if directory.lines_within(room) == len(rows):
+        if (shown := directory.lines_within(room)) == len(rows):
             break
-    shown = directory.lines_within(room)
     caption = (
         f"The list begins by cost, then by failures. Brackets hold {reader.bounds}. Rates are per year of running, and "
         "unlike those of the summary are not drawn toward the class's. Downtime and cost are those of failures, with "
@@ -53,13 +56,15 @@ def _assets(reader: Reader) -> QueryRows:
           SELECT source, asset, class, failures, cost, nullif(failure_downtime, 0) AS downtime, is_in_service,
             count(*) OVER () AS total
           FROM exposures WHERE asset IS NOT NULL AND source IN (SELECT source FROM windows)
-          ORDER BY cost DESC NULLS LAST, failures DESC, source, asset LIMIT $most),
+          QUALIFY total <= $whole
+            OR row_number() OVER (ORDER BY cost DESC NULLS LAST, failures DESC, source, asset) <= $top),
         rates AS (
           SELECT source, population AS asset, $year * rate AS yearly, $year * rate_lower AS yearly_lower,
             $year * rate_upper AS yearly_upper
           FROM failure_rates WHERE level = 'asset' AND mode IS NULL),
         ahead AS (
-          SELECT source, population AS asset, expected_failures, expected_failures_lower, expected_failures_upper
+          SELECT source, population AS asset, expected_failures, expected_failures_lower, expected_failures_upper,
+            model = 'fallen_silent' AS is_silent
           FROM forecasts WHERE level = 'asset' AND mode IS NULL AND hours = $soon AND status = 'ok'),
         worsening AS (
           SELECT source, population AS asset, true AS is_worsening FROM trends
@@ -85,7 +90,8 @@ def _assets(reader: Reader) -> QueryRows:
           LEFT JOIN orders USING (source, asset)
           LEFT JOIN (SELECT source, asset, is_placeholder FROM assets) USING (source, asset)
         ORDER BY cost DESC NULLS LAST, failures DESC, source, asset""",
-        most=_MOST_ASSETS,
+        whole=_LARGEST_WHOLE,
+        top=_TOP,
         year=int(HOURS_PER_YEAR),
         soon=int(SOON_DAYS * HOURS_PER_DAY),
         clear=SIGNIFICANCE,
@@ -127,6 +133,7 @@ def _remark(row: Row) -> str:
     remarks = {
         "perhaps “not recorded”": row["is_placeholder"],
         "left service": row["is_in_service"] is False,
+        "probably left": row["is_silent"],
         "worse than peers": row["is_worse_than_class"],
         "worsening": row["is_worsening"],
     }
@@ -135,5 +142,5 @@ def _remark(row: Row) -> str:
 
 def _list(items: list[str] | None, most: int, letters: int) -> str:
     """Each item begins with its date, so its end is what goes."""
-    lines = (shorten(item, 3 * letters) for item in (items or ())[:most])
-    return "\n".join(line if len(line) <= letters + 1 else f"{line[:letters].rstrip()}…" for line in lines)
+    cut = (item if len(item) <= letters + 1 else f"{item[:letters]}…" for item in (items or ())[:most])
+    return "\n".join(shorten(item, 3 * letters) for item in cut)

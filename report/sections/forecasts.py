@@ -2,7 +2,7 @@
 
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY
-from ..cautions import explained, joined, of_trend
+from ..cautions import explained
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
 from ..layout import Figure, Listing, panel
@@ -45,8 +45,8 @@ def outlook(reader: Reader, population: Row) -> list[str]:
         trend = f"{trend[:-1]}, though among so many tested that may be chance."
     elif row["verdict"] == "improving" and row["is_watch_doubtful"]:
         trend = "Failures seem to come less often, but units may have left service."
-    elif row["verdict"] == "worsening" and (doubt := joined(of_trend(reader, row))):
-        trend = f"Failures seem to come more often, but {doubt}."
+    elif row["verdict"] == "worsening" and row["is_watch_doubtful"]:
+        trend = "Failures seem to come more often, but idle spells and units added later look like a trend."
     if row["expected_failures"] is None:
         return [trend, f"There is no forecast: {explained(row['status'])}."]
     doubt = f", but {doubt}" if (doubt := forecast_doubt(row)) else ""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .. import cautions
 from ..layout import Cell, Listing, Panel, Topic, panel
-from ..lives import in_own_unit, life_in_words, selected_life
+from ..lives import between_repairs, in_own_unit, life_in_words, selected_life
 from ..numbers import percent, span
 from ..reading import Reader, Row
 from ..tables import Columns, figures, table
@@ -55,23 +55,18 @@ def study(reader: Reader, population: Row) -> Study:
     life = selected_life(reader, population)
     if not life:
         return Study([], [])
-    sentences, panels = _life_sentences(life, population), life_charts.of_failures(reader, life)
+    panels = life_charts.of_failures(reader, life)
     if population["is_log"]:
-        sentences += [*forecasts.outlook(reader, population), _about_modes(reader, population)]
+        sentences = [between_repairs(life), *forecasts.outlook(reader, population), _about_modes(reader, population)]
         panels += [forecasts.cumulative(reader, population), _availability(reader, population)]
         return Study(sentences, [*panels, fits_table(reader, life)])
-    sentences += forecasts.from_ages(reader, population)
+    advice = "Replacing it by age would not help." if life["ageing"] == "early_failures" else ""
+    sentences = [f"It {life_in_words(life)}", advice, *forecasts.from_ages(reader, population)]
     repair = reader.query("FROM fits WHERE $POPULATION AND measure = 'repair' AND is_selected", population).first
     if repair := repair and in_own_unit(reader, repair):
         panels += life_charts.of_repairs(reader, repair)
     panels += [fits_table(reader, each) for each in (life, repair) if each]
     return Study(sentences, [*panels, _availability(reader, population), _reliable_lives(reader, life)])
-
-
-def _life_sentences(life: Row, population: Row) -> list[str]:
-    advice = "Replacing it by age would not help." if life["ageing"] == "early_failures" else ""
-    subject = "Taken as new after each repair, it" if population["is_log"] else "It"
-    return [f"{subject} {life_in_words(life)}", advice]
 
 
 def _about_modes(reader: Reader, population: Row) -> str:

@@ -11,7 +11,7 @@ from nights import Night
 from part_logs import COSTS, LOG, at, log_of, plant, renewal_orders
 from scipy import integrate, optimize, stats
 
-from bathtub.report.headlines import headlines
+from bathtub.report.headlines.actions import actions
 from bathtub.report.reading import Reader
 from bathtub.warehouse.connection import connect
 from bathtub.warehouse.explaining import trace
@@ -181,8 +181,8 @@ def test_the_summary_opens_with_the_plan_which_history_and_explain_follow(tmp_pa
         files = {"log.csv": log_of(orders), "parts.csv": f"part,planned_cost\nseal,{cost}\n<b>,1000\n"}
         Night(tmp_path, LOG + COSTS, files).publish(night=night)
         with connect(tmp_path) as connection:
-            first = headlines(Reader(connection))[0]
-        assert (first.title, first.statements[0].subject) == ("Maintenance plan", "<b> of pump")
+            first = actions(Reader(connection), [])[0]
+        assert first.task == "Replace <b> of pump"
     assert Warehouse(tmp_path).rows("SELECT reason, message FROM changes WHERE is_significant") == [
         ("changed_policy", "plant/pump/seal: the policy went from replace at age to run to failure.")
     ]

@@ -47,6 +47,7 @@ def test_the_excavators_charts_read(published, tmp_path):
     text = text_of(published(tmp_path, toml))
     whole_log = text.partition("Asset in mine")[0]
     assert all(each in whole_log for each in ("bend away from the line", "axis is logarithmic", "Clearly better"))
+    assert "mean life" not in text  # Beside the MTBF, it would be a second figure for the same thing.
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +75,8 @@ def test_the_orders_are_shortened_before_any_asset_is_left_out(wordy, monkeypatc
 
 
 def test_of_too_many_assets_the_costliest_are_listed(wordy, monkeypatch):
-    monkeypatch.setattr(fleet, "_MOST_ASSETS", 2)
+    monkeypatch.setattr(fleet, "_LARGEST_WHOLE", 299)
+    monkeypatch.setattr(fleet, "_TOP", 2)
     text = text_of(wordy)
     assert re.findall(r"<tr><td>(A\d+)", text) == ["A299", "A298"]
     assert "the top 2 of 300 assets" in text
