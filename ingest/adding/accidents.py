@@ -56,8 +56,11 @@ def fill_accidents(draft: Draft) -> bool:
 
 def fill_exposure(draft: Draft) -> bool:
     draft.find("year", Cue({"year": 1.0}, "calendar"), lambda column: column.is_year)
-    cue = Cue({"size": 1.0, "total": 0.9, "vehicle|mile|km|length|person|hour": 0.7}, "machine count total work")
-    draft.find("size", cue)
+    cue = Cue(
+        {"size": 1.0, "total": 0.9, "vehicle|machine|mile|km|length|person|hour": 0.7}, "machine count total work"
+    )
+    # Anything can be at risk, so an unknown header will do if the table has nothing else.
+    draft.find("size", cue, alone=lambda column: 0.6 * (len(draft.sample.columns) == 2 and not any(column.words)))
     return draft.has("year", "size") and draft["year"].variety == 1
 
 

@@ -169,7 +169,7 @@ def _find_meter(draft: Draft) -> None:
         if unit := next((unit for concept, unit in units.items() if draft["meter"].says(concept)), None):
             draft.guessed["meter_unit"] = unit
         else:
-            draft.doubt(f"What does {draft['meter'].header!r} count?", {"meter_unit": "km"})
+            draft.doubt(f"What does {draft['meter'].header!r} count? Give `meter_unit`.", {"meter_unit": "km"})
 
 
 def _find_text(draft: Draft) -> None:

@@ -41,6 +41,7 @@ def fill_life(draft: Draft) -> bool:
     draft.find("repair_time", Cue({"repair|down": 1.0}, f"time duration {_UNITS}"))
     draft.find("status", _STATUS, lambda column: len(column.counts) <= 12, lambda column: 0.6 * column.is_status)
     draft.find("count", Cue({"count": 1.0}, "unit state reported"), lambda one: one.is_whole and not _is_serial(one))
+    draft.find("count", Cue({"unit|asset|machine": 1.0}), _counts_units)
     draft.find("mode", MODE, lambda column: column.is_label)
     draft.find("entry", Cue({"truncation": 1.0}, f"time life lower {_UNITS}"))
     draft.find("time_upper", Cue({"upper": 1.0}, f"time life {_UNITS}"))
@@ -88,6 +89,11 @@ def fill_modes(draft: Draft) -> bool:
 
 def _is_plural(column: Column) -> bool:
     return bare(column.header).endswith(("s", "en", "alle"))
+
+
+def _counts_units(column: Column) -> bool:
+    """Numbers that recur under `Units` are how many, whereas under `Unit` they are which."""
+    return len(column.words) == 1 and _is_plural(column) and column.is_whole and column.variety < 1
 
 
 def _is_serial(column: Column) -> bool:

@@ -162,7 +162,7 @@ _OTHERS = {
     "person": "people technician tech mechanic engineer operator driver user employee crew team author responsible "
     "assigned reportedby createdby supervisor techniker mitarbeiter melder fahrer bediener tecnico operador operario "
     "responsable responsavel usuario motorista conductor solicitante equipe technicien operateur personen personas "
-    "pessoas personnes",
+    "pessoas personnes worker staff workforce headcount",
     "other": "priority prio prioritat prioridad prioridade priorite criticality shift schicht turno route direction "
     "weekday department dept abteilung departamento vendor supplier manufacturer maker make brand hersteller "
     "lieferant fabricante proveedor fornecedor marca marque fournisseur customer client cliente kunde costcenter "

@@ -262,3 +262,20 @@ def test_a_tallys_deaths_are_not_given_to_each_of_its_accidents(tmp_path):
     proposal = proposed(tmp_path, "Year,Accidents,Deaths\n2020,30,2\n2021,40,1")
     assert roles(proposal) == {"occurred_at": "Year", "count": "Accidents"}
     assert "'Deaths' is not used" in doubts(proposal)
+
+
+@pytest.mark.parametrize(("header", "role"), [("Units", "count"), ("Items", "count"), ("Unit", "population")])
+def test_a_plural_header_counts_the_units_of_life_data(tmp_path, header, role):
+    text = f"Hours,Status,{header}\n2900,failed,1\n4100,failed,1\n4700,failed,1\n3000,running,4\n6500,running,3\n"
+    assert roles(proposed(tmp_path, text)) == {"time": "Hours", "status": "Status", role: header}
+
+
+@pytest.mark.parametrize("header", ["Workers", "Wells", "Turbofans"])
+def test_years_with_one_number_each_are_exposure(tmp_path, header):
+    results = added(
+        tmp_path,
+        accidents="Date,Deaths,Injured\n2021-01-01,0,1\n2021-09-14,0,0\n2022-12-31,1,2\n",
+        sizes=f"Year,{header}\n2021,180\n2022,200\n",
+    )
+    years = results["accident_years"].filter(severity="all").sort("year")
+    assert years["exposure"][0] == 180 * 8760
