@@ -20,7 +20,7 @@ def of_learning(
 ) -> Iterator[Finding]:
     """`summary` is a row of `label_summaries`. Learning `is_wanted` where some rows have a label and some lack one."""
     validation, examples = guessed.validation, f"{guessed.examples:,} distinct texts"
-    if validation is not None:
+    if validation is not None and summary["learned"]:
         message = (
             f"The {what} of {summary['learned']:,} of {summary['events']:,} rows was learned from {examples} that have "
             f"one. Its cross-validated accuracy is {validation.accuracy:.0%} for a text that is none of those, and "
@@ -34,7 +34,7 @@ def of_learning(
         is_doubtful = validation.accuracy < _POOR_ACCURACY or not validation.is_typical
         is_poor = is_doubtful and summary["unsure"] > _MINOR_SHARE * summary["events"]
         yield Finding("learned_labels", source, message, "warning" if is_poor else "info")
-    elif is_wanted:
+    elif validation is None and is_wanted:
         message = (
             f"No {what} can be learned from the {examples} that have one. It takes {FEWEST_EXAMPLES} rows with a text "
             f"and a {what}, and two different {what}s."

@@ -143,9 +143,9 @@ def test_text_alone_gives_problems_and_keywords_to_paste(tmp_path):
     ("rows", "finding"),
     [
         (rows_of("", "", ("", "seal")), None),
+        ([], None),
         (rows_of("?!", "seal leak", ("seal gone", "seal"), ("belt gone", "belt")), "too_few_labels"),
         (rows_of("belt worn", *((f"seal {number} leaks", "seal") for number in range(30))), "too_few_labels"),
-        ([], None),
     ],
 )
 def test_too_little_to_learn_from_leaves_the_part_blank(tmp_path, rows, finding):
@@ -170,6 +170,11 @@ def test_a_few_texts_that_are_coded_again_and_again_are_sure(tmp_path):
     rows = rows_of(*[("leak", "seal"), ("noise", "bearing")] * 6, "Leak", "noise.")
     labels = labels_of(Results(tmp_path, project(), {"log.csv": log_of(rows)}), "part", "is_sure")
     assert labels[-2:] == [("seal", True), ("bearing", True)]
+
+
+def test_no_accuracy_is_reported_where_no_part_was_guessed(tmp_path):
+    rows = rows_of(*[("leak", "seal"), ("noise", "bearing")] * 6, "500 h")
+    assert not codes(Results(tmp_path, project(), {"log.csv": log_of(rows)})) & {"learned_labels", "too_few_labels"}
 
 
 def test_guesses_stay_while_rows_come_and_a_full_run_agrees(tmp_path):
