@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from ..arrays import Floats, Integers, divide
@@ -41,11 +40,12 @@ class Cohorts:
     @classmethod
     def since_start(cls, exposure: Floats) -> Self:
         """One for each series, as old as its exposure."""
-        series: Integers = np.arange(exposure.shape[1])
+        count: int = exposure.shape[1]
+        series = np.arange(count)
         first: Integers = (exposure > 0).argmax(axis=0)
         second = exposure[np.minimum(first + 1, len(exposure) - 1), series]
         part = np.minimum(divide(exposure[first, series], second, 1), 1)
-        return cls(series, part - first - 1, exposure, np.ones(len(series)))
+        return cls(series, part - first.astype(np.float64) - 1, exposure, np.ones(count))
 
     def mean(self, values: Floats, weights: Floats) -> Floats:
         starts = np.flatnonzero(np.diff(self.series, prepend=-1))
@@ -104,10 +104,11 @@ class Ageing:
         middle, slope, bend = _parabola(np.log(self._intensities), places[-1:])
         worn = self.exposure * np.exp(middle + slope * offset[-1] + bend * offset[-1] ** 2 / 2)
         expected = worn * divide(self.counts.sum(axis=0), worn.sum(axis=0), 0)
-        steps = (np.cumsum(self.counts, axis=0) > 0).sum(axis=0)
+        steps: Integers = (np.cumsum(self.counts, axis=0) > 0).sum(axis=0)
         misfit = ((self.counts - expected) ** 2 / np.maximum(expected, 1)).sum(axis=0)
-        is_enough = (steps >= _FEWEST_STEPS) & (self.counts.sum(axis=0) >= _FEWEST_EVENTS)
-        is_sound: NDArray[np.bool_] = is_enough & (chdtrc(np.count_nonzero(expected, axis=0), misfit) > _MISFIT)
+        is_enough = np.logical_and(steps >= _FEWEST_STEPS, self.counts.sum(axis=0) >= _FEWEST_EVENTS)
+        fit = np.asarray(chdtrc((expected > 0).sum(axis=0), misfit), np.float64)
+        is_sound = np.logical_and(is_enough, fit > _MISFIT)
         return np.where(is_sound, height[-1] + np.log(np.sqrt(variance[-1]) * _SPACING / _PRIOR_SPREAD), -np.inf)
 
     def growth(self, horizon: Horizon) -> tuple[Floats, Floats]:

@@ -106,7 +106,7 @@ class Panel:
         return np.maximum(shares, 0, out=shares)
 
     @cached_property
-    def exposure(self) -> Floats:
+    def exposure(self) -> Cells:
         # A failure shows that the asset was there, however briefly.
         shares = np.maximum(self.overlaps(self.starts, self.ends), np.float32(1e-3) * (self.counts > 0))
         return shares * self.units.astype(np.float32)

@@ -54,7 +54,7 @@ class Peers:
         return factors
 
     @cached_property
-    def _exposure(self) -> Floats:
+    def _exposure(self) -> Cells:
         """Weighted for the season and for age."""
         steps = np.arange(len(self.panel.counts), dtype=np.float64)
         season = np.resize(self.panel.totals.season, len(steps)).astype(np.float32)
@@ -83,7 +83,7 @@ class Peers:
         """The classes' failures for a unit in service, and what an average one would have had in each asset's place."""
         panel, exposure = self.panel, self._exposure * np.maximum(presence[:-1], self.panel.is_seen * np.float32(0.5))
         counts, time = panel.by_class(panel.repeats), panel.by_class(exposure)
-        return Series(counts, time, np.ones(counts.shape[1])), exposure
+        return Series(counts, time, np.ones(len(panel.firsts))), exposure
 
     def _usual(self, series: Series, exposure: Floats, assets: Integers | slice) -> Floats:
         rates = divide(series.counts, series.exposure, 0).astype(np.float32)
