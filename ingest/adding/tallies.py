@@ -112,7 +112,7 @@ def _find_life_unit(draft: Draft) -> None:
 
 def _doubt_repairs(draft: Draft) -> None:
     """Ages that rise from row to row of one unit are its repairs, and no lifetimes."""
-    for unit in (column for column in draft.sample.columns if ASSET.weigh(column.words) > 0.7):
+    for unit in (one for one in draft.sample.columns if ASSET.weigh(one.words) > 0.7 and not _counts_units(one)):
         rows = pl.DataFrame({"unit": unit.cells, "age": draft["time"].numbers})
         rises = rows.select(pl.col("age").diff().over("unit") >= 0).to_series()
         if rises.count() >= 10 and share(rises) > 0.95:
