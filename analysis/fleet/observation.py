@@ -52,7 +52,6 @@ def _is_too_long(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) ->
     )
     if not _discoveries(tested["chance"]).any():
         return pl.repeat(False, assets.height, eager=True)
-    bunching = _bunching(assets, rows, is_start=is_start)
     # A closer look can only raise a chance, so the other assets need none.
     time = pl.col("started_at").sort(descending=not is_start)
     jobs = time.filter(((time - time.first()).abs() / pl.col("job").first()).floor().is_first_distinct())
@@ -71,8 +70,11 @@ def _is_too_long(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) ->
     inner = pl.col("jobs") * (1 - pl.col("longest") / (pl.col("last") - pl.col("first"))) ** (pl.col("jobs") - 1)
     is_usual = (gap <= pl.col("longest")) & (inner < _CHANCE_OF_A_SEASON)
     close = pl.when(is_usual).then(1).otherwise(_chance(pl.col("busy"), pl.col("near")))
+    # An asset with many rows has shown how long a gap its own bunches leave.
+    is_unheard_of = (pl.col("jobs") > 2 * _GAPS_OF_PACE) & (gap > 2 * pl.col("longest"))
+    weight = pl.when(is_unheard_of).then(1).otherwise(1 / _bunching(assets, rows, is_start=is_start))
     looked = tested.join(closer.collect(), on="asset", how="left", maintain_order="left")
-    chances = looked.select(pl.when(is_tested).then(pl.max_horizontal("chance", close) ** (1 / bunching))).to_series()
+    chances = looked.select(pl.when(is_tested).then(pl.max_horizontal("chance", close) ** weight)).to_series()
     is_large = looked.select(gap > _LARGE_GAP * (pl.col("last") - pl.col("first"))).to_series()
     return _discoveries(chances) & (is_large | (chances < _FLEET_CHANCE))
 

@@ -39,6 +39,15 @@ def test_inference_spares_a_steady_fleet_and_mends_a_staggered_one(fleet):
     assert np.mean(ratios) == pytest.approx(1, abs=0.02 if fleet.startswith("Always") else 0.1)
 
 
+def test_a_busy_asset_that_stops_has_left_however_bunched_the_others_are(tmp_path):
+    days = np.random.default_rng(0).integers(0, 1800, (200, 3))
+    others = [
+        every(f"P{n}", date(2020, 1, 1) + timedelta(days=int(day)), 15, 3) for n, own in enumerate(days) for day in own
+    ]
+    assets = plant(tmp_path, *others, every("B", date(2020, 1, 1), 20, 55))["assets"]
+    assert row_of(assets, asset="B")["is_end_inferred"]
+
+
 def test_a_late_asset_is_observed_from_its_first_row_of_any_type(tmp_path):
     results = plant(tmp_path, OLD, NEW)
     assert results["assets"].select("asset", "watched_from", "is_start_inferred", "is_end_inferred").rows() == [
