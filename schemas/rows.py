@@ -124,9 +124,13 @@ class RegisterRows(SourceRows):
 class PartRows(SourceRows):
     class_: str = role("The class of asset; blank for all classes.", category=True, alias="class")
     part: str = role("The part, as the log names it.", required=True, nullable=True, category=True)
-    planned_cost: float = role("The whole cost of a planned replacement; by default the mean of those logged.")
-    failure_cost: float = role("The whole cost of a failure; by default from the logged cost and `downtime_cost`.")
-    lead_hours: float = role("The wait for a new one; by default the log's `lead_hours`.")
+    planned_cost: float = role(
+        "The whole cost of a planned replacement; by default the mean of those logged.", dispensable=True
+    )
+    failure_cost: float = role(
+        "The whole cost of a failure; by default from the logged cost and `downtime_cost`.", dispensable=True
+    )
+    lead_hours: float = role("The wait for a new one; by default the log's `lead_hours`.", dispensable=True)
 
 
 class LifeRows(SourceRows):

@@ -55,7 +55,7 @@ def fit_parts(
     if (lives["unseen"] > 0).any():
         fitted, fits = _fit(lives.with_columns(time=pl.col("time") - pl.col("unseen")), parts, confidence)
     lives = lives.remove("is_absent")
-    parts = _with_counts(_with_units_without(parts, carriers, lives).hstack(fits.populations), events, fitted)
+    parts = _with_counts(_with_fleet(parts, carriers, lives).hstack(fits.populations), events, fitted)
     return (
         PartFits.select(parts),
         PartLifetimes.select(_named(fitted, parts, slots, "asset")),
@@ -75,8 +75,14 @@ def _parts(orders: pl.DataFrame, carriers: pl.DataFrame, logs: Mapping[str, Fail
         keys, dict.fromkeys(("given_rework", "downtime_cost", "known_shape"), pl.Float64), orient="row"
     )
     is_common = pl.col("orders").rank("ordinal", descending=True).over(_CLASS) <= MOST_PARTS
+    # Where renewals lack a part hardly more often than failures do, they were only not coded.
+    unnamed = pl.col("part").is_null()
+    crews = orders.group_by(_CLASS).agg(
+        has_overhauls=unnamed.filter(~_IS_FAILURE).mean() > 2 * unnamed.filter(_IS_FAILURE).mean().clip(0, 1 / 3)
+    )
     return (
         parts.hstack(given)
+        .join(crews, on=_CLASS, nulls_equal=True, maintain_order="left")
         .join(units, on="source", maintain_order="left")
         .with_columns(
             population=pl.int_range(pl.len()),
@@ -140,8 +146,8 @@ def _for_likelihood(lives: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_units_without(parts: pl.DataFrame, carriers: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
-    of_class = carriers.group_by(_CLASS).agg(pl.sum("units"))
+def _with_fleet(parts: pl.DataFrame, carriers: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
+    of_class = carriers.group_by(_CLASS).agg(pl.sum("units"), pl.mean("pace"))
     having = lives.filter("is_present").group_by("population").agg(pl.sum("count"))
     return (
         parts.join(of_class, on=_CLASS, nulls_equal=True, maintain_order="left")
@@ -187,6 +193,7 @@ def _with_counts(parts: pl.DataFrame, events: pl.DataFrame, fitted: pl.DataFrame
         failure_cost=pl.when(failure_cost > 0).then(failure_cost),
         failure_cost_error=ratio(variance.sqrt(), failure_cost),
         planned_cost_error=ratio(pl.col("planned_cost_variance").sqrt(), pl.col("planned_cost")),
+        planned=pl.when(~pl.col("has_overhauls")).then("renewals").otherwise("planned"),
         is_shape_given=pl.col("known_shape").is_not_null(),
         ageing=ageing.when(status="ok").then(pl.lit("none")),
     )

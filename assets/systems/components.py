@@ -71,18 +71,23 @@ class Catalogue:
         return part if component.mttr is None else replace(part, repair=component.mttr)
 
     def _of_part(self, whole: ComponentLife, fit: dict[str, Any]) -> ComponentLife:
-        """The repair time stays the whole asset's. A part with too few lives for a fit gets its counted rate."""
+        """The repair time stays the whole asset's. A part with too few lives for a fit gets its counted rate.
+
+        A life in another unit becomes hours at its class's mean pace.
+        """
         exposure = find_population(self._rates, fit["source"], fit["class"] or "all", key="")["exposure"]
         population = "/".join(filter(None, (fit["class"], fit["part"])))
         part = ComponentLife(_UNKNOWN, repair=whole.repair, source=whole.source, population=population)
         name = f"{whole.source}/part/{population}"
-        if fit["time_unit"] != "hours" or not exposure:
-            return replace(part, status="not_hours" if exposure else "no_exposure")
+        if not exposure:
+            return replace(part, status="no_exposure")
         if fit["status"] != "ok":
             counted = counted_rate(name, fit["failures"], exposure)
             return replace(part, life=counted, status="ok" if fit["failures"] else "no_failures")
         row = fit | {"family": "weibull", "method": "fixed_shape" if fit["is_shape_given"] else "mle"}
-        row |= {"location": log(fit["scale"]), "spread": 1 / fit["shape"], "failures": fit["fitted_failures"]}
+        pace = 1 if fit["time_unit"] == "hours" else fit["pace"]
+        row |= {key: age / pace for key, age in fit.items() if age and key.startswith(("scale", "b10", "mean"))}
+        row |= {"location": log(row["scale"]), "spread": 1 / fit["shape"], "failures": fit["fitted_failures"]}
         return replace(part, life=fitted_life(name, row, self._confidence), wears_out=fit["ageing"] == "wear_out")
 
     def _estimated(self, rate: Mapping[str, Any]) -> ComponentLife:

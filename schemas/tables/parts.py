@@ -109,6 +109,7 @@ class PartFits(PartTable, key="source class part"):
 
     status: str = column("`ok`, or why there is no fit: `too_few_failures` of known age, or as in `fits`.")
     time_unit: str = column("`hours` of running, or the log's `meter_unit`.")
+    pace: float = column("The class's mean use an hour, in that unit; 1 without a meter.", ge=0)
     failures: int = column("Failures of the part, with repeat orders merged.", ge=0)
     fitted_failures: int = column("Those at a known age, which are behind the fit.", ge=0)
     renewals: int = column("Its planned replacements.", ge=0)
@@ -146,7 +147,7 @@ class PartRecords(PartTable, Unpublished, key="source class part"):
     failure_cost_error: float = optional("Its relative standard error.")
     planned_cost: float = optional("The mean logged cost of a renewal.")
     planned_cost_error: float = optional("Its relative standard error.")
-    planned: int = optional("The renewals that made it new, with those that name no part.")
+    planned: int = optional("The renewals that made it new, with the overhauls if those are a practice.")
     planned_ages: pl.List = optional(
         "Equally likely ages at which a part that has not failed is renewed; infinite for never.",
         dtype_kwargs={"inner": pl.Float64},

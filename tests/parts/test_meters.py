@@ -1,7 +1,7 @@
 """Use from meter readings, with the faults of real ones."""
 
 import pytest
-from part_logs import LOG, at
+from part_logs import LOG, at, renewal_orders
 
 from fleets import row_of
 from support import Results
@@ -75,3 +75,15 @@ def test_one_meter_that_runs_backwards_spares_the_others(tmp_path):
     message = row_of(results.of_groups("findings", "data"), code="meter_readings")["message"]
     assert "12 on a meter that mostly runs backwards" in message
     assert set(results["part_lifetimes"]["asset"]) == {"T1", "T2", "T3"}
+
+
+def test_a_component_takes_a_life_in_kilometres_at_the_fleets_pace(tmp_path):
+    orders = renewal_orders("tyre", 3, 5000, units=5)
+    log = "".join(f"{asset},{at(hours)},CM,tyre,{50 * hours:.0f}\n" for asset, hours, *_ in orders)
+    system = '[systems.haul]\nblocks.top = { series = ["T"] }\ncomponents.T = { source = "plant", part = "tyre" }'
+    metered, timed = (
+        Results(tmp_path / name, LOG + keys + system, {"log.csv": "asset,started_at,type,part,km\n" + log})["systems"]
+        for name, keys in (("km", METER), ("hours", ""))
+    )
+    figures = ("mttf", "mttf_lower", "mttf_upper")
+    assert metered.select(figures).row(0) == pytest.approx(timed.select(figures).row(0), rel=1e-3)

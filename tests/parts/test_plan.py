@@ -105,6 +105,12 @@ def test_replacement_by_the_calendar_is_todays_practice(tmp_path, part, every, p
     assert row["practice"] == practice
 
 
+def test_renewals_that_were_only_not_coded_are_no_practice(tmp_path):
+    orders = renewal_orders("seal", 1, 90_000) + renewal_orders("belt", 3, 2000, limit=2000, seed=1)
+    orders = [(*order[:3], order[3] if row % 10 else "", order[4]) for row, order in enumerate(orders)]
+    assert row_of(plant(tmp_path, orders)["part_policies"], part="seal")["practice"] == "run_to_failure"
+
+
 def test_a_log_that_ended_long_ago_has_ages_but_no_saving(tmp_path):
     results = plant(tmp_path, renewal_orders("seal", 3, 5000), "until = 2028-01-01", SEAL_COSTS)
     assert results["part_policies"].select("policy", "saving_per_year").rows() == [("replace_at_age", None)]
@@ -160,7 +166,7 @@ def test_stock_meets_its_service_level_in_a_simulation(tmp_path, shape, lead):
 
 
 def test_faults_of_the_parts_file_spare_the_rest(tmp_path):
-    costs = "class,part,planned_cost\n,Seal,1000\n,beering,500\n,bearing,-3\nPump,seal,800\n"
+    costs = "class,part,planned_cost\n,Seal,1000\n,beering,500\n,bearing,-3\nPump,seal,800\nPump,bearing,ask\n"
     results = plant(tmp_path, renewal_orders("seal", 3, 5000) + renewal_orders("bearing", 3, 9000, seed=1), costs=costs)
     policies = results["part_policies"].sort("part")
     assert policies.select("status", "planned_cost").rows() == [("no_costs", None), ("ok", 800)]
