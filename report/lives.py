@@ -66,7 +66,11 @@ def life_in_words(life: Row) -> str:
     if life["fraction"] is not None:
         half = time(life["scale"] * math.log(2) ** (1 / life["shape"]))
         share = estimate(life, "fraction", percent)
-        return f"has no mean life: only {share} of its units can fail, half of those within {half}, {basis}."
+        found = f"only {share} of its units can fail, half of those within {half}"
+        found += f", and its B10 is {b10}" if life["b10"] is not None else ""
+        if life["rival_location"] is not None:
+            return f"may have no mean life: {basis}, {found}. The data do not rule out that all can fail."
+        return f"has no mean life: {found}, {basis}."
     figures = [f"its mean life is {mean}" if life["mean"] else "its mean life lies far beyond the data"]
     figures += [f"its B10, by which one in ten has failed, is {b10}"] if life["b10"] is not None else []
     if life["method"] == "counts":

@@ -167,8 +167,8 @@ def fitted_life(name: str, fit: Mapping[str, Any], confidence: float = 0.9) -> E
 
     `confidence` is that of the row's bounds.
     """
-    weibull = rival_of(fit)
-    rival = None if weibull["location"] is None else fitted_life(name, weibull)
+    other = rival_of(fit)
+    rival = None if other["location"] is None else fitted_life(name, other)
     life = family_of(fit), fit["location"] if fit["failures"] else np.inf, fit["spread"], name
     if has_known_spread(fit):
         failures, at_one = as_count(fit, confidence)

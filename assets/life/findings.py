@@ -128,7 +128,7 @@ def extrapolated_fits(fits: pl.DataFrame) -> pl.DataFrame:
                 "Selected instead is a limited-failure Weibull, in which only a share of {} ({} to {}) can fail, as "
                 "in a weak batch{}. It has no mean life, so no stock or replacement age rests on it.",
                 *(_figure(f"fraction{side}") for side in ("", "_lower", "_upper")),
-                pl.when(fraction_upper=1)
+                pl.when(pl.col("rival_location").is_not_null())
                 .then(pl.lit(", though the data do not rule out that all can"))
                 .otherwise(pl.lit("")),
             )

@@ -40,6 +40,17 @@ def test_the_headline_gives_each_life_in_its_own_unit(warehouse):
     assert "its mean life is at least 810 cycles" in said["idle"]
 
 
+def test_a_weak_batch_that_a_plain_weibull_may_explain_is_not_stated_as_fact(published, tmp_path):
+    rows = "".join(f"{time},F,1\n" for time in (2, 10, 25, 60, 110, 200)) + "600,S,994\n"
+    warehouse = published(tmp_path, 'life_data.weak = { path = "a.csv" }', {"a.csv": "time,status,count\n" + rows})
+    with connect(warehouse.folder) as connection:
+        said = {one.subject: one.text for each in headlines(Reader(connection)) for one in each.statements}
+    assert said["weak"].startswith("may have no mean life")
+    assert "do not rule out that all can" in warehouse.value(
+        "SELECT message FROM findings WHERE code = 'extrapolated_fit'"
+    )
+
+
 def test_the_page_shows_the_same(warehouse):
     report = write_report(warehouse.folder)
     assert report.failures == []
