@@ -30,7 +30,7 @@ def test_bounds_on_the_shape_and_b10_hold_their_level(design, failures):
     assert abs(found["unbiased"] - 1) < max(abs(found["raw"] - 1), 0.02)
     if design == "Timed" and failures <= 10:
         assert found["b10"] == pytest.approx({5: 0.958, 10: 0.93}[failures], abs=0.014), (
-            "The known miss has changed: bring docs/life-data.md up to date."
+            "The known miss has changed: bring docs/validation.md up to date."
         )
         pytest.xfail("The 93% ceiling is missed: with few failures by a fixed age, the lower bound on B10 is too low.")
     assert 0.87 <= found["b10"] <= 0.93
