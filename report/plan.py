@@ -6,6 +6,7 @@ from .reading import QueryRows, Reader, Row
 from .text import shorten
 
 SOON_DAYS = 90
+HOW_TO_PRICE = "List the parts in a file with the columns part, planned_cost and failure_cost, and “bathtub add” it."
 
 _AGAINST = {
     "run_to_failure": "against running to failure",
@@ -58,15 +59,15 @@ def advice(row: Row) -> tuple[str, str]:
         against = _AGAINST[row["practice"]].format(age=today)
         return "Replace", f"at {estimate(row, 'age', in_unit(row))}.{saves and f'{saves} {against}.'}"
     if row["practice"] == "useless":
-        return "Stop replacing", f"at about {today}, as {_WHY_NOT[row['status']]}.{saves and f'{saves}.'}"
+        why = f"{_WHY_NOT[row['status']]} (shape {bounds(row, 'shape')})"
+        return "Stop replacing", f"at about {today}, unless safety or a rule requires it: {why}.{saves and f'{saves}.'}"
     if row["policy"]:
         return "Run", f"to failure, as {_WHY_NOT[row['status']]}."
     if row["status"] == "no_costs":
         ratio = row["break_even_ratio"]
         pays = f"pays if a failure costs over {number(ratio, 2)} planned ones" if ratio else "hardly pays at any cost"
         wears = f"It wears out (shape {bounds(row, 'shape')})"
-        how = "List it in a file with the columns part and planned_cost, and “bathtub add” that."
-        return "Price", f"to learn when to replace it. {wears}; replacement {pays}. {how}"
+        return "Price", f"to learn when to replace it. {wears}; replacement {pays}."
     if row["status"] == "keep_practice":
         return "Keep replacing", f"at about {today}; too few fail to show whether it would last longer."
     return "No advice on", f"yet, as {cautions.explained(row['status'])}."

@@ -1,5 +1,6 @@
 """Sentences that both the first screen and a section need."""
 
+import math
 from functools import partial
 from typing import Literal
 
@@ -124,11 +125,18 @@ def expected_failures(forecast: Row) -> str:
     return f"{number(expected, 2 if expected < 100 else 3)}{f' ({between})' if between else ''} failures"
 
 
+def expected_loss(forecast: Row, measure: str) -> str:
+    """The `cost` or `downtime` in a row of `forecasts`, with its bounds, all to the estimate's three digits."""
+    decimals = 2 - math.floor(math.log10(abs(forecast[f"expected_{measure}"])))
+    shown = number if measure == "cost" else span
+    return estimate(forecast, f"expected_{measure}", lambda value: shown(round(value, decimals)))
+
+
 def expected_losses(forecast: Row) -> str:
     """From a row of `forecasts`: a sentence on what the failures will cost, or nothing if the log does not say."""
     losses = [
-        f"{verb} {estimate(forecast, f'expected_{name}', shown)}{unit}"
-        for name, verb, shown, unit in (("cost", "cost", number, ""), ("downtime", "cause", span, " of downtime"))
+        f"{verb} {expected_loss(forecast, name)}{unit}"
+        for name, verb, unit in (("cost", "cost", ""), ("downtime", "cause", " of downtime"))
         if forecast.get(f"expected_{name}")
     ]
     return f"They would {' and '.join(losses)}." if losses else ""

@@ -53,7 +53,7 @@ def _untold(headline: Headline, to_do: list[Action]) -> Headline:
 
 def _for_one_screen(found: list[Headline], width: int, room: int) -> list[Headline]:
     """Drops the least urgent of the headlines' last statements until the rest fit, and then whole headlines."""
-    shown = [headline._replace(statements=[*headline.statements]) for headline in found]
+    shown: list[Headline] = [headline._replace(statements=[*headline.statements]) for headline in found]
     while shown and len(list(_headline_lines(shown, width))) > room:
         said = [headline.statements for headline in reversed(shown)]
         max(said, key=lambda own: (len(own) > 1, URGENCIES.index(own[-1].urgency), len(own))).pop()

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from .. import cautions, wording
 from ..layout import anchor
-from ..numbers import estimate, percent, span
+from ..numbers import percent, span
 from ..plan import rounded
 from ..reading import Reader, Row
 from ..text import shorten
 from .statement import MOST, Action
+
+_NOTABLE_SHARE = 0.05
 
 
 def costs(reader: Reader) -> Iterator[Action]:
@@ -52,7 +54,7 @@ def _spent(reader: Reader, log: Row) -> str:
     )
     if not rows or not (total := rows[0]["total"] or 0) > 0:
         return ""
-    largest = [row for row in rows if 0 < (row["cost"] or 0) < total][:2]
+    largest = [row for row in rows if _NOTABLE_SHARE * total <= (row["cost"] or 0) < total][:2]
     shares = [f"{percent(row['cost'] / total)} on the {row['kind']} {shorten(row['name'], 30)}" for row in largest]
     return f"its failures have cost {rounded(total)}{', ' * bool(shares)}{' and '.join(shares)}."
 
@@ -69,5 +71,5 @@ def _ahead(reader: Reader, log: Row, measure: str) -> tuple[str, str]:
     ).first
     if not row:
         return "", ""
-    expected = estimate(row, f"expected_{measure}", rounded if measure == "cost" else span)
+    expected = wording.expected_loss(row, measure)
     return f" Expect {expected} more in {wording.forecast_period(row)}.", wording.forecast_doubt(row)

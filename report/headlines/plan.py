@@ -18,8 +18,9 @@ def policies(reader: Reader) -> Iterator[Action]:
     """The changes that save most, then what could be judged with costs, and then what stays as it is."""
     has_sources = len(reader.query("SELECT DISTINCT source FROM part_policies")) > 1
     for condition in (_IS_A_CHANGE, "status = 'no_costs'", "practice = 'about_right' OR status = 'keep_practice'"):
-        for row in plan.policies(reader, MOST, condition):
+        for place, row in enumerate(plan.policies(reader, MOST, condition)):
             verb, text = plan.advice(row)
+            text += f" {plan.HOW_TO_PRICE}" * (row["status"] == "no_costs" and place == 0)
             task = f"{verb} {plan.name_of(row)}" + f" ({shorten(row['source'], 30)})" * has_sources
             yield Action(task, f" {text}", cautions.foremost(plan.doubts(reader, row)), _ANCHOR)
     if steady := plan.policies(reader, MOST, "policy = 'run_to_failure' AND practice = 'run_to_failure'"):

@@ -120,7 +120,7 @@ def _group(*names: str | None) -> str:
 
 def _estimate(column: str, row: Row) -> str:
     value, lower, upper = (_plain(row[column + side]) for side in ("", "_lower", "_upper"))
-    return f"{value}\n({lower} to {upper})" if value and lower and upper else value
+    return f"{value}\n({lower} to {upper})" if value and lower and upper and lower != upper else value
 
 
 @lru_cache(maxsize=4096)
@@ -133,7 +133,7 @@ def _remark(row: Row) -> str:
     remarks = {
         "perhaps “not recorded”": row["is_placeholder"],
         "left service": row["is_in_service"] is False,
-        "probably left": row["is_silent"],
+        "probably left": row["is_silent"] and row["is_in_service"],
         "worse than peers": row["is_worse_than_class"],
         "worsening": row["is_worsening"],
     }

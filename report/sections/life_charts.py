@@ -88,14 +88,24 @@ def _probability_plot(reader: Reader, fit: Row, points: QueryRows, curve: QueryR
     )
     remark = "The nearer the points lie to the line, the better the fit."
     if bent := _off_the_line(points, curve):
-        first, last = (span(time, fit["time_unit"]) for time in (bent[0], bent[-1]))
-        where = f"at {first}" if first == last else f"between {first} and {last}"
-        remark = f"The points bend away from the line {where}, so do not trust the fit there."
+        remark = (
+            f"The points bend away from the line {_stretch(bent, fit['time_unit'])}, so do not trust the fit there."
+        )
     return chart.figure(points, curve, caption=remark + thinned)
 
 
-def _off_the_line(points: QueryRows, curve: QueryRows) -> list[float]:
-    """The times at which the fit plainly misses the data.
+def _stretch(points: list[Row], unit: str) -> str:
+    """Where the points lie. In a tail, the few that lie further out are no proof that the fit holds again."""
+    first, last = span(points[0]["time"], unit), span(points[-1]["time"], unit)
+    if points[0]["probability"] > 0.9:
+        return f"from {first} on"
+    if points[-1]["probability"] < 0.1:
+        return f"up to {last}"
+    return f"at {first}" if first == last else f"between {first} and {last}"
+
+
+def _off_the_line(points: QueryRows, curve: QueryRows) -> list[Row]:
+    """The points at which the fit plainly misses the data.
 
     `is_off_fit` looks at the gap in probability. The paper stretches the tails, where a gap that is too small for it
     stands out, so a point is also off if its odds and the fit's differ twofold and their bounds do not meet.
@@ -107,16 +117,16 @@ def _off_the_line(points: QueryRows, curve: QueryRows) -> list[float]:
         return None not in (high, low, lowest, highest) and lowest > highest and high * (1 - low) > 2 * low * (1 - high)
 
     grid = [row["time"] for row in curve]
-    in_tails: list[float] = []
+    in_tails: list[Row] = []
     # The times may be rounded, so a fit may pass anywhere through a step.
     for before, point in pairwise([{"reliability": 1.0, "reliability_upper": 1.0}, *points]):
         earlier, later = bisect_right(grid, point["time"]) - 1, bisect_left(grid, point["time"])
         outlives = earlier >= 0 and is_far_above(point, curve[earlier])
         falls_short = later < len(grid) and is_far_above(curve[later], before)
         if (outlives or falls_short) and not point["from_age"]:
-            in_tails.append(point["time"])
-    flagged = [point["time"] for point in points if point["is_off_fit"]]
-    return sorted(flagged + in_tails * (len(in_tails) >= _FEWEST_FOR_A_BEND))
+            in_tails.append(point)
+    is_bent = len(in_tails) >= _FEWEST_FOR_A_BEND
+    return [point for point in points if point["is_off_fit"] or (is_bent and point in in_tails)]
 
 
 def _histogram(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:

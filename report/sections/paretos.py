@@ -64,6 +64,7 @@ def _problems(reader: Reader, source: Row, measure: _Measure) -> Figure | None:
 
 
 def _assets(reader: Reader, source: Row, measure: _Measure) -> Figure | None:
+    measure = measure._replace(remark=f"Of failures, with any other work in the same stop. {measure.remark}".strip())
     return _pareto(reader, source, measure, "asset", "bad_actors", "source = $source")
 
 

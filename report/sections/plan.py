@@ -18,7 +18,8 @@ _AGEING = {ORANGE: "Wears out", BLUE: "No wear-out shown"}
 def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
     totals = reader.query(
         """SELECT count(*) AS parts, count(shape) AS fitted, count(*) FILTER (ageing = 'wear_out') AS worn,
-          count(age) AS advised, sum(saving_per_year) AS saving FROM part_plan"""
+          count(age) AS advised, count(*) FILTER (status = 'no_costs') AS unpriced,
+          sum(saving_per_year) AS saving FROM part_plan"""
     )[0]
     if not totals["parts"]:
         return "", []
@@ -28,6 +29,8 @@ def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
         f"{advised} should be replaced at an age.",
         f"The plan saves about {plan.rounded(totals['saving'])} a year, in the money of the costs."
         * bool(totals["saving"]),
+        f"Without costs there is no age for {counted(totals['unpriced'], 'part')}. {plan.HOW_TO_PRICE}"
+        * bool(totals["unpriced"]),
     ]
     panels = [_policies(reader), _savings(reader), _shapes(reader)]
     topics = [Topic("", "What to replace", sentences, [], panels, is_open=bool(totals["advised"]))]
