@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ..analysis.frames import ratio
-from ..analysis.parts.meters import judge_readings, paces, runs_backwards, usage_at
+from ..analysis.parts.meters import judge_readings, paces, runs_backwards, usage_while_watched
 from ..analysis.poisson import with_rate
 from ..analysis.populations import KEY, LEVELS, at_level
 from ..schemas.findings import Finding
@@ -64,9 +64,8 @@ def _read(
     )
     believed = readings.drop_nulls("usage")
     used = paces(real, believed).drop_nulls("pace")
-    start, end = (usage_at(used, believed, moment) for moment in ("watched_from", "watched_until"))
     used = used.with_columns(
-        usage=(end - start).clip(0) * pl.col("units"),
+        usage=usage_while_watched(used, believed) * pl.col("units"),
         meter_unit=pl.col("source").replace_strict(units, return_dtype=pl.String),
     )
     return MeterReadings.select(readings), AssetUsages.select(used)

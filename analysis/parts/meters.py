@@ -8,6 +8,7 @@ from ..fleet.outages import ASSET, hours_between
 _FASTEST, _SLACK_HOURS = 4, 168
 _FEWEST_OWN_STEPS = 3
 _STALE_HOURS = 72
+_EDGE_HOURS = 48
 _RECENT_HOURS = 180 * 24
 _PASSES = 2
 # Slips make a few readings fall. A column that falls this often is no running total.
@@ -112,6 +113,16 @@ def paces(assets: pl.DataFrame, believed: pl.DataFrame) -> pl.DataFrame:
         .with_columns(recent_pace=pl.coalesce("recent_pace", "pace"))
         .drop("used", "span")
     )
+
+
+def usage_while_watched(assets: pl.DataFrame, believed: pl.DataFrame) -> pl.Series:
+    """A last reading just before the period's end stands for it, since a log ends with that reading's own repair."""
+    lasts = believed.group_by(ASSET).agg(last=pl.max("started_at"))
+    is_near = hours_between("last", "watched_until").is_between(0, _EDGE_HOURS)
+    rows = assets.join(lasts, on=ASSET, how="left", maintain_order="left").with_columns(
+        end=pl.when("is_measured", is_near).then("last").otherwise("watched_until")
+    )
+    return (usage_at(rows, believed, "end") - usage_at(rows, believed, "watched_from")).clip(0)
 
 
 def usage_at(moments: pl.DataFrame, believed: pl.DataFrame, time: str) -> pl.Series:
