@@ -108,9 +108,9 @@ def _streaming_cursor(connection: sa.Connection) -> Any:
     if driver == "psycopg":
         from psycopg.types.string import TextLoader
 
-        # The server sends these as text, which is what the extract holds.
+        # The server sends these as text, which is what the extract holds. Python has no `infinity` for them.
         connection.exec_driver_sql("SET DateStyle = ISO")
-        for kind in ("date", "timestamp"):
+        for kind in ("date", "timestamp", "timestamptz"):
             cursor.adapters.register_loader(kind, TextLoader)
     return cursor
 

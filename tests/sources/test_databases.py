@@ -191,6 +191,12 @@ def test_a_query_is_sent_as_it_is_written(url, tmp_path):
     assert extract(tmp_path, "select * from lives where time < 0").columns == ["time", "status"]
 
 
+def test_an_infinite_end_is_no_end(postgres, tmp_path):
+    text = "select 'A' as asset, now() as started_at, timestamptz 'infinity' as ended_at"
+    results = Results(tmp_path, f'[failure_logs.plant]\nblank_end = "open"\n{query(text)}')
+    assert results["failure_events"]["is_open"].to_list() == [True]
+
+
 def test_values_keep_their_meaning(postgres, tmp_path):
     values = """12345678901234567890123::numeric as long, 9007199254740993::numeric as whole, 'NaN'::numeric as nan,
         interval '1 day 90 min' as stop, time '08:30' as clock, '{"a": [1]}'::json as more, 'P-1'::bytea as tag,
