@@ -1,13 +1,36 @@
 """Puts together a time that is spread over columns: a date or its year, month and day, then a time of day."""
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
 
+from .ambiguity import AmbiguityError
 from .calendar_days import BARE_YEAR, PIVOT_YEAR
 from .normalisation import meaningful, unless_among
 
 _GLANCE = 1000
+_PART_WORDS = {
+    "y": r"year|jahr|jaar|ann[eé]e|\b(?:y+|yr|a[nñ]o|anno|an)\b",
+    "m": r"month|monat|maand|\b(?:m+|mo|mon|m[eê]s|mese|mois)\b",
+    "d": r"day|giorno|\b(?:d+|tag|dag|d[ií]a|jour)\b",
+}
+
+
+def year_first(cells: pl.DataFrame, columns: list[str], headers: list[str], date_order: str | None) -> list[str]:
+    """The parts of a date as year, month and day, in whatever order they were listed."""
+    order = "".join(
+        next((part for part, words in _PART_WORDS.items() if re.search(words, header.lower().replace("_", " "))), "?")
+        for header in headers[:3]
+    )
+    if order not in ("my", "ydm", "dmy", "mdy"):
+        if len(order) < 3 or order[0] == "y" or not _ends_in_short_year(cells[columns[:3]]):
+            return columns
+        if date_order is None:
+            message = f"the dates under {headers[0]!r} are ambiguous: their two-digit year may come first or last."
+            raise AmbiguityError(message, "date_order", ("dmy", "mdy", "ymd"))
+        order = date_order
+    return [columns[order.index(part)] for part in "ymd" if part in order] + columns[len(order) :]
 
 
 def day_and_clock(cells: pl.DataFrame, columns: list[str], blanks: Sequence[str]) -> tuple[pl.Expr, pl.Expr | None]:
@@ -21,6 +44,14 @@ def day_and_clock(cells: pl.DataFrame, columns: list[str], blanks: Sequence[str]
     if _are_months(cells[columns].head(_GLANCE).drop_nulls()):
         return _day(parts[0], parts[1], pl.when(parts[1].is_not_null()).then(pl.lit("1"))), None
     return first, meaningful(pl.col(columns[1]), blanks)
+
+
+def _ends_in_short_year(parts: pl.DataFrame) -> bool:
+    """Whether the first part could be a day or a month, and the last varies least, as a year would."""
+    first, second, last = (pl.col(name).cast(pl.Float64, strict=False) for name in parts.columns)
+    spans = [part.max() - part.min() for part in (first, second, last)]
+    is_steady = spans[2] <= pl.max_horizontal(spans[:2])
+    return bool(parts.select((first.median() <= 31) & (last.median() < 100) & is_steady).item())
 
 
 def _are_months(pairs: pl.DataFrame) -> bool:

@@ -1,7 +1,7 @@
 """What every format is turned into: headers, and pieces of rows of text."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import polars as pl
@@ -25,6 +25,12 @@ class Piece(NamedTuple):
     """The cells that the format stores as numbers, which no decimal mark can change."""
     merged_copies: pl.DataFrame | None = None
     """Whether each cell only repeats the one above it, with which it is merged."""
+    errors: tuple[pl.Series, ...] = ()
+    """For the columns that have some, a workbook's errors such as `#VALUE!`. Among `cells` they are blank."""
+
+    def with_errors_in(self, columns: Container[str]) -> "Piece":
+        shown = (self.cells[errors.name].fill_null(errors) for errors in self.errors if errors.name in columns)
+        return self._replace(cells=self.cells.with_columns(shown)) if self.errors else self
 
 
 class Note(NamedTuple):

@@ -15,6 +15,7 @@ from . import limits
 from .ambiguity import Evidence
 from .clutter import clutter_in
 from .columns import FILE, SHEET, Columns, wanted_by
+from .date_parts import year_first
 from .formats import naming, open_grids
 from .grid import Grid, Note, Piece
 from .headers import row_hashes
@@ -112,7 +113,9 @@ class _Parser:
 
     def parse(self, as_written: Piece) -> pl.DataFrame:
         _check_cell_lengths(as_written)
-        piece = self.columns.with_constants(as_written)
+        # An end that a formula failed to give is unknown, whereas a blank one may mean that the asset is still down.
+        ends = [*chain(*self.columns.roles.get("ended_at", ()), *self.columns.roles.get("duration", ()))]
+        piece = self.columns.with_constants(as_written).with_errors_in(ends)
         self.columns.check_twins(piece)
         reader = TextColumns(self.spec, self.columns)
         texts, slots = reader.read(piece), self._slots(piece)
@@ -186,7 +189,11 @@ class _Parser:
         slots, spec, favours_point = dict[str, TwoReadings](), self.spec, self.grid.favours_decimal_point
         for name, role in self.roles.items():
             if role.kind == "timestamp":
-                slots[f"{name}:0"] = TwoReadings.of_times(name, piece, self.columns.roles[name], spec)
+                choices = [
+                    year_first(piece.cells, choice, [*map(self.columns.name_of, choice)], spec.date_order)
+                    for choice in self.columns.roles[name]
+                ]
+                slots[f"{name}:0"] = TwoReadings.of_times(name, piece, choices, spec)
             elif role.kind == "number":
                 parts = TwoReadings.of_numbers(name, piece, self.columns.roles, spec, favours_point=favours_point)
                 slots |= {f"{name}:{index}": part for index, part in enumerate(parts)}

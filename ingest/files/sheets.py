@@ -26,6 +26,7 @@ _KEPT_DIGITS = 15
 class Worksheet(Grid):
     def __init__(self, name: str, load: Load, text: pl.DataFrame, tops: pl.DataFrame, header: Header) -> None:
         self._load, self._text, self._tops = load, text, tops
+        self._errors: dict[int, dict[int, str]] = {}
         self.name, self.header, self.notes = name, header, []
         self.sheet, self.description = name, f"the sheet {name!r} of a workbook"
         self.height = text.height - header.line
@@ -41,6 +42,7 @@ class Worksheet(Grid):
         if not (header := find_header(top.rows(), range(1, top.height + 1), wanted)):
             return None
         sheet = cls(name, load, text, tops, header)
+        sheet._errors = layout.errors
         if count := layout.unsaved_formulas:
             message = f"{count:,} formulas were saved without their values, and count as blank or 0."
             sheet.notes.append(Note("unsaved_formulas", f"{message} Open the workbook in a spreadsheet, and save it."))
@@ -59,11 +61,17 @@ class Worksheet(Grid):
             text = text.with_columns(_as_hours(text[name], lengths[name]) for name in timed)
         positions = {name: str(position) for position, name in enumerate(text.columns)}
         copies = self._tops.select(pl.all() != pl.int_range(pl.len())).rename(positions, strict=False)
+        body = range(self.header.line, text.height)
         yield Piece(
             by_position(text[self.header.line :]),
             pl.int_range(self.header.line + 1, text.height + 1, eager=True),
             stored_numbers=by_position(stored[self.header.line :]),
             merged_copies=copies[self.header.line :],
+            errors=tuple(
+                pl.Series(positions[str(column)], [*map(errors.get, body)], pl.String)
+                for column, errors in self._errors.items()
+                if str(column) in positions
+            ),
         )
 
     def _filled(self, kind: CellType) -> pl.DataFrame:

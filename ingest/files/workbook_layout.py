@@ -1,4 +1,4 @@
-"""What the reader of workbooks does not tell: merged cells, formulas never calculated, and some forms of times."""
+"""What the reader of workbooks does not tell: merged cells, errors, formulas never calculated, and some times."""
 
 import io
 import posixpath
@@ -15,6 +15,7 @@ from .workbook_size import DAMAGED, column_number
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell [^>]*ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
 _FORMULA = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f(?: [^<>]*)?/>)\s*(?:<(?:\w+:)?v>([^<]*))?")
 _EMPTY_TEXT = re.compile(rb"""t=["']str["'][^<>]*>\s*<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>\s*)?<(?:\w+:)?v(?: ?/>|></)""")
+_ERROR = re.compile(rb"""<c r=["']([A-Z]{1,3})(\d{1,7})["'][^<>]* t=["']e["'][^<>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)""")
 _REWRITES = {
     # ECMA-376, 18.8.30: these formats are dates and times in Chinese, Japanese and Korean. 22 is a date with its time.
     "xl/styles.xml": (
@@ -41,6 +42,8 @@ class Merge(NamedTuple):
 class SheetLayout:
     merges: list[Merge] = field(default_factory=list[Merge])
     unsaved_formulas: int = 0
+    errors: dict[int, dict[int, str]] = field(default_factory=dict[int, dict[int, str]])
+    """Such as `#VALUE!`, by column and row."""
 
 
 def layouts_in(content: bytes) -> dict[str, SheetLayout]:
@@ -89,7 +92,15 @@ def _of_xlsx(archive: zipfile.ZipFile) -> Iterator[tuple[str, SheetLayout]]:
                 Merge(column_number(column.decode()) - 1, int(first) - 1, int(last) - 1)
                 for column, first, last in (_MERGE.findall(text) if b"mergeCell" in text else ())
             ]
-            yield sheet.get("name", ""), SheetLayout(merges, _unsaved_formulas(text, is_uncalculated=is_uncalculated))
+            unsaved = _unsaved_formulas(text, is_uncalculated=is_uncalculated)
+            yield sheet.get("name", ""), SheetLayout(merges, unsaved, _errors(text))
+
+
+def _errors(sheet: bytes) -> dict[int, dict[int, str]]:
+    errors: dict[int, dict[int, str]] = {}
+    for column, row, error in _ERROR.findall(sheet) if b"<v>#" in sheet else ():
+        errors.setdefault(column_number(column.decode()) - 1, {})[int(row) - 1] = error.decode(errors="replace")
+    return errors
 
 
 def _unsaved_formulas(sheet: bytes, *, is_uncalculated: bool) -> int:

@@ -250,6 +250,39 @@ def test_a_failure_is_kept_without_its_unreadable_cells(tmp_path):
     assert len(messages(results, "unreadable_cells")) == 4
 
 
+@pytest.mark.parametrize("header", ["ended_at", "duration"])
+def test_an_end_that_is_a_formulas_error_is_not_open(tmp_path, header):
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([[*HEADER, header], ["A", DAY], ["B", DAY]], 1):
+            sheet.write_row(number, 1, row)
+        sheet.write_formula(2, 3, "=C3+B3", None, "#VALUE!")
+    results = log(tmp_path, buffer.getvalue(), 'blank_end = "open"')
+    assert results["failure_events"]["asset", "is_open"].rows() == [("A", False), ("B", True)]
+    assert results["unreadable_cells"]["line", "role"].rows() == [(3, header)]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "keys"),
+    [
+        ("Day,Month,Year", "{0},3,24", {}),
+        ("Start month,Start day,Start year", "3,{0},2024", {}),
+        ("Tag,Monat,Jahr", "{0},3,24", {}),
+        ("a,b,c", "24,3,{0}", {}),
+        ("a,b,c", "3,{0},24", {"date_order": "mdy"}),
+    ],
+)
+def test_the_parts_of_a_date_may_be_listed_in_any_order(tmp_path, headers, cells, keys):
+    text = "\n".join([f"asset,{headers}", *(f"A,{cells.format(day)}" for day in (5, 11))])
+    cells = read(tmp_path, text, columns={"started_at": headers.split(",")}, **keys)
+    assert data(cells, "started_at") == [at(2024, 3, 5), at(2024, 3, 11)]
+
+
+def test_parts_that_may_end_in_a_short_year_are_not_guessed(tmp_path):
+    with pytest.raises(DataError, match=r'year may come first or last\. Set date_order = "dmy"'):
+        read(tmp_path, "asset,a,b,c\nA,5,3,24\nA,11,3,24", columns={"started_at": ["a", "b", "c"]})
+
+
 def test_an_unknown_loss_is_no_loss_of_zero(tmp_path):
     text = f"""
         occurred_at,fatalities,loss,pollution
