@@ -206,10 +206,18 @@ def _find_stand_in(draft: Draft, others: list[Column]) -> None:
     *owners, asset = draft.columns["asset"]
     for other in others:
         mended = (asset.cells.is_null() & other.cells.is_not_null()).sum()
-        if mended and share_explained(asset.cells, other.cells) >= _NEARLY_ALL:
+        if not mended or share_explained(asset.cells, other.cells) < _NEARLY_ALL:
+            continue
+        # Where the two name the same thing, using both would count it twice and so stretch the MTBF.
+        elsewhere = other.cells.filter(asset.cells.is_not_null()).implode()
+        is_twin = share(other.cells.filter(asset.cells.is_null()).is_in(elsewhere)) > 0.5
+        if is_twin and other.filled > asset.filled and share_explained(other.cells, asset.cells) >= _NEARLY_ALL:
+            draft.columns["asset"] = [*owners, other]
+            draft.doubt(f"{other.header!r} names the asset, since {asset.header!r} is blank in {mended:,} of its rows.")
+        else:
             draft.fallbacks["asset"] = [*owners, other]
             draft.doubt(f"Where {asset.header!r} is blank, as in {mended:,} rows, {other.header!r} names the asset.")
-            return
+        return
 
 
 def _class_from_codes(draft: Draft, assets: pl.Series) -> None:

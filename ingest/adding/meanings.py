@@ -1,5 +1,7 @@
 """What the values of a column mean: kinds of work, states, statuses and severities, in the languages of the headers."""
 
+import re
+
 import polars as pl
 
 from ...schemas.project.failures import LifeData
@@ -8,12 +10,12 @@ from .words import Lexicon, plain
 
 VALUES = Lexicon(
     {
-        "corrective": "cm em bd bm cr corr emer brk mc pm01 m2 breakdown unplanned unscheduled notplanned reactive "
-        "forced korrektiv ungeplant ausserplanmassig storung entstorung correctivo correctiva noprogramado "
+        "corrective": "cm em bd bm cr corr emer brk brkd bkdn mc pm01 m2 breakdown unplanned unscheduled notplanned "
+        "reactive forced korrektiv ungeplant ausserplanmassig storung entstorung correctivo correctiva noprogramado "
         "noprogramada noplanificado corretiva corretivo naoprogramada naoplanejada correctif curatif curative "
         "depannage nonplanifie imprevu",
         "failure": "fail failed fault faulted faulty broken broke trip tripped error alarm defect malfunction repair "
-        "emergency urgent callout roadcall auxilio socorro guasto storing ausfall defekt fehler schaden reparatur "
+        "emergency urgent urg callout roadcall auxilio socorro guasto storing ausfall defekt fehler schaden reparatur "
         "instandsetzung gestort notfall averia averiado falla fallo reparacion emergencia urgente avaria falha quebra "
         "reparo emergencial panne defaillance defaut reparation urgence damage",
         "trade": "mechanical electrical hydraulic pneumatic mechanisch elektrisch mechanik elektrik mecanica mecanico "
@@ -41,7 +43,7 @@ VALUES = Lexicon(
         "cleared": "end ended clear reset restored resolved recovered returned gone rtn geht gegangen ende behoben "
         "fin fim restablecido normalizado disparition",
         "cancelled": "can canc canceled cancel void voided rejected deleted duplicate storniert abgelehnt geloscht "
-        "cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida annule annulee refuse",
+        "cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida ann annule annulee refuse",
         # Each site gives these of SAP's order types a meaning of its own.
         "coded": " ".join(f"pm{number:02}" for number in (2, *range(4, 100))),
         "unclear": "break",  # A rest or a fracture, and no abbreviation.
@@ -50,6 +52,8 @@ VALUES = Lexicon(
         "negation": "no not non nao nicht kein sin sem sans lack poor missed falta manque mangel",
     },
 )
+
+_UNPLANNED = re.compile(r"\b(?:no[nt]?|nao|nicht|un)[-_ ]?(?:plan[neim]|geplant|sched|program|routine)")
 
 _ANSWERS = {
     **dict.fromkeys(("yes", "y", "x", "1", "true", "ja", "j", "wahr", "si", "s", "sim", "oui", "o", "vrai"), True),
@@ -102,6 +106,8 @@ MAXIMO_STATUSES = ("WAPPR", "APPR", "INPRG", "COMP", "CLOSE")
 def kind_of_work(value: str) -> str | None:
     """`failure`, `preventive` or `renewal`; None where the words do not say, or say both."""
     found = VALUES.concepts(value)
+    if _is_unplanned(value):
+        return "failure"
     if found & {"exercise", "negation", "cancelled"}:
         return None
     if "corrective" in found:
@@ -114,6 +120,11 @@ def kind_of_work(value: str) -> str | None:
         # "Emergency services" and "Mechanical service" are no repairs.
         return None if "service" in found and not VALUES.concepts(value.split()[-1]) & {"failure"} else "failure"
     return "preventive" if set(VALUES.words(value)) == {frozenset({"service"})} else None
+
+
+def _is_unplanned(value: str) -> bool:
+    """As `Non-scheduled` and `Nicht geplant` say. `No inspection` is a cause."""
+    return bool(_UNPLANNED.search(plain(value).casefold())) and not VALUES.concepts(value) & {"exercise", "cancelled"}
 
 
 def ends_in_failure(values: list[str]) -> list[bool | None]:

@@ -31,6 +31,7 @@ _MOST = 0.7
 _HOURS = TimeUnit(1, is_of_repairs=True)
 _SERIAL_YEARS = (1930, 2060)
 _CLOCK = r"(?i)^\d{1,2}(?::\d\d(?::\d\d(?:\.\d+)?)?|h\d\d)(?: ?[ap]\.?m\.?| uhr)?$"
+_MAY_BE_DATE = r"\d{4}|\d\D+\d|\p{L}{3}\W*\d\d"
 _CLOCK_IN_DIGITS = r"^(?:[01]?\d|2[0-4])[0-5]\d(?:[0-5]\d)?$|^0$|^0[.,]\d+$|^[0-2]?\d\.[0-5]\d$"
 
 
@@ -80,7 +81,7 @@ class Column:
 
     @cached_property
     def is_number(self) -> bool:
-        return _mostly(has_reading(read_numbers(self._tried)))
+        return self._has_digits and _mostly(has_reading(read_numbers(self._tried)))
 
     @cached_property
     def is_whole(self) -> bool:
@@ -89,7 +90,7 @@ class Column:
     @cached_property
     def is_duration(self) -> bool:
         """Whether most cells are numbers, or lengths of time such as `2 h` and `36:00`."""
-        return _mostly(has_reading(read_numbers(self._tried, unit=_HOURS)))
+        return self.is_number or (self._has_digits and _mostly(has_reading(read_numbers(self._tried, unit=_HOURS))))
 
     @cached_property
     def is_clock(self) -> bool:
@@ -100,7 +101,7 @@ class Column:
     @cached_property
     def is_date(self) -> bool:
         """Bare numbers may be a spreadsheet's serials or Unix times, but only under a header that speaks of dates."""
-        if self.is_clock:
+        if self.is_clock or not self.looks_like(_MAY_BE_DATE):
             return False
         is_written = not self.is_number or self.looks_like(r"^(?:19|20)\d\d[01]\d[0-3]\d(?:\d{6})?$")
         is_unix = self.says("time start end") and self.looks_like(r"^1\d{9}")
@@ -142,6 +143,11 @@ class Column:
 
     def looks_like(self, pattern: str) -> bool:
         return _mostly(self._tried.str.contains(pattern))
+
+    @cached_property
+    def _has_digits(self) -> bool:
+        """A glance that spares most columns a reading."""
+        return self.looks_like(r"\d")
 
     @cached_property
     def _tried(self) -> pl.Series:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import cast
 
 import polars as pl
 
 from ...schemas.units import hours_in
+from ..files.date_parts import day_and_clock
 from ..files.dates import read_times
 from ..files.durations import hours_named
 from .draft import Draft
@@ -68,6 +70,8 @@ def find_time(draft: Draft, role: str, cue: Cue) -> None:
         return
     ranked = draft.rank(cue, lambda one: one.is_date and (0.5 + 0.5 * min(1, 2 * one.filled)), _unnamed_date)
     year, month, day = (_part(draft, name) for name in ("year", "month", "day"))
+    if year and not year.is_year and (ranked or not (month and day)):
+        year = None  # Two digits are a year only within a whole date.
     if not ranked and year:
         parts = [year, *([month, *filter(None, [day])] if month else [])]
         draft.columns[role] = parts
@@ -123,9 +127,14 @@ def find_end(draft: Draft) -> None:
 
 def times_of(columns: Sequence[Column]) -> pl.Series:
     """Near enough for ordering and comparing: the order of day and month is the one that reads more cells."""
-    if columns[0].is_year and len(columns) > 1:
-        parts = (column.cells.str.replace(r"\.0+$", "") for column in columns[:3])
-        day, clock = pl.select(pl.concat_str(*parts, *[pl.lit("1")] * (3 - len(columns)), separator="-")), columns[3:4]
+    return _times_of(*columns)
+
+
+@lru_cache(maxsize=4)
+def _times_of(*columns: Column) -> pl.Series:
+    if columns[0].says("year") and columns[0].is_whole and len(columns) > 1:
+        parts = pl.DataFrame({str(index): column.cells for index, column in enumerate(columns[:3])})
+        day, clock = parts.select(day_and_clock(parts, parts.columns, ())[0]), columns[3:4]
     else:
         day, clock = columns[0].cells.to_frame(), columns[1:2]
     times = read_times(day.to_series(), clock[0].cells if clock and clock[0].is_clock else None)
@@ -155,11 +164,11 @@ def _median_time(columns: Sequence[Column]) -> float:
 
 def _part(draft: Draft, name: str) -> Column | None:
     """The column that holds one part of a date."""
-    limit = {"year": 2100, "month": 12, "day": 31, "hour": 24, "minute": 59}[name]
+    limit = {"year": 99, "month": 12, "day": 31, "hour": 24, "minute": 59}[name]
 
     def fits(column: Column) -> bool:
-        if name == "year":
-            return column.is_year
+        if name == "year" and column.is_year:
+            return True
         return bool((column.numbers <= limit).all()) if column.is_whole else name == "month"
 
     cue = Cue({f"{name}|asset" if name == "day" else name: 1}, "event accident failure start reported calendar")

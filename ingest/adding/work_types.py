@@ -27,6 +27,7 @@ _PLANNED = Cue({"planned": 1.0}, "flag down work")
 _TASK = Cue({"task flag": 1.0, "deleted": 1.0}, "flag id order")
 _PARENT = Cue({"parent": 1.0}, "id order")
 _MOST_TYPES = 60
+_MOST_STATUSES = 12
 _KINDS = ("running", "failure", "preventive", "renewal")
 
 
@@ -105,6 +106,11 @@ def exclude_rows(draft: Draft) -> None:
                 f"Orders whose {column.header!r} holds {some_of(words)} were cancelled, deleted or not carried out."
             )
             draft.guess("exclude", {column.header: words}, reason)
+        elif 2 <= len(column.counts) <= _MOST_STATUSES and not all(map(VALUES.concepts, column.counts)):
+            draft.doubt(
+                f"Rows count whatever their {column.header!r}: {some_of(column.values, _MOST_STATUSES)}. "
+                "If one of these means cancelled, list it in `exclude`."
+            )
     flags = [one.column for one in draft.rank(_TASK, lambda column: column.is_flag)]
     for column in flags:
         ticks = list(filter(is_yes, column.counts)) or ["1", "Y", "true"]

@@ -3,21 +3,26 @@
 The expected values of the first are counted from their rows, and those of the second were computed independently.
 """
 
+from contextlib import nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 import polars as pl
 import pytest
 
-from bathtub.pipelines.cli.adding import add_source
+from bathtub.pipelines.cli import adding
+from bathtub.pipelines.cli.trial import Trial
 
 from support import Results, field_data
 
 CASES = Path(__file__).with_name("cases")
 
 
-def added(folder, *files, settings=()):
-    for file in files:
-        add_source(str(file), folder, kind=None, name=None, settings=settings)
+def added(folder, *files, settings=(), is_tried=False):
+    """The trial only prints, and takes the same steps as `Results`."""
+    with nullcontext() if is_tried else patch.object(adding, "try_source", return_value=Trial({}, [])):
+        for file in files:
+            adding.add_source(str(file), folder, kind=None, name=None, settings=settings)
     return Results(folder)
 
 
@@ -43,7 +48,6 @@ AVISOS = {
 LOGS = {
     "avisos.csv": (AVISOS, {"failures": 5, "mttr": 5}),
     "falhas.csv": ({"asset": "ID_Equipamento"}, {"mttr": 4, "cost": 2600}),
-    "van.csv": ({"meter": "Mileage"}, {"failures": 3, "units": 1}),
     "states.csv": ({"type": "state"}, {"failures": 4, "exposure": 4 * 350, "repair_hours": 40}),
     "delays.csv": ({"started_at": "Report Date + Time"}, {"failures": 6}),
     "date_parts.csv": ({}, {"failures": 5, "mttr": 1.2}),
@@ -68,16 +72,25 @@ def test_a_log_gives_its_figures(tmp_path, name):
 
 
 def test_the_trial_shows_what_a_run_would_find(tmp_path, capsys):
-    added(tmp_path, CASES / "states.csv")
+    added(tmp_path, CASES / "states.csv", is_tried=True)
     assert (
         "rows 10 kept, 0 rejected period 2024-01-01 to 2024-01-31 failures 4 among 2 units MTBF 350 hours MTTR 10 hours"
         in said(capsys)
     )
 
 
-def test_accidents_are_known_without_deaths_or_injuries(tmp_path):
-    results = added(tmp_path, CASES / "ship_accidents.csv")
-    assert results["accidents"].select(pl.col("id", "type").count(), pl.sum("is_polluting")).row(0) == (6, 6, 2)
+def test_an_odometers_readings_are_the_use_of_one_vehicle(tmp_path):
+    results = added(tmp_path, CASES / "van.csv")
+    assert (columns_of(results)["meter"], totals(results)["units"]) == ("Mileage", 1)
+    assert results["usage_rates"]["failures", "usage"].unique().rows() == [(3, pytest.approx(60_000))]
+
+
+def test_accidents_are_known_without_deaths_or_injuries(tmp_path, capsys):
+    accidents = added(tmp_path, CASES / "ship_accidents.csv", is_tried=True)["accidents"].sort("id")
+    assert accidents["id"].to_list() == ["a1", "a2", "a3", "a4", "a5", "a6"]
+    assert accidents["type"].to_list() == ["Grounding", "Collision", "Fire"] * 2
+    assert accidents.filter("is_polluting")["id"].to_list() == ["a2", "a6"]
+    assert "accidents 6:" in said(capsys)
 
 
 def test_rows_without_an_asset_are_told_of(tmp_path, capsys):
@@ -134,11 +147,8 @@ def test_the_excavators_get_what_a_plan_needs(tmp_path):
 def test_the_streetcars_workbook(tmp_path, capsys):
     results = added(tmp_path, field_data("streetcars/delays_2016.xlsx"))
     assert "283 of 14,021 rows have no asset" in said(capsys)
-    read, kept, rejected, repeated = results["source_files"][
-        "rows_read", "rows_kept", "rows_rejected", "rows_duplicate"
-    ].row(0)
-    assert read == 14_021
-    assert kept + rejected <= 7_216 <= kept + rejected + repeated
+    # Of the 7,216 mechanical delays, 20 repeat another row exactly, and 277 of the rest name no vehicle.
+    assert results["source_files"]["rows_read", "rows_kept", "rows_rejected"].row(0) == (14_021, 7_216 - 20 - 277, 277)
     assert results["failure_events"]["file"].n_unique() == 12
 
 

@@ -92,6 +92,8 @@ def test_cells_alone_give_the_roles_and_it_says_so(tmp_path):
         *((one, "failure") for one in ("Un-planned", "Corretiva programada", "Störung", "Emergency repair", "PM01")),
         *((one, "preventive") for one in ("Preventivo", "Planned repair", "Wartung", "Service")),
         *((one, None) for one in ("PM02", "Emergency services", "No fault found", "Fire drill")),
+        *((one, "failure") for one in ("Non-Scheduled", "Nicht geplant", "Não planejado", "BRKD", "URG")),
+        *((one, None) for one in ("No inspection", "Unplanned test")),
         ("Remplacement", "renewal"),
     ],
 )
@@ -150,6 +152,22 @@ def test_an_order_with_a_row_for_each_part_gets_no_id(tmp_path):
 def test_a_location_stands_in_for_a_blank_asset(tmp_path):
     text = table("ASSETNUM;LOCATION;REPORTDATE", lambda n, at: (n % 4 or "", f"BR{n % 4}", at))
     assert roles(proposed(tmp_path, text))["asset"] == {"first_of": ["ASSETNUM", "LOCATION"]}
+
+
+def test_one_machine_is_not_split_between_its_number_and_its_location(tmp_path):
+    text = table("Equipment;Functional Loc.;Start", lambda n, at: (700 + n % 4 if n % 5 else "", f"BR{n % 4}", at))
+    assert roles(proposed(tmp_path, text))["asset"] == "Functional Loc."
+
+
+def test_a_date_in_parts_may_have_a_year_of_two_digits(tmp_path):
+    text = table("Tag;Monat;Jahr;Anlage", lambda n, at: (at.day, at.month, at.year % 100, f"WEA {n % 3}"))
+    proposal = proposed(tmp_path, text)
+    assert (roles(proposal)["asset"], proposal.preview["started_at"][0]) == ("Anlage", datetime(2024, 1, 13))
+
+
+def test_statuses_that_are_not_understood_are_listed(tmp_path):
+    text = table("Asset;Date;Status", lambda n, at: (n % 3, at, "XQ" if n % 4 else "ZR"))
+    assert "Rows count whatever their 'Status': 'XQ', 'ZR'." in doubts(proposed(tmp_path, text))
 
 
 def test_a_header_that_is_renamed_between_sheets(tmp_path):
