@@ -86,6 +86,8 @@ def bounds(row: Mapping[str, Any], column: str, form: Formatter = number) -> str
         return "" if lower is None else f"at least {form(lower)}"
     if lower is None:
         return f"at most {form(upper)}"
+    if form(lower) == form(upper) and form(lower)[0].isalpha():  # Both are “over 99%”, say.
+        return ""
     without_unit = form(lower).partition("\u00a0")[0]
     return f"{without_unit} to {form(upper)}"
 
