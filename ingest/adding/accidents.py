@@ -14,7 +14,7 @@ from .words import Cue, bare
 
 _OCCURRED = Cue(
     {"accident|event|occurred": 1.0, "date|time|day": 0.85, "reported|start|notice": 0.6},
-    "date time day reported place",
+    "date time day reported place injuries",
     never="installed retired",
 )
 _PEOPLE = "count id person"
@@ -25,7 +25,10 @@ _FIGURES = {
 }
 _COUNT = Cue({"accident, count accident": 1.0, "count": 0.5}, "count total")
 _ID = Cue({"accident|event|reported|notice id": 1.0, "id": 0.8, "accident|event|reported": 0.5})
-_TYPE = Cue({"accident|event type|category|class, happened": 1.0, "type|category": 0.8, "cause": 0.7}, "category name")
+_TYPE = Cue(
+    {"accident|event type|category|class, happened": 1.0, "type|category": 0.8, "cause, injuries type": 0.7},
+    "category name",
+)
 _SEVERITY = Cue(
     {"severity": 1.0, "accident|injuries level|class|category, level|outcome": 0.5},
     "accident event injuries level class id",
@@ -36,6 +39,10 @@ def fill_accidents(draft: Draft) -> bool:
     find_time(draft, "occurred_at", _OCCURRED)
     for role, cue in _FIGURES.items():
         draft.find(role, cue, lambda column: column.is_number)
+    for role in ("fatalities", "injuries"):
+        if role not in draft.columns and (ticked := draft.rank(_FIGURES[role], lambda column: column.is_flag)):
+            draft.take(role, ticked)
+            draft.doubt(f"Each tick under {draft[role].header!r} counts as one person.")
     draft.find("count", _COUNT, _counts_accidents)
     _drop_totals(draft)
     draft.find("id", _ID, lambda column: column.is_label and column.variety > 0.5)

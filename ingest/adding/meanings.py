@@ -1,10 +1,12 @@
 """What the values of a column mean: kinds of work, states, statuses and severities, in the languages of the headers."""
 
 import re
+from itertools import pairwise
 
 import polars as pl
 
 from ...schemas.project.failures import LifeData
+from ..files.normalisation import TICKS
 from ..life_data import is_failure
 from .words import Lexicon, plain
 
@@ -23,6 +25,7 @@ VALUES = Lexicon(
         "preventive": "pm ppm mp pdm pm03 prev preventative planned scheduled routine periodic predictive inspection "
         "survey itv tuv insp statutory daily weekly monthly quarterly annual wartung inspektion vorbeugend praventiv "
         "geplant planmassig prufung preventivo preventiva predictivo predictiva preditiva programado programada "
+        "planeado planeada planejado planificada "
         "planificado planejada inspeccion inspecao preventif systematique conditionnel planifie visite",
         "service": "servicing maintenance revision revisao entretien mantenimiento manutencao controle calibration "
         "cal lubrication lube kalibrierung lubricacion lubrificacao calibracion calibracao graissage",
@@ -55,10 +58,7 @@ VALUES = Lexicon(
 
 _UNPLANNED = re.compile(r"\b(?:no[nt]?|nao|nicht|un)[-_ ]?(?:plan[neim]|geplant|sched|program|routine)")
 
-_ANSWERS = {
-    **dict.fromkeys(("yes", "y", "x", "1", "true", "ja", "j", "wahr", "si", "s", "sim", "oui", "o", "vrai"), True),
-    **dict.fromkeys(("no", "n", "0", "false", "nein", "falsch", "nao", "non", "faux"), False),
-}
+_ANSWERS = {word: digit == "1" for word, digit in TICKS.items()}
 
 SEVERITIES = Lexicon(
     {
@@ -143,6 +143,11 @@ def ends_in_failure(values: list[str]) -> list[bool | None]:
 
 def known_statuses(values: list[str]) -> list[bool | None]:
     return is_failure(pl.Series(values, dtype=pl.String), LifeData(path="sample"), "").to_list()
+
+
+def is_cancelled(value: str) -> bool:
+    words = pairwise((frozenset[str](), *VALUES.words(value)))
+    return any("cancelled" in word and "negation" not in before for before, word in words)
 
 
 def is_running(value: str) -> bool:

@@ -127,11 +127,11 @@ def find_end(draft: Draft) -> None:
 
 def times_of(columns: Sequence[Column]) -> pl.Series:
     """Near enough for ordering and comparing: the order of day and month is the one that reads more cells."""
-    return _times_of(*columns)
+    return _times_of(tuple(columns))
 
 
 @lru_cache(maxsize=4)
-def _times_of(*columns: Column) -> pl.Series:
+def _times_of(columns: Sequence[Column]) -> pl.Series:
     if columns[0].says("year") and columns[0].is_whole and len(columns) > 1:
         parts = pl.DataFrame({str(index): column.cells for index, column in enumerate(columns[:3])})
         day, clock = parts.select(day_and_clock(parts, parts.columns, ())[0]), columns[3:4]

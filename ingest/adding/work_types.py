@@ -5,7 +5,7 @@ import polars as pl
 from ...schemas.errors import some_of
 from ..files.normalisation import fold
 from .draft import Draft, headers_in
-from .meanings import MAXIMO_STATUSES, SAP_DELETED, SAP_STATUSES, VALUES, is_running, is_yes, kind_of_work
+from .meanings import MAXIMO_STATUSES, SAP_DELETED, SAP_STATUSES, VALUES, is_cancelled, is_running, is_yes, kind_of_work
 from .sample import Column, share
 from .times import times_of
 from .words import Cue
@@ -239,7 +239,7 @@ def _cancelled_words(column: Column) -> list[str]:
     for usual, deleted in zip(SAP_STATUSES, SAP_DELETED, strict=True):
         if tokens & {*usual, *deleted}:
             return list(deleted)
-    seen = [value for value in column.values[:_MOST_TYPES] if "cancelled" in VALUES.concepts(value)]
+    seen = filter(is_cancelled, column.values[:_MOST_TYPES])
     return sorted({*seen, *(["CAN"] if tokens & {*MAXIMO_STATUSES} else [])})
 
 

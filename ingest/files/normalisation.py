@@ -11,6 +11,10 @@ NAMELIKE_BLANKS = ("NA", "Na", "NAN", "Nan", "NAT", "Nat", "NIL", "Nil", "NONE",
 """The words for nothing that may as well be a region, a tag or a degree of damage."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _SHOWN_CHARACTERS = 60
+TICKS = {
+    **dict.fromkeys(("yes", "y", "x", "1", "true", "ja", "j", "wahr", "si", "sí", "s", "sim", "oui", "o", "vrai"), "1"),
+    **dict.fromkeys(("no", "n", "0", "false", "nein", "falsch", "nao", "não", "non", "faux"), "0"),
+}
 
 
 def fold(text: str) -> str:

@@ -12,7 +12,7 @@ from .date_parts import day_and_clock
 from .dates import is_no_date, read_times
 from .durations import TimeUnit, hours_in_each
 from .grid import Piece
-from .normalisation import meaningful, unless_among
+from .normalisation import TICKS, meaningful, unless_among
 from .numbers import read_numbers
 
 # Where there is no date, SAP still writes a time of zero.
@@ -21,6 +21,7 @@ _THREE_DECIMALS = r"^[-+]?\d+\.\d{3}$"
 _REPAIRS = ("duration", "repair_time", "down")
 # A cell that is merged over several rows gives each its date or duration, but its amount only once.
 _SUMMED = ("cost", "loss", "fatalities", "injuries")
+_PEOPLE = ("fatalities", "injuries")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,9 @@ class TwoReadings:
             text = piece.cells.select(unless_among(_of_chosen(chosen, columns), form.blank_values)).to_series()
             if role in _SUMMED and (is_copy := _part_of(piece.merged_copies, chosen, columns)) is not None:
                 text = text.set(is_copy.fill_null(False), None)
+            if role in _PEOPLE and not text.str.contains(r"\d").any():
+                # A register with a row for each person ticks the outcome. Among counts, "yes" would be no number.
+                text = text.str.to_lowercase().replace_strict(TICKS, default=text, return_dtype=pl.String)
             stored = _part_of(piece.stored_numbers, chosen, columns)
             if stored is not None:
                 stored = stored.set(text.is_null(), None)

@@ -92,7 +92,7 @@ def test_cells_alone_give_the_roles_and_it_says_so(tmp_path):
         *((one, "failure") for one in ("Un-planned", "Corretiva programada", "Störung", "Emergency repair", "PM01")),
         *((one, "preventive") for one in ("Preventivo", "Planned repair", "Wartung", "Service")),
         *((one, None) for one in ("PM02", "Emergency services", "No fault found", "Fire drill")),
-        *((one, "failure") for one in ("Non-Scheduled", "Nicht geplant", "Não planejado", "BRKD", "URG")),
+        *((one, "failure") for one in ("Non-Scheduled", "Nicht geplant", "No planeado", "BRKD", "URG")),
         *((one, None) for one in ("No inspection", "Unplanned test")),
         ("Remplacement", "renewal"),
     ],
@@ -163,6 +163,11 @@ def test_a_date_in_parts_may_have_a_year_of_two_digits(tmp_path):
     text = table("Tag;Monat;Jahr;Anlage", lambda n, at: (at.day, at.month, at.year % 100, f"WEA {n % 3}"))
     proposal = proposed(tmp_path, text)
     assert (roles(proposal)["asset"], proposal.preview["started_at"][0]) == ("Anlage", datetime(2024, 1, 13))
+
+
+def test_only_what_was_cancelled_is_excluded(tmp_path):
+    text = table("Asset;Date;Status", lambda n, at: (n % 3, at, "Not cancelled" if n % 4 else "Cancelled, no access"))
+    assert proposed(tmp_path, text).keys["exclude"] == {"Status": ["Cancelled, no access"]}
 
 
 def test_statuses_that_are_not_understood_are_listed(tmp_path):
@@ -274,6 +279,11 @@ def test_side_tables_join_their_log(tmp_path):
 def test_a_scale_of_severity_runs_the_way_of_the_harm(tmp_path, grades, aliases):
     text = table("Fecha;Gravedad;Heridos", lambda n, at: (at, grades[n % 4], max(0, n % 4 - 1)))
     assert proposed(tmp_path, text).keys["aliases"] == {"severity": aliases}
+
+
+def test_a_ticked_death_counts(tmp_path):
+    proposal = proposed(tmp_path, "Date of injury,Death,Injured\n2024-01-15,X,No\n2024-02-15,,Yes")
+    assert proposal.preview["fatalities", "injuries"].rows() == [(1, 0), (None, 1)]
 
 
 def test_a_tallys_deaths_are_not_given_to_each_of_its_accidents(tmp_path):
