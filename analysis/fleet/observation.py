@@ -11,6 +11,8 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincc
 
+from ..arrays import Floats
+
 _FLEET_CHANCE = 0.001
 # A wrong cut costs an asset a third of a failure at most, and a missed one all of its gap. So the bar is low.
 _FALSE_DISCOVERIES, _HIGHEST_CHANCE = 0.25, 0.25
@@ -111,9 +113,9 @@ def _chance(busy: pl.Expr, gaps: pl.Expr) -> pl.Expr:
 
 def _discoveries(chances: pl.Series) -> pl.Series:
     """None, unless the smallest chance (Bonferroni) or all together (Fisher) show that some assets come or go."""
-    ordered = np.sort(chances.drop_nulls().to_numpy()).clip(1e-300)
+    ordered: Floats = np.sort(chances.drop_nulls().to_numpy()).clip(1e-300)
     count, bar = len(ordered), 0.0
-    if count and min(count * ordered[0], gammaincc(count, -np.log(ordered).sum())) < _FLEET_CHANCE:
+    if count and (count * ordered[0] < _FLEET_CHANCE or gammaincc(count, -np.log(ordered).sum()) < _FLEET_CHANCE):
         steady = min(2 * ((ordered > 0.5).sum() + 1), count)
         is_low = steady * ordered <= _FALSE_DISCOVERIES * np.arange(1, count + 1)
         bar = ordered[is_low & (ordered < _HIGHEST_CHANCE)].max(initial=0)

@@ -58,7 +58,7 @@ class _Marginal:
         is_failure, is_rounded = ~lives["is_censored"].to_numpy(), ~np.isnan(upper)
         # A failure within an interval is at risk for half of it, and counts at the interval's mean log time.
         ends = np.column_stack([time, np.nan_to_num(upper), entry])
-        weights = np.column_stack([1 - is_rounded / 2, is_rounded / 2, -1.0 * (entry > 0)])
+        weights = np.column_stack([1 - is_rounded / 2, is_rounded / 2, -1.0 * (entry > 0)]).astype(np.float64)
         kept = np.flatnonzero(weights)
         hazards = Tails(Segments(3 * of_slot.edges).keep(kept), np.log(ends.ravel()[kept]), weights.ravel()[kept])
         mean_log = (upper * np.log(upper) - time * np.log(time)) / (upper - time) - 1
@@ -200,7 +200,9 @@ def _log_figures(point: Floats) -> Floats:
     """The logarithms of the median unit's `_FIGURES`."""
     location, spread, theta = point
     scale = location - spread * np.log(median_frailty(np.where(theta > _LEAST_VARIANCE / 2, theta, 0)))
-    return np.array([-np.log(spread), scale, scale + spread * np.log(-np.log(0.9)), scale + gammaln(1 + spread)])
+    b10 = scale + spread * np.log(-np.log(0.9))
+    figures: list[Floats] = [-np.log(spread), scale, b10, scale + gammaln(1 + spread)]
+    return np.array(figures)
 
 
 def _plain_variances(plain: pl.DataFrame) -> Floats:
@@ -209,8 +211,8 @@ def _plain_variances(plain: pl.DataFrame) -> Floats:
     slope = (_log_figures(np.stack([location, spread * np.exp(1e-5), 0 * spread])) - here) / 1e-5
     with_spread, correlation = slope * floats(plain, "log_spread_se"), floats(plain, "correlation")
     with_location = np.array([0, 1, 1, 1])[:, None] * errors
-    parts = with_spread + correlation * with_location, np.sqrt(1 - correlation**2) * with_location
-    return sum((part[:, None] * part for part in parts), np.zeros(1))
+    shared, apart = with_spread + correlation * with_location, np.sqrt(1 - correlation**2) * with_location
+    return shared[:, None] * shared + apart[:, None] * apart
 
 
 def _moved(point: Floats, step: Floats) -> Floats:
@@ -231,7 +233,8 @@ def _climb(
     best, damping, is_live = first, np.ones(len(first)), is_live.copy()
     never = np.zeros_like(is_known)
     for _ in range(_MOST_STEPS):
-        is_at_limit = np.where(gradient[:, 2] < 0, point[2] <= _LEAST_VARIANCE, point[2] >= _MOST_VARIANCE)
+        theta: Floats = point[2]
+        is_at_limit = np.where(gradient[:, 2] < 0, theta <= _LEAST_VARIANCE, theta >= _MOST_VARIANCE)
         is_held = np.column_stack([never, is_known, is_at_limit])
         # Where the likelihood is not concave, the size of its curvature still gives a step uphill.
         sizes, axes = np.linalg.eigh(without(information, is_held))
@@ -252,4 +255,4 @@ def _climb(
         gradient[gains], information[gains] = slopes[0][gains], slopes[1][gains]
     covariance = np.linalg.pinv(without(information, np.column_stack([never, is_known, never])), hermitian=True)
     covariance[is_known, 1, 1] = 0
-    return point, best - first, covariance
+    return point, best - first, covariance.astype(np.float64)

@@ -5,6 +5,7 @@ Every cost is linear in two rates: of failures, and of planned replacements.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import sqrt
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -80,15 +81,15 @@ class Fleet:
         def age(log_worn: Floats) -> Floats:
             return self.scale * np.exp(log_worn / self.shape)
 
-        golden = (np.sqrt(5) - 1) / 2
+        golden = (sqrt(5) - 1) / 2
         far, near = np.full_like(self.scale, 3.0), np.full_like(self.scale, -14.0)
-        best = near + golden * (far - near)
+        best: Floats = near + golden * (far - near)
         least = figure(age(best))
         for _ in range(24):
-            trial = near + golden * (best - near)
+            trial: Floats = near + golden * (best - near)
             found = figure(age(trial))
             # Beyond the best age a figure may level off, so a tie goes to the earlier age.
-            is_better = (found < least) | ((found == least) & (trial < best))
+            is_better: np.ndarray = (found < least) | ((found == least) & (trial < best))
             near, far = np.where(is_better, near, far), np.where(is_better, best, trial)
             best, least = np.where(is_better, trial, best), np.where(is_better, found, least)
         return age(best)

@@ -171,8 +171,8 @@ def _with_lives(parts: pl.DataFrame, installed: pl.DataFrame) -> tuple[pl.DataFr
         *PART, "shape", "scale", "time_unit", "lead_hours", owner=pl.int_range(pl.len()), planned_age="age"
     )
     rows = installed.join(lives, on=PART, nulls_equal=True).sort("owner", "asset")
-    numbers = (floats(rows, name) for name in ("shape", "scale", "frailty", "frailty_shape", "age"))
-    return rows, Installed(*numbers, rows["is_age_known"].to_numpy())
+    numbers = {name: floats(rows, name) for name in ("shape", "scale", "frailty", "frailty_shape", "age")}
+    return rows, Installed(**numbers, is_age_known=rows["is_age_known"].to_numpy())
 
 
 def due_parts(parts: pl.DataFrame, installed: pl.DataFrame) -> pl.DataFrame:

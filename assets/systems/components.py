@@ -87,7 +87,7 @@ class Catalogue:
         row = fit | {"family": "weibull", "method": "fixed_shape" if fit["is_shape_given"] else "mle"}
         pace = 1 if fit["time_unit"] == "hours" else fit["pace"]
         row |= {key: age / pace for key, age in fit.items() if age and key.startswith(("scale", "b10", "mean"))}
-        row |= {"location": log(row["scale"]), "spread": 1 / fit["shape"], "failures": fit["fitted_failures"]}
+        row |= {"location": log(fit["scale"] / pace), "spread": 1 / fit["shape"], "failures": fit["fitted_failures"]}
         return replace(part, life=fitted_life(name, row, self._confidence), wears_out=fit["ageing"] == "wear_out")
 
     def _estimated(self, rate: Mapping[str, Any]) -> ComponentLife:

@@ -94,8 +94,8 @@ def test_a_stray_row_does_not_stretch_the_window(tmp_path, stray):
 
 
 def test_a_placeholder_has_no_place_in_the_ranking(tmp_path):
-    rows = [every("0", date(2024, 1, 14), 30, 9), *(f"510{n},2024-0{n}-20,fault\n" for n in range(1, 7))]
-    results = plant(tmp_path, *rows)
+    log = (Path(__file__).with_name("cases") / "placeholder.csv").read_bytes()
+    results = Results(tmp_path, LOG + 'columns = { asset = "Vehicle", started_at = "Start" }', {"log.csv": log})
     assert "'0'" in row_of(results.of_groups("findings", "sources"), code="placeholder_asset")["message"]
     assert row_of(results["failure_rates"], level="all")["failures"] == 15
     assert "0" not in results["bad_actors"]["asset"]
