@@ -158,7 +158,7 @@ def with_silences(lives: pl.DataFrame, slots: pl.DataFrame, fits: pl.DataFrame) 
     present = lives.select("slot", "population", "time", "entry", "is_present").with_row_index().filter("is_present")
     silence = (pl.col("end") - pl.col("seen")).clip(0) * pl.col("is_measured")
     rows = present.hstack(slots.select("carrier", "is_named", silence=silence)[present["slot"]]).hstack(
-        fits.select("shape", "scale", "unit_variance")[present["population"]]
+        fits.select("shape", "shape_lower", "scale", "unit_variance")[present["population"]]
     )
     theta, bar = pl.col("unit_variance").clip(1e-6), -np.log(_CHANCE_OF_A_SILENCE)
     before, after = (
@@ -167,7 +167,8 @@ def with_silences(lives: pl.DataFrame, slots: pl.DataFrame, fits: pl.DataFrame) 
     )
     # A part that was already too old at the last row was replaced unrecorded, and says nothing of the silence.
     worn = pl.when("is_named", before < bar).then(after - before)
-    left = rows.filter(worn.sum().over("carrier") > bar)
+    # Without wear-out, orders come in bursts, and long silences are common.
+    left = rows.filter(((worn.sum() > bar) & (pl.col("shape_lower").max() > 1)).over("carrier"))
     absent = rows.filter(~pl.col("is_named"), pl.col("entry").is_null(), after > bar)
     return lives.with_columns(
         unseen=pl.zeros(lives.height, eager=True).scatter(left["index"], left["silence"]),

@@ -34,7 +34,7 @@ _BY_AGE = "present_ages"
 _ORDER = ("source", "class", "asset")
 
 
-@table_asset(Forecasts, group="fleet", needs=has("failure_logs", "life_data"))
+@table_asset(Forecasts, group="forecasts", needs=has("failure_logs", "life_data"))
 def forecasts(
     asset_timelines: pl.DataFrame,
     asset_tallies: pl.DataFrame,
@@ -55,7 +55,7 @@ def forecasts(
     return Forecasts.select(pl.concat(tables, how="diagonal_relaxed"))
 
 
-@table_asset(Backtests, Findings, group="fleet", needs=has("failure_logs"))
+@table_asset(Backtests, Findings, group="forecasts", needs=has("failure_logs"))
 def backtests(
     asset_timelines: pl.DataFrame, failure_logs: Mapping[str, FailureLog], settings: Settings
 ) -> tuple[pl.DataFrame, ...]:

@@ -209,4 +209,5 @@ def test_the_excavators_systems_run_to_failure(tmp_path):
         """
     results = Results(tmp_path, toml)
     assert results["part_policies"]["policy"].to_list() == ["run_to_failure"] * 10
-    assert results["assets"]["is_end_inferred"].any()
+    assert results["assets"].filter("is_end_inferred")["asset"].sort().to_list() == ["A", "B"]
+    assert results["due_parts"].filter(status="ok")["asset"].unique().sort().to_list() == ["C", "D", "E"]

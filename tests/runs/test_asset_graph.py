@@ -46,7 +46,13 @@ def test_the_graph_is_as_recorded(assets):
     assert outline(assets) == SNAPSHOT.read_text(), __doc__
 
 
-def test_every_table_is_a_described_asset(assets):
+def test_every_table_is_a_described_asset(assets, tmp_path):
+    beyond_the_example = """
+        failure_logs.lifts = { path = "states.csv", types = { failure = "off", running = "on" } }
+        life_data.seals = { path = "seals.csv", covariates = ["Maker"] }
+        """
+    more = load_definitions(write_project(tmp_path, beyond_the_example)).resolve_all_asset_specs()
+    assets = assets | {spec.key.to_user_string(): spec for spec in more}
     assert {table.table_name() for table in published_tables()} <= assets.keys()
     for name, spec in assets.items():
         assert spec.description, name
