@@ -46,10 +46,12 @@ def until_next_rows(rows: Rows) -> Rows:
     ordered = entries.sort("asset", "started_at", pl.when(is_newest_first).then(-position).otherwise(position))
     known = ordered.select(sequence=pl.int_range(pl.len()), next_at=_of_next_row(_START))
     placed = {column.name: column.clear(rows.frame.height).scatter(ordered["position"], column) for column in known}
+    # A stop with an end that cannot be read did end, though nobody knows when.
+    has_ended = rows.is_unread("ended_at", "duration") & ~pl.col("type").is_in(["running", "idle"])
     return (
         rows.with_columns(**placed)
         .with_columns(ended_at=pl.coalesce("ended_at", "next_at"))
-        .with_columns(is_open=_END.is_null())
+        .with_columns(is_open=_END.is_null() & ~has_ended)
     )
 
 
@@ -63,7 +65,7 @@ def stops_in(entries: pl.DataFrame) -> pl.DataFrame:
         started_at=pl.when(is_running).then(_END).otherwise(_START),
         ended_at=pl.when(is_running).then("next_at").otherwise(_END),
         type=pl.when(is_running).then(pl.lit("idle")).otherwise("type"),
-    ).with_columns(is_open=_END.is_null())
+    ).with_columns(is_open=_END.is_null() & (is_idle | pl.col("is_open")))
     has_length = _START.is_not_null() & (_END > _START).fill_null(True)
     stops = stops.filter(~is_idle | has_length).sort("sequence")
     # An asset's outages differ in their starts, so idle time begins just after a stop of no length.
@@ -75,7 +77,7 @@ def spells_in(entries: pl.DataFrame) -> pl.DataFrame:
     """The rows of `state_spells`. An asset is in one state at a time, so a row also ends where the next starts."""
     goes_on = (_of_next_row(pl.col("state")) == pl.col("state")) & (pl.col("next_at") <= _END)
     marked = entries.sort("sequence").with_columns(
-        ended_at=pl.min_horizontal("ended_at", "next_at"),
+        ended_at=pl.coalesce(pl.min_horizontal("ended_at", "next_at"), pl.when(~pl.col("is_open")).then(_START)),
         next_state=_of_next_row(pl.col("state")),
         is_last=~goes_on.fill_null(False),
     )

@@ -103,3 +103,9 @@ def test_rows_of_one_day_follow_the_order_of_the_file(tmp_path, order):
 def test_the_start_and_end_of_a_fault_may_share_an_id(tmp_path):
     rows = ["7,A,2024-01-02 00:00,BROKEN", "7,A,2024-01-02 03:00,RUNNING", "7,A,2024-01-02 05:00,RUNNING"]
     assert totals(log(tmp_path, rows, "id,asset,started_at,type"), "failures", "repair_hours") == (1, 5)
+
+
+def test_a_last_stop_whose_end_is_unreadable_is_not_open(tmp_path):
+    rows = ["E1,2024-01-01,,RUNNING", "E1,2024-01-10,soon,BROKEN", "E2,2024-01-01,,RUNNING", "E2,2024-01-30,,BROKEN"]
+    results = log(tmp_path, rows, "asset,started_at,ended_at,type")
+    assert totals(results, "failures", "exposure") == (2, 2 * 720 - 24)
