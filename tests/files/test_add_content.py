@@ -294,8 +294,10 @@ def test_a_tallys_deaths_are_not_given_to_each_of_its_accidents(tmp_path):
 
 @pytest.mark.parametrize(("header", "role"), [("Units", "count"), ("Items", "count"), ("Unit", "population")])
 def test_a_plural_header_counts_the_units_of_life_data(tmp_path, header, role):
-    text = f"Hours,Status,{header}\n2900,failed,1\n4100,failed,1\n4700,failed,1\n3000,running,4\n6500,running,3\n"
-    assert roles(proposed(tmp_path, text)) == {"time": "Hours", "status": "Status", role: header}
+    failed = "".join(f"{hours},failed,1\n" for hours in range(2900, 9000, 500))
+    proposal = proposed(tmp_path, f"Hours,Status,{header}\n{failed}3000,running,4\n6500,running,3\n")
+    assert roles(proposal) == {"time": "Hours", "status": "Status", role: header}
+    assert ("no lifetimes" in doubts(proposal)) == (role == "population")
 
 
 @pytest.mark.parametrize("header", ["Workers", "Wells", "Turbofans"])
