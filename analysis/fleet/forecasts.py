@@ -20,8 +20,9 @@ from .history import ROUNDING, History
 HORIZONS = (720.0, 2160.0, 8760.0)
 MONTH = 730.0
 EXPECTED = ("expected_failures", "expected_failures_lower", "expected_failures_upper")
-# A history has no calendar and no unit, so it is cut into so many steps. A prime keeps round times off their edges.
-_STEPS = 59
+# A history has no calendar and no unit, so it is cut into so many steps. A prime keeps round times off their edges,
+# and even the largest panel keeps as many.
+_STEPS = 47
 
 
 def forecast(
@@ -35,10 +36,10 @@ def forecast(
     """
     if not (len(hours) and all(0 < horizon < np.inf for horizon in hours)):
         raise ValueError(f"hours must list one or more times above zero, not {hours}.")
-    grouped = _Grouped(history, keys_of(by), keys_of(peers))
-    origin = grouped.origin(history.column("is_in_service"))
+    grouped = _Grouped(history.or_blank(), keys_of(by), keys_of(peers))
+    origin = grouped.origin(grouped.history.column("is_in_service"))
     tables = [origin.table(grouped.groups, grouped.forecast(origin, ahead), ahead, confidence) for ahead in hours]
-    return pl.concat(tables).sort(*keys_of(by), "hours")
+    return pl.concat(tables).sort(*keys_of(by), "hours").head(len(hours) * Groups.of(history.assets, by).count)
 
 
 def backtest(past: History, whole: History, *, by: By = (), peers: By = (), confidence: float = 0.9) -> pl.DataFrame:
@@ -47,14 +48,15 @@ def backtest(past: History, whole: History, *, by: By = (), peers: By = (), conf
     Both histories list the same assets; `whole.without_last(time)` gives a `past`. Each asset is predicted for as long
     as it was still observed, and assets that `past` had not yet seen are left out.
     """
-    observed = _observed(whole) - _observed(past) if past.assets.height == whole.assets.height else None
-    if observed is None or (observed < -ROUNDING * _observed(whole)).any():
+    is_alike, count = past.assets.height == whole.assets.height, Groups.of(past.assets, by).count
+    past, whole = past.or_blank(), whole.or_blank()
+    if not is_alike or ((observed := _observed(whole) - _observed(past)) < -ROUNDING * _observed(whole)).any():
         raise ValueError("`past` must be an earlier state of `whole`, with the same assets in the same order.")
     ahead = np.where((_observed(past) > 0) & (observed > ROUNDING * _observed(whole)), observed, 0)
     grouped, hours = _Grouped(past, keys_of(by), keys_of(peers)), float(ahead.max(initial=0))
     origin = grouped.origin(divide(ahead, np.full_like(ahead, hours), 0))
     came = (whole.column("failures") - past.column("failures"))[grouped.order]
-    return origin.trial(grouped.groups, grouped.forecast(origin, hours), hours, came, confidence)
+    return origin.trial(grouped.groups, grouped.forecast(origin, hours), hours, came, confidence).head(count)
 
 
 @dataclass(frozen=True)
@@ -110,11 +112,12 @@ class Origin:
         else:
             ratio = divide(hours * np.sign(groups.sum(self.shares)), groups.max(self._observed), 0)
         baseline = Prediction(groups.sum(np.bincount(failed, minlength=len(came))) * ratio, 1 + ratio, ratio)
-        is_made = pl.col("status") == "ok"
+        is_made, held_out = pl.col("status") == "ok", hours * np.maximum(groups.max(self.shares), 0)
         return (
             self.table(groups, forecast, hours, confidence)
             .with_columns(
-                hours=hours * np.maximum(groups.max(self.shares), 0),
+                hours=held_out,
+                is_extrapolated=held_out > groups.max(self._observed) * (1 + ROUNDING),
                 observed_failures=is_made * pl.Series(groups.sum(came).astype(np.int64)),
                 **{
                     name: pl.when(is_made).then(pl.Series(values))
@@ -151,7 +154,11 @@ class _Grouped:
 
     @cached_property
     def order(self) -> NDArray[np.int64]:
-        return np.argsort(self._classes.index, kind="stable")
+        """By class and then by record, since a large fleet is backtested on an evenly spaced sample."""
+        history = self.history
+        lateness = np.bincount(history.rows, history.times, history.assets.height)
+        record = map(history.column, ("age_at_start", "is_in_service", "downtime", "exposure", "failures"))
+        return np.lexsort((lateness, *record, self._classes.index))
 
     @cached_property
     def groups(self) -> Groups:
@@ -160,8 +167,6 @@ class _Grouped:
     def origin(self, shares: Floats) -> Origin:
         """The observation periods of the assets in service end together, and the others begin with the longest."""
         history, order, observed = self.history, self.order, _observed(self.history)
-        if not history.assets.height:
-            raise ValueError("The history has no asset. List the assets, never-failed ones too.")
         length, stretch = float(observed.max()) or 1.0, divide(observed, history.spans, 1)
         starts = np.where(shares > 0, length - observed, 0)
         times = np.minimum(starts[history.rows] + history.times * stretch[history.rows], length)

@@ -148,6 +148,13 @@ class History(Tallies):
         )
         return cls(tally(known, rows, times), rows, times)
 
+    def or_blank(self) -> Self:
+        """Itself or, if it has no asset, a history of one that was never observed."""
+        if self.assets.height:
+            return self
+        blank = self.assets.clear(1).with_columns(exposure=0.0, is_in_service=False)
+        return self._from_rows(blank, self.rows, self.times)
+
     def without_last(self, time: float) -> Self:
         """The history as it stood before the last `time` of each asset's running, for a backtest."""
         if not time > 0:

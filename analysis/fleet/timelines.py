@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+from scipy.special import softmax
 
 from ...schemas.units import HOURS_PER_YEAR
 from ..arrays import Floats
@@ -15,6 +16,8 @@ LOSSES = ("cost", "downtime")
 # Prices and ways of working change, so a loss counts half for every so many hours before the window's end.
 _HALF_LIFE_OF_LOSSES = 3 * HOURS_PER_YEAR
 _ENOUGH_FOR_A_SHAPE = 30
+# As shares of the window: the quiet starts that are tried, and the precision of a failure's time.
+_QUIET_STARTS, _TICK = np.geomspace(1e-5, 0.25, 60), 1e-4
 
 
 def log_timelines(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
@@ -96,15 +99,15 @@ def losses_of(assets: pl.DataFrame, name: str) -> Losses:
 def _quiet_start(times: Floats, window: float) -> float:
     """How long a log whose window opens with a failure had run before it, if its failures follow a power law.
 
-    The first of n failures comes at about n^(−1/β) of the time, and leaving that out would flatten a rising rate.
+    Leaving that time out would flatten a rising rate. The estimate is Pitman's (1939): the mean under the likelihood.
     """
     if len(times) < _ENOUGH_FOR_A_SHAPE or times.min() > 0 or not times.any():
         return 0.0
-    before, shares = 0.0, times[:: len(times) // 10_000 + 1] / window
-    for _ in range(5):
-        inverse_shape = np.log((1 + before) / (shares[shares > 0] + before)).mean()
-        before = (1 + before) * min(float(len(times) ** -inverse_shape), 0.2)
-    return before * window
+    counts = np.bincount(np.round(times / window / _TICK).astype(np.int64))
+    (ticks,) = np.nonzero(counts)
+    logs = counts[ticks] @ np.log((1 + _QUIET_STARTS) / np.add.outer(ticks * _TICK, _QUIET_STARTS))
+    fits = logs - len(times) * np.log(np.maximum(logs, _TICK) * (1 + _QUIET_STARTS))
+    return float(softmax(fits + np.log(_QUIET_STARTS)) @ _QUIET_STARTS) * window
 
 
 def _events(times: pl.Series) -> Events:

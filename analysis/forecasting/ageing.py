@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import chdtrc
@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 from ..arrays import Floats, Integers, divide
 from .horizons import Horizon, discounted
 
-# The likelihood is taken at these shapes, and between them from a parabola.
+# The likelihood is taken at these shapes, and between them from a `_Curve`.
 _SPACING = 0.2
 _LOG_SHAPES = np.arange(-8, 10) * _SPACING
 _PRIOR_SPREAD = 1.0
@@ -80,36 +80,35 @@ class Ageing:
 
     @cached_property
     def _peak(self) -> tuple[Integers, Floats, Floats, Floats]:
-        """The places of the three best shapes; in their spacing, the peak's offset and variance; and its height."""
+        """The places of the three best shapes; the peak's offset and variance, in logarithms; and its height."""
         relative = divide(discounted(self._worn), discounted(self.exposure)[:, None], 1)
         gains = discounted(self.counts[:, None] * np.log(self._intensities))
         posterior = gains - discounted(self.counts)[:, None] * np.log(relative)
         posterior -= _LOG_SHAPES[:, None] ** 2 / (2 * _PRIOR_SPREAD**2)
         best = np.clip(posterior.argmax(axis=1, keepdims=True), 1, len(_LOG_SHAPES) - 2)
         places = best + np.array([-1, 0, 1])[:, None]
-        height, slope, bend = _parabola(posterior, places)
-        variance = 1 / np.maximum(-bend, (_SPACING / _PRIOR_SPREAD) ** 2)
-        offset = np.clip(slope * variance, -1, 1)
-        return places, offset, variance, height + slope * offset + bend * offset**2 / 2
+        curve = _Curve.through(posterior, places)
+        bend = np.minimum(curve.bend, -1 / _PRIOR_SPREAD**2)
+        offset = np.log(np.clip(1 - curve.slope / bend, np.exp(-_SPACING), np.exp(_SPACING)))
+        return places, offset, -np.exp(-offset) / bend, curve.at(offset)
 
     @property
     def shape(self) -> Floats:
         places, offset, _, _ = self._peak
-        return np.exp(_LOG_SHAPES[places[-1, 1]] + _SPACING * offset[-1])
+        return np.exp(_LOG_SHAPES[places[-1, 1]] + offset[-1])
 
     @property
     def evidence(self) -> Floats:
         """The logarithm of Bayes' factor against a constant rate; −∞ where the law is too young, or does not fit."""
         places, offset, variance, height = self._peak
-        middle, slope, bend = _parabola(np.log(self._intensities), places[-1:])
-        worn = self.exposure * np.exp(middle + slope * offset[-1] + bend * offset[-1] ** 2 / 2)
+        worn = self.exposure * np.exp(_Curve.through(np.log(self._intensities), places[-1:]).at(offset[-1]))
         expected = worn * divide(self.counts.sum(axis=0), worn.sum(axis=0), 0)
         steps: Integers = (np.cumsum(self.counts, axis=0) > 0).sum(axis=0)
         misfit = ((self.counts - expected) ** 2 / np.maximum(expected, 1)).sum(axis=0)
         is_enough = np.logical_and(steps >= _FEWEST_STEPS, self.counts.sum(axis=0) >= _FEWEST_EVENTS)
         fit = np.asarray(chdtrc((expected > 0).sum(axis=0), misfit), np.float64)
         is_sound = np.logical_and(is_enough, fit > _MISFIT)
-        return np.where(is_sound, height[-1] + np.log(np.sqrt(variance[-1]) * _SPACING / _PRIOR_SPREAD), -np.inf)
+        return np.where(is_sound, height[-1] + np.log(np.sqrt(variance[-1]) / _PRIOR_SPREAD), -np.inf)
 
     def growth(self, horizon: Horizon) -> tuple[Floats, Floats]:
         """At each origin, the coming rate over the past average, and the variance of its logarithm."""
@@ -117,11 +116,23 @@ class Ageing:
         coming[-1] = [self.cohorts.future(shape, horizon.steps) for shape in np.exp(_LOG_SHAPES)]
         so_far = divide(discounted(self._worn), discounted(self.exposure)[:, None], 1)
         places, offset, variance, _ = self._peak
-        height, slope, bend = _parabola(np.log(np.maximum(coming / so_far, 1e-12)), places)
-        return np.exp(height + slope * offset + bend * offset**2 / 2), (slope + bend * offset) ** 2 * variance
+        curve = _Curve.through(np.log(np.maximum(coming / so_far, 1e-12)), places)
+        return np.exp(curve.at(offset)), (curve.slope + curve.bend * np.expm1(offset)) ** 2 * variance
 
 
-def _parabola(values: Floats, places: Integers) -> tuple[Floats, Floats, Floats]:
-    """The middle one of three values, and the first and second derivative there."""
-    left, middle, right = np.take_along_axis(values, places, axis=1).swapaxes(0, 1)
-    return middle, (right - left) / 2, left - 2 * middle + right
+class _Curve(NamedTuple):
+    """A sum of a constant, ln(shape) and the shape, as a power law's log-likelihood is. A parabola would bias it."""
+
+    height: Floats
+    slope: Floats
+    bend: Floats
+    """With `slope`, the derivatives by ln(shape) at the middle place."""
+
+    @classmethod
+    def through(cls, values: Floats, places: Integers) -> Self:
+        left, middle, right = np.take_along_axis(values, places, axis=1).swapaxes(0, 1)
+        bend = (left - 2 * middle + right) / (2 * np.cosh(_SPACING) - 2)
+        return cls(middle, ((right - left) / 2 - bend * (np.sinh(_SPACING) - _SPACING)) / _SPACING, bend)
+
+    def at(self, offset: Floats) -> Floats:
+        return self.height + self.slope * offset + self.bend * (np.expm1(offset) - offset)

@@ -20,6 +20,8 @@ _HALF_LIVES = (6, 24, np.inf)
 # An asset's share of its class starts from so many failures' worth of being average.
 _PRIOR_FAILURES = (0.5, 1, 2, 4, 8, 16, 32, 128)
 _PACE_HALF_LIFE = 24
+# A log is in a lull below this share of the failures due from its active assets: those with fewer overdue than this.
+_LULL, _FEW_OVERDUE = 0.5, 3
 _TRIAL_STEPS = 6
 _MOST_TRIED = 2000
 # So many failures on both sides keep chance from passing for a bias.
@@ -62,7 +64,10 @@ class Peers:
 
     @cached_property
     def _overdue(self) -> Cells:
-        """At each origin, the failures that were due since the asset's last row, at the pace that it had then."""
+        """At each origin, the failures that were due since the asset's last row, at the pace that it had then.
+
+        A silence that the other assets share is the log's, and does not count.
+        """
         panel, exposure = self.panel, self._exposure
         usual: Cells = _pace(panel.by_class(panel.repeats), panel.by_class(exposure))
         overdue = np.zeros((len(exposure) + 1, exposure.shape[1]), np.float32)
@@ -72,7 +77,10 @@ class Peers:
             failures, time = decay * failures + panel.repeats[step], decay * time + exposure[step]
             rate = usual[step + 1][panel.classes]
             pace += is_seen * (rate * (failures + 1) / (rate * time + 1) - pace)
-            overdue[step + 1] = (overdue[step] + pace * exposure[step]) * ~is_seen
+            due = pace * exposure[step]
+            of_active = due * (overdue[step] < _FEW_OVERDUE)
+            kept_up = (panel.counts[step].sum() + 1) / np.maximum(_LULL * (of_active.sum() - of_active), 1)
+            overdue[step + 1] = (overdue[step] + due * np.minimum(kept_up, 1)) * ~is_seen
         return overdue
 
     def _presence(self, odds: float, shape: int) -> Floats:

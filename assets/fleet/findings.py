@@ -39,9 +39,12 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
 
 
 def trend_findings(trends: pl.DataFrame) -> list[Finding]:
-    """From the result of `with_doubts`. The assets of a doubted class have no doubt to add."""
+    """From the result of `with_doubts`. The assets of a doubted class have no doubt to add.
+
+    A finding speaks of the present, so the trend of what has left service raises none.
+    """
     named = trends.remove(pl.col("is_placeholder"))
-    return [*_doubtful_periods(named.remove(pl.col("is_inherited"))), *clear_trends(named)]
+    return [*_doubtful_periods(named.remove(pl.col("is_inherited"))), *clear_trends(named.remove("has_left"))]
 
 
 def clear_trends(trends: pl.DataFrame) -> list[Finding]:

@@ -30,15 +30,17 @@ def class_turnover(assets: pl.DataFrame) -> pl.DataFrame:
 def with_doubts(trends: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """Flags the populations whose observation periods hold much time in which their assets were probably not there.
 
-    `is_inherited` marks the assets of a flagged class, and `is_placeholder` those whose name stands for none.
+    `is_inherited` marks the assets of a flagged class, `is_placeholder` those whose name stands for none, and
+    `has_left` the populations with no asset left in service.
     """
     watched, active = (
         (hours_between(f"{kind}_from", f"{kind}_until") * pl.col("units")).sum() for kind in ("watched", "active")
     )
+    has_left = pl.col("is_end_inferred") | (pl.col("retired_at") <= pl.col("watched_until")).fill_null(False)
     idle = pl.concat(
         at_level(assets.with_columns(ACTIVE_FROM), level)
         .group_by(KEY)
-        .agg(is_idle=1 - ratio(active, watched) > _MOST_IDLE, is_placeholder=pl.col("is_placeholder").all())
+        .agg(pl.all("is_placeholder"), is_idle=1 - ratio(active, watched) > _MOST_IDLE, has_left=has_left.all())
         for level in LEVELS
     )
     is_doubtful, level = pl.col("is_watch_doubtful"), pl.col("level")

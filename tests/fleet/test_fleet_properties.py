@@ -33,7 +33,7 @@ def fleets(draw):
 
 
 def answers(failures, assets, unit=1.0):
-    """Every analysis of the past, carried out with times in another unit and converted back."""
+    """Every analysis, carried out with times in another unit and converted back."""
     failures, assets = failures.with_columns(TIMES * unit), assets.with_columns(TIMES * unit)
     history, each = fleet.History.of(failures, assets), ["kind", "asset"]
     support = dict.fromkeys(["cycle_hours", "delay_hours", "pm_every_hours", "design_life_hours"], 20.5 * unit)
@@ -45,7 +45,12 @@ def answers(failures, assets, unit=1.0):
         fleet.mean_cumulative_failures(history, by="kind", points=11),
         fleet.bad_actors(assets, by="kind").sort(each),
     ]
-    tables += [fleet.trends(history, by=by) for by in ("kind", each)]
+    for by in ("kind", each):
+        tables += [
+            fleet.trends(history, by=by),
+            fleet.forecast(history, [13.7 * unit], by=by, peers="kind"),
+            fleet.backtest(history.without_last(9.3 * unit), history, by=by, peers="kind"),
+        ]
     return [table.with_columns(TIMES / unit, RATES * unit) for table in tables]
 
 
@@ -69,5 +74,7 @@ def test_the_unit_of_time_changes_nothing(frames, unit):
 @settings(max_examples=25)
 @given(fleets(), st.sampled_from("ab"))
 def test_the_other_populations_change_nothing(frames, kind):
+    """But for a forecast's model and figures, which the populations of one fleet choose together."""
+    shared = cs.matches("^(model|expected_failures.*|is_within_bounds)$")
     alone = answers(*(rows.filter(kind=kind) for rows in frames))
-    assert_same([table.filter(kind=kind) for table in answers(*frames)], alone)
+    assert_same([table.filter(kind=kind).drop(shared) for table in answers(*frames)], [t.drop(shared) for t in alone])

@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from scipy import stats
+from scipy import optimize, stats
 
 from bathtub.analysis.fleet import History, backtest, forecast
 from bathtub.analysis.forecasting.spread import Prediction
@@ -38,13 +38,22 @@ def test_bounds_on_units_that_fail_once_are_scipys_binomial():
     assert np.array_equal(bounds, stats.binom.ppf([[0.05], [0.95]], units, chance))
 
 
+@pytest.mark.parametrize("shape", [0.6, 1.5, 2, 2.2])
+def test_a_long_record_follows_its_power_law(shape):
+    """So many failures outweigh the prior, and leave Crow's formula."""
+    count = 200_000
+    ahead = forecast(History.single(240 * ((np.arange(count) + 0.5) / count) ** (1 / shape), end=240), [60])
+    assert ahead["expected_failures"].item() == pytest.approx(count * (1.25**shape - 1), rel=5e-4)
+
+
 def test_a_worsening_asset_follows_its_power_law():
-    shape = 48 / np.log(240 / WORSENING).sum()
+    """SciPy finds the likeliest shape for the counts in 47 steps, under a standard lognormal prior."""
+    counts, edges = np.histogram(WORSENING / 240, 47, (0, 1))
+    best = optimize.minimize_scalar(lambda log: log**2 / 2 - counts @ np.log(np.diff(edges ** np.exp(log))), (0, 1))
     ahead = forecast(History.single(WORSENING, end=240), [60, 480])
     assert ahead.select("model", "is_extrapolated").rows() == [("power_law", False), ("power_law", True)]
-    assert ahead["expected_failures"].to_list() == pytest.approx(
-        [48 * (1.25**shape - 1), 48 * (3**shape - 1)], rel=0.06
-    ), "The prior draws the shape a little toward 1."
+    expected = 48 * (np.array([1.25, 3]) ** np.exp(best.x) - 1)
+    assert ahead["expected_failures"].to_list() == pytest.approx(expected, rel=5e-4)
 
 
 def test_a_sudden_rise_is_not_projected_to_rise_for_ever():
@@ -72,10 +81,10 @@ def test_no_failure_so_far_is_no_promise():
 
 @pytest.mark.parametrize(
     ("failures", "shape", "burst", "least"),
-    [(10, 1, 1, 0.9), (100, 1, 1, 0.9), (100, 1, 3, 0.87), (100, 2, 1, 0.87), (30, 2, 1, 0.87), (10, 3, 1, 0.75)],
+    [(10, 1, 1, 0.9), (100, 1, 1, 0.9), (100, 1, 3, 0.87), (100, 2, 1, 0.9), (30, 2, 1, 0.87), (10, 3, 1, 0.75)],
 )
 def test_the_bounds_hold_what_comes(failures, shape, burst, least):
-    whole = power_law_fleet(failures, 1500, failures, shape=shape, burst=burst)
+    whole = power_law_fleet(failures, 4000, failures, shape=shape, burst=burst)
     tested = backtest(whole.without_last(0.2), whole, by="asset").filter(status="ok")
     held = tested["is_within_bounds"].mean()
     baseline = tested.select(
@@ -112,6 +121,19 @@ def test_a_backtest_does_not_see_what_it_predicts():
     first, second = (row_of(backtest(whole.without_last(60), whole)) for whole in (quiet, stormy))
     assert (first["observed_failures"], second["observed_failures"], second["is_within_bounds"]) == (0, 50, False)
     assert first["expected_failures"] == second["expected_failures"] == pytest.approx(6)
+
+
+def test_a_history_of_no_asset_has_no_forecast():
+    empty = history_of([], [], [])
+    assert forecast(empty, [1])["status"].to_list() == ["no_exposure"]
+    assert forecast(empty, by="asset").is_empty()
+    assert backtest(empty, empty, by="asset").is_empty()
+
+
+def test_each_group_of_a_backtest_is_extrapolated_by_its_own_time_ahead():
+    whole = history_of([0, 1], [10, 10], [400, 100], downtime=[400, 0])
+    tested = backtest(whole.without_last(40), whole, by="asset")
+    assert tested.select("hours", "is_extrapolated").rows() == [(80, False), (40, False)]
 
 
 def test_bad_horizons_and_histories_are_refused():

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from bathtub.analysis.forecasting.present_ages import from_present_ages
 
@@ -103,6 +104,40 @@ def test_an_asset_that_has_fallen_silent_is_expected_to_stay_so(tmp_path):
     assert row_of(year, level="all")["expected_failures"] == pytest.approx(5 * 365 * 0.128, rel=0.1)
 
 
+def test_a_silence_that_the_whole_log_shares_is_no_departure(tmp_path):
+    random = np.random.default_rng(1)
+    assets, days = random.integers(0, 6, 4000), random.integers(0, 1780, 4000)
+    is_kept = (assets > 0) | (days < 1400)
+    rows = log_of([*assets[is_kept], 1], [*days[is_kept], 1824])
+    silent = Results(tmp_path, LOG, {"log.csv": rows})["forecasts"].filter(model="fallen_silent")
+    assert set(silent["population"]) == {"A0"}
+
+
+def test_the_excavator_that_left_raises_no_trend_and_the_busiest_is_still_there(tmp_path):
+    toml = f"""
+        [failure_logs.mine]
+        path = '{field_data("excavators/systems.csv")}'
+        columns = {{ started_at = "date" }}
+        types = {{ failure = "PM01", renewal = "PM02" }}
+    """
+    results = Results(tmp_path, toml)
+    assert row_of(results["trends"], population="A")["laplace"] > 3
+    assert "mine/A" not in results.of_groups("findings", "fleet").filter(code="trend")["subject"]
+    assert set(results["forecasts"].filter(model="fallen_silent")["population"]) == {"A", "B"}
+
+
+def test_another_log_changes_no_forecast(tmp_path):
+    random = np.random.default_rng(5)
+    files = {
+        f"{name}.csv": log_of(random.integers(0, 9, 300), 1500 * random.random(300) ** power)
+        for name, power in (("log", 1), ("other", 0.3))
+    }
+    alone = Results(tmp_path / "alone", LOG, files)
+    both = Results(tmp_path / "both", f'{LOG}[failure_logs.other]\npath = "other.csv"', files)
+    for table in ("forecasts", "backtests"):
+        assert_frame_equal(both[table].filter(source="log"), alone[table])
+
+
 def test_a_season_is_followed(tmp_path):
     random = np.random.default_rng(2)
     rate = 1 + 0.8 * np.cos(2 * np.pi * (np.arange(1825) - 45) / 365)
@@ -127,7 +162,7 @@ def test_costs_and_downtime_are_forecast_with_bounds_that_simulation_confirms(tm
         assert found == pytest.approx([totals.mean(), *np.quantile(totals, [0.05, 0.95])], rel=0.07)
 
 
-def coming_and_going(folder, *, scrapped, is_staggered, is_registered, shape=1.0):
+def coming_and_going(folder, *, scrapped, is_staggered, is_registered, shape=1.0, keys=""):
     """The verdicts on 200 classes of 12 unlike units, each of which would have eight failures in ten years."""
     random, units, window = np.random.default_rng(4), 2400, 3650
     entries = random.uniform(0, 0.8 * window, units) * is_staggered
@@ -141,8 +176,8 @@ def coming_and_going(folder, *, scrapped, is_staggered, is_registered, shape=1.0
         dates = {"installed_at": list(map(day, entries)), "retired_at": retired}
         names = {"asset": [f"A{unit}" for unit in range(units)], "class": np.arange(units) // 12}
         files["register.csv"] = pl.DataFrame(names | dates).write_csv()
-    trends = Results(folder, f"{LOG}until = {day(window - 1)}\n{REGISTER * is_registered}", files)["trends"]
-    return [trends.filter(level=level)["verdict"] for level in ("class", "asset")]
+    trends = Results(folder, f"{LOG}until = {day(window - 1)}\n{REGISTER * is_registered}{keys}", files)["trends"]
+    return [trends.filter(level=level).sort("population")["verdict"] for level in ("class", "asset")]
 
 
 @pytest.mark.parametrize("is_registered", [True, False])
@@ -154,12 +189,32 @@ def test_scrapping_and_staggered_entry_are_no_trend(tmp_path, scrapped, is_stagg
     assert max(called) <= 0.07
 
 
-@pytest.mark.parametrize(("scrapped", "is_registered", "least"), [(0, False, 0.75), (0.1, True, 0.95)])
-def test_a_true_trend_is_still_found(tmp_path, scrapped, is_registered, least):
-    """Without a register a slow start looks like a late entry, so each unit's first failure is no evidence."""
-    classes, _ = coming_and_going(tmp_path, scrapped=scrapped, is_staggered=False, is_registered=is_registered, shape=2)
+@pytest.mark.parametrize(
+    ("scrapped", "is_registered", "keys"), [(0, False, f'from = {START}\nage_at_start = "new"'), (0.1, True, "")]
+)
+def test_a_true_trend_is_still_found(tmp_path, scrapped, is_registered, keys):
+    classes, _ = coming_and_going(
+        tmp_path, scrapped=scrapped, is_staggered=False, is_registered=is_registered, shape=2, keys=keys
+    )
     print(f"true trends: {scrapped=} {is_registered=} {(classes == 'worsening').mean():.2f}")
-    assert (classes == "worsening").mean() > least
+    assert (classes == "worsening").mean() > 0.95
+
+
+def test_a_true_trend_in_undated_units_is_found_where_their_later_failures_show_it(tmp_path):
+    """A slow start looks like a late entry, so the evidence is Laplace's test from each unit's first failure on."""
+    classes, _ = coming_and_going(tmp_path, scrapped=0, is_staggered=False, is_registered=False, shape=2)
+    time = (pl.col("started_at") - START).dt.total_days()
+    first = time.min().over("asset")
+    laplace = (
+        pl.read_csv(tmp_path / "log.csv", try_parse_dates=True, schema_overrides={"class": pl.String})
+        .with_columns(lateness=time - (first + 3650) / 2, variance=(3650 - first) ** 2 / 12)
+        .filter(time > first)
+        .group_by("class")
+        .agg(laplace=pl.sum("lateness") / pl.sum("variance").sqrt())
+    )
+    is_shown, is_found = laplace.sort("class")["laplace"] > 1.96, classes == "worsening"
+    print(f"true trends in undated units: shown {is_shown.mean():.2f} found {is_found.mean():.2f}")
+    assert is_found.filter(is_shown).mean() > 0.85
 
 
 @pytest.mark.parametrize(
