@@ -1,6 +1,6 @@
 """Seeded random logs, held against a plain row-by-row reading of the six rules in the manual of failure logs.
 
-Times are whole hours on a short line, so that rows often overlap, touch, and fall on the ends of watches.
+Times are whole hours on a short line, so that rows often overlap, touch, and fall on the ends of observation.
 """
 
 from collections import Counter
@@ -17,7 +17,7 @@ from support import Results
 
 ORIGIN = datetime(2024, 1, 1)
 TYPES = {"F": "failure", "R": "renewal", "P": "preventive"}
-# The keys, then the first and last hour that they admit, and the hour at which the watch ends.
+# The keys, then the first and last hour that they admit, and the hour at which observation ends.
 WINDOWS = {
     "default": ("", None, None, None),
     "moments": ("from = 2024-01-01T10:00:00\nuntil = 2024-01-03T02:00:00", 10, 50, 50),
@@ -60,7 +60,7 @@ def random_log(seed):
 
 def typed_rows(rows):
     """Rules 1 and 2."""
-    latest = {row if row.id is None else row.id: row for row in rows}
+    latest = {row if row.id is None else (row.id, row.asset): row for row in rows}
     return [row for row in latest.values() if row.type in TYPES]
 
 

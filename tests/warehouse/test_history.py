@@ -95,11 +95,12 @@ def diary(tmp_path):
 
 
 def of_class(name, **columns):
-    return {"source": "plant", "level": "class", "population": name, "time_unit": "hours", **columns}
+    return {"source": "plant", "level": "class", "population": name, **columns}
 
 
 def rate(name, value, margin=1.0, **columns):
-    return of_class(name, rate=value, rate_lower=value - margin, rate_upper=value + margin, **columns)
+    bounds = {"rate_lower": value - margin, "rate_upper": value + margin}
+    return of_class(name, time_unit="hours", rate=value, **bounds, **columns)
 
 
 def system(name, reliability, grade):
