@@ -230,7 +230,7 @@ def _class_from_codes(draft: Draft, assets: pl.Series) -> None:
             classes = rows["class"].drop_nulls()
             if len(classes) >= _NEARLY_ALL * rows.height and 2 <= classes.n_unique() <= len(classes) / 2:
                 draft.columns["class"] = [column]
-                draft.guess("class_pattern", pattern, f"The class is this part of {column.header!r}.")
+                draft.guess("class_pattern", pattern, f"`class_pattern` picks the class out of {column.header!r}.")
                 draft.doubt(
                     f"No column gives a class, so assets are compared within the prefixes of {column.header!r}: "
                     f"{some_of(classes.unique().sort(), 8)}. If those are not like assets, remove `columns.class` and "

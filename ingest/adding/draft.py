@@ -110,7 +110,7 @@ class Draft:
             self.unnamed.add(role)
         is_close = bool(rivals) or (best.score < _WEAK and role in ("asset", "started_at", "duration"))
         if not best.is_named or (is_close and role not in ("id", "text", "mode")):
-            why = "as the likeliest" if best.is_named else "for its cells, since no header says so"
+            why = "as the likeliest" if best.is_named else "from its cells, not its header"
             also = f" It could also be {some_of(rivals)}." if rivals else ""
             settings = ({"columns": {role: header}} for header in rivals)
             self.doubt(f"{best.column.header!r} is taken for `{role}` {why}.{also}", *settings)

@@ -9,7 +9,7 @@ from .meanings import PARTS, kind_of_work
 from .sample import Column, share, share_explained
 from .times import START, find_end, find_time, times_of, unit_in
 from .words import Cue
-from .work_types import exclude_rows, find_states, find_types
+from .work_types import exclude_rows, find_states, find_types, mind_planned_parts
 
 MODE = Cue(
     {
@@ -71,6 +71,9 @@ def fill_log(draft: Draft) -> bool:
         draft.columns["text"] = [draft["mode"], *(column for column in actions[:1] if column.says("work repair"))]
     _find_id(draft)
     exclude_rows(draft)
+    mind_planned_parts(draft)
+    if draft.has("text") and not draft.has("part") and "keywords" not in draft.given:
+        draft.doubt("No column names the part. For a maintenance plan, give `keywords`: `bathtub check` suggests some.")
     mind_blank_assets(draft)
     draft.doubt("Assets that never failed are not in a log. To count their running time, add a register or a `fleet`.")
     return is_of_states or _speaks_of_stops(draft)

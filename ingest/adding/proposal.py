@@ -76,6 +76,8 @@ def propose(folder: Path, given: Mapping[str, Any], kind: Kind | None, project: 
     if not unmapped:
         spec, cells = _try(spec, folder, draft)
         keys, (rows, preview) = draft.keys(), _review(cells)
+        if "class_pattern" in keys and "class" in preview.columns:
+            preview = preview.with_columns(pl.col("class").str.extract(keys["class_pattern"]))
     is_complete = not (unmapped or unset)
     filters = {*keys.get("exclude", ()), *keys.get("where", ())}
     unused = [column.header for column in draft.free() if column.header not in filters]

@@ -32,6 +32,8 @@ def source_text(heading: Sequence[str], proposal: Proposal) -> str:
         table += [line for reason in proposal.reasons.get(key, ()) for line in _comment(reason)]
         table += _assignments({key: value})
     lines = [*_comment(f"Added by `bathtub add` as {proposal.kind.title}, from {proposal.description}.")]
+    if proposal.kind.parent:
+        lines += _comment(f"Further keys of {heading[1]!r} itself go under its own heading, above this one.")
     if not proposal.is_complete:
         lines += _comment("It is not in use yet: settle what is marked Check, then remove the # before each key.")
     lines += table if proposal.is_complete else [f"# {line}" for line in table]

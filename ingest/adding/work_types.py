@@ -98,6 +98,24 @@ def find_types(draft: Draft) -> None:
         draft.doubt(f"Rows count whether or not {flag.header!r} is ticked.", {"where": {flag.header: ticks}})
 
 
+def mind_planned_parts(draft: Draft) -> None:
+    """Planned work that names a part has either replaced it or only looked at it, and its type does not say which."""
+    types: dict[str, list[str]] = draft.guessed.get("types", {})
+    if not draft.has("type", "part"):
+        return
+    has_part, planned = draft["part"].cells.is_not_null(), types.get("preventive", [])
+    if naming := [one for one in planned if share(has_part.filter(draft["type"].categories == one)) > 0.5]:
+        renewed = types | {
+            "preventive": [one for one in planned if one not in naming],
+            "renewal": [*types.get("renewal", []), *naming],
+        }
+        draft.doubt(
+            f"Most orders of the type {some_of(naming)} name a part. If they replace it, move the type from "
+            "`preventive` to `renewal`: otherwise the part's lives come out too long, and its wear-out too weak.",
+            {"types": {kind: values for kind, values in renewed.items() if values}},
+        )
+
+
 def exclude_rows(draft: Draft) -> None:
     """Cancelled orders, and tasks that are steps of another order."""
     for _, column, _ in draft.rank(_STATUS, lambda column: not column.is_number and column.is_label):

@@ -47,7 +47,7 @@ def _labels_files(project: Project, source: str | None) -> dict[str, str]:
     if not (names := [name for name in logs if source in (None, name)]):
         raise ProjectError("There is no free text to review. Name its header as `text` in a failure log's `columns`.")
     if not (files := {name: file for name in names if (file := logs[name].labels)}):
-        raise ProjectError(f'failure_logs.{names[0]}.labels is missing. Add labels = "labels.csv" to name the file.')
+        raise ProjectError(f'Add labels = "labels.csv" under [failure_logs.{names[0]}], to name the file for review.')
     for name, file in files.items():
         path, pattern = PurePath(file), PurePath(logs[name].path or "")
         if fnmatch(str(path), str(pattern)) and len(path.parts) == len(pattern.parts):

@@ -81,9 +81,7 @@ def test_cells_alone_give_the_roles_and_it_says_so(tmp_path):
         "text": "Kuvaus",
         "meter": "Lukema",
     }
-    assert "'Alkoi' is taken for `started_at` for its cells, since no header says so. It could also be" in doubts(
-        proposal
-    )
+    assert "'Alkoi' is taken for `started_at` from its cells, not its header. It could also be" in doubts(proposal)
 
 
 @pytest.mark.parametrize(
@@ -309,3 +307,32 @@ def test_years_with_one_number_each_are_exposure(tmp_path, header):
     )
     years = results["accident_years"].filter(severity="all").sort("year")
     assert years["exposure"][0] == 180 * 8760
+
+
+def test_planned_work_that_names_parts_is_offered_as_renewals(tmp_path):
+    def row(n, at):
+        kind = ("Breakdown", "Scheduled", "Service")[n % 3]
+        return f"B{n % 4}", at, kind, "" if kind == "Service" else ("brakes", "clutch", "door")[n // 3 % 3]
+
+    proposal = proposed(tmp_path, table("Bus;Date;Job type;Part", row))
+    assert proposal.keys["types"] == {"failure": ["Breakdown"], "preventive": ["Scheduled", "Service"]}
+    offered = [setting["types"] for doubt in proposal.doubts for setting in doubt.settings if "types" in setting]
+    assert offered == [{"failure": ["Breakdown"], "preventive": ["Service"], "renewal": ["Scheduled"]}]
+
+
+def test_the_preview_shows_the_class_that_the_pattern_gives(tmp_path):
+    proposal = proposed(tmp_path, table("Asset;Date", lambda n, at: (f"{('PU', 'CV')[n % 2]}-{100 + n % 8}", at)))
+    assert proposal.preview["class"].to_list() == ["PU", "CV", "PU", "CV", "PU"]
+
+
+@pytest.mark.parametrize("header", ["Part", "Shift"])
+def test_a_log_with_texts_and_no_parts_is_pointed_to_keywords(tmp_path, header):
+    content = table(f"Asset;Date;Description;{header}", lambda n, at: (n % 4, at, f"It broke again {n}", "xyz"[n % 3]))
+    assert ("`keywords`" in doubts(proposed(tmp_path, content))) == (header != "Part")
+
+
+def test_a_side_table_says_where_the_keys_of_its_source_go(tmp_path):
+    log = table("Asset;Date;Part", lambda n, at: (f"K{n % 4}", at, ("seal", "belt", "fan")[n % 3]))
+    added(tmp_path, orders=log, prices="Part,Planned cost\nseal,40\nbelt,60")
+    before, _ = (tmp_path / "bathtub.toml").read_text().split("[failure_logs.orders.parts]")
+    assert "'orders' itself go under its own heading" in before.splitlines()[-1]

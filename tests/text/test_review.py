@@ -130,7 +130,7 @@ def test_a_workbook_is_read_but_never_rewritten(tmp_path):
 @pytest.mark.parametrize(
     ("toml", "source", "message"),
     [
-        (project(), None, 'Add labels = "labels.csv"'),
+        (project(), None, 'Add labels = "labels.csv" under'),
         (project(columns='part = "code"'), None, "no free text"),
         (TOML, "plnat", "Did you mean 'plant'"),
         (TOML.replace("log.csv", "l*.csv"), None, "would take in labels.csv"),
