@@ -9,6 +9,9 @@ from .arrays import Floats
 
 By = str | Sequence[str]
 
+SIDES = ("", "_lower", "_upper")
+"""The endings of an estimate's column and of its bounds'."""
+
 
 def keys_of(by: By) -> list[str]:
     return [by] if isinstance(by, str) else list(by)
@@ -56,10 +59,14 @@ def ratio(numerator: pl.Expr | float, denominator: pl.Expr) -> pl.Expr:
     return pl.when(denominator > 0).then(numerator / denominator)
 
 
+def first_that_holds(**conditions: pl.Expr) -> pl.Expr:
+    """Its name, or null."""
+    return pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in conditions.items())
+
+
 def status(**reasons: pl.Expr) -> pl.Expr:
     """The name of the first reason that holds, else `ok`."""
-    named = (pl.when(holds).then(pl.lit(reason)) for reason, holds in reasons.items())
-    return pl.coalesce(*named, pl.lit("ok")).alias("status")
+    return first_that_holds(**reasons, ok=pl.lit(True)).alias("status")
 
 
 def floats(rows: pl.DataFrame, name: str) -> Floats:

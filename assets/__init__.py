@@ -1,1 +1,1 @@
-"""One thin asset per table: it names its inputs and calls one function of a lower layer."""
+"""The steps of a run, by topic: the project and tables in, tables and findings out. `engine` makes assets of them."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ..analysis.frames import ratio
-from ..analysis.parts.meters import judge_readings, paces, runs_backwards, usage_while_watched
+from ..analysis.parts.meters import judge_readings, paces, runs_backwards, usage_while_observed
 from ..analysis.poisson import with_rate
 from ..analysis.populations import KEY, LEVELS, at_level
 from ..schemas.findings import Finding
@@ -65,7 +65,7 @@ def _read(
     believed = readings.drop_nulls("usage")
     used = paces(real, believed).drop_nulls("pace")
     used = used.with_columns(
-        usage=usage_while_watched(used, believed) * pl.col("units"),
+        usage=usage_while_observed(used, believed) * pl.col("units"),
         meter_unit=pl.col("source").replace_strict(units, return_dtype=pl.String),
     )
     return MeterReadings.select(readings), AssetUsages.select(used)

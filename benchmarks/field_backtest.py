@@ -38,7 +38,7 @@ KEY = ("source", "level", "population", "days")
 YEAR = 365
 
 
-class Trial(NamedTuple):
+class ForecastTrial(NamedTuple):
     log: str
     rows: pl.DataFrame
     start: date
@@ -49,17 +49,17 @@ class Trial(NamedTuple):
         return self.rows.filter(pl.col("started_at").is_between(self.start, self.origin, closed="left"))
 
 
-def real_trials(folder: Path, *, are_short: bool) -> Iterator[Trial]:
+def real_trials(folder: Path, *, are_short: bool) -> Iterator[ForecastTrial]:
     for log, (start, end) in LOGS.items():
         rows = pl.read_csv(folder / f"{log}.csv", infer_schema=False).with_columns(pl.col("started_at").str.to_date())
         last = (end - start).days - YEAR
         spans = [(0, origin) for origin in np.linspace(2 * YEAR, last, 20)]
         if are_short:
             spans = [(first, first + days) for first in np.linspace(0, last - 2 * YEAR, 5) for days in (183, 365, 600)]
-        yield from (Trial(log, rows, *(start + timedelta(round(day)) for day in span)) for span in spans)
+        yield from (ForecastTrial(log, rows, *(start + timedelta(round(day)) for day in span)) for span in spans)
 
 
-def bathtub_forecasts(trials: list[Trial]) -> pl.DataFrame:
+def bathtub_forecasts(trials: list[ForecastTrial]) -> pl.DataFrame:
     """Each trial is a log of one project, which holds only the rows before its origin, and no register."""
     with tempfile.TemporaryDirectory() as folder:
         keys: list[str] = []
@@ -87,7 +87,7 @@ def bathtub_forecasts(trials: list[Trial]) -> pl.DataFrame:
     )
 
 
-def outcomes(trials: list[Trial]) -> pl.DataFrame:
+def outcomes(trials: list[ForecastTrial]) -> pl.DataFrame:
     """For each population seen before an origin: its failures before it, by month too, and those that came."""
     tables: list[pl.DataFrame] = []
     for number, trial in enumerate(trials):

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
-from field_backtest import KEY, TAILS, YEAR, Trial, averaged, bathtub_forecasts, outcomes, scores, show
+from field_backtest import KEY, TAILS, YEAR, ForecastTrial, averaged, bathtub_forecasts, outcomes, scores, show
 from scipy import stats
 
 # The power law's shape, and the days of the log.
@@ -16,7 +16,7 @@ ASSETS, CLASSES, YEARLY_FAILURES, REPEATS = 60, 4, 3, 25
 START = date(2015, 1, 1)
 
 
-def simulated(name: str, seed: int) -> Trial:
+def simulated(name: str, seed: int) -> ForecastTrial:
     (shape, days), random = FLEETS[name], np.random.default_rng(seed)
     counts = random.poisson(random.gamma(3, YEARLY_FAILURES / 3, ASSETS) * (days + YEAR) / YEAR)
     assets = np.repeat(np.arange(ASSETS), counts)
@@ -24,7 +24,7 @@ def simulated(name: str, seed: int) -> Trial:
     rows = pl.DataFrame({"asset": assets + 1, "class": assets % CLASSES, "started_at": dates}).unique(
         maintain_order=True
     )
-    return Trial(name, rows.cast({"asset": pl.String, "class": pl.String}), START, START + timedelta(days))
+    return ForecastTrial(name, rows.cast({"asset": pl.String, "class": pl.String}), START, START + timedelta(days))
 
 
 def right_model(rows: pl.DataFrame) -> pl.DataFrame:

@@ -35,7 +35,7 @@ def complete(random: Random, samples: int, failures: int) -> pl.DataFrame:
 
 
 def _stopped(life: np.ndarray, entry: np.ndarray, failures: int) -> pl.DataFrame:
-    """All units are watched for as long as it takes this many to fail."""
+    """All units are observed for as long as it takes this many to fail."""
     running = life - entry
     end = np.sort(running)[:, [failures - 1]]
     return _frame(time=entry + np.minimum(running, end), is_censored=running > end, entry=entry)

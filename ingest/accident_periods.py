@@ -11,15 +11,16 @@ from ..schemas.project.accidents import AccidentReports, YearlyExposure
 from ..schemas.tables.accidents import AccidentPeriods
 from ..schemas.tables.events import Windows
 from ..schemas.units import MICROSECONDS_PER_HOUR
+from .files.timestamps import as_stored, in_zone
 from .reading import Reading
 from .rows import Rows
-from .window import Window, stray_days
+from .window import Window, stray_ends
 
 _ENOUGH_TO_SHOW_A_WINDOW = 20
 
 
 def local_year(moment: pl.Expr, reading: Reading) -> pl.Expr:
-    return moment.dt.replace_time_zone("UTC").dt.convert_time_zone(reading.timezone).dt.year().cast(pl.Int64)
+    return in_zone(moment, reading.timezone).dt.year().cast(pl.Int64)
 
 
 def fixed_period(hours: float) -> pl.DataFrame:
@@ -60,10 +61,10 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
     if (window.start and window.end) or not has_rates:
         return start, end
     _note_stray_dates(dates, window, reading)
-    local = dates.dt.replace_time_zone("UTC").dt.convert_time_zone(reading.timezone)
+    local = in_zone(dates, reading.timezone)
     if "has_only_year" in rows.frame.columns and 2 * rows.kept["has_only_year"].sum() >= rows.kept.height > 0:
         new_years = pl.concat([local[:1], local[-1:].dt.offset_by("1y")]).dt.truncate("1y")
-        first, last = _ends(new_years.dt.convert_time_zone("UTC").dt.replace_time_zone(None))
+        first, last = _ends(as_stored(new_years))
         start, end = window.closed_over(first, last, reading)
         message = f"The window, {start:%Y-%m-%d} to {end:%Y-%m-%d}, is of whole years, as half the dates or more are."
         reading.note("window_from_data", f"{message} If a year is incomplete, set `from` and `until`.", "info")
@@ -75,7 +76,7 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
     )
     if are_periods and (local == local.dt.truncate("1mo")).all():
         months = gcd(12, *(local.dt.year() * 12 + local.dt.month()).diff().drop_nulls())
-        ends = local.dt.offset_by(f"{months}mo").dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+        ends = as_stored(local.dt.offset_by(f"{months}mo"))
         end = window.end or cast("datetime", ends[-1])
         severity, doubt = "info", f"takes each date as the start of a period of {months} month{'s' * (months > 1)}"
     elif are_periods:
@@ -94,16 +95,12 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
 
 def _note_stray_dates(dates: pl.Series, window: Window, reading: Reading) -> None:
     """Unlike a log's stray row, an accident is kept: it may be the one with the deaths."""
-    days = dates.dt.truncate("1d").unique().sort()
-    for given, key, inward in ((window.start, "from", days), (window.end, "until", days.reverse())):
-        if given is None and (count := stray_days(inward)):
-            gap = abs(inward[count] - inward[count - 1]).days
-            message = (
-                f"The window is stretched to {inward[0]:%Y-%m-%d}, across {gap:,} days with no accident. If the "
-                "register does not cover them, its rates are too low and its trend is false. Mend the date, or set "
-                f"`{key}`."
-            )
-            reading.note("stray_accidents", message)
+    for key, days, gap in stray_ends(dates.dt.truncate("1d").unique().sort(), window):
+        message = (
+            f"The window is stretched to {days[0]:%Y-%m-%d}, across {gap:,} days with no accident. If the register "
+            f"does not cover them, its rates are too low and its trend is false. Mend the date, or set `{key}`."
+        )
+        reading.note("stray_accidents", message)
 
 
 def _years(start: datetime, end: datetime, reading: Reading) -> pl.DataFrame:
@@ -115,7 +112,7 @@ def _years(start: datetime, end: datetime, reading: Reading) -> pl.DataFrame:
         )
         # Where the clocks skipped that midnight, the year began at one.
         late = pl.datetime(year, 1, 1, 1).dt.replace_time_zone(reading.timezone, non_existent="null")
-        return local.fill_null(late).dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+        return as_stored(local.fill_null(late))
 
     years = pl.select(year=pl.int_range(local_year(pl.lit(start), reading), local_year(pl.lit(end), reading) + 1))
     started_at, ended_at = new_year(pl.col("year")).clip(start), new_year(pl.col("year") + 1).clip(upper_bound=end)

@@ -12,6 +12,7 @@ from ..schemas.tables.states import StateSpells
 from ..schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR, hours_in
 from . import states
 from .categories import looked_up
+from .files.timestamps import in_zone
 from .reading import Reading
 from .register import assets_in_service, named_assets, read_register, with_placeholders
 from .rows import Rows
@@ -75,7 +76,7 @@ def read_log(log: FailureLog, reading: Reading) -> Log:
 
 def _resolution(events: pl.DataFrame, reading: Reading) -> float | None:
     def are_dates(rows: pl.DataFrame) -> bool:
-        local = pl.col("started_at").dt.replace_time_zone("UTC").dt.convert_time_zone(reading.timezone)
+        local = in_zone(pl.col("started_at"), reading.timezone)
         return rows.select((local.dt.time() == time()).all()).item()
 
     return HOURS_PER_DAY if events.height and are_dates(events.head(100)) and are_dates(events) else None

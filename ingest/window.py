@@ -1,5 +1,6 @@
 """The observation window of a log or of accident reports."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -59,19 +60,25 @@ def stray_rows(rows: Rows, window: Window, reading: Reading) -> pl.Expr:
     is_read = (pl.col("fate") == "kept") & pl.col("problem").is_null() & window.touches(day, day)
     days = rows.frame.lazy().filter(is_read).select(day).unique().collect().to_series().drop_nulls().sort()
     is_stray = pl.lit(False)
-    for given, key, inward in ((window.start, "from", days), (window.end, "until", days.reverse())):
-        if given is None and (count := stray_days(inward)):
-            is_stray |= day.is_in(inward.head(count).implode()).fill_null(False)
-            message = (
-                f"The rows of {', '.join(inward.head(count).dt.strftime('%Y-%m-%d'))} lie "
-                f"{abs(inward[count] - inward[count - 1]).days:,} days from the rest of the log, and are left out so "
-                f"that the gap does not count as trouble-free running. Mend their dates, or set `{key}` to keep them."
-            )
-            reading.note("stray_rows", message)
+    for key, strays, gap in stray_ends(days, window):
+        is_stray |= day.is_in(strays.implode()).fill_null(False)
+        message = (
+            f"The rows of {', '.join(strays.dt.strftime('%Y-%m-%d'))} lie {gap:,} days from the rest of the log, and "
+            "are left out so that the gap does not count as trouble-free running. Mend their dates, or set "
+            f"`{key}` to keep them."
+        )
+        reading.note("stray_rows", message)
     return is_stray
 
 
-def stray_days(inward: pl.Series) -> int:
+def stray_ends(days: pl.Series, window: Window) -> Iterator[tuple[str, pl.Series, int]]:
+    """For each open end with stray days: the key that would close it, those days from the outermost, and the gap."""
+    for given, key, inward in ((window.start, "from", days), (window.end, "until", days.reverse())):
+        if given is None and (count := _stray_days(inward)):
+            yield key, inward.head(count), abs(inward[count] - inward[count - 1]).days
+
+
+def _stray_days(inward: pl.Series) -> int:
     """How many of the first days lie before the longest gap, if at the pace of the rest that gap is no chance."""
     gaps = inward.diff().drop_nulls().abs().to_list()
     for count in range(min(_MOST_STRAY_DAYS, len(gaps) // 10), 0, -1):

@@ -28,8 +28,12 @@ def reached(starts: Iterable[str], uses: Uses) -> list[str]:
     return found
 
 
+def all_members(uses: Uses) -> set[str]:
+    return {member for members in uses.values() for member in members}
+
+
 def unused(uses: Uses) -> list[str]:
-    used = {member for members in uses.values() for member in members}
+    used = all_members(uses)
     return [name for name in uses if name not in used]
 
 

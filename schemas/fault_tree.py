@@ -102,7 +102,7 @@ PROBABILITY = _chance("probability")
 _PLAIN, _ALIKE = Operand(), Operand(time_power=None)
 _RATE, _REPAIR, _TIME = Operand("rate", -1, 0), Operand("repair rate", -1, 0), Operand("time", 1, 0)
 _TESTS = (_positive("test interval", 1), Operand("time to the first test", 1, 0))
-_FUNCTIONS = ("not", "exp", "log", "log10", "ceil", "floor", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+_FUNCTIONS = "not exp log log10 ceil floor sin cos tan asin acos atan sinh cosh tanh"
 COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
 
 _FIXED: dict[str, list[tuple[Operand, ...]]] = {
@@ -128,7 +128,7 @@ _FIXED: dict[str, list[tuple[Operand, ...]]] = {
     "beta-deviate": [(_positive("alpha"), _positive("beta"))],
     "ite": [(_PLAIN, _ALIKE, _ALIKE)],
     "pow": [(_ALIKE, _PLAIN)],
-    **{name: [(_PLAIN,)] for name in (*_FUNCTIONS, "asin", "acos", "atan")},
+    **{name: [(_PLAIN,)] for name in _FUNCTIONS.split()},
     **{name: [(_ALIKE,)] for name in ("neg", "abs", "sqrt")},
     **{name: [(_ALIKE, _ALIKE)] for name in (*COMPARISONS, "mod")},
 }

@@ -14,7 +14,7 @@ def history_of(rows, times, exposure, **columns):
 
 
 def power_law_fleet(seed, assets, failures, *, shape=1.0, burst=1, age=0.0, **columns):
-    """Assets watched for a time of 1 from `age`, with a mean of `failures` that come `burst` at a time on average."""
+    """Assets observed for a time of 1 from `age`, with a mean of `failures` that come `burst` at a time on average."""
     random = np.random.default_rng(seed)
     rows = np.repeat(np.arange(assets), random.poisson(failures / burst, assets))
     times = random.uniform(age**shape, (age + 1) ** shape, rows.size) ** (1 / shape) - age

@@ -13,13 +13,13 @@ import polars as pl
 from scipy.special import gammaincinv, gammaln
 
 from ..arrays import Floats, Integers
-from ..frames import floats
+from ..frames import SIDES, floats
 from ..life import fit_lives
 from ..life.families import SMALLEST_EXTREME, quietly
 from ..life.likelihood import Tails, moved
 from ..life.segments import Segments
+from ..life.selection import FEWEST_FAILURES
 
-FEWEST_FAILURES = 5
 _LEAST_VARIANCE, _MOST_VARIANCE = 1e-3, 5.0
 # Twice the gain in log-likelihood that shows, at 5%, that units differ.
 _SHOWN = 2.71
@@ -131,7 +131,7 @@ def fit_among_units(lives: pl.DataFrame, shapes: Floats, confidence: float) -> W
 
     columns: dict[str, Floats] = {}
     for place, name in enumerate(_FIGURES):
-        estimate, *bounds = (np.log(floats(plain, name + side)) for side in ("", "_lower", "_upper"))
+        estimate, *bounds = (np.log(floats(plain, name + side)) for side in SIDES)
         widening = np.where(is_wider, np.fmax(np.sqrt(variances[place, place] / plain_variances[place, place]), 1), 1)
         lower, upper = (figures[place] + widening * (bound - estimate) for bound in bounds)
         # Units that are not shown to differ still may, so the bounds allow for both.
@@ -177,15 +177,15 @@ def _plain_fits(lives: pl.DataFrame, shapes: Floats, confidence: float) -> pl.Da
     powers = lives.filter(~is_free).join(known, on="population", maintain_order="left")
     powers = powers.with_columns(pl.col("time", "time_upper", "entry") ** pl.col("known"))
     fixed = fit_lives(powers, "exponential", by="population", confidence=confidence).join(known, on="population")
-    root, sides = 1 / pl.col("known"), ("", "_lower", "_upper")
+    root = 1 / pl.col("known")
     ratios = {
         "scale": 1,
         "b10": (-np.log(0.9)) ** root,
         "mean": pl.Series(np.exp(gammaln(1 + 1 / floats(fixed, "known")))),
     }
     fixed = fixed.with_columns(
-        **{f"shape{side}": "known" for side in sides},
-        **{name + side: pl.col(f"mean{side}") ** root * ratio for name, ratio in ratios.items() for side in sides},
+        **{f"shape{side}": "known" for side in SIDES},
+        **{name + side: pl.col(f"mean{side}") ** root * ratio for name, ratio in ratios.items() for side in SIDES},
         location=pl.col("location") * root,
         location_se=pl.col("location_se") * root,
         spread=root,

@@ -7,6 +7,7 @@ from scipy.special import gammainc
 from ..arrays import Floats
 from ..frames import floats, known_sum
 from ..life import fit_lives
+from ..life.selection import FEWEST_FAILURES
 
 # The times within which orders may be judged repeats, in hours.
 _REWORK_EDGES = np.array([0, 6, 12, 24, 48, 72, 120, 168, 240, 336], dtype=np.float64)
@@ -58,7 +59,9 @@ def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
     gaps = gaps.join(pools.select("population", entry=reach), on="population", maintain_order="left")
     is_long = pl.col("time") > pl.col("entry")
     longer = gaps.filter(is_long, pl.col("entry") > 0).with_columns(is_censored=~pl.col("is_failure"))
-    fits = fit_lives(longer, by="population", confidence=None).filter(pl.col("failures") >= 5, status="ok")
+    fits = fit_lives(longer, by="population", confidence=None).filter(
+        pl.col("failures") >= FEWEST_FAILURES, status="ok"
+    )
     pools = pools.join(
         fits.select("population", "shape", "scale", "log_spread_se"), on="population", how="left", maintain_order="left"
     )

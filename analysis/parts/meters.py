@@ -115,7 +115,7 @@ def paces(assets: pl.DataFrame, believed: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def usage_while_watched(assets: pl.DataFrame, believed: pl.DataFrame) -> pl.Series:
+def usage_while_observed(assets: pl.DataFrame, believed: pl.DataFrame) -> pl.Series:
     """A last reading just before the period's end stands for it, since a log ends with that reading's own repair."""
     lasts = believed.group_by(ASSET).agg(last=pl.max("started_at"))
     is_near = hours_between("last", "watched_until").is_between(0, _EDGE_HOURS)

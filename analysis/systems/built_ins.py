@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
+from .lives import intervals_before
 
 
 def exponential(rate: Floats, time: Floats) -> Floats:
@@ -28,18 +29,13 @@ def periodic_test(*arguments: Floats) -> Floats:
     if len(arguments) == 4:
         rate, every, first, time = arguments
         return exponential(
-            rate, np.where(time <= first, time, time - first - tests_before(time - first, every) * every)
+            rate, np.where(time <= first, time, time - first - intervals_before(time - first, every) * every)
         )
     if len(arguments) == 5:
         rate, repair_rate, every, first, time = arguments
         no, yes = np.zeros(()), np.ones(())
         arguments = (rate, no, repair_rate, every, first, no, no, yes, yes, no, time)
     return _tested_chain(*np.broadcast_arrays(*arguments[:-1]), time=arguments[-1])
-
-
-def tests_before(time: Floats, every: Floats | float) -> Floats:
-    """How many whole intervals lie before a time. One that is a test, but for rounding, comes just before it."""
-    return np.maximum(np.ceil(time / every * (1 - 1e-12)) - 1, 0)
 
 
 def _tested_chain(*parameters: Floats, time: Floats) -> Floats:

@@ -72,6 +72,11 @@ def as_column(hours: ArrayLike) -> Floats:
     return column
 
 
+def intervals_before(time: Floats, every: Floats | float) -> Floats:
+    """How many whole intervals lie before a time. One that ends at that time, but for rounding, is not yet whole."""
+    return np.maximum(np.ceil(time / every * (1 - 1e-12)) - 1, 0)
+
+
 def strata(name: str, count: int, stream: int) -> np.ndarray:
     """A Latin hypercube's column: each of `count` equally likely strata once, in an order that the name seeds."""
     return np.random.default_rng([crc32(name.encode()), len(name), stream]).permutation(count)

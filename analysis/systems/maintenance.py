@@ -12,7 +12,7 @@ from ...schemas.units import HOURS_PER_DAY
 from ..arrays import Floats
 from ..life.families import quietly
 from .layout import label
-from .lives import Life
+from .lives import Life, intervals_before
 from .model import SystemModel
 from .modules import modules_of
 
@@ -35,8 +35,7 @@ class _Renewed(Life):
 
     @quietly
     def log_reliability(self, hours: Floats) -> Floats:
-        # A time that is a service, but for rounding, comes just before it.
-        cycles = (np.ceil(hours / self.every_hours * (1 - 1e-12)) - 1).clip(0)
+        cycles = intervals_before(hours, self.every_hours)
         current = self.life.log_reliability(hours - cycles * self.every_hours)
         if not self.counts_past_cycles:
             return current

@@ -18,9 +18,8 @@ from numpy.polynomial import legendre
 from ...schemas.units import HOURS_PER_YEAR
 from ..arrays import Floats
 from ..life.families import quietly
-from .built_ins import tests_before
 from .diagram import TooLargeError
-from .lives import Distribution, Fixed, Life, Schedule, as_column, shared_rate
+from .lives import Distribution, Fixed, Life, Schedule, Share, as_column, intervals_before, shared_rate
 from .model import SystemModel
 
 LONGEST_PERIOD = 25 * HOURS_PER_YEAR
@@ -60,7 +59,7 @@ class _Tested(Life):
     @quietly
     def log_reliability(self, hours: Floats) -> Floats:
         every, coverage = self.test
-        tested = tests_before(hours, every) * every
+        tested = intervals_before(hours, every) * every
         down = self._fails(tested, hours)
         if self.repair_hours:
             whole, rest = divmod(self.repair_hours, every)
@@ -96,16 +95,10 @@ class _Revealed(Life):
 
 
 @dataclass(frozen=True, eq=False)
-class _TestedCause(Life):
+class _TestedCause(Share):
     """A common cause is found, and mended in all members, as soon as it is found in one."""
 
-    share: float
-    trains: Sequence[Sequence[Life]]
     tested: Sequence[Sequence[Life]]
-
-    @property
-    def draws(self) -> int:
-        return max(part.draws for train in self.trains for part in train)
 
     @quietly
     def log_reliability(self, hours: Floats) -> Floats:

@@ -10,7 +10,7 @@ import polars as pl
 from ...schemas.findings import Finding
 from ...schemas.units import SECONDS_PER_DAY
 
-# Holidays and shutdowns make shorter silences common.
+# Holidays and shutdowns make shorter gaps common.
 _SHORTEST_GAP_DAYS = 21
 _CHANCE_OF_A_GAP = 0.001
 
@@ -26,7 +26,7 @@ def gaps_of_logs(days: pl.DataFrame, windows: pl.DataFrame) -> Iterator[Finding]
 
 
 def _of_log(source: str, days: pl.Series, start: datetime, end: datetime) -> Iterator[Finding]:
-    """A silence is a gap if, at the pace of the rest of the log, one so long has a chance of under 0.1%."""
+    """A stretch is a gap if, at the pace of the rest of the log, one so long has a chance of under 0.1%."""
     marks = pl.concat([pl.Series([start]), days.clip(start, end).sort(), pl.Series([end])])
     gaps = marks.diff().drop_nulls().dt.total_seconds().to_numpy() / SECONDS_PER_DAY
     others = len(gaps) - 1

@@ -11,7 +11,7 @@ from ...analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
 from ...analysis.fleet.history import Tallies
 from ...analysis.fleet.rates import mode_rates, without_pooled_listings
 from ...analysis.fleet.timelines import log_timelines
-from ...analysis.populations import KEY, LEVELS, at_level
+from ...analysis.populations import KEY, LEVELS, POOLED, at_level, at_levels
 from ...schemas.project.failures import FailureCounts, FailureLog, FailureSource
 from ...schemas.project.priors import Prior
 from ...schemas.project.settings import Settings
@@ -25,7 +25,6 @@ from . import findings
 from .observation import class_turnover, with_doubts
 from .priors import with_posteriors
 
-POOLED: tuple[Level, ...] = ("all", "class")
 PEERS = ("source", "class")
 ASSET = (*PEERS, "asset")
 
@@ -42,21 +41,17 @@ def _ordered(assets: pl.DataFrame) -> pl.DataFrame:
     return assets.sort(ASSET)
 
 
-def _at_levels(rows: pl.DataFrame, levels: tuple[Level, ...] = LEVELS) -> pl.DataFrame:
-    return pl.concat(at_level(rows, level) for level in levels)
-
-
 @table_asset(FailureRates, FailureModes, Findings, group="fleet", needs=has("failure_sources"))
 def failure_rates(
     exposures: pl.DataFrame, mode_counts: pl.DataFrame, priors: dict[str, dict[str, Prior]], settings: Settings
 ) -> tuple[pl.DataFrame, ...]:
     confidence, exposures = settings.confidence, _ordered(exposures)
-    overall = fleet.failure_rates(_at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
+    overall = fleet.failure_rates(at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
     by_mode = pl.concat(
         mode_rates(at_level(exposures, level), at_level(mode_counts, level), by=KEY, confidence=confidence)
         for level in POOLED
     )
-    counts = without_pooled_listings(_at_levels(mode_counts, POOLED))
+    counts = without_pooled_listings(at_levels(mode_counts, POOLED))
     shares = fleet.failure_modes(counts, by=KEY, confidence=confidence)
     doubts = findings.implausible_exposures(overall.filter(pl.col("level") != "asset"))
     overall, conflicts = with_posteriors(overall, priors, confidence)

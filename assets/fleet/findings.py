@@ -10,6 +10,7 @@ from ...schemas.errors import some_of
 from ...schemas.findings import Finding, Severity
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_YEAR
+from ..populations import subject_of
 
 PLAUSIBLE_YEARS = 100
 MOST_TRENDS = 10
@@ -29,7 +30,7 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
     return [
         Finding(
             "implausible_exposure",
-            _subject(row),
+            subject_of(row),
             f"The exposure comes to {row['years']:,.0f} years for each of {row['units']:,} units, so the rate is "
             'probably far too low. If the hours are the sum over all units, set hours_are = "total"; otherwise '
             "check the unit of time and the dates.",
@@ -80,7 +81,8 @@ def _doubtful_periods(trends: pl.DataFrame) -> list[Finding]:
     wholes = doubted.filter((level == "class") | is_whole)
     assets = doubted.filter(level == "asset").group_by("source", maintain_order=True).agg("population")
     doubts = [
-        (_subject(row), "Its observation period starts or ends with a long gap") for row in wholes.iter_rows(named=True)
+        (subject_of(row), "Its observation period starts or ends with a long gap")
+        for row in wholes.iter_rows(named=True)
     ] + [
         (source, f"The observation period of {some_of(names)} starts or ends with a long gap")
         for source, names in assets.rows()
@@ -119,10 +121,6 @@ def _trend(row: dict[str, Any]) -> Finding:
     often, remedy = _WORDS[row["verdict"]]
     evidence = f"Failures come {often} ({row['failures']:,} failures, Laplace {row['laplace']:+.1f}{shape})."
     if row["is_watch_doubtful"]:
-        return Finding("trend", _subject(row), f"{evidence} But it may not have been in service throughout.", "info")
+        return Finding("trend", subject_of(row), f"{evidence} But it may not have been in service throughout.", "info")
     advice = f"The rate and the life fits average over this change: plan with `forecasts`, and {remedy}."
-    return Finding("trend", _subject(row), f"{evidence} {advice}", _SEVERITY[row["verdict"]])
-
-
-def _subject(row: dict[str, Any]) -> str:
-    return row["source"] if row["level"] == "all" else f"{row['source']}/{row['population']}"
+    return Finding("trend", subject_of(row), f"{evidence} {advice}", _SEVERITY[row["verdict"]])

@@ -18,7 +18,7 @@ from ...analysis.forecasting.fleets import Forecast
 from ...analysis.forecasting.panels import Timeline
 from ...analysis.forecasting.present_ages import from_present_ages
 from ...analysis.forecasting.spread import Prediction
-from ...analysis.frames import floats, status
+from ...analysis.frames import SIDES, floats, status
 from ...analysis.populations import LEVELS, at_level
 from ...schemas.project.failures import FailureLog, LifeData
 from ...schemas.project.settings import Settings
@@ -29,7 +29,6 @@ from ..engine.steps import has, table_asset
 from . import findings
 
 _HELD_OUT_SHARE = 0.2
-_SIDES = ("", "_lower", "_upper")
 _BY_AGE = "present_ages"
 _ORDER = ("source", "class", "asset")
 
@@ -122,7 +121,7 @@ class _ForecastLog:
             for groups in self.levels[1 : depth + 1]:
                 parents = groups.max(above.index.astype(np.float64)).astype(np.int64)
                 losses, above = of_assets.summed(groups.index, groups.count).shrunk(losses, parents), groups
-            yield from zip((f"expected_{name}{s}" for s in _SIDES), losses.predicted(failures, confidence), strict=True)
+            yield from zip((f"expected_{name}{s}" for s in SIDES), losses.predicted(failures, confidence), strict=True)
 
     def _by_age(
         self, made: tuple[Forecast, ...], fits: pl.DataFrame, hours: float, confidence: float

@@ -11,7 +11,7 @@ from ...schemas.errors import ProjectError
 from ...schemas.findings import Finding
 from ...schemas.project.priors import Prior
 from ...schemas.tables.trends import SIGNIFICANCE
-from ..populations import find_population, only_population
+from ..populations import find_population, only_population, subject_of
 
 _PRIORS = {**dict.fromkeys(KEY, pl.String), "prior_rate": pl.Float64, "worth_failures": pl.Float64}
 _POSTERIOR = ("posterior_rate", "posterior_rate_lower", "posterior_rate_upper")
@@ -62,7 +62,7 @@ def _conflict(row: Mapping[str, Any]) -> Finding:
     expected = row["prior_rate"] * row["exposure"]
     return Finding(
         "prior_conflict",
-        row["source"] if row["level"] == "all" else f"{row['source']}/{row['population']}",
+        subject_of(row),
         f"The data contradict the prior: it expects {expected:.3g} failures in {row['exposure']:,.6g} "
         f"{row['time_unit']}, but there were {row['failures']:,} (p = {row['prior_p_value']:.2g}). The posterior rate "
         f"is probably too {'low' if row['failures'] > expected else 'high'}. Check the prior's rate and its unit, or "

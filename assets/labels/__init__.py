@@ -15,7 +15,7 @@ _TABLES = (EventLabels, FailureProblems, KeywordCandidates, LabelSummaries, Kept
 
 
 def has_labels(project: Project) -> bool:
-    return any(log.columns.get("text") or log.columns.get("part") for log in project.failure_logs.values())
+    return any(log.has_labels for log in project.failure_logs.values())
 
 
 @table_asset(*_TABLES, Findings, group="data", needs=has_labels)

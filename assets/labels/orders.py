@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import polars as pl
 
+from ...analysis.fleet.outages import hours_between
+from ...analysis.frames import known_sum
 from ...analysis.text.guesses import Guessed, guess_categories
 from ...analysis.text.keywords import Keywords, candidate_keywords
 from ...analysis.text.lexicon import RENEWING, actions_and_problems
@@ -59,7 +61,7 @@ class Labelled(NamedTuple):
 
 
 def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path, remembered: pl.DataFrame) -> Labelled:
-    hours = (pl.col("ended_at") - pl.col("started_at")).dt.total_milliseconds() / 3.6e6
+    hours = hours_between("started_at", "ended_at")
     rows = events.select("file", "line", "text", "part", "type", "cost", hours=hours).collect()
     texts = rows.select(pl.col("text").drop_nulls().unique()).with_columns(wording=wording(pl.col("text")))
     texts = texts.hstack(actions_and_problems(texts["text"], **dict(log.lexicon)))
@@ -154,8 +156,5 @@ def _summary(labels: pl.DataFrame, guessed: Guessed) -> dict[str, Any]:
 
 
 def _problems(labels: pl.DataFrame) -> pl.DataFrame:
-    def total(name: str) -> pl.Expr:
-        return pl.when(pl.count(name) > 0).then(pl.sum(name))
-
     failures = labels.select("type", "problem", "hours", "cost").filter(type="failure")
-    return failures.group_by("problem").agg(orders=pl.len(), downtime=total("hours"), cost=total("cost"))
+    return failures.group_by("problem").agg(orders=pl.len(), downtime=known_sum("hours"), cost=known_sum("cost"))

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...analysis.populations import KEY, at_level
+from ...analysis.populations import KEY, POOLED, at_levels
 from ...analysis.risk import states
 from ...schemas.project import Project
 from ...schemas.project.markov import MarkovModel, with_default_models
@@ -22,8 +22,7 @@ def _has_log_of_states(project: Project) -> bool:
 def state_transitions(
     state_spells: pl.DataFrame, assets: pl.DataFrame, windows: pl.DataFrame, settings: Settings
 ) -> tuple[pl.DataFrame, ...]:
-    observed = states.observed_spells(state_spells, assets, windows)
-    spells = pl.concat([at_level(observed, "all"), at_level(observed, "class")])
+    spells = at_levels(states.observed_spells(state_spells, assets, windows), POOLED)
     return (
         StateTimes.select(states.state_times(spells, by=KEY)),
         StateTransitions.select(states.transition_rates(spells, by=KEY, confidence=settings.confidence)),

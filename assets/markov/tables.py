@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ...analysis.frames import SIDES
 from ...analysis.risk.markov.models import CombinedModel, MarkovChain, Model
 from ...analysis.risk.markov.solution import MarkovSolution
 from ...schemas.chain_rules import PRESENT_MIX, common_step
@@ -147,7 +148,7 @@ class _Study:
 
     def _limit(self, crossings: pl.DataFrame) -> pl.DataFrame:
         crossing = crossings.filter(start=self.start, state=self.worst, threshold=self.spec.tolerable)
-        names = {f"hours{side}": f"hours_to_limit{side}" for side in ("", "_lower", "_upper")}
+        names = {f"hours{side}": f"hours_to_limit{side}" for side in SIDES}
         if self.start == self.worst:
             crossing = pl.DataFrame([{"status": "ok", **dict.fromkeys(names, 0.0)}])
         return crossing.select("status", *names).rename(names)
@@ -176,9 +177,7 @@ class _Study:
 
     def _with_mean_times(self, states: pl.DataFrame, solution: MarkovSolution) -> pl.DataFrame:
         def joined(rows: pl.DataFrame, times: pl.DataFrame, name: str, status: str) -> pl.DataFrame:
-            named = times.rename(
-                {"status": status, **{f"hours{side}": name + side for side in ("", "_lower", "_upper")}}
-            )
+            named = times.rename({"status": status, **{f"hours{side}": name + side for side in SIDES}})
             rows = rows.join(named, on="state", how="left", maintain_order="left")
             return rows.with_columns(pl.col(status).fill_null("combined"))
 

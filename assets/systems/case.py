@@ -15,6 +15,7 @@ from ...analysis.systems.fault_trees import from_fault_tree
 from ...analysis.systems.importance import importance
 from ...analysis.systems.model import SystemModel
 from ...analysis.systems.uncertainty import Bounds, Draws, Estimate
+from ...schemas.block_rules import all_members
 from ...schemas.fault_tree import FaultTree
 from ...schemas.project.blocks import Block as BlockKeys
 from ...schemas.project.systems import System
@@ -40,7 +41,7 @@ class Case:
 
     @classmethod
     def of_blocks(cls, name: str, keys: System, catalogue: Catalogue, confidence: float) -> Self:
-        used = {member for members in keys.uses.values() for member in members}
+        used = all_members(keys.uses)
         components = {node: given for node, given in keys.components.items() if node in used}
         parts = {node: catalogue.part(given, f"systems.{name}.components.{node}") for node, given in components.items()}
         blocks = {node: _block(given) for node, given in keys.blocks.items()}

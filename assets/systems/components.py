@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from ...analysis.life.families import LimitedWeibull
+from ...analysis.life.selection import FIXED_SHAPE
 from ...analysis.populations import KEY
 from ...analysis.systems.lives import Distribution, life
 from ...analysis.systems.uncertainty import Estimate, counted_rate, fitted_life
@@ -84,7 +85,7 @@ class Catalogue:
         if fit["status"] != "ok":
             counted = counted_rate(name, fit["failures"], exposure)
             return replace(part, life=counted, status="ok" if fit["failures"] else "no_failures")
-        row = fit | {"family": "weibull", "method": "fixed_shape" if fit["is_shape_given"] else "mle"}
+        row = fit | {"family": "weibull", "method": FIXED_SHAPE if fit["is_shape_given"] else "mle"}
         pace = 1 if fit["time_unit"] == "hours" else fit["pace"]
         row |= {key: age / pace for key, age in fit.items() if age and key.startswith(("scale", "b10", "mean"))}
         row |= {"location": log(fit["scale"] / pace), "spread": 1 / fit["shape"], "failures": fit["fitted_failures"]}
@@ -101,7 +102,7 @@ class Catalogue:
         if rate["time_unit"] != "hours":
             return replace(part, status="not_hours")
         fit = selected.get("failure")
-        method = "fixed_shape" if fit and fit["method"] == "fixed_shape" else "mle"
+        method = FIXED_SHAPE if fit and fit["method"] == FIXED_SHAPE else "mle"
         shown = any(f["measure"] == "failure" and f["method"] == method and f["ageing"] == "wear_out" for f in fits)
         wears_out = bool(shown and fit and fit["family"] != "exponential")
         if rate["posterior_rate"]:

@@ -33,6 +33,11 @@ class AmbiguityError(DataError):
         self.key, self.answers = key, tuple(answers)
 
 
+def ambiguous_year(header: str, *orders: str) -> AmbiguityError:
+    message = f"the dates under {header!r} are ambiguous: their two-digit year may come first or last."
+    return AmbiguityError(message, DATE_ORDER.key, orders)
+
+
 class Tally(NamedTuple):
     cells: int = 0
     line: int = 0

@@ -105,9 +105,13 @@ def read_days(cells: pl.Series, *, is_year_first: bool) -> pl.DataFrame:
     )
 
 
+def with_century(year: pl.Expr) -> pl.Expr:
+    return PIVOT_YEAR + (year - PIVOT_YEAR) % 100
+
+
 def _year(part: str) -> pl.Expr:
     year, digits = pl.col(part).cast(pl.Int32, strict=False), pl.col(part).str.len_chars()
-    return pl.when(digits == 4).then(year).when(digits == 2).then(PIVOT_YEAR + (year - PIVOT_YEAR) % 100)
+    return pl.when(digits == 4).then(year).when(digits == 2).then(with_century(year))
 
 
 def _day(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from .ambiguity import AmbiguityError
-from .calendar_days import BARE_YEAR, PIVOT_YEAR
+from .ambiguity import ambiguous_year
+from .calendar_days import BARE_YEAR, with_century
 from .normalisation import meaningful, unless_among
 
 _GLANCE = 1000
@@ -27,8 +27,7 @@ def year_first(cells: pl.DataFrame, columns: list[str], headers: list[str], date
         if len(order) < 3 or order[0] == "y" or not _ends_in_short_year(cells[columns[:3]]):
             return columns
         if date_order is None:
-            message = f"the dates under {headers[0]!r} are ambiguous: their two-digit year may come first or last."
-            raise AmbiguityError(message, "date_order", ("dmy", "mdy", "ymd"))
+            raise ambiguous_year(headers[0], "dmy", "mdy", "ymd")
         order = date_order
     return [columns[order.index(part)] for part in "ymd" if part in order] + columns[len(order) :]
 
@@ -63,7 +62,7 @@ def _are_months(pairs: pl.DataFrame) -> bool:
 def _day(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
     """A year alone stays a bare year. A year of two digits gets its century, so that it is not taken for the day."""
     is_short = year.str.contains(r"^\d\d?$") & (day.str.len_bytes() <= 2)
-    in_full = PIVOT_YEAR + (year.cast(pl.Int32, strict=False) - PIVOT_YEAR) % 100
+    in_full = with_century(year.cast(pl.Int32, strict=False))
     month = pl.when(day.is_null()).then(month).otherwise(month.fill_null("?"))
     text = pl.concat_str(
         pl.when(is_short).then(in_full.cast(pl.String)).otherwise(year), month, day, separator="-", ignore_nulls=True

@@ -9,7 +9,7 @@ from subprocess import DEVNULL, PIPE, Popen
 from threading import Lock
 
 # It ends at the first failure, or when its input closes.
-_TASTER = """
+_SCRIPT = """
 import json, sys, polars
 for request in sys.stdin:
     path, start, rows = json.loads(request)
@@ -24,14 +24,14 @@ _ONE_AT_A_TIME = Lock()
 def is_readable(path: Path, start: int = 0, rows: int = 0) -> bool:
     """Whether the file's description of itself, and the given rows, can be read."""
     with _ONE_AT_A_TIME:
-        if _taster().poll() is not None:
+        if _trial_process().poll() is not None:
             _dismiss()
-        taster, answer = _taster(), b""
-        assert taster.stdin
-        assert taster.stdout
+        process, answer = _trial_process(), b""
+        assert process.stdin
+        assert process.stdout
         try:
-            taster.stdin.write(f"{json.dumps([str(path.absolute()), start, rows])}\n".encode())
-            answer = taster.stdout.readline()
+            process.stdin.write(f"{json.dumps([str(path.absolute()), start, rows])}\n".encode())
+            answer = process.stdout.readline()
         finally:
             if not answer:
                 _dismiss()
@@ -39,14 +39,14 @@ def is_readable(path: Path, start: int = 0, rows: int = 0) -> bool:
 
 
 @cache
-def _taster() -> Popen[bytes]:
+def _trial_process() -> Popen[bytes]:
     """One serves all files, since starting it takes longer than most trials."""
-    return Popen([sys.executable, "-P", "-c", _TASTER], bufsize=0, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
+    return Popen([sys.executable, "-P", "-c", _SCRIPT], bufsize=0, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
 
 
 @atexit.register
 def _dismiss() -> None:
-    if _taster.cache_info().currsize:
-        with _taster() as taster:
-            taster.kill()
-        _taster.cache_clear()
+    if _trial_process.cache_info().currsize:
+        with _trial_process() as process:
+            process.kill()
+        _trial_process.cache_clear()

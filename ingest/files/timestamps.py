@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import Literal, cast
+from typing import Literal, TypeVar, cast
 
 import polars as pl
 
 from ...schemas.units import HOURS_PER_YEAR
-from .ambiguity import AmbiguityError
+from .ambiguity import ambiguous_year
 from .calendar_days import PIVOT_YEAR
 from .grid import Note
+
+Times = TypeVar("Times", pl.Expr, pl.Series)
 
 # A bare number among proper dates is more likely a stray figure than a date.
 _LEAST_SHARE_OF_NUMBERS = 0.2
@@ -37,8 +39,7 @@ def refuse_year_first(times: pl.Series, styles: pl.Series, header: str, *, is_da
     spread = leading.max() - leading.min()
     is_one_day_a_month = leading.min() > 12 and spread <= 2 and short.dt.month().n_unique() >= _TELLING_DATES
     if is_one_day_a_month or trailing.max() - trailing.min() > 3 + spread:
-        message = f"the dates under {header!r} are ambiguous: their two-digit year may come first or last."
-        raise AmbiguityError(message, "date_order", ("ymd", "dmy" if is_day_first else "mdy"))
+        raise ambiguous_year(header, "ymd", "dmy" if is_day_first else "mdy")
 
 
 def looks_half_converted(first: pl.Series, second: pl.Series) -> bool:
@@ -125,5 +126,14 @@ def clock_change_note(header: str, zone: str, count: int, file: str, line: int, 
 
 
 def _converted(times: pl.Series, zone: str, ambiguous: Literal["earliest", "latest", "null"]) -> pl.Series:
-    local = times.dt.replace_time_zone(zone, ambiguous=ambiguous, non_existent="null")
-    return local.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+    return as_stored(times.dt.replace_time_zone(zone, ambiguous=ambiguous, non_existent="null"))
+
+
+def in_zone(times: Times, zone: str) -> Times:
+    """Times as they are stored, in UTC but with no zone, on the clock of `zone`."""
+    return times.dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
+
+
+def as_stored(times: Times) -> Times:
+    """The reverse of `in_zone`."""
+    return times.dt.convert_time_zone("UTC").dt.replace_time_zone(None)

@@ -12,7 +12,7 @@ from .base import NotNegative, Positive, Section, Texts, as_list
 from .blocks import FamilyKey
 from .files import TableFile, WindowedFile
 from .priors import Prior
-from .text import Lexicon, Meanings
+from .text import LexiconKeys, Meanings
 
 FAILURE_KINDS = ("failure_logs", "life_data", "failure_counts")
 
@@ -143,7 +143,7 @@ class FailureLog(Fitted, WindowedFile):
     """Part → the words in `text` that name it."""
     labels: str | None = Field(default=None, min_length=1)
     """The file of reviewed parts, with the headers `text` and `part`. `bathtub review` starts it and adds to it."""
-    lexicon: Lexicon = Lexicon()
+    lexicon: LexiconKeys = LexiconKeys()
     """Words for actions and problems, beyond the built-in English ones."""
 
     @model_validator(mode="after")
@@ -164,6 +164,11 @@ class FailureLog(Fitted, WindowedFile):
     @property
     def infers_service(self) -> bool:
         return self.in_service == "inferred" or not (self.in_service or self.register_ or self.fleet or self.from_)
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether its orders can name a part, by a code or in free text."""
+        return bool(self.columns.get("part") or self.columns.get("text"))
 
     @property
     def is_of_states(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, PositiveInt, computed_field, model_validator
 
-from ..block_rules import NODE_LIMIT, check_common_causes, check_names, check_standby, find_top, reached
+from ..block_rules import NODE_LIMIT, all_members, check_common_causes, check_names, check_standby, find_top, reached
 from ..errors import suggest
 from ..units import HOURS_PER_YEAR
 from .base import NotNegative, Positive, Reference, Section, Texts, as_list
@@ -106,7 +106,7 @@ class System(Section):
 
     @property
     def has_proof_tests(self) -> bool:
-        used = {member for members in self.uses.values() for member in members}
+        used = all_members(self.uses)
         return any(component.proof_test_hours for name, component in self.components.items() if name in used)
 
     # As a field, it enters the fingerprint, which would not tell a given target from the same default.

@@ -41,7 +41,7 @@ Phrases = Annotated[Texts, AfterValidator(_hold_words)]
 Meanings = Annotated[dict[str, Phrases], AfterValidator(_have_one_meaning)]
 
 
-class Lexicon(Section):
+class LexiconKeys(Section):
     actions: Annotated[Meanings, AfterValidator(_are_actions)] = {}
     """`replace`, `repair`, `adjust`, `service` or `inspect` → more words for it."""
     problems: Meanings = {}

@@ -17,7 +17,7 @@ from ...arrays import Floats
 from ..numerics import bisect
 from .chains import PRECISION
 from .products import Variants
-from .sampling import Scan, samples
+from .scans import Scan, scans
 
 _NODES = 8
 _ROUNDING = 1e-13
@@ -33,17 +33,17 @@ def crossing_times(variants: Variants, thresholds: Sequence[float], *, is_rough:
     margin = np.abs(variants.long_run[..., None] - limits).min()
     horizon = variants.settling_time(max(margin, PRECISION * limits.min()))
     found = np.empty(0)
-    for sample in samples(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough=is_rough):
-        found = _scanned(sample, variants, thresholds)
-        is_unsure = found > sample.sure_until[..., None, None]
+    for scan in scans(variants, float(np.minimum(limits, 1 - limits).min()), horizon, is_rough=is_rough):
+        found = _scanned(scan, variants, thresholds)
+        is_unsure = found > scan.sure_until[..., None, None]
         found[is_unsure] = np.nan
         if not is_unsure.any():
             break
     return found if horizon < np.inf else np.where(np.isinf(found), np.nan, found)
 
 
-def _scanned(sample: Scan, variants: Variants, thresholds: Sequence[float]) -> Floats:
-    curves: Floats = np.moveaxis(sample.probabilities, 1, 3)
+def _scanned(scan: Scan, variants: Variants, thresholds: Sequence[float]) -> Floats:
+    curves: Floats = np.moveaxis(scan.probabilities, 1, 3)
     first = np.broadcast_to(variants.starts, curves.shape[:3])
     highest, lowest = curves.max(axis=3), curves.min(axis=3)
     found = np.full((*first.shape, len(thresholds)), np.inf)
@@ -51,8 +51,8 @@ def _scanned(sample: Scan, variants: Variants, thresholds: Sequence[float]) -> F
         signs = np.where(first > limit, -1.0, 1.0)
         furthest: Floats = np.maximum(signs * highest, signs * lowest)
         is_near = furthest - signs * limit > -0.2 * min(limit, 1 - limit)
-        scan = _Scan(sample.times, curves[is_near], signs[is_near], limit, variants.step or 0.0)
-        found[is_near, place] = scan.first_crossings()
+        near = _Curves(scan.times, curves[is_near], signs[is_near], limit, variants.step or 0.0)
+        found[is_near, place] = near.first_crossings()
         found[np.isclose(first, limit, rtol=_ROUNDING, atol=0), place] = 0
     return found
 
@@ -62,7 +62,7 @@ def in_whole_steps(times: Floats, step: float | None) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Scan:
+class _Curves:
     """Curves on the grid, one a row, against a threshold. A curve's sign is 1 if it has to rise and −1 to fall."""
 
     times: Floats

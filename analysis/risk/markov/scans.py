@@ -24,8 +24,8 @@ class Scan:
     """By variant and start: the time from which the probabilities swing too fast for these times to follow."""
 
 
-def samples(variants: Variants, smallest: float, horizon: float, *, is_rough: bool) -> Iterator[Scan]:
-    """Ever finer samples, within a limit on memory. `smallest` is the least distance of a threshold from 0 or 1."""
+def scans(variants: Variants, smallest: float, horizon: float, *, is_rough: bool) -> Iterator[Scan]:
+    """Ever finer scans, within a limit on memory. `smallest` is the least distance of a threshold from 0 or 1."""
     chains = [variants] if isinstance(variants, Chains) else variants.parts
     curves = sum(len(chain.rates) * len(chain.starts) * chain.size for chain in chains)
     # The passage through n states in a row is a peak whose width is 1 / √n of its time.
