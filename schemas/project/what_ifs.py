@@ -94,7 +94,7 @@ def _uses(system: Keys) -> dict[str, tuple[str, ...]]:
 def _replace_component(old: Keys, new: Keys) -> Keys:
     """A new life displaces the old one's keys. The repair time and the costs stay."""
     if "family" in new:
-        old = _without(old, "source", "population", "description", *PARAMETERS)
+        old = _without(old, "source", "population", "part", "description", *PARAMETERS)
     elif "source" in new:
         old = _without(old, "family", *PARAMETERS)
     return {**old, **new}

@@ -104,6 +104,16 @@ def test_a_what_if_replaces_only_the_keys_that_it_gives(tmp_path):
     assert (systems["s"].components["B"].scale, systems["w"].target, systems["x"].target) == (900, 0.9, 0.5)
 
 
+def test_a_what_if_may_give_a_part_an_assumed_life(tmp_path):
+    toml = """
+        failure_logs.plant = { path = "log.csv", columns.part = "part" }
+        systems.s.components.A = { source = "plant", population = "pump", part = "seal", mttr = 8 }
+        systems.w = { like = "s", components.A = { family = "exponential", rate = 1e-5 } }
+    """
+    given = load_project(write_project(tmp_path, toml)).systems["w"].components["A"]
+    assert given.model_dump(exclude_none=True) == {"family": "exponential", "rate": 1e-5, "mttr": 8}
+
+
 def test_a_what_if_drops_what_its_blocks_no_longer_use(tmp_path):
     system = what_if(tmp_path, 'blocks.top.series = ["A", "C"]')["w"]
     assert (list(system.blocks), list(system.components)) == (["top"], ["A", "C"])
