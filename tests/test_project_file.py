@@ -1,4 +1,4 @@
-"""What is wrong with a project gets one clear message and the interface's exit status."""
+"""What is wrong with a project gets one clear message and the documented exit status."""
 
 import os
 

@@ -69,6 +69,7 @@ def test_the_fit_from_counts_is_the_counted_rate(tested):
 
 
 def test_one_failure_gives_a_weibull_that_is_barred(tested):
+    """The shape is SciPy's, as in test_life_hard_cases.py."""
     weibull = tested["fits"].filter(population="one", family="weibull", method="mle").row(0, named=True)
     assert weibull["shape"] == pytest.approx(9.368719)
     assert weibull["reason"].startswith("Barred")
@@ -77,7 +78,7 @@ def test_one_failure_gives_a_weibull_that_is_barred(tested):
 def test_no_failure_gives_no_fit_but_a_bound_on_the_rate(tested):
     assert set(tested["fits"].filter(pl.col("population").is_in(["idle", "seal"]))["status"]) == {"no_failures"}
     rate = tested["failure_rates"].filter(population="idle").select("rate", "rate_upper").row(0)
-    assert rate == pytest.approx((0, 0.004993), abs=5e-7)
+    assert rate == pytest.approx((0, -np.log(0.05) / 600), abs=5e-7)
 
 
 def test_times_that_are_no_lifetimes_are_rejected(tested):

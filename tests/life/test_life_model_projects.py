@@ -101,6 +101,7 @@ def test_a_life_without_a_mean_has_a_reliability_but_nothing_is_planned_on_it(re
 
 
 def test_a_known_shape_reaches_systems_and_plans(results):
+    """The two scales are the closed forms of test_life_models.py."""
     seal = of_system(results, "systems", "seal")
     assert seal["reliability"] == pytest.approx(stats.weibull_min(3, scale=4320.5006).sf(400))
     policy = of_system(results, "replacement_policies", "seal")

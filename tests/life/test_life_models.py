@@ -40,7 +40,7 @@ def test_a_known_shape_gives_the_scale_and_chi_square_bounds_of_nelson():
     times = np.array([2500, 3600, 4000, 4800, 5500])
     fit = only(selected({"time": times}, shape=3))
     assert (fit["family"], fit["method"], fit["shape"]) == ("weibull", "fixed_shape", 3)
-    assert fit["scale"] == pytest.approx(4320.5006, abs=1e-4)
+    assert fit["scale"] == pytest.approx(np.mean(times**3.0) ** (1 / 3), abs=1e-4)
     assert sides(fit, "scale") == pytest.approx((2 * sum(times**3.0) / stats.chi2.ppf([0.95, 0.05], 10)) ** (1 / 3))
 
 
@@ -48,8 +48,9 @@ def test_a_known_shape_bounds_the_life_without_a_failure():
     study = LifeStudy({"time": [500], "count": [10], "is_censored": [True]}, shape=2)
     fit = only(study.fits().filter("is_selected"))
     assert (fit["status"], fit["scale"], fit["scale_upper"]) == ("no_failures", None, None)
-    assert fit["scale_lower"] == pytest.approx(913.5209, abs=1e-4)
-    least = stats.weibull_min(2, scale=913.5209)
+    scale = 500 * np.sqrt(10 / -np.log(0.05))  # at which all ten survive with a chance of 5%
+    assert fit["scale_lower"] == pytest.approx(scale, abs=1e-4)
+    least = stats.weibull_min(2, scale=scale)
     assert [fit["mean_lower"], fit["b10_lower"]] == pytest.approx([least.mean(), least.ppf(0.1)])
     assert study.reliable_lives([0.5])["life_lower"].item() == pytest.approx(least.median())
     system = SystemModel({"seal": fitted_life("seal", fit)}, {}, top="seal")

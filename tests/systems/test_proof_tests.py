@@ -38,9 +38,11 @@ def test_one_out_of_one_and_of_two(tmp_path):
         blocks.top = { parallel = ["PT", "PU"], common_cause = 0.1 }
     """
     results = Results(tmp_path, ONE + pair)
+    # The pair is down with the chance 1 − 2e^(−λt) + e^(−(2 − β)λt), which averages term by term.
+    one = single(2.5e-6, 8760)
     assert results["systems"].select("pfd_average", "sil", "pfd_hours", "pfd_target").rows() == [
-        (pytest.approx(0.01087050, abs=5e-9), 1, 8760, 0.1),
-        (pytest.approx(0.00122159, abs=5e-9), 2, 8760, 0.01),
+        (pytest.approx(one, abs=5e-9), 1, 8760, 0.1),
+        (pytest.approx(2 * one - single(1.9 * 2.5e-6, 8760), abs=5e-9), 2, 8760, 0.01),
     ]
     hours, pfd = results["pfd_curves"].filter(system="trip").select("hours", "pfd").to_numpy().T
     assert pfd == pytest.approx(-np.expm1(-2.5e-6 * hours))

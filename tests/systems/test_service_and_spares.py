@@ -57,8 +57,15 @@ def test_the_interval_is_whole_days(hours, interval):
     assert service_interval(hours) == interval
 
 
-def test_the_hard_case_of_age_replacement():
-    assert best_replacement(life("weibull", shape=2.5, scale=1000), 1, 5).age_hours == pytest.approx(493.047, abs=5e-4)
+def test_the_best_age_meets_the_condition_of_barlow_and_proschan():
+    """h(T) ∫₀ᵀ R − F(T) = pm_cost / (failure_cost − pm_cost). Its root, 493.047, serves other tests too."""
+    truth = stats.weibull_min(2.5, scale=1000)
+
+    def excess(age):
+        return truth.pdf(age) / truth.sf(age) * integrate.quad(truth.sf, 0, age)[0] - truth.cdf(age) - 1 / 4
+
+    found = best_replacement(life("weibull", shape=2.5, scale=1000), 1, 5).age_hours
+    assert [found, 493.047] == pytest.approx([optimize.brentq(excess, 100, 1000)] * 2, abs=5e-4)
 
 
 @pytest.mark.parametrize(("shape", "pm_cost"), [(1, 1), (0.7, 1), (2.5, 5), (2.5, 7), (1.01, 4)])

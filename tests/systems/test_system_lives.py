@@ -1,4 +1,4 @@
-"""Reliability over time, against the hard cases and closed forms."""
+"""Reliability over time, against closed forms and SciPy."""
 
 import mpmath
 import numpy as np
@@ -38,7 +38,8 @@ def test_two_parallel_pairs_in_series():
         {"A": weibull(10, 2), "B": weibull(15, 3), "C": weibull(20, 1), "D": weibull(8, 1.5)},
         {"AB": Parallel(["A", "B"]), "CD": Parallel(["C", "D"]), "top": Series(["AB", "CD"])},
     )
-    assert system.reliability([0, 5, 12]) == pytest.approx([1, 0.906409, 0.430894], abs=5e-7)
+    a, b, c, d = stats.weibull_min.cdf([0, 5, 12], [[2], [3], [1], [1.5]], scale=[[10], [15], [20], [8]])
+    assert system.reliability([0, 5, 12]) == pytest.approx((1 - a * b) * (1 - c * d), abs=5e-7)
 
 
 def test_a_component_in_every_cut_set_has_infinite_reduction_worth():
