@@ -1,16 +1,11 @@
-"""Populations by name: as findings name them, and as the project file does."""
+"""Finds the populations that the project file names."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
 
 from ..analysis.populations import LEVELS
 from ..schemas.errors import ProjectError, some_of, suggest
-
-
-def subject_of(row: Mapping[str, Any]) -> str:
-    return row["source"] if row["level"] == "all" else f"{row['source']}/{row['population']}"
 
 
 def find_population(results: pl.DataFrame, source: str, population: str, *, key: str) -> dict[str, Any]:

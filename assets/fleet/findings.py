@@ -7,10 +7,9 @@ import polars as pl
 from ...analysis.fleet.cycles import MOST_CYCLES
 from ...analysis.populations import LEVELS
 from ...schemas.errors import some_of
-from ...schemas.findings import Finding, Severity
+from ...schemas.findings import Finding, Severity, subject_of
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_YEAR
-from ..populations import subject_of
 
 PLAUSIBLE_YEARS = 100
 MOST_TRENDS = 10

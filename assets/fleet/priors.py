@@ -8,10 +8,10 @@ import polars as pl
 from ...analysis.life.priors import posterior_rates
 from ...analysis.populations import KEY
 from ...schemas.errors import ProjectError
-from ...schemas.findings import Finding
+from ...schemas.findings import Finding, subject_of
 from ...schemas.project.priors import Prior
 from ...schemas.tables.trends import SIGNIFICANCE
-from ..populations import find_population, only_population, subject_of
+from ..populations import find_population, only_population
 
 _PRIORS = {**dict.fromkeys(KEY, pl.String), "prior_rate": pl.Float64, "worth_failures": pl.Float64}
 _POSTERIOR = ("posterior_rate", "posterior_rate_lower", "posterior_rate_upper")

@@ -1,9 +1,10 @@
 """Every kind of finding, defined once: each `.toml` file here holds those of one topic, by code."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 Severity = Literal["critical", "warning", "info"]
 Cautioned = Literal["source", "rate", "fit", "part", "system", "model"]
@@ -47,3 +48,9 @@ class Finding:
 
     def __post_init__(self) -> None:
         self.severity = self.severity or FINDING_CODES[self.code].severity
+
+
+def subject_of(population: Mapping[str, Any]) -> str:
+    """A population's name in `findings`. A severity of accidents has no `level`."""
+    is_whole = population.get("level", population["population"]) == "all"
+    return population["source"] if is_whole else f"{population['source']}/{population['population']}"
