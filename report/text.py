@@ -11,7 +11,7 @@ _GAPS = re.compile("[ \n]{2,}|\n")
 
 def legible(text: str) -> str:
     """`text` with a visible mark for each control code, and for each code that would reorder its neighbours."""
-    if text.isprintable():
+    if text.replace("\n", "").replace("\u00a0", "").isprintable():
         return text
     return "".join(
         each if each.isprintable() or each in _KEPT else " " if each.isspace() else "\ufffd" for each in text

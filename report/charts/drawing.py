@@ -1,45 +1,46 @@
-"""Draws Vega specifications as compact SVG of one width, which is that of a phone."""
+"""Draws charts as compact SVG of one width, which is that of a phone.
+
+Vega draws the marks. The labels are fitted and set here, since measuring them would take it longer than all the rest.
+"""
 
 import hashlib
-import json
 import re
+from collections.abc import Iterator, Sequence
+from html import escape
 from itertools import count, pairwise
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
-from ..palette import BLACK, MUTED
-from ..text import fitted, width_of
+from ..palette import MUTED, Colour
+from ..text import fitted, legible, width_of
 from .axes import Scale
 from .rendering import render
 
 Spec = dict[str, Any]
 
 WIDTH = 350
+GRID, _EDGE = "#e4e8ec", "#9aa5b1"
 _FONTS = "Arial, Helvetica, 'Liberation Sans', sans-serif"
-# vl-convert carries this font, which is as wide as Arial.
-_MEASURED = "Liberation Sans"
 _SIZE = 11
-# Measuring text is most of Vega's time, so labels are fitted here and its own limits are off.
-_CONFIG = {
-    "aria": False,
-    "text": {"font": _MEASURED, "fontSize": 12, "fill": BLACK.code},
-    "axis": {
-        "labelFont": _MEASURED,
-        "labelFontSize": _SIZE,
-        "labelColor": MUTED.code,
-        "labelPadding": 5,
-        "labelLimit": 0,
-        "titleFont": _MEASURED,
-        "titleFontSize": _SIZE,
-        "titleFontWeight": "normal",
-        "titleColor": MUTED.code,
-        "gridColor": "#e4e8ec",
-        "domainColor": "#9aa5b1",
-        "grid": True,
-        "ticks": False,
-    },
-}
-_UNNEEDED = re.compile(r' (?:class|pointer-events|aria-\w+|role|xmlns:xlink|version|font-family)="[^"]*"| opacity="1"')
+_UNNEEDED = re.compile(r' (?:class|pointer-events|aria-\w+|role|xmlns:xlink|version)="[^"]*"| opacity="1"')
 _EMPTY_PATH = re.compile(r'<path d="(?:M0,0h0v0h0Z)?"[^>]*/>')
+
+
+class Text(NamedTuple):
+    """A label at a position on the scales, moved from there by `dx` and `dy` pixels."""
+
+    text: str
+    x: float
+    y: float
+    anchor: Literal["start", "middle", "end"]
+    dx: int = 0
+    dy: int = 0
+    size: int = _SIZE
+    colour: Colour = MUTED
+
+    def to_svg(self, across: float, down: float) -> str:
+        """Given the pixel at which its position lies."""
+        style = f'text-anchor="{self.anchor}" font-size="{self.size}" fill="{self.colour.code}"'
+        return f'<text x="{across + self.dx:.1f}" y="{down + self.dy:.1f}" {style}>{escape(legible(self.text))}</text>'
 
 
 def mark(kind: str, values: list[Spec], *, is_clipped: bool = False, **channels: Any) -> Spec:
@@ -60,29 +61,36 @@ def margins(x: Scale, least_left: float = 4) -> tuple[int, int]:
     return round(left + 1), round(right + 1)
 
 
-def draw(marks: list[Spec], x: Scale, y: Scale, *, x_title: str, y_title: str = "", height: int = 180) -> str:
-    """An SVG of `marks`. Without a title, the vertical axis is left out."""
+def draw(
+    marks: list[Spec],
+    x: Scale,
+    y: Scale,
+    x_title: str,
+    y_title: str = "",
+    height: int = 180,
+    texts: Sequence[Text] = (),
+) -> str:
+    """An SVG of `marks` and `texts`. Without a title, the vertical axis is left out."""
     left, right = margins(x, 5 + max((width_of(label, _SIZE) for label in y.labels.values()), default=0))
-    width = WIDTH - left - right
-    axes = [_axis("x", _thinned(x, width), x_title) | {"orient": "bottom", "titlePadding": 6}]
-    if y_title:
-        upright = {"titleAngle": 0, "titleAlign": "left", "titleX": 1 - left, "titleY": -13}
-        axes.append(_axis("y", y, y_title) | {"orient": "left", "domain": False} | upright)
-    else:
-        axes[0] |= {"grid": False, "ticks": True, "tickSize": 3, "tickColor": "#9aa5b1", "labelPadding": 3}
+    width, top = WIDTH - left - right, 26 if y_title else 2
+    x = _thinned(x, width)
+    marks = [each for each in (_rules(x, y, height), *marks) if each["values"]]
     spec = {
         "width": width,
         "height": height,
-        "padding": {"left": left, "right": right, "top": 26 if y_title else 2, "bottom": 38},
+        "padding": {"left": left, "right": right, "top": top, "bottom": 38},
         "autosize": "none",
         "background": "white",
-        "config": _CONFIG,
+        "config": {"aria": False},
         "data": [{"name": f"data{index}", "values": each["values"]} for index, each in enumerate(marks)],
         "scales": [_scale("x", x, "width"), _scale("y", y, "height")],
-        "axes": axes,
         "marks": [each | {"values": None, "from": {"data": f"data{index}"}} for index, each in enumerate(marks)],
     }
-    return _compact(render(spec))
+    lettering = "".join(
+        each.to_svg(left + width * _along(x, each.x), top + height * (1 - _along(y, each.y)))
+        for each in (*_labels(x, y, x_title, y_title, left), *texts)
+    )
+    return f"{_compact(render(spec)).removesuffix('</svg>')}{lettering}</svg>"
 
 
 def _along(scale: Scale, at: float) -> float:
@@ -103,14 +111,21 @@ def _scale(name: str, scale: Scale, extent: str) -> Spec:
     return {"name": name, "type": "linear", "domain": [scale.low, scale.high], "range": extent, "zero": False}
 
 
-def _axis(name: str, scale: Scale, title: str) -> Spec:
-    label = f"{json.dumps(list(scale.labels.values()))}[indexof({json.dumps(list(scale.labels))}, datum.value)]"
-    return {
-        "scale": name,
-        "title": fitted(title, WIDTH - 10, _SIZE),
-        "values": list(scale.labels),
-        "encode": {"labels": {"update": {"text": {"signal": label}}}},
-    }
+def _rules(x: Scale, y: Scale, height: int) -> Spec:
+    """The horizontal axis, with a grid if the vertical one has labels, and else with ticks."""
+    reach, colour = (y.high, GRID) if y.labels else (y.low - 3 * (y.high - y.low) / height, _EDGE)
+    upright = [{"x": at, "x2": at, "y": y.low, "y2": reach, "stroke": colour} for at in x.labels]
+    levels = dict.fromkeys(y.labels, GRID) | {y.low: _EDGE}
+    level = [{"x": x.low, "x2": x.high, "y": at, "y2": at, "stroke": stroke} for at, stroke in levels.items()]
+    return mark("rule", upright + level)
+
+
+def _labels(x: Scale, y: Scale, x_title: str, y_title: str, left: int) -> Iterator[Text]:
+    yield from (Text(label, at, y.low, "middle", dy=15) for at, label in x.labels.items())
+    yield from (Text(label, x.low, at, "end", -5, 4) for at, label in y.labels.items())
+    yield Text(fitted(x_title, WIDTH - 10, _SIZE), (x.low + x.high) / 2, y.low, "middle", dy=32)
+    if y_title:
+        yield Text(fitted(y_title, WIDTH - 10, _SIZE), x.low, y.high, "start", 1 - left, -14)
 
 
 def _compact(svg: str) -> str:

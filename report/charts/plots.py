@@ -87,7 +87,7 @@ class Chart:
             return None
         x, y = (axis.scale(min(self._extents[name]), max(self._extents[name])) for name, axis in self._axes().items())
         marks = [_to_mark(kind, values, style, x, y) for kind, values, style in self._layers]
-        svg = draw(marks, x, y, x_title=self.x.title, y_title=self.y.title)
+        svg = draw(marks, x, y, self.x.title, self.y.title)
         return Figure(svg, self._key, caption.strip(), [rows.sql for rows in queries])
 
     def _axes(self) -> dict[str, Axis]:

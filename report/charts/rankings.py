@@ -9,7 +9,7 @@ from ..palette import BLACK, BLUE, MUTED, Colour
 from ..reading import QueryRows
 from ..text import fitted, width_of
 from .axes import Axis, Scale
-from .drawing import WIDTH, Spec, draw, margins, mark
+from .drawing import GRID, WIDTH, Spec, Text, draw, margins, mark
 
 _ROW_HEIGHT = 34
 
@@ -103,24 +103,16 @@ def _figure(
     key: Sequence[KeyEntry],
 ) -> Figure:
     room = WIDTH - sum(margins(scale)) - 8
-    names = [
-        {"x": scale.low, "y": -row - 0.44, "text": fitted(entry.name, room - width_of(entry.text, 11), 12)}
-        for row, entry in enumerate(entries)
-    ]
-    texts = [{"x": scale.high, "y": -row - 0.44, "text": entry.text} for row, entry in enumerate(entries)]
+    names = (fitted(entry.name, room - width_of(entry.text, 11), 12) for entry in entries)
+    texts = [Text(name, scale.low, -row - 0.44, "start", size=12, colour=BLACK) for row, name in enumerate(names)]
+    texts += [Text(entry.text, scale.high, -row - 0.44, "end") for row, entry in enumerate(entries)]
     tracks = [{"x": scale.low, "x2": scale.high, "y": -row - 0.7} for row in range(len(entries))]
     markers = [
         {"x": at, "y": -row - 0.7}
         for row, entry in enumerate(entries)
         if (at := _position(entry.marker, axis)) is not None
     ]
-    marks = [
-        mark("rule", tracks, stroke="#e4e8ec"),
-        *marks,
-        mark("symbol", markers, fill=BLACK.code, size=36),
-        mark("text", names),
-        mark("text", texts, align="right", fontSize=11, fill=MUTED.code),
-    ]
+    marks = [mark("rule", tracks, stroke=GRID), *marks, mark("symbol", markers, fill=BLACK.code, size=36)]
     lines = Scale(-len(entries) - 0.1, 0, {})
-    svg = draw(marks, scale, lines, x_title=axis.title, height=_ROW_HEIGHT * len(entries))
+    svg = draw(marks, scale, lines, axis.title, height=_ROW_HEIGHT * len(entries), texts=texts)
     return Figure(svg, key, caption, [rows.sql])

@@ -27,7 +27,7 @@ def of_failures(reader: Reader, fit: Row) -> list[Panel]:
         panel("Probability plot of times to failure", asset="fits")(_probability_plot)(reader, fit, points, curve),
         panel("Histogram of times to failure")(_histogram)(reader, fit, points, curve),
         _reliability(reader, fit, points, _without_tail(curve)),
-        _hazard(reader, fit, points, _without_tail(curve)),
+        _hazard(fit, points, _without_tail(curve)),
     ]
 
 
@@ -188,24 +188,19 @@ def _reliability(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) 
 
 
 @panel("Hazard")
-def _hazard(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:
+def _hazard(fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:
+    if fit["family"] == "exponential":  # Its level line would only show what it assumes.
+        return None
     unit = fit["time_unit"]
-    # Only the exponential's hazard has bounds: those of its rate.
-    limits = {side: fit[side] and 1000 * fit[side] for side in ("rate_lower", "rate_upper")}
     # A hazard that is infinite at zero would flatten the rest of the curve.
     shown = [
-        row | limits | {"rate": 1000 * row["hazard"]}
+        row | {"rate": 1000 * row["hazard"]}
         for row in curve
         if row["hazard"] is not None and row["time"] >= curve[-1]["time"] / 100
     ]
     chart = Chart(Linear(_time_title(fit), is_tight=True), Linear(f"Failures per 1,000 {unit}, among survivors"))
-    chart.band(shown, "time", "rate", reader.bounds, sets_scale=True)
     chart.line(shown, "time", "rate", _fit_label(fit))
-    meaning = (
-        "It is level because the exponential assumes so."
-        if fit["family"] == "exponential"
-        else "Rising means wear-out; falling, early failures. It is as uncertain as the fit's parameters."
-    )
+    meaning = "Rising means wear-out; falling, early failures. It is as uncertain as the fit's parameters."
     _mark_last_failure(chart, points, curve)
     return chart.figure(curve, caption=meaning)
 
