@@ -68,7 +68,8 @@ def main(samples: int) -> None:
             print(f"| Lives | {units} | {factors} | {f'{covered:.1%}' if factors == 'alike' else ''} | {called:.1%} |")
         for units, failures in ((20, 10), (50, 1), (200, 5), (500, 0.1)):
             covered, called = scored([log(random, units, factors, failures) for _ in range(samples)])
-            print(f"| A log, {failures:g} failures a unit | {units} | {factors} | {covered:.1%} | {called:.1%} |")
+            data = f"A log, {failures:g} failure{'s' * (failures != 1)} a unit"
+            print(f"| {data} | {units} | {factors} | {covered:.1%} | {called:.1%} |")
 
 
 if __name__ == "__main__":

@@ -89,18 +89,14 @@ class LogRows(SourceRows):
     started_at: datetime = role("When it stopped.", required=True)
     ended_at: datetime = role("When it ran again.", dispensable=True)
     duration: float = role("How long it stood, where there is no end.", dispensable=True, ge=NOT_NEGATIVE)
-    duration_unit: str = role(
-        "The unit of this row's duration. It counts only if named.", category=True, named_only=True
-    )
+    duration_unit: str = role("The unit of this row's duration.", category=True, named_only=True)
     class_: str = role("The kind of asset.", category=True, alias="class")
     mode: str = role("The failure mode.", category=True)
     type: str = role("The kind of work, as `types` explains it.", category=True)
     cost: float = role("What the work cost; a credit is negative.", dispensable=True)
-    part: str = role("The part that failed or was replaced. It counts only if named.", category=True, named_only=True)
-    text: str = role("What the order says, in free text. It counts only if named.", free_text=True, named_only=True)
-    meter: float = role(
-        "The asset's odometer, hour meter or cycle count. It counts only if named.", dispensable=True, named_only=True
-    )
+    part: str = role("The part that failed or was replaced.", category=True, named_only=True)
+    text: str = role("What the order says, in free text.", free_text=True, named_only=True)
+    meter: float = role("The asset's odometer, hour meter or cycle count.", dispensable=True, named_only=True)
 
     @pa.dataframe_check(error="it ends before it starts")
     @classmethod
@@ -181,9 +177,7 @@ class AccidentRows(SourceRows):
     id: str = role("The accident. Rows with one id are one accident, which takes the largest of each figure.")
     occurred_at: datetime = role("When it happened. Not needed with `exposure_hours`.")
     type: str = role("The kind of accident, such as a collision.", category=True)
-    text: str = role(
-        "Its narrative, from which a blank `type` is learned. It counts only if named.", free_text=True, named_only=True
-    )
+    text: str = role("Its narrative, from which a blank `type` is learned.", free_text=True, named_only=True)
     severity: str = role("`slight`, `general` or `serious`, or an alias; it replaces the severity rule.", category=True)
     fatalities: float = role("How many people died.", dispensable=True, whole=True, ge=NOT_NEGATIVE)
     injuries: float = role("How many people were injured.", dispensable=True, whole=True, ge=NOT_NEGATIVE)

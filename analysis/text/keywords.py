@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
 import polars as pl
 
 from .lexicon import listed, verbs, words_for
@@ -50,14 +51,33 @@ class Keywords:
 
 
 def candidate_keywords(texts: pl.Series, rows: pl.Series, most: int, known: Keywords) -> pl.DataFrame:
-    """The commonest words that may name a part, each with the `rows` that hold it or its plural."""
+    """The commonest words that may name a part, each with the `rows` that hold it or its plural. The best is first."""
     word = pl.col("word")
-    words = pl.DataFrame({"word": texts.str.split(" ").list.unique(), "rows": rows}).explode("word")
+    words = pl.DataFrame({"word": texts.str.split(" ").list.unique(), "rows": rows}).with_row_index("text")
+    words = words.explode("word")
     counts = words.group_by("word").agg(pl.sum("rows"))
     others = [*listed("common"), *words_for("action", "double", "problem", "vague", "not"), *known.owners]
     is_other = tagged(word, dict.fromkeys(others, "<other>")).str.contains("<") | word.str.contains("..[^e]ed$")
     nouns = counts.filter(word.str.contains(r"^\p{L}{3,30}$")).remove(is_other)
     singular = word.str.replace("ies$", "y").str.replace("(ch|sh|x|ss)es$", "$1").str.replace("([^s])s$", "$1")
-    merged = nouns.with_columns(pl.when(singular.is_in(word.implode())).then(singular).otherwise(word).alias("word"))
-    ranked = merged.group_by("word").agg(pl.sum("rows")).sort("rows", "word", descending=[True, False])
-    return ranked.filter(pl.col("rows") > 1).head(most)
+    forms = nouns.with_columns(name=pl.when(singular.is_in(word.implode())).then(singular).otherwise(word))
+    ranked = forms.group_by("name").agg(pl.sum("rows")).sort("rows", "name", descending=[True, False])
+    common = ranked.filter(pl.col("rows") > 1).head(most).with_row_index("place")
+    uses = words.join(forms.join(common, on="name").select("word", "place"), on="word")
+    order = _by_new_rows(uses["text"].to_numpy(), uses["place"].to_numpy(), rows.to_numpy(), common.height)
+    return common.select(word="name", rows="rows")[order]
+
+
+def _by_new_rows(texts: np.ndarray, words: np.ndarray, rows: np.ndarray, count: int) -> list[int]:
+    """Orders `count` words greedily, from the pairs of a text and a word that it holds.
+
+    Each word that is taken lowers the weight of its texts. So "mechanical", which only comes with "seal", does not
+    crowd out a rarer part, and "pump" in every text changes nothing.
+    """
+    weights, order = rows.astype(float), list[int]()
+    for _ in range(count):
+        scores = np.bincount(words, weights[texts], count)
+        scores[order] = -1
+        order.append(int(scores.argmax()))
+        weights[texts[words == order[-1]]] /= 4
+    return order

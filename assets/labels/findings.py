@@ -54,13 +54,15 @@ def of_unread(source: str, labels: pl.DataFrame) -> Iterator[Finding]:
 
 
 def of_unlabelled(source: str, labels: pl.DataFrame, candidates: pl.Series) -> Iterator[Finding]:
-    unlabelled = labels.filter(pl.col("part_origin").is_null(), pl.col("wording").is_not_null()).height
-    if unlabelled > _MINOR_SHARE * labels.height and len(candidates):
+    failures = labels.select("type", "part_origin", "wording").filter(type="failure")
+    unlabelled = failures.filter(pl.col("part_origin").is_null(), pl.col("wording").is_not_null()).height
+    if unlabelled > _MINOR_SHARE * failures.height and len(candidates):
         quoted = {word: json.dumps(word, ensure_ascii=False) for word in candidates.head(_OFFERED_KEYWORDS)}
         entries = ", ".join(f"{word if word.isascii() else text} = [{text}]" for word, text in quoted.items())
         message = (
-            f"{unlabelled:,} of {labels.height:,} rows have a text but no part. These are their commonest words; keep "
-            f"those that are parts, and paste them under the log in the project file: keywords = {{ {entries} }}"
+            f"{unlabelled:,} of {failures.height:,} failure rows have a text but no part. These words are common in "
+            "them; keep those that are parts, and paste them under the log in the project file: "
+            f"keywords = {{ {entries} }}"
         )
         yield Finding("suggested_keywords", source, message)
 

@@ -92,12 +92,14 @@ def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path,
     has_codes = bool(log.columns.get("part"))
     labels = _labels(rows, steady.guesses, keywords, has_codes=has_codes)
     summary = _summary(labels, guessed)
-    doubtful = labels.filter(~pl.col("is_sure"), _ORIGIN.ne_missing("review")).drop_nulls("wording")
-    counts = doubtful.group_by("wording").len()
+    is_about_none = ~_IS_CODED & _ORIGIN.is_not_null()
+    doubtful = labels.filter(~pl.col("is_sure"), ~is_about_none).select("wording", "type").drop_nulls("wording")
+    # Routine work is most of many logs, and its words ("quarterly", "route") would crowd out the parts that fail.
+    counts = doubtful.filter(type="failure").group_by("wording").len()
     candidates = candidate_keywords(counts["wording"], counts["len"], _CANDIDATES, keywords).rename({"rows": "events"})
     outdated = labels.filter(pl.col("margin").is_not_null(), pl.col("wording").is_in(steady.outdated.implode())).height
     found = [
-        *findings.of_learning(name, summary, guessed, is_wanted=has_codes and counts.height > 0),
+        *findings.of_learning(name, summary, guessed, is_wanted=has_codes and doubtful.height > 0),
         *findings.of_unread(name, labels),
         *findings.of_unlabelled(name, labels, candidates["word"]),
         *findings.of_outdated(name, outdated, labels["margin"].count()),
@@ -136,7 +138,7 @@ def _labels(rows: pl.DataFrame, guesses: pl.DataFrame, keywords: Keywords, *, ha
     is_whole = pl.col("type").eq_missing("renewal") & part.is_null()
     return rows.join(guesses, on="wording", how="left", maintain_order="left").with_columns(
         part=pl.when(part != NO_PART).then(part),
-        part_origin=origin.when(part != NO_PART).then("origin"),
+        part_origin=origin.when(part.is_not_null() & ((part != NO_PART) | pl.col("is_sure"))).then("origin"),
         margin=pl.when(~is_given).then("margin"),
         is_sure=((is_given | pl.col("is_sure")) & (part != NO_PART)).fill_null(False),
         is_renewal=~is_left_in_place.fill_null(False) | is_whole,

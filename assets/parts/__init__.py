@@ -61,6 +61,8 @@ def part_policies(
     installed_parts: pl.DataFrame,
     part_costs: pl.DataFrame,
     part_orders: pl.LazyFrame,
+    failure_events: pl.LazyFrame,
+    event_labels: pl.LazyFrame,
     failure_logs: dict[str, FailureLog],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
@@ -68,7 +70,8 @@ def part_policies(
     parts = policies(with_costs(part_fits, part_records, part_costs, failure_logs), in_service, settings.confidence)
     found = Findings.of(
         findings.about_names(part_fits, part_costs, failure_logs),
-        findings.about_orders(part_orders, failure_logs),
+        findings.about_services(part_fits, failure_events, event_labels),
+        findings.about_orders(part_orders, event_labels, failure_logs),
         findings.about_units(parts),
         findings.about_policies(parts),
     )

@@ -7,10 +7,14 @@ import polars as pl
 from ...schemas.errors import some_of, suggest
 from ...schemas.findings import Finding
 from ...schemas.project.failures import FailureLog
+from .fits import PART
 from .plan import folded
 
 _MOST_UNNAMED = 0.1
 _MUCH_REWORK = 0.15
+# Missed replacements join the longest lives. Even 1% of them lower a shape of 3.2 to 2.7.
+_MOST_UNRENEWED, _FEWEST_UNRENEWED = 0.01, 3
+_PLACE = ("source", "file", "line")
 
 
 def about_names(fits: pl.DataFrame, costs: pl.DataFrame, logs: Mapping[str, FailureLog]) -> Iterator[Finding]:
@@ -36,11 +40,36 @@ def about_names(fits: pl.DataFrame, costs: pl.DataFrame, logs: Mapping[str, Fail
             yield Finding("unknown_part", source, message)
 
 
-def about_orders(orders: pl.LazyFrame, logs: Mapping[str, FailureLog]) -> Iterator[Finding]:
-    failures = orders.filter("is_failure").group_by("source").agg(pl.len(), unnamed=pl.col("part").null_count())
-    for source, count, unnamed in failures.sort("source").collect().iter_rows():
+def about_services(fits: pl.DataFrame, events: pl.LazyFrame, labels: pl.LazyFrame) -> Iterator[Finding]:
+    """The preventive orders that restart no clock, though they name a part and no text says that it stayed."""
+    unclear = labels.filter("is_sure", "is_renewal", pl.col("action").ne_missing("replace")).select(*_PLACE, "part")
+    services = events.filter(type="preventive").select(*_PLACE, "class").join(unclear, on=_PLACE)
+    counts = services.group_by(PART).agg(services=pl.len()).collect()
+    count, others = pl.col("services"), pl.col("failures") + pl.col("renewals")
+    rows = fits.filter(status="ok").join(counts, on=PART, nulls_equal=True, maintain_order="left")
+    rows = rows.filter(count >= _FEWEST_UNRENEWED, count > _MOST_UNRENEWED * (count + others))
+    subject = pl.concat_str(PART, separator="/", ignore_nulls=True)
+    for name, unrenewed, counted in rows.select(subject, count, others).iter_rows():
+        message = (
+            f"{unrenewed:,} `preventive` orders name this part, beside its {counted:,} failures and renewals, and do "
+            "not restart its clock. If they replaced it, its life is too long and its wear-out too weak: list their "
+            "type under `renewal` in `types`. If they only inspected it, the plan stands."
+        )
+        yield Finding("unrenewed_parts", name, message)
+
+
+def about_orders(orders: pl.LazyFrame, labels: pl.LazyFrame, logs: Mapping[str, FailureLog]) -> Iterator[Finding]:
+    has_none = pl.col("part").is_null()
+    about_none = labels.filter(has_none, pl.col("part_origin").is_not_null()).select(_PLACE)
+    failures = orders.filter("is_failure").join(about_none, on=_PLACE, how="anti")
+    counts = failures.group_by("source").agg(pl.len(), unnamed=has_none.sum())
+    for source, count, unnamed in counts.sort("source").collect().iter_rows():
         if _MOST_UNNAMED * count < unnamed < count:
-            remedy = "Add `keywords`." if logs[source].columns.get("text") else "Name the orders' free text as `text`."
+            remedy = (
+                "Add `keywords`, or label the texts with `bathtub review`. Write `no part` for a text about none."
+                if logs[source].columns.get("text")
+                else "Name the orders' free text as `text`."
+            )
             message = (
                 f"{unnamed:,} of {count:,} failures name no part, and restart no part's clock. The parts' lives may be "
                 f"too long and their stock too low. {remedy}"

@@ -21,6 +21,7 @@ Paths are relative to the project's folder, times are in hours, and a year is 8,
 `include = ["studies/*.toml"]`, at the top of the file, adds more files of the same form; names are unique across all.
 Where a list is expected, one value will do.
 """
+_NAMED_ONLY = " List it in `columns`: a header of this name is not enough."
 
 
 def page() -> str:
@@ -44,7 +45,10 @@ def _section(path: str, model: type[BaseModel], depth: int) -> Iterator[str]:
         yield _keys(own)
     if is_file:
         roles = model.rows.roles().items()
-        rows = [(f"`{name}`", "required" if role.is_required else "", role.description) for name, role in roles]
+        rows = [
+            (f"`{name}`", "required" * role.is_required, role.description + _NAMED_ONLY * role.is_named_only)
+            for name, role in roles
+        ]
         yield _table(("Role in `columns`", "", "Meaning"), rows)
     for inner_path, inner in _nested(model, f"{path}."):
         yield from _section(inner_path, inner, depth=3)

@@ -30,7 +30,8 @@ def check_project(folder: Path) -> Checked:
     with tempfile.TemporaryDirectory(prefix="bathtub-") as scratch:
         cache = Cache(project, Outline.of(project).steps(), folder=Path(scratch))
         done = _read_sources(cache)
-        for step in (step for step in cache.steps if step.group == "data"):
+        # Only the plan can tell whether a price list, the keywords and the types fit the log's parts.
+        for step in (step for step in cache.steps if step.group in ("data", "parts")):
             done.append(cache.stage(step, {table: gathered(table, done) for table in step.inputs}))
         files, exposures, findings = (
             gathered(table, done).scan(table).collect() for table in (SourceFiles, Exposures, Findings)

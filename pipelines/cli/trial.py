@@ -17,7 +17,7 @@ from ...schemas.project.files import TableFile
 from ...schemas.project.settings import Settings
 from ...schemas.tables.accidents import Accidents
 from ...schemas.tables.base import Table
-from ...schemas.tables.events import Exposures, Windows
+from ...schemas.tables.events import Exposures, FailureEvents, Outages, Windows
 from ...schemas.tables.findings import Findings
 from ...schemas.tables.sources import SourceFiles
 
@@ -48,12 +48,15 @@ def try_source(folder: Path, kind: str, name: str, source: TableFile, settings: 
             )
         except BathtubError as error:
             return Trial({}, [f"As it stands, a run stops: {' '.join(str(error).splitlines()[:2])}"])
+        events, outages = (stage(table).scan(table) for table in (FailureEvents, Outages))
+        beside = dict(_beside_the_rate(events, outages))
         findings = gathered(Findings, staged.values()).scan(Findings).collect()
     remarks = findings.filter(~pl.col("code").is_in(_SAID_ALREADY))["message"].to_list()
     if int(files["rows_rejected"].sum()) > settings.max_rejected * int(files["rows_read"].sum()):
         remarks.insert(0, f"A run stops while more than {settings.max_rejected:.0%} of the rows are rejected.")
     zone = source.timezone or settings.timezone
-    return Trial(dict([*_account(files, windows, zone), *_failures(exposures, kind), *_accidents(accidents)]), remarks)
+    figures = dict([*_account(files, windows, zone), *_failures(exposures, kind), *_accidents(accidents)])
+    return Trial(figures | beside, remarks)
 
 
 def _account(files: pl.DataFrame, windows: pl.DataFrame, zone: str) -> Iterator[tuple[str, str]]:
@@ -83,6 +86,14 @@ def _failures(exposures: pl.DataFrame, kind: str) -> Iterator[tuple[str, str]]:
         yield "MTTR", f"{_rounded(total['repair_hours'] / total['repairs'])} hours"
     if total["cost"]:
         yield "cost", _rounded(total["cost"])
+
+
+def _beside_the_rate(events: pl.LazyFrame, outages: pl.LazyFrame) -> Iterator[tuple[str, str]]:
+    """Of a log. Its cost is that of all its failure rows, as in the summary and as its owner would add it up."""
+    if cost := events.filter(type="failure").select(pl.sum("cost")).collect().item():
+        yield "cost", _rounded(cost)
+    if count := outages.select((pl.col("is_failure") & ~pl.col("is_counted")).sum()).collect().item():
+        yield "not in MTBF", f"{count:,} more failure{'s' * (count > 1)}, at or beyond an end of an asset's service"
 
 
 def _accidents(accidents: pl.DataFrame) -> Iterator[tuple[str, str]]:

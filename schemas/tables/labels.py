@@ -16,7 +16,9 @@ class EventLabels(SourceTable, key="source file line"):
     action: str = optional("`replace`, `repair`, `adjust`, `service` or `inspect`: the first of these that it says.")
     problem: str = optional("What the text says was wrong, such as `leak`.")
     part: str = optional("The part, or the best guess at it.")
-    part_origin: str = optional("Where the part comes from: `review`, `column`, `learned` or `keyword`.")
+    part_origin: str = optional(
+        "Where the part comes from: `review`, `column`, `learned` or `keyword`. With no part, the text is about none."
+    )
     margin: float = optional("How far a guess scored above the next best, from 0 to about 1; null for a given part.")
     is_sure: bool = column("Whether the part is given, or guessed by a clear margin. False where there is none.")
     is_renewal: bool = column("False where the text shows that the part was not made new, as by an inspection.")
@@ -47,10 +49,10 @@ class FailureProblems(SourceTable, key="source problem"):
 
 
 class KeywordCandidates(SourceTable, key="source word"):
-    """One row per common word that may name a part, in the texts of a log that have no part or no sure one."""
+    """One row per common word that may name a part, in a log's failure rows that have no part or no sure one."""
 
     word: str = column("The word, in lower case.")
-    events: int = column("The rows that hold it or its plural.", ge=1)
+    events: int = column("The failure rows that hold it or its plural.", ge=1)
 
 
 class KeptGuesses(SourceTable, Kept, Unpublished, key="source wording"):

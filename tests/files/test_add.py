@@ -1,5 +1,6 @@
 """`bathtub add`. The SAP and Maximo exports are made up, under the headers that those systems use."""
 
+import re
 import subprocess
 from datetime import datetime as at
 
@@ -130,6 +131,18 @@ def test_a_register_joins_its_log_in_whichever_file_that_is(tmp_path):
     (tmp_path / "plant.toml").write_text('[failure_logs.plant]\npath = "log.csv"\n[settings]\nconfidence = 0.8')
     project = add(tmp_path, "Tag,Kind,Installed\nP-1,pump,2020-01-01\nP-2,pump,2021-01-01")
     assert project.failure_logs["plant"].register_.columns["installed_at"] == ("Installed",)
+
+
+def test_a_logs_cost_is_that_of_all_its_failures_also_those_outside_the_rate(tmp_path, capsys):
+    """P-2 enters late, so its first failure only opens its observation period."""
+    months = [(asset, month) for asset, first in (("P-1", 0), ("P-2", 40)) for month in range(first, 60)]
+    add(tmp_path, "Tag,Start,Cost\n" + "".join(f"{tag},{2020 + n // 12}-{1 + n % 12:02}-15,100\n" for tag, n in months))
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "cost 8,000" in printed
+    counted, apart = (
+        int(re.search(pattern, printed)[1]) for pattern in (r"failures (\d+) among", r"(\d+) more failure")
+    )
+    assert counted + apart == len(months)
 
 
 def test_an_ambiguity_is_left_to_the_user(tmp_path, capsys):

@@ -39,6 +39,31 @@ def test_an_order_restarts_its_own_part_and_an_overhaul_all(tmp_path):
     assert results["part_fits"]["status"].to_list() == ["too_few_failures"] * 2
 
 
+@pytest.mark.parametrize(
+    ("kind", "text", "is_warned"),
+    [
+        ("PM", "", True),
+        ("PM", "per schedule", True),
+        ("PM", "inspected", False),
+        ("PM", "replaced", False),
+        ("CHG", "", False),
+    ],
+)
+def test_planned_work_that_may_have_replaced_its_part_is_pointed_out(tmp_path, kind, text, is_warned):
+    orders = renewal_orders("seal", 3, 5000, limit=7000) + renewal_orders("belt", 1, 5000, seed=1)
+    planned = sum(order[2] == "CHG" for order in orders)
+    # Two among hundreds are too few to matter.
+    rows = [*orders, ("P1", 900, "CHG", "belt", 1), ("P2", 900, "CHG", "belt", 1)]
+    log = "asset,class,started_at,part,type,text\n" + "".join(
+        f"{asset},pump,{at(hours)},{part},{'CM,' if own == 'CM' else f'{kind},{text}'}\n"
+        for asset, hours, own, part, _ in rows
+    )
+    results = Results(tmp_path, LOG + 'columns.text = "text"' * bool(text), {"log.csv": log})
+    found = results.of_groups("findings", "parts").filter(code="unrenewed_parts", severity="warning")
+    assert found["subject"].to_list() == ["plant/pump/seal"] * is_warned
+    assert all(message.startswith(f"{planned} `preventive` orders") for message in found["message"])
+
+
 def test_the_first_stretch_counts_if_the_assets_were_new(tmp_path):
     assert lives(plant(tmp_path, ORDERS, WINDOW + 'age_at_start = "new"'), "belt")[0] == (300, "failure")
 

@@ -11,13 +11,14 @@ from nights import Night
 from part_logs import COSTS, LOG, at, log_of, plant, renewal_orders
 from scipy import integrate, optimize, stats
 
+from bathtub.pipelines.cli.checking import check_project
 from bathtub.report.headlines.actions import actions
 from bathtub.report.reading import Reader
 from bathtub.warehouse.connection import connect
 from bathtub.warehouse.explaining import trace
 
 from fleets import row_of
-from support import Results, Warehouse, field_data
+from support import Results, Warehouse, field_data, write_project
 
 SIMULATION = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/part_plan.py"))
 SEAL_COSTS = "part,planned_cost,failure_cost\nseal,1000,5000\n"
@@ -174,6 +175,12 @@ def test_faults_of_the_parts_file_spare_the_rest(tmp_path):
     message = row_of(results.of_groups("findings", "parts"), code="unknown_part")["message"]
     assert "'beering'" in message
     assert "Did you mean 'bearing'" in message
+
+
+def test_check_finds_a_misspelt_price_before_any_run(tmp_path):
+    files = {"log.csv": log_of(renewal_orders("WTR-PMP", 3, 5000)), "parts.csv": "part,planned_cost\nWTR PMP,500\n"}
+    found = check_project(write_project(tmp_path, LOG + COSTS, files)).findings
+    assert "Did you mean 'WTR-PMP'" in row_of(found, code="unknown_part")["message"]
 
 
 def test_a_log_whose_rows_name_no_part_has_an_empty_plan(tmp_path):

@@ -2,6 +2,8 @@
 
 import re
 
+from part_logs import COSTS, LOG, log_of, renewal_orders
+
 from bathtub.pipelines.cli.summary import print_summary
 
 
@@ -24,6 +26,14 @@ def test_a_target_that_is_met_on_an_unsettled_shape_is_not_called_fine(published
     assert warehouse.rows("SELECT code, origin_subject FROM cautions WHERE result = 'system'") == [
         ("uncertain_shape", "seal")
     ]
+
+
+def test_advice_on_a_part_says_that_its_planned_work_may_have_replaced_it(published, tmp_path, capsys):
+    log = log_of(renewal_orders("seal", 3, 5000, limit=7000)).replace("CHG", "PM")
+    published(tmp_path, LOG + COSTS, {"log.csv": log, "parts.csv": "part,planned_cost\nseal,500\n"})
+    print_summary(tmp_path)
+    printed = " ".join(capsys.readouterr().out.split())
+    assert re.search(r"1\. Replace seal [^:]* Caution: planned work that may have replaced the part", printed)
 
 
 def test_a_sources_caution_passes_to_all_that_rests_on_it(published, tmp_path):

@@ -139,6 +139,38 @@ def test_text_alone_gives_problems_and_keywords_to_paste(tmp_path):
     ]
 
 
+def offered(results):
+    offer = results.of_groups("findings", "data").filter(code="suggested_keywords")["message"].item()
+    return list(tomllib.loads(offer[offer.index("keywords = ") :])["keywords"])
+
+
+def test_keywords_are_offered_for_what_fails_and_one_parts_words_do_not_crowd_out_another(tmp_path):
+    wordy = "seal " + " ".join(f"{letter}ward" for letter in "abcdefghijklmnop")
+    kinds = [("PM", "quarterly route")] * 60 + [("CM", "seal")] * 5 + [("CM", wordy)] * 10 + [("CM", "gearbox")] * 4
+    log = "".join(f"A,{1900 + year}-01-01,{kind},{text}\n" for year, (kind, text) in enumerate(kinds))
+    toml = project('types = { failure = ["CM"], preventive = ["PM"] }', columns='text = "text"')
+    results = Results(tmp_path, toml, {"log.csv": "asset,started_at,type,text\n" + log})
+    assert offered(results)[:2] == ["seal", "gearbox"]
+    assert "route" not in results["keyword_candidates"]["word"]
+    assert "suggested_keywords" not in codes(Results(tmp_path, toml + 'keywords = { a = "seal", b = "gearbox" }'))
+
+
+@pytest.mark.parametrize(
+    ("keywords", "label", "is_warned"),
+    [("", "", True), ("", "no part", False), (', "no part" = "guard"', "", False)],
+)
+def test_failures_that_are_about_no_part_do_not_lack_one(tmp_path, keywords, label, is_warned):
+    files = {
+        "log.csv": log_of(rows_of(*["Seal leak", "Guard loose"] * 5)),
+        "labels.csv": f"text,part\nguard loose,{label}",
+    }
+    toml = project(f'keywords = {{ seal = "seal"{keywords} }}', 'labels = "labels.csv"', columns='text = "text"')
+    results = Results(tmp_path, toml, files)
+    assert ("unnamed_parts" in results.of_groups("findings", "parts")["code"]) == is_warned
+    assert ("suggested_keywords" in codes(results)) == is_warned
+    assert results["part_fits"]["part"].to_list() == ["seal"]
+
+
 @pytest.mark.parametrize(
     ("rows", "finding"),
     [
