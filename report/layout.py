@@ -42,6 +42,11 @@ class Cell(NamedTuple):
     def is_long(self) -> bool:
         return len(self.text) > 44 or len(self.detail) > 44
 
+    @property
+    def is_phrase(self) -> bool:
+        """Whether it needs a phone's whole width."""
+        return self.kind != "number" and len(self.text) > 24
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -50,6 +55,8 @@ class Listing:
     """Each line's cells, and whether it stands out."""
     caption: str
     queries: Sequence[str]
+    doubt: str = ""
+    """The caution that holds for every line."""
 
     @property
     def stacks(self) -> bool:

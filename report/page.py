@@ -84,8 +84,9 @@ def _html(
     html = render(
         "page.html",
         project=shorten(project, 80),
-        preface=f"Results of {day(finished)}, {finished:%H:%M} UTC. Ranges in brackets are {reader.bounds}. "
-        "MTBF is the mean running time between the failures of one unit.",
+        preface=f"Results of {day(finished)}, {finished:%H:%M} UTC. "
+        f"Ranges are {reader.bounds.replace('bounds', 'confidence or prediction bounds')}. "
+        "Money is in the files' currency. MTBF is one unit's mean running time between failures.",
         actions=to_do,
         order=order_in_words(reader),
         headlines=found,

@@ -80,6 +80,10 @@ class Reader:
         return {row["source"]: row for row in self.query("FROM life_units")}
 
     @cached_property
+    def has_parts_in_several_logs(self) -> bool:
+        return len(self.query("SELECT DISTINCT source FROM part_policies")) > 1
+
+    @cached_property
     def names_of_two_things(self) -> set[str]:
         """The names that a system shares with a source or a Markov model."""
         rows = self.query(

@@ -14,11 +14,16 @@ Columns = dict[str, Column]
 def table(
     rows: QueryRows, columns: Columns, caption: str = "", stands_out: Callable[[Row], bool] = lambda _: False
 ) -> Listing | None:
-    """A table of `rows`, without the columns that are empty throughout."""
+    """A table of `rows`, without the columns that are empty throughout. A caution on every row is given once."""
+    doubt = ""
     cells = {header: [cell(row) for row in rows] for header, cell in columns.items()}
     filled = {header: each for header, each in cells.items() if any(map(_says_something, each))}
+    for header, (first, *others) in list(filled.items()):
+        if first.kind == "doubt" and set(others) == {first}:
+            del filled[header]
+            doubt = first.text
     lines = list(zip(zip(*filled.values(), strict=True), map(stands_out, rows), strict=False))
-    return Listing(list(filled), lines, caption, [rows.sql]) if lines else None
+    return Listing(list(filled), lines, caption, [rows.sql], doubt) if lines else None
 
 
 def words(column: str, detail: str = "", longest: int = 80) -> Column:

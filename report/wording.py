@@ -16,7 +16,7 @@ def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
     time = partial(span, unit=rates["time_unit"])
     if not rates["exposure"]:
         return f"{counted(rates['failures'], 'failure')}, but no running time to set against them."
-    units = f" on {counted(rates['units'], 'unit')}" if rates["units"] not in (None, 0, rates["failures"]) else ""
+    units = f" on {counted(rates['units'], 'unit')}" if rates["units"] not in (None, 0, 1, rates["failures"]) else ""
     record = f"{counted(rates['failures'], 'failure')}{units} in {time(rates['exposure'])} of running"
     if not rates["failures"]:
         return f"{record}, so the MTBF is {bounds(rates, 'mttf', time)}.{_with_prior(rates)}"
@@ -122,7 +122,8 @@ def expected_failures(forecast: Row) -> str:
     """From a row of `forecasts`, such as `12.4 (7 to 19) failures`."""
     between = bounds(forecast, "expected_failures")
     expected = forecast["expected_failures"]
-    return f"{number(expected, 2 if expected < 100 else 3)}{f' ({between})' if between else ''} failures"
+    shown = "under 0.01" if 0 < expected < 0.01 else number(expected, 2 if expected < 100 else 3)
+    return f"{shown}{f' ({between})' if between else ''} failures"
 
 
 def expected_loss(forecast: Row, measure: str) -> str:
@@ -137,7 +138,7 @@ def expected_losses(forecast: Row) -> str:
     losses = [
         f"{verb} {expected_loss(forecast, name)}{unit}"
         for name, verb, unit in (("cost", "cost", ""), ("downtime", "cause", " of downtime"))
-        if forecast.get(f"expected_{name}")
+        if forecast.get(f"expected_{name}") and forecast["expected_failures_upper"] != 0
     ]
     return f"They would {' and '.join(losses)}." if losses else ""
 

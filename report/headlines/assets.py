@@ -8,7 +8,7 @@ from .. import cautions, wording
 from ..covariates import effects_of, in_words
 from ..layout import anchor
 from ..lives import in_own_unit
-from ..numbers import estimate, number
+from ..numbers import estimate, number, whole
 from ..reading import QueryRows, Reader, Row
 from ..text import shorten
 from .lives import lives
@@ -25,6 +25,8 @@ _RISING = f"""FROM trends t ANTI JOIN ({_BEYOND_HELP}) b
       SELECT (source, level, population) FROM forecasts WHERE status = 'none_in_service')"""
 _MATERIAL_RISE = 1.2
 """How far above its past average a forecast must lie to call for action."""
+_CROWD, _CROWDED_SHARE = 10, 0.2
+"""If so many of a group's failed assets, and such a share of them, stand out, it is probably not of one kind."""
 
 
 def assets(reader: Reader) -> Iterator[Statement]:
@@ -33,7 +35,7 @@ def assets(reader: Reader) -> Iterator[Statement]:
     actors = _bad_actors(reader, MOST - max(len(worsening) - len(worsening.where(is_material=False)), 1))
     yield from (_trend(reader, row) for row in worsening)
     yield from (_actor(reader, row) for row in actors)
-    yield from (*the_rest(worsening), *the_rest(actors))
+    yield from (*the_rest(worsening), *the_rest(actors.where(is_crowd=False)))
     if not worsening:
         yield from _without_trends(reader)
     sources = reader.query(
@@ -72,8 +74,8 @@ def _worsening(reader: Reader, most: int) -> QueryRows:
         FROM clear LEFT JOIN ahead f USING (source, level, population)
           LEFT JOIN (FROM failure_rates WHERE mode IS NULL) USING (source, level, population)
           LEFT JOIN (FROM backtests WHERE mode IS NULL) USING (source, level, population)
-        ORDER BY is_material IS false, level <> 'class', level <> 'asset', excess DESC NULLS LAST, adjusted_p_value,
-          source, population
+        ORDER BY is_material IS false, is_material IS false AND level = 'asset', level <> 'class', level <> 'asset',
+          excess DESC NULLS LAST, adjusted_p_value, source, population
         LIMIT $most""",
         clear=SIGNIFICANCE,
         year=HOURS_PER_YEAR,
@@ -99,25 +101,34 @@ def _trend(reader: Reader, row: Row) -> Statement:
     )
     if row["is_material"]:
         return _about(reader, "act", row, f"is failing more and more often: {expected}", wording.forecast_doubt(row))
-    text = f"fails more often than it did at first, but little is forecast to change: {expected}"
+    text = f"fails more often than it did at first, but no marked rise is forecast: {expected}"
     return _about(reader, "check", row, text, wording.forecast_doubt(row))
 
 
 def _bad_actors(reader: Reader, most: int) -> QueryRows:
     return reader.query(
-        f"""SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
+        f"""WITH actors AS (
+          SELECT *, count(*) OVER peers AS failed, count(*) FILTER (is_worse_than_class) OVER peers AS worse
+          FROM bad_actors WINDOW peers AS (PARTITION BY source, class))
+        SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
           $year * shrunk_rate AS yearly, $year * shrunk_rate_lower AS yearly_lower,
-          $year * shrunk_rate_upper AS yearly_upper, yearly - usual AS excess, count(*) OVER () AS urgent
-        FROM bad_actors ANTI JOIN ({_BEYOND_HELP}) USING (source, asset)
-        WHERE is_worse_than_class ORDER BY rank, source, asset LIMIT $most""",
+          $year * shrunk_rate_upper AS yearly_upper, yearly - usual AS excess, failed, worse,
+          worse >= greatest($crowd, $share * failed) AS is_crowd, count(*) FILTER (NOT is_crowd) OVER () AS urgent
+        FROM actors ANTI JOIN ({_BEYOND_HELP}) USING (source, asset)
+        WHERE is_worse_than_class ORDER BY excess * cost / failures DESC NULLS LAST, excess DESC, source, asset
+        LIMIT $most""",
         year=HOURS_PER_YEAR,
+        crowd=_CROWD,
+        share=_CROWDED_SHARE,
         most=most,
     )
 
 
 def _actor(reader: Reader, row: Row) -> Statement:
-    text = f"fails about {estimate(row, 'yearly')} times a year, against {number(row['usual'])} for its peers."
-    return _about(reader, "act", row, text)
+    usual = number(row["usual"])
+    text = f"averages about {estimate(row, 'yearly')} failures a year, against {usual} in its peer group."
+    crowd = f"{whole(row['worse'])} of {whole(row['failed'])} assets stand out, so they may be of unlike kinds"
+    return _about(reader, "act", row, text, crowd * row["is_crowd"])
 
 
 def _about(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:
@@ -136,5 +147,6 @@ def _about(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "
         row,
     )[0]["yearly"]
     money = f" The excess costs about {number(float(f'{cost:.2g}'))} a year." if cost else ""
-    task = f"Investigate {'the class ' * (row['level'] == 'class')}{shorten(said.subject)}"
+    level = row["level"]
+    task = f"Investigate {f'the {level} ' * (level != 'all')}{shorten(said.subject)}"
     return said.calling_for(task, text + money, cost or row["excess"])._replace(is_quoted=True)

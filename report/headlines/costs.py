@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .. import cautions, wording
 from ..layout import anchor
-from ..numbers import percent, span
+from ..numbers import day, span
 from ..plan import rounded
 from ..reading import Reader, Row
 from ..text import shorten
@@ -15,48 +15,61 @@ _NOTABLE_SHARE = 0.05
 
 def costs(reader: Reader) -> Iterator[Action]:
     logs = reader.query(
-        """SELECT source, sum(cost) AS cost, sum(failure_downtime) AS downtime
-        FROM exposures WHERE source IN (SELECT source FROM windows) GROUP BY source
+        """SELECT source, observed_from, sum(cost) AS cost, sum(failure_downtime) AS downtime
+        FROM exposures JOIN windows USING (source) GROUP BY ALL
         HAVING sum(cost) > 0 OR downtime > 0 ORDER BY cost DESC NULLS LAST, downtime DESC, source LIMIT $most""",
         most=MOST,
     )
     for log in logs:
-        if log["cost"] and (spent := _spent(reader, log)):
-            measure, past = "cost", spent
-        elif log["downtime"]:
-            measure, past = "downtime", f"its failures have caused {span(log['downtime'])} of downtime."
+        since = f"since {day(log['observed_from'])} its failures have"
+        if (log["cost"] or 0) > 0:
+            measure, past = "cost", f"{since} cost {_spent(reader, log)}."
         else:
-            continue
+            measure, past = "downtime", f"{since} caused {span(log['downtime'])} of downtime."
         ahead, doubt = _ahead(reader, log, measure)
         yield Action(
             f"Cut the {'repair cost' if measure == 'cost' else measure} of {shorten(log['source'], 30)}",
-            f": {past}{ahead}",
+            f": {past}{ahead}{_largest(reader, log, measure)}",
             cautions.foremost([doubt, *cautions.of_source(reader, log["source"])]),
             anchor("Failure log", log["source"]),
         )
 
 
 def _spent(reader: Reader, log: Row) -> str:
-    """What the orders for failures add up to, and the part, mode and asset that took the most of it."""
+    """The sum of the orders for failures and, if it is more, that of their stops, which the rest of the page uses."""
+    own = reader.query("SELECT sum(cost) AS cost FROM failure_events WHERE source = $source AND type = 'failure'", log)
+    if 0 < (orders := own[0]["cost"] or 0) < (1 - _NOTABLE_SHARE) * log["cost"]:
+        return f"{rounded(orders)}, or {rounded(log['cost'])} with other work in the same stops"
+    return rounded(log["cost"])
+
+
+def _largest(reader: Reader, log: Row, measure: str) -> str:
+    """A sentence on the part, mode and asset that took the most. The last two are those that top their charts."""
     is_guessed = reader.query(
         "FROM label_summaries WHERE source = $source AND reviewed + learned + by_keyword > 0", log
     )
-    parts = "JOIN event_labels l USING (source, file, line)" if is_guessed else ""
+    labels = "JOIN event_labels l USING (source, file, line)" if is_guessed else ""
+    parts = f"""UNION ALL SELECT 'part', {"l." * bool(is_guessed)}part, sum(cost) FROM failure_events {labels}
+          WHERE source = $source AND type = 'failure' GROUP BY ALL"""
     rows = reader.query(
-        f"""WITH sums AS (
-          SELECT {"l." * bool(is_guessed)}part AS named, mode, asset, sum(cost) AS cost FROM failure_events {parts}
-          WHERE source = $source AND type = 'failure' GROUP BY ALL)
-        SELECT kind, name, sum(cost) AS cost, (SELECT sum(cost) FROM sums) AS total
-        FROM (UNPIVOT sums ON named AS part, mode, asset INTO NAME kind VALUE name) GROUP BY kind, name
-        QUALIFY row_number() OVER (PARTITION BY kind ORDER BY sum(cost) DESC NULLS LAST, name) = 1
+        f"""FROM (
+          SELECT 'asset' AS kind, asset AS name, {measure} AS amount FROM bad_actors WHERE source = $source
+          UNION ALL SELECT 'mode', nullif(mode, 'unspecified'), {measure} FROM failure_modes
+          WHERE source = $source AND level = 'all'
+          {parts * (measure == "cost")})
+        WHERE name IS NOT NULL AND amount > 0
+        QUALIFY count(*) OVER (PARTITION BY kind) > 1
+          AND row_number() OVER (PARTITION BY kind ORDER BY amount DESC, name) = 1
         ORDER BY kind DESC""",
         log,
     )
-    if not rows or not (total := rows[0]["total"] or 0) > 0:
-        return ""
-    largest = [row for row in rows if _NOTABLE_SHARE * total <= (row["cost"] or 0) < total][:2]
-    shares = [f"{percent(row['cost'] / total)} on the {row['kind']} {shorten(row['name'], 30)}" for row in largest]
-    return f"its failures have cost {rounded(total)}{', ' * bool(shares)}{' and '.join(shares)}."
+    shown = rounded if measure == "cost" else span
+    named = [
+        f"the {row['kind']} {shorten(row['name'], 30)} ({shown(row['amount'])})"
+        for row in rows
+        if row["amount"] >= _NOTABLE_SHARE * log[measure]
+    ]
+    return f" Start with {' and '.join(named[:2])}." if named else ""
 
 
 def _ahead(reader: Reader, log: Row, measure: str) -> tuple[str, str]:

@@ -54,7 +54,9 @@ def state(reader: Reader) -> Iterator[Statement]:
         name, findings = shorten(row["subject"]), anchor("", "Findings")
         mend = Action(f"Mend the data of {name}", f": {cautions.in_brief(row['code'])}.", anchor=findings)
         yield Statement("act", f"{name}:", cautions.message_of(row, 240), anchor=findings, action=mend)
-    rejected = f"{whole(rows['rejected'])} ({percent(rows['rejected'] / rows['read'])})" if rows["rejected"] else "none"
+    rejected = whole(rows["rejected"]) if rows["rejected"] else "none"
+    if rows["rejected"] > rows["read"] / 100:
+        rejected += f" ({rows['rejected'] / rows['read']:.0%})"
     account = (
         f"Of {counted(rows['read'], 'row')} in {counted(rows['files'], 'file')}, {whole(rows['kept'])} "
         f"{'was' if rows['kept'] == 1 else 'were'} used and {rejected} rejected."

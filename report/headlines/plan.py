@@ -15,14 +15,22 @@ _IS_A_CHANGE = "practice <> 'about_right' AND (policy = 'replace_at_age' OR prac
 
 
 def policies(reader: Reader) -> Iterator[Action]:
-    """The changes that save most, then what could be judged with costs, and then what stays as it is."""
-    has_sources = len(reader.query("SELECT DISTINCT source FROM part_policies")) > 1
-    for condition in (_IS_A_CHANGE, "status = 'no_costs'", "practice = 'about_right' OR status = 'keep_practice'"):
-        for place, row in enumerate(plan.policies(reader, MOST, condition)):
-            verb, text = plan.advice(row)
-            text += f" {plan.HOW_TO_PRICE}" * (row["status"] == "no_costs" and place == 0)
-            task = f"{verb} {plan.name_of(row)}" + f" ({shorten(row['source'], 30)})" * has_sources
-            yield Action(task, f" {text}", cautions.foremost(plan.doubts(reader, row)), _ANCHOR)
+    """The changes that save most, and then what could be judged with costs."""
+    yield from _advised(reader, _IS_A_CHANGE)
+    yield from _advised(reader, "status = 'no_costs'")
+
+
+def _advised(reader: Reader, condition: str) -> Iterator[Action]:
+    for place, row in enumerate(plan.policies(reader, MOST, condition)):
+        verb, text = plan.advice(row)
+        text += f" {plan.HOW_TO_PRICE}" * (row["status"] == "no_costs" and place == 0)
+        task = f"{verb} {plan.name_of(row)}" + f" ({shorten(row['source'], 30)})" * reader.has_parts_in_several_logs
+        yield Action(task, f" {text}", cautions.foremost(plan.doubts(reader, row)), _ANCHOR)
+
+
+def unchanged(reader: Reader) -> Iterator[Action]:
+    """The parts whose practice stays as it is."""
+    yield from _advised(reader, "practice = 'about_right' OR status = 'keep_practice'")
     if steady := plan.policies(reader, MOST, "policy = 'run_to_failure' AND practice = 'run_to_failure'"):
         task = f"Keep running {counted(steady[0]['total'], 'part')} to failure"
         text = f": replacing by age is not shown to pay for {_names(steady)}."
@@ -56,10 +64,15 @@ def due(reader: Reader) -> Iterator[Action]:
 
 def stock(reader: Reader) -> Iterator[Action]:
     rows = reader.query("FROM part_stocks WHERE stock > 0 ORDER BY demand DESC, source, class, part LIMIT 3")
-    needs = [
-        f"{whole(row['stock'])} × {plan.name_of(row)} for {number(row['lead_hours'] / HOURS_PER_DAY)} days"
+    if not rows:
+        return
+    needs = [f"{whole(row['stock'])} × {plan.name_of(row)}" for row in rows]
+    chance = plan.chance(min(row["service_level"] for row in rows))
+    text = f": {listing(needs, 3)}. Each lasts through its lead time with a chance of {chance} or more."
+    assumed = (
+        f"a lead time of {number(row['lead_hours'] / HOURS_PER_DAY)} days is assumed"
         for row in rows
-    ]
-    if rows:
-        text = f": {listing(needs, 3)}. Each lasts with a chance of {plan.chance(rows[0]['service_level'])} or more."
-        yield Action("Stock spares", text, anchor=anchor("", "What to stock"))
+        if not row["is_lead_given"]
+    )
+    doubt = cautions.foremost([*assumed, *plan.doubts(reader, rows[0])])
+    yield Action("Stock spares", text, doubt, anchor("", "What to stock"))

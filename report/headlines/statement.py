@@ -1,6 +1,7 @@
 """One sentence of a headline, and one thing to do."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
 from ..reading import Row
@@ -12,12 +13,14 @@ MOST = 3
 """How many statements a headline shows, and so how many rows a query for them needs."""
 
 
-class Action(NamedTuple):
+@dataclass(frozen=True)
+class Action:
     task: str
     """A verb and its object, such as `Replace seal`."""
     text: str
     """It follows the task, with its own space or colon, and gives the number and its bounds."""
-    doubt: str = ""
+    doubt: str = field(default="", compare=False)
+    """An action stays the same one when the list gives its caution elsewhere."""
     anchor: str = ""
     stake: float = 0
     """What ranks it among those of its headline, such as the money that it could save a year."""

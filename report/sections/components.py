@@ -45,7 +45,7 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
     classes = _classes(reader, source)
     studied, remark = _studied(reader, source, room)
     has_classes = len(classes) > 1
-    window = f"Observed from {day(source['observed_from'])} to {log_end(source)}." if is_log else ""
+    window = _window(source) if is_log else ""
     sentences: list[str] = []
     classes[:] = [in_own_unit(reader, row) for row in classes]
     panels = [_mtbf(reader, classes), _overview(reader, classes)] if has_classes else []
@@ -57,12 +57,14 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
         panels += paretos.of_problems(reader, source) + paretos.of_assets(reader, source)
     if not has_classes:
         own = study(reader, source)
-        sentences, panels = sentences + own.sentences, own.panels + panels
+        # A log opens with where its failures and money go, and life data with its lives.
+        sentences, panels = own.sentences, panels + own.panels if is_log else own.panels + panels
     elif is_log:
         sentences += forecasts.outlook(reader, source)
         panels += [forecasts.cumulative(reader, source), forecasts.per_unit(reader, source)]
     if is_log:
         panels.append(forecasts.backtest(reader, source))
+        sentences.append(_about_modes(reader, source))
     sentences = with_record(reader, source, sentences, is_mixed=has_classes)
     notes = cautions.in_full(
         reader, source["source"], with_minor_misfits=not (is_log or has_classes)
@@ -76,6 +78,19 @@ def _source(reader: Reader, source: Row, room: int) -> Topic:
     return Topic(
         kind, source["source"], [window, *sentences, association and f"It {association}", remark], notes, panels, parts
     )
+
+
+def _window(log: Row) -> str:
+    return f"Observed from {day(log['observed_from'])} to {log_end(log)}, counting every hour between stops as running."
+
+
+def _about_modes(reader: Reader, log: Row) -> str:
+    has_modes = reader.query(
+        """SELECT 1 FROM fits WHERE source = $source AND mode IS NOT NULL AND is_selected AND method = 'mle'
+          AND source NOT IN (SELECT source FROM part_fits) LIMIT 1""",
+        log,
+    )
+    return "Fits of whole assets hide a part's wear-out: to see it, give a column the role “part”." * bool(has_modes)
 
 
 def _classes(reader: Reader, source: Row) -> QueryRows:
@@ -105,7 +120,7 @@ def _studied(reader: Reader, source: Row, room: int) -> tuple[list[Row], str]:
         """SELECT r.*, true AS is_log, class, is_worse_than_class
         FROM bad_actors b JOIN failure_rates r USING (source)
         WHERE source = $source AND level = 'asset' AND population = asset AND mode IS NULL AND rank <= $most
-          AND b.failures > 1 AND $units > 1 ORDER BY rank""",
+          AND b.failures > 1 AND $units > 1 ORDER BY rank, asset LIMIT $most""",
         source,
         most=_MOST_ASSETS,
     )

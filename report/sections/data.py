@@ -5,10 +5,11 @@ from ..layout import Cell, Listing, Topic, panel
 from ..numbers import whole
 from ..reading import Reader
 from ..tables import Columns, figures, table, top_of, words
+from ..text import shorten
 
 _MOST_FILES = 40
 _MOST_REASONS = 30
-_REASONS_PER_FILE = 3
+_REASONS_PER_SOURCE = 5
 _MOST_FINDINGS = 50
 _FINDINGS_PER_CODE = 5
 _MOST_CHANGES = 20
@@ -46,21 +47,22 @@ def _files(reader: Reader) -> Listing | None:
 def _rejections(reader: Reader) -> Listing | None:
     rows = reader.query(
         """WITH reasons AS (
-          SELECT file, source, reason, count(*) AS "rows", min(line) AS first_line FROM rejected_rows GROUP BY ALL)
+          SELECT source, reason, count(*) AS "rows", min((file, line))[1] AS file, min((file, line))[2] AS line
+          FROM rejected_rows GROUP BY source, reason)
         SELECT *, count(*) OVER () AS total FROM reasons
-        QUALIFY row_number() OVER (PARTITION BY source, file ORDER BY first_line, reason) <= $each
-        ORDER BY source, file, first_line LIMIT $most""",
-        each=_REASONS_PER_FILE,
+        QUALIFY row_number() OVER (PARTITION BY source ORDER BY "rows" DESC, file, line) <= $each
+        ORDER BY source, "rows" DESC, file, line LIMIT $most""",
+        each=_REASONS_PER_SOURCE,
         most=_MOST_REASONS,
     )
     columns: Columns = {
-        "File": words("file", "source"),
+        "Source": words("source"),
         "Reason": words("reason", longest=200),
         "Rows": figures("rows", whole),
-        "First line": figures("first_line", whole),
+        "For example": lambda row: Cell(shorten(row["file"], 80), f"line {whole(row['line'])}"),
     }
     is_cut = bool(rows) and rows[0]["total"] > len(rows)
-    return table(rows, columns, "These are the first reasons. The table rejected_rows has every row." * is_cut)
+    return table(rows, columns, "These are the commonest reasons. The table rejected_rows has every row." * is_cut)
 
 
 @panel("What an analyst would point out", width=3)

@@ -47,7 +47,7 @@ def _seriousness(reader: Reader, source: Row) -> Figure | None:
         + top_of(rows, "factors", "factor_ranking")
     )
     key = [KeyEntry(f"Estimate and {reader.bounds}", BLUE, "points")]
-    return interval_ranking(entries, Logarithmic("Times as often serious"), rows, caption, key)
+    return interval_ranking(entries, Logarithmic("Times as often serious"), rows, caption, key, neutral=1)
 
 
 @panel("Risk of each subsystem", asset="subsystem_reliability")

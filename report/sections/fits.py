@@ -36,16 +36,17 @@ def _fits(reader: Reader, selected: Row) -> Listing | None:
         "Distribution": _name,
         "Parameters": _parameters,
         "Mean": figures("mean", time),
-        "10% by": figures("b10", time),
+        "10% fail by" if selected["measure"] == "failure" else "10% done by": figures("b10", time),
         "AICc": figures("aicc", lambda value: MISSING if value is None else f"{value:,.1f}".replace("-", "−")),
         "R²": figures("r_squared", lambda value: MISSING if value is None else f"{value:.3f}".replace("-", "−")),
         "Tests": _tests,
         "Remark": lambda row: Cell(_remark(row)),
     }
-    caption = (
-        f"Small figures are {reader.bounds}. A lower AICc and a higher R² mean a better fit; "
-        "a test's p below 0.05 speaks against the distribution."
-    )
+    caption = f"Small figures are {reader.bounds}. A lower AICc and a higher R² mean a better fit."
+    if any(_tests(row).text != MISSING for row in rows):
+        caption += " A test's p below 0.05 speaks against the distribution."
+    if selected.get("is_log"):
+        caption += " A fit's mean is not the MTBF: it leaves out stretches of unknown age, and rests on the curve."
     if selected["rival_location"] is not None:
         rival = "lognormal" if selected["family"] == "weibull" else "Weibull"
         caption += f" The data do not rule out the {rival}, so the bounds on the chosen fit's lives take in its bounds."

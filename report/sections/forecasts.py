@@ -5,7 +5,7 @@ from ...schemas.units import HOURS_PER_DAY
 from ..cautions import explained
 from ..charts.axes import Calendar, Linear
 from ..charts.plots import Chart
-from ..layout import Figure, Listing, panel
+from ..layout import Cell, Figure, Listing, panel
 from ..numbers import counted, day, number, whole
 from ..palette import BLACK, DASHED, ORANGE, SERIES
 from ..reading import QueryRows, Reader, Row
@@ -23,7 +23,6 @@ _BASES = {
     "shrunk_rate": ", going by its own and its peers' average rates",
     "class_power_law": ", going by its class's trend",
     "shrunk_recent_rate": ", going by its own and its peers' recent rates",
-    "fallen_silent": ", as it has probably left service",
     "present_ages": ", going by the ages of the units",
 }
 
@@ -40,6 +39,8 @@ def outlook(reader: Reader, population: Row) -> list[str]:
     ).first
     if not row:
         return []
+    if row["model"] == "fallen_silent":
+        return ["It has been silent for so long that it has probably left service."]
     trend = _VERDICTS.get(row["verdict"], "")
     if trend and not row["q_value"] < SIGNIFICANCE:
         trend = f"{trend[:-1]}, though among so many tested that may be chance."
@@ -67,13 +68,18 @@ def from_ages(reader: Reader, population: Row) -> list[str]:
 
 @panel("Failures so far, and the forecast", asset="forecasts")
 def cumulative(reader: Reader, population: Row) -> Figure | None:
+    # The line keeps to the time in service: a level stretch before it would look like a bend.
+    members = _MEMBERS[population["level"]]
     window = reader.query(
-        "SELECT epoch(observed_from) AS first, epoch(observed_until) AS last FROM windows WHERE source = $source",
+        f"""SELECT epoch(min(watched_from)) AS first, epoch(max(watched_until)) AS last
+        FROM assets WHERE source = $source{members}""",
         population,
     )[0]
+    if window["first"] is None:
+        return None
     past = reader.query(
         f"""SELECT epoch(max(started_at)) AS second, sum(count(*)) OVER (ORDER BY max(started_at)) AS failures
-        FROM outages WHERE source = $source{_MEMBERS[population["level"]]} AND is_failure AND is_counted
+        FROM outages WHERE source = $source{members} AND is_failure AND is_counted
         GROUP BY floor(epoch(started_at) / $step) ORDER BY second""",
         population,
         step=max(round((window["last"] - window["first"]) / _STEPS), 1),
@@ -81,8 +87,11 @@ def cumulative(reader: Reader, population: Row) -> Figure | None:
     if not past:
         return None
     ahead = reader.query(
-        """SELECT hours, expected_failures, expected_failures_lower, expected_failures_upper, is_extrapolated
-        FROM forecasts WHERE $POPULATION AND status = 'ok' AND NOT is_extrapolated ORDER BY hours""",
+        """SELECT hours, expected_failures, expected_failures_lower, expected_failures_upper,
+          epoch(observed_until) + 3600 * hours AS second
+        FROM forecasts JOIN windows USING (source)
+        WHERE $POPULATION AND status = 'ok' AND NOT is_extrapolated AND model <> 'fallen_silent'
+        ORDER BY hours""",
         population,
     )
     total = past[-1]["failures"]
@@ -99,7 +108,7 @@ def cumulative(reader: Reader, population: Row) -> Figure | None:
 def _onwards(forecasts: QueryRows, second: float, total: int) -> list[Row]:
     sides = ("", "_lower", "_upper")
     return [{"second": second} | {f"failures{side}": total for side in sides}] + [
-        {"second": second + 3600 * row["hours"]}
+        {"second": row["second"]}
         | {
             f"failures{side}": None if (more := row[f"expected_failures{side}"]) is None else total + more
             for side in sides
@@ -133,7 +142,7 @@ def per_unit(reader: Reader, source: Row) -> Figure | None:
 @panel("How well the forecast has done")
 def backtest(reader: Reader, source: Row) -> Listing | None:
     rows = reader.query(
-        """SELECT population, cut_at, expected_failures, expected_failures_lower, expected_failures_upper,
+        """SELECT level, population, cut_at, expected_failures, expected_failures_lower, expected_failures_upper,
           observed_failures, if(is_within_bounds, '', 'outside the bounds') AS miss, count(*) OVER () AS total
         FROM backtests WHERE source = $source AND level <> 'asset' AND mode IS NULL AND status = 'ok'
         ORDER BY level, observed_failures DESC, population LIMIT $most""",
@@ -143,7 +152,7 @@ def backtest(reader: Reader, source: Row) -> Listing | None:
     if not rows:
         return None
     columns: Columns = {
-        "Class": words("population"),
+        "Of": lambda row: Cell("The whole log") if row["level"] == "all" else words("population")(row),
         "Predicted": figures("expected_failures", number),
         "Happened": lambda row: figures("observed_failures", whole)(row)._replace(detail=row["miss"]),
     }

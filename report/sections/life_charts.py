@@ -211,7 +211,9 @@ def _mark_last_failure(chart: Chart, points: QueryRows, curve: QueryRows) -> Non
 
 
 def _time_title(fit: Row) -> str:
-    return f"Age in running {fit['time_unit']}" if fit["measure"] == "failure" else f"Repair time in {fit['time_unit']}"
+    if fit["measure"] == "repair":
+        return f"Repair time in {fit['time_unit']}"
+    return "Running hours since the last repair" if fit["is_log"] else f"Age in running {fit['time_unit']}"
 
 
 def _fit_label(fit: Row) -> str:

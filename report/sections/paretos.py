@@ -52,15 +52,13 @@ def _modes(reader: Reader, source: Row, measure: _Measure) -> Figure | None:
 
 def _problems(reader: Reader, source: Row, measure: _Measure) -> Figure | None:
     unnamed = reader.query(
-        f"""SELECT sum({measure.column}) FILTER (problem IS NULL) / nullif(sum({measure.column}), 0) AS part
-        FROM failure_problems WHERE source = $source""",
+        f"""SELECT sum({measure.column}) FILTER (problem IS NULL) / sum({measure.column}) AS part
+        FROM failure_problems WHERE source = $source AND {measure.column} > 0""",
         source,
     )[0]["part"]
-    left_out = (
-        f" Those that name none, with {percent(unnamed)} of the {measure.column}, are left out." if unnamed else ""
-    )
+    left_out = f" Those that name no problem make up {percent(unnamed)}." if unnamed else ""
     measure = measure._replace(remark=f"From the text of the orders for failures.{left_out} {measure.remark}".strip())
-    return _pareto(reader, source, measure, "problem", "failure_problems", "source = $source AND problem IS NOT NULL")
+    return _pareto(reader, source, measure, "problem", "failure_problems", "source = $source")
 
 
 def _assets(reader: Reader, source: Row, measure: _Measure) -> Figure | None:
@@ -72,9 +70,10 @@ def _pareto(reader: Reader, source: Row, measure: _Measure, name: str, table: st
     amount = measure.column
     rows = reader.query(
         f"""SELECT {name}, {amount}, {amount} / sum({amount}) OVER () AS part,
-          sum({amount}) OVER (ORDER BY {amount} DESC, {name}) / sum({amount}) OVER () AS running_total,
-          count(*) OVER () AS total
-        FROM {table} WHERE {which} AND {amount} > 0 ORDER BY {amount} DESC, {name} LIMIT $most""",
+          sum({amount}) OVER (ORDER BY {name} IS NULL, {amount} DESC, {name}) / sum({amount}) OVER () AS running_total,
+          count({name}) OVER () AS total
+        FROM {table} WHERE {which} AND {amount} > 0 QUALIFY {name} IS NOT NULL
+        ORDER BY {amount} DESC, {name} LIMIT $most""",
         source,
         most=_MOST,
     )
@@ -82,7 +81,7 @@ def _pareto(reader: Reader, source: Row, measure: _Measure, name: str, table: st
         return None
     entries = [
         Entry(
-            row[name],
+            row[name].replace("_", " ") if name == "problem" else row[name],
             f"{measure.form(row[amount])} · {percent(row['part'])}",
             row["part"],
             marker=min(row["running_total"], 1),
@@ -119,10 +118,10 @@ def _worst_rates(reader: Reader, source: Row) -> Figure | None:
         )
         for row in rows
     ]
-    labels = {RED: "Clearly worse than its class", BLUE: "Not clearly different", GREEN: "Clearly better"}
+    labels = {RED: "Clearly worse than its peers", BLUE: "Not clearly different", GREEN: "Clearly better"}
     key = key_of(entries, labels, "points")
     caption = (
-        f"With {reader.bounds}. Each rate is drawn toward its class's, so that bad luck does not top the list. "
+        f"With {reader.bounds}. Each rate is drawn toward its peers' average, so that bad luck does not top the list. "
         + top_of(rows, "assets that failed", "bad_actors")
     )
     return interval_ranking(entries, Linear("Failures per year of running"), rows, caption, key)

@@ -1,5 +1,7 @@
 """The section on the maintenance plan: what to replace, what is due and what to stock."""
 
+from functools import partial
+
 from ...schemas.units import HOURS_PER_DAY
 from .. import cautions, plan
 from ..charts.axes import Linear, Logarithmic
@@ -27,7 +29,7 @@ def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
     sentences = [
         f"Of {counted(totals['parts'], 'part')}, {fitted} failed often enough for a fit, {worn} showed wear-out, and "
         f"{advised} should be replaced at an age.",
-        f"The plan saves about {plan.rounded(totals['saving'])} a year, in the money of the costs."
+        f"The plan saves about {plan.rounded(totals['saving'])} a year, in the currency of the costs."
         * bool(totals["saving"]),
         f"Without costs there is no age for {counted(totals['unpriced'], 'part')}. {plan.HOW_TO_PRICE}"
         * bool(totals["unpriced"]),
@@ -35,22 +37,23 @@ def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
     panels = [_policies(reader), _savings(reader), _shapes(reader)]
     topics = [Topic("", "What to replace", sentences, [], panels, is_open=bool(totals["advised"]))]
     if totals["fitted"]:
+        none_due = "Nothing, as no part has a replacement age. The details list those likeliest to fail."
         topics += [
-            Topic("", "What is due", [], [], [_due(reader)]),
+            Topic("", "What is due", [] if totals["advised"] else [none_due], [], [_due(reader)]),
             Topic("", "What to stock", [], [], [_stock(reader)]),
         ]
     return "", topics
 
 
-def _part(row: Row) -> Cell:
-    return Cell(plan.name_of(row), shorten(row["source"], 40))
+def _part(reader: Reader, row: Row) -> Cell:
+    return Cell(plan.name_of(row), shorten(row["source"], 40) * reader.has_parts_in_several_logs)
 
 
 @panel("Policies, the largest saving first", width=3)
 def _policies(reader: Reader) -> Listing | None:
     rows = plan.policies(reader, _MOST_ROWS)
     columns: Columns = {
-        "Part": _part,
+        "Part": partial(_part, reader),
         "Advice": lambda row: Cell(" it ".join(plan.advice(row))),
         "Failures": figures("failures", whole),
         "Mean life": lambda row: figures("mean", plan.in_unit(row))(row),
@@ -66,14 +69,16 @@ def _policies(reader: Reader) -> Listing | None:
 def _savings(reader: Reader) -> Figure | None:
     rows = plan.policies(reader, _MOST_BARS, "saving_per_year > 0")
     entries = [_entry(row, "saving_per_year") for row in rows]
-    return bar_ranking(entries, Linear("Saving a year"), rows, f"Against today's practice, with {reader.bounds}.")
+    caption = f"Against today's practice, with {reader.bounds}. {top_of(rows, 'parts', 'part_policies')}"
+    return bar_ranking(entries, Linear("Saving a year"), rows, caption)
 
 
 @panel("Which parts wear out", asset="part_fits")
 def _shapes(reader: Reader) -> Figure | None:
     rows = plan.policies(reader, _MOST_BARS, "shape IS NOT NULL")
     entries = [_entry(row, "shape")._replace(colour=ORANGE if row["ageing"] == "wear_out" else BLUE) for row in rows]
-    caption = f"A part wears out if the {reader.bounds} on its Weibull shape lie above 1."
+    caption = f"A part wears out if the {reader.bounds} on its Weibull shape lie above\u00a01. "
+    caption += top_of(rows, "parts", "part_fits")
     key = key_of(entries, _AGEING, "points")
     return interval_ranking(entries, Logarithmic("Weibull shape"), rows, caption, key, neutral=1)
 
@@ -101,7 +106,7 @@ def _due(reader: Reader) -> Listing | None:
         "Part": words("part"),
         "Age": lambda row: Cell(plan.in_unit(row)(row["age"]) if row["status"] == "ok" else "unknown", kind="number"),
         "Due": lambda row: Cell(day(row["due_at"]), "overdue" * row["is_overdue"]),
-        f"Fails in {plan.SOON_DAYS} days": figures("failure_probability", plan.chance),
+        f"Chance of failing in {plan.SOON_DAYS} days": figures("failure_probability", plan.chance),
     }
     caption = f"As of the log's end, at each asset's recent pace. {top_of(rows, 'parts in service', 'due_parts')}"
     return table(rows, columns, caption, lambda row: row["is_overdue"])
@@ -114,13 +119,17 @@ def _stock(reader: Reader) -> Listing | None:
         most=_MOST_ROWS,
     )
     columns: Columns = {
-        "Part": _part,
+        "Part": partial(_part, reader),
         "Lead time": lambda row: Cell(
             f"{number(row['lead_hours'] / HOURS_PER_DAY)} days", "assumed" * (not row["is_lead_given"]), "number"
         ),
         "Expected use": figures("demand"),
-        "Of it planned": figures("planned"),
+        "Of it planned": figures("planned", lambda planned: number(planned or None)),
         "Stock": figures("stock", whole),
         "Chance that it lasts": figures("achieved_level", plan.chance),
     }
-    return table(rows, columns, f"Under the plan, overdue parts included. {top_of(rows, 'parts', 'part_stocks')}")
+    caption = (
+        "Under the plan, overdue parts included. Use goes by each part's whole record, so it can differ from the log's "
+        f"forecast, which may follow recent months. {top_of(rows, 'parts', 'part_stocks')}"
+    )
+    return table(rows, columns, caption)

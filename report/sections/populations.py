@@ -46,7 +46,7 @@ def with_record(reader: Reader, population: Row, sentences: list[str], *, is_mix
 
 
 def _standing(asset: Row) -> str:
-    like = f"its class, {shorten(asset['class'])}" if asset["class"] else "the rest"
+    like = "its peers" + (f" in the class {shorten(asset['class'])}" if asset["class"] else "")
     verdict = "and is clearly worse than" if asset["is_worse_than_class"] else "but is not clearly worse than"
     return f"It is among the assets that fail most often, {verdict} {like}."
 
@@ -55,9 +55,10 @@ def study(reader: Reader, population: Row) -> Study:
     life = selected_life(reader, population)
     if not life:
         return Study([], [])
+    life |= {"is_log": population["is_log"]}
     panels = life_charts.of_failures(reader, life)
     if population["is_log"]:
-        sentences = [between_repairs(life), *forecasts.outlook(reader, population), _about_modes(reader, population)]
+        sentences = [between_repairs(life), *forecasts.outlook(reader, population)]
         panels += [forecasts.cumulative(reader, population), _availability(reader, population)]
         return Study(sentences, [*panels, fits_table(reader, life)])
     advice = "Replacing it by age would not help." if life["ageing"] == "early_failures" else ""
@@ -67,18 +68,6 @@ def study(reader: Reader, population: Row) -> Study:
         panels += life_charts.of_repairs(reader, repair)
     panels += [fits_table(reader, each) for each in (life, repair) if each]
     return Study(sentences, [*panels, _availability(reader, population), _reliable_lives(reader, life)])
-
-
-def _about_modes(reader: Reader, population: Row) -> str:
-    has_modes = reader.query(
-        """SELECT 1 FROM fits WHERE source = $source AND level = $level AND population = $population
-          AND mode IS NOT NULL AND is_selected AND method = 'mle' LIMIT 1""",
-        population,
-    )
-    return (
-        "Its fits by failure mode take each repair to renew the whole asset, which hides a part's wear-out; "
-        "for the lives of parts, give their column the role “part”."
-    ) * bool(has_modes)
 
 
 @panel("Availability")

@@ -1,10 +1,12 @@
 """The list of what to do, and the summary's one screen."""
 
 import re
+from datetime import date, timedelta
 
 import pytest
 
 from bathtub.pipelines.cli.summary import print_summary
+from bathtub.report.cautions import in_brief
 from bathtub.report.headlines import headlines, plan
 from bathtub.report.headlines.actions import actions
 from bathtub.report.page import write_report
@@ -59,8 +61,39 @@ def test_repair_cost_is_named_and_an_asset_that_has_left_is_not_investigated(pub
     }
     cost, asset = to_do(warehouse)
     # 60 failures at 400, and 92 at 100.
-    assert cost.text.startswith(": its failures have cost 33,200, 72.3% on the asset bad. Expect ")
-    assert asset.task == "Investigate bad"
+    assert cost.text.startswith(": since 1 Jan 2024 its failures have cost 33,200. Expect ")
+    assert cost.text.endswith("Start with the asset bad (24,000).")
+    assert asset.task == "Investigate the asset bad"
+
+
+def log_of(published, folder, days, cost=lambda _: 100, more=()):
+    """A log in which each asset fails on its days of 2024."""
+    rows = [
+        f"{asset},{date(2024, 1, 1) + timedelta(days=day)},CM,{cost(asset)}" for asset in days for day in days[asset]
+    ]
+    toml = 'failure_logs.plant = { path = "log.csv", types = { failure = "CM", renewal = "PM" } }'
+    return published(folder, toml, {"log.csv": "\n".join(["asset,started_at,type,cost", *rows, *more])})
+
+
+def test_the_costliest_asset_is_the_one_that_tops_the_fleets_table(published, tmp_path):
+    days = {"A": range(0, 360, 30), "B": range(5, 360, 36)}
+    (cost,) = to_do(log_of(published, tmp_path, days, more=["B,2024-01-06,PM,5000"]))
+    # 22 failures at 100, and a renewal in the stop of one of B's ten.
+    assert "have cost 2,200, or 7,200 with other work in the same stops." in cost.text
+    assert cost.text.endswith("Start with the asset B (6,000).")
+
+
+def test_assets_are_ranked_by_money_and_a_shared_caution_is_given_once(published, tmp_path):
+    days = {"often": range(0, 360, 4), "oftener": range(0, 360, 3), "dear": range(0, 360, 6)}
+    days |= {f"P{n}": range(n, 360, 60) for n in range(20)}
+    found = to_do(log_of(published, tmp_path, days, cost=lambda asset: 1000 if asset == "dear" else 100))
+    assert [each.task for each in found[1:]] == ["Investigate the asset dear", "Investigate the asset oftener"]
+    assert [each.doubt for each in found] == [f"{in_brief('no_register')} (also for 2 and 3)", "", ""]
+
+
+def test_a_crowd_of_bad_actors_is_taken_for_a_fleet_of_two_kinds(published, tmp_path):
+    days = {f"tram{n}": range(n, 360, 12) for n in range(12)} | {f"bus{n}": [10 * n] for n in range(36)}
+    assert to_do(log_of(published, tmp_path, days))[1].doubt.startswith("12 of 48 assets stand out")
 
 
 @pytest.mark.parametrize(("columns", "lines"), [(80, 24), (100, 30), (200, 60)])

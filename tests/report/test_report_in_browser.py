@@ -5,6 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from bathtub.report.charts.axes import Linear
+from bathtub.report.charts.plots import Chart
 from bathtub.report.page import write_report
 
 from support import field_data
@@ -186,6 +188,19 @@ def test_awkward_names_stay_text_and_fit(page, awkward_report, names):
     page.get_by_role("searchbox").fill("onerror=")
     assert listed(page) == [names["markup"]]
     assert not re.search("[\x07\x1b\u202e]", page.content())
+
+
+def test_a_label_stands_at_its_grid_line(page):
+    chart = Chart(Linear("across"), Linear("up"))
+    chart.points([{"x": 0, "y": 0}, {"x": 4, "y": 300}, {"x": 10, "y": 500}], "x", "y")
+    page.set_content(chart.figure().svg)
+
+    def centre(found):
+        box = found.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    across, up = (centre(page.get_by_text(label, exact=True)) for label in ("4", "300"))
+    assert centre(page.locator("path[fill='#0072b2']").nth(1)) == pytest.approx((across[0], up[1]), abs=1.5)
 
 
 def test_the_lanl_report_is_tidy(page, published, tmp_path):

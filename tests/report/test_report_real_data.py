@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from bathtub.report import page
+from bathtub.report.cautions import in_brief
 from bathtub.report.sections import fleet, life_charts
 
 from support import field_data
@@ -37,17 +38,48 @@ def test_widening_bars_hold_the_shares_that_numpy_counts():
     assert [bar["top"] for bar in bars] == pytest.approx(counts / 400)
 
 
-def test_the_excavators_charts_read(published, tmp_path):
+@pytest.fixture(scope="module")
+def excavators(published, tmp_path_factory):
     toml = f"""
         [failure_logs.mine]
         path = '{field_data("excavators/systems.csv")}'
-        columns = {{ started_at = "date", cost = "cost" }}
+        columns = {{ started_at = "date", cost = "cost", part = "system" }}
         types = {{ failure = "PM01", renewal = "PM02" }}
     """
-    text = text_of(published(tmp_path, toml))
-    whole_log = text.partition("Asset in mine")[0]
+    return text_of(published(tmp_path_factory.mktemp("excavators"), toml))
+
+
+def test_the_excavators_charts_read(excavators):
+    whole_log = excavators.partition("Asset in mine")[0]
     assert all(each in whole_log for each in ("bend away from the line", "axis is logarithmic", "Clearly better"))
-    assert "mean life" not in text  # Beside the MTBF, it would be a second figure for the same thing.
+    assert "mean life" not in excavators  # Beside the MTBF, it would be a second figure for the same thing.
+
+
+def test_the_excavators_cost_comes_before_the_parts_that_stay_as_they_are(excavators):
+    tasks = re.findall(r"<li><a [^>]*>(.*?)</a>", excavators)
+    assert (tasks[0], tasks[-1]) == ("Cut the repair cost of mine", "Keep running 10 parts to failure")
+    assert "a lead time of 30 days is assumed" in excavators
+    assert "Nothing, as no part has a replacement age" in excavators
+    assert excavators.count(f"For every row: {in_brief('log_gap')}") == 1
+
+
+def test_an_excavator_that_left_has_no_forecast_and_its_chart_ends_with_it(excavators):
+    """The rows of B end in September 2005, and the log in 2011."""
+    study = excavators.partition("<h4>B</h4>")[2].partition("</article>")[0]
+    assert "probably left service" in study
+    assert "Expect" not in study
+    assert max(re.findall(r">(20\d\d)</text>", study)) == "2005"
+
+
+def test_a_problems_share_is_of_all_orders_and_a_reason_for_rejection_is_given_once(published, tmp_path):
+    texts = ["oil leak"] * 4 + ["pump not working"] * 2 + ["see the foreman"] * 14
+    rows = [f"A,2024-01-{day:02},{text}" for day, text in enumerate(texts, 1)]
+    files = {f"log{n}.csv": "\n".join(["asset,started_at,text", *rows[n::2], f",2024-01-0{n + 1},"]) for n in (0, 1)}
+    toml = """settings.max_rejected = 0.2
+        failure_logs.plant = { path = "log*.csv", columns.text = "text" }"""
+    text = text_of(published(tmp_path, toml, files))
+    assert all(f">{label}</text>" in text for label in ("4 · 20%", "not working", "2 · 10%"))
+    assert re.findall(r'"Rows">(\d+)', text) == ["2"]
 
 
 @pytest.fixture(scope="module")
