@@ -53,7 +53,7 @@ def interval_ranking(
 
     An upright line at `neutral` makes it a forest plot.
     """
-    if not (scale := _scale([*entries, Entry("", "", neutral)], axis)):
+    if not entries or not (scale := _scale([*entries, Entry("", "", neutral)], axis)):
         return None
     dots = [
         {"x": at, "y": -row - 0.7, "fill": entry.colour.code}
