@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ..analysis.fleet.clocks import ACTIVE_FROM
 from ..analysis.fleet.observation import active_periods
 from ..ingest.reading import Reading
 from ..schemas.errors import some_of
@@ -24,10 +25,12 @@ def with_observation_periods(
         is_start_inferred=pl.col("entered_at").is_not_null() & log.infers_service,
         is_end_inferred=pl.col("left_at").is_not_null() & log.infers_service,
     )
-    _note(found, log, reading)
     if not log.infers_service:
+        is_unaged = pl.col("age_at_start").is_null()
+        _note(found.with_columns(ACTIVE_FROM, pl.when(is_unaged).then("entered_at")), log, reading)
         start, end = pl.col("watched_from"), pl.col("watched_until")
         return found.with_columns(pl.col("active_from", "active_until").clip(start, end))
+    _note(found, log, reading)
     # Rows outside the window can show that an asset was never in it.
     return found.filter(pl.col("active_from") <= pl.col("active_until")).with_columns(
         watched_from="active_from",

@@ -1,9 +1,23 @@
 """Simulated fleets with known behaviour, for the tests of repairable assets."""
 
+from datetime import date, timedelta
+
 import numpy as np
 import polars as pl
 
 from bathtub.analysis.fleet import History
+
+START = date(2015, 1, 1)
+LOG = '[failure_logs.log]\npath = "log.csv"\n'
+REGISTER = 'register = { path = "register.csv" }\n'
+
+
+def day(days):
+    return START + timedelta(int(days))
+
+
+def log_of(assets, days, **columns):
+    return pl.DataFrame({"asset": [f"A{a}" for a in assets], "started_at": list(map(day, days)), **columns}).write_csv()
 
 
 def history_of(rows, times, exposure, **columns):

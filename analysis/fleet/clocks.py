@@ -9,6 +9,7 @@ from .outages import ASSET, IS_COUNTED_FAILURE, hours_between
 
 # An asset of known age was there from the start, and a quiet start is how wear looks.
 ACTIVE_FROM = pl.when(pl.col("age_at_start").is_null()).then("active_from").otherwise("watched_from")
+_IS_UNDATED = pl.col("installed_at").is_null() & pl.col("age_at_start").is_null()
 
 
 def periods(
@@ -16,7 +17,6 @@ def periods(
 ) -> pl.DataFrame:
     """The rows of `assets`, with their running time, their window, and which ends of their periods are in doubt."""
     running = exposures.select(*ASSET, "class", "exposure", "downtime", "age", "is_in_service")
-    is_undated = pl.col("installed_at").is_null() & pl.col("age_at_start").is_null()
     return (
         assets.join(windows.select("source", "observed_from", "observed_until"), on="source", maintain_order="left")
         .join(running, on=[*ASSET, "class"], nulls_equal=True, maintain_order="left")
@@ -24,7 +24,7 @@ def periods(
         .with_columns(
             ACTIVE_FROM,
             is_retired=(pl.col("retired_at") <= pl.col("observed_until")).fill_null(False),
-            may_have_entered=pl.col("has_entries") & is_undated & ~pl.col("is_start_inferred"),
+            may_have_entered=pl.col("has_entries") & _IS_UNDATED & ~pl.col("is_start_inferred"),
             may_have_left=pl.col("has_exits") & pl.col("retired_at").is_null() & ~pl.col("is_end_inferred"),
             # A slow start may pass for a late entry, so the power law's clock runs from the window's start even then.
             delay=pl.col("is_start_inferred") * hours_between("observed_from", "watched_from"),
@@ -39,8 +39,15 @@ def stops_of(outages: pl.LazyFrame, periods: pl.DataFrame) -> pl.DataFrame:
 
 
 def whole_tallies(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """Where no date says when an asset came or went, a stop of any type shows that it was there."""
+    seen = stops.group_by("row").agg(first_seen=pl.min("uptime_before"), last_seen=pl.max("uptime_before"))
+    assets = periods.with_columns(row=pl.int_range(pl.len())).join(seen, on="row", how="left", maintain_order="left")
+    sure = assets.with_columns(
+        sure_from=pl.when(pl.col("is_inferred") & _IS_UNDATED | pl.col("may_have_entered")).then("first_seen"),
+        sure_until=pl.when("is_inferred", pl.col("retired_at").is_null()).then("last_seen"),
+    )
     return tally(
-        periods, *_events(stops.select("row", "uptime_before").filter(stops.select(IS_COUNTED_FAILURE).to_series()))
+        sure, *_events(stops.select("row", "uptime_before").filter(stops.select(IS_COUNTED_FAILURE).to_series()))
     )
 
 

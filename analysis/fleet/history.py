@@ -47,8 +47,10 @@ def tally(assets: pl.DataFrame, rows: Integers, times: Floats) -> pl.DataFrame:
     """Adds the sums over the failures, each given by its asset's row and its running time.
 
     A failure may be why an asset was retired, and a gap may be time in which it was not there. So an asset that left,
-    or `may_have_left`, is tested only up to its last failure, and one that `may_have_entered` only from its first.
+    or `may_have_left`, is tested only up to its last failure, and one that `may_have_entered` only from `sure_from`.
     At a constant rate, the failures in between are uniform whatever set those ends.
+
+    Between `sure_from` and `sure_until` (null for the period's own ends) the asset was certainly in service.
     """
     fleet = Tallies(assets)
 
@@ -56,12 +58,12 @@ def tally(assets: pl.DataFrame, rows: Integers, times: Floats) -> pl.DataFrame:
         return np.bincount(rows, values, assets.height).astype(np.float64)
 
     failures = np.bincount(rows, minlength=assets.height)
-    first, last = fleet.spans.copy(), np.zeros(assets.height)
-    np.minimum.at(first, rows, times)
+    last = np.zeros(assets.height)
     np.maximum.at(last, rows, times)
     is_retired = (fleet.column("is_retired") == 1) & (failures > 0)
     opens, closes = fleet.column("may_have_entered") == 1, is_retired | (fleet.column("may_have_left") == 1)
-    skipped = first * opens
+    sure_from = np.nan_to_num(fleet.column("sure_from"))
+    skipped = sure_from * opens
     tested = np.maximum(np.where(closes, last, fleet.spans) - skipped, 0)
     fractions = divide(times - skipped[rows], tested[rows], 0)
     # A period that starts or ends with a failure says nothing by having one there.
@@ -75,7 +77,19 @@ def tally(assets: pl.DataFrame, rows: Integers, times: Floats) -> pl.DataFrame:
         per_asset(np.log1p(divide(remaining, np.nan_to_num(fleet.column(start))[rows] + times, 0)))
         for start in ("delay", "age_at_start")
     )
+
+    def lateness(name: str, start: Floats, end: Floats) -> dict[str, Floats]:
+        """The terms of Laplace's statistic between two running times."""
+        shares = divide(times - start[rows], np.maximum(end - start, 0)[rows], 0)
+        is_inside = (shares > ROUNDING) & (shares < 1 - ROUNDING)
+        return {
+            f"{name}_lateness": per_asset((shares - 1 / 2) * is_inside) * (end - start),
+            f"{name}_variance": per_asset(is_inside) * (end - start) ** 2 / 12,
+        }
+
     return assets.with_columns(
+        **lateness("entered", sure_from, skipped + tested),
+        **lateness("staying", skipped, np.fmin(fleet.column("sure_until"), skipped + tested)),
         failures=failures,
         skipped=skipped,
         tested=tested,
@@ -144,7 +158,12 @@ class History(Tallies):
             )
         times = np.minimum(times, spans)
         known = complete.with_columns(
-            is_retired=~pl.col("is_in_service"), may_have_entered=False, may_have_left=False, delay=0.0
+            is_retired=~pl.col("is_in_service"),
+            may_have_entered=False,
+            may_have_left=False,
+            sure_from=0.0,
+            sure_until=np.inf,
+            delay=0.0,
         )
         return cls(tally(known, rows, times), rows, times)
 

@@ -68,11 +68,37 @@ class Trend:
 
     @cached_property
     def adjusted_p_value(self) -> Floats:
-        dispersion = self.dispersion
-        scaled = divide(np.abs(self.laplace), np.sqrt(dispersion.ratio), np.inf)
-        adjusted = np.maximum(self.p_value, 2 * stdtr(dispersion.freedom, -scaled))
+        """A trend must also hold, one-sided, in the time that no late entry or early exit can have shaped.
+
+        That is an intersection-union test (Berger, 1982), so it keeps its level however the assets came and went.
+        """
+        adjusted = np.maximum(self._whole_p_value, self._tail(self._sure_laplace))
         # Where the weakest units are scrapped first, the rest fail less often though none has improved.
         return np.where(self.is_scrapping, np.where(self.laplace < 0, 1, self.p_value), adjusted)
+
+    @cached_property
+    def _whole_p_value(self) -> Floats:
+        return 2 * self._tail(np.abs(self.laplace))
+
+    @property
+    def is_unconfirmed(self) -> NDArray[np.bool_]:
+        """Whether there would be a trend if the assets were known to have been there throughout."""
+        return (self._whole_p_value < SIGNIFICANCE) & (self.adjusted_p_value >= SIGNIFICANCE) & ~self.is_scrapping
+
+    @property
+    def _sure_laplace(self) -> Floats:
+        """Positive where it agrees with `laplace`. A late entry can only feign a rise, and an early exit a fall."""
+        groups, column = self.law.groups, self.law.history.column
+        entered, staying = (
+            divide(groups.sum(column(f"{part}_lateness")), np.sqrt(groups.sum(column(f"{part}_variance"))), 0)
+            for part in ("entered", "staying")
+        )
+        return np.where(self.laplace > 0, entered, -staying)
+
+    def _tail(self, laplace: Floats) -> Floats:
+        """The chance of a higher statistic, with or without bursts, whichever is greater."""
+        scaled = divide(laplace, np.sqrt(self.dispersion.ratio), np.inf)
+        return np.maximum(ndtr(-laplace), stdtr(self.dispersion.freedom, -scaled))
 
     @property
     def direction(self) -> Floats:
@@ -107,6 +133,7 @@ class Trend:
             adjusted_p_value=self.adjusted_p_value,
             verdict=self.direction.astype(np.int64),
             is_watch_doubtful=self.is_watch_doubtful,
+            is_unconfirmed=self.is_unconfirmed,
             axis=law.is_aged,
             power_law_shape=law.shape,
             power_law_shape_lower=lower,

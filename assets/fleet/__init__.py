@@ -82,8 +82,8 @@ def _logs_services(source: FailureSource) -> bool:
 
 
 @table_asset(Turnover, group="fleet", needs=has("failure_logs"))
-def turnover(assets: pl.DataFrame) -> pl.DataFrame:
-    return class_turnover(assets)
+def turnover(assets: pl.DataFrame, failure_logs: dict[str, FailureLog]) -> pl.DataFrame:
+    return class_turnover(assets, [name for name, log in failure_logs.items() if log.infers_service])
 
 
 @table_asset(AssetTallies, AssetTimelines, LoggedCycles, group="fleet", needs=has("failure_logs"), split="asset")

@@ -44,7 +44,12 @@ def trend_findings(trends: pl.DataFrame) -> list[Finding]:
     A finding speaks of the present, so the trend of what has left service raises none.
     """
     named = trends.remove(pl.col("is_placeholder"))
-    return [*_doubtful_periods(named.remove(pl.col("is_inherited"))), *clear_trends(named.remove("has_left"))]
+    present = named.remove("has_left")
+    return [
+        *_doubtful_periods(named.remove(pl.col("is_inherited"))),
+        *clear_trends(present),
+        *map(_unconfirmed, present.filter("is_unconfirmed", level="all").iter_rows(named=True)),
+    ]
 
 
 def clear_trends(trends: pl.DataFrame) -> list[Finding]:
@@ -80,7 +85,10 @@ def _doubtful_periods(trends: pl.DataFrame) -> list[Finding]:
     wholes = doubted.filter((level == "class") | is_whole)
     assets = doubted.filter(level == "asset").group_by("source", maintain_order=True).agg("population")
     doubts = [
-        (subject_of(row), "Its observation period starts or ends with a long gap")
+        (
+            subject_of(row),
+            ": ".join(filter(None, ["Its observation period starts or ends with a long gap", row["gap"]])),
+        )
         for row in wholes.iter_rows(named=True)
     ] + [
         (source, f"The observation period of {some_of(names)} starts or ends with a long gap")
@@ -113,6 +121,17 @@ def omitted_cycles(cycles: pl.DataFrame) -> list[Finding]:
     message = f"`cycles` holds only the latest {MOST_CYCLES:,} of this log. All other results use every outage."
     crowded = cycles.group_by("source").len().filter(pl.col("len") > MOST_CYCLES).sort("source")
     return [Finding("omitted_cycles", source, message) for source in crowded["source"]]
+
+
+def _unconfirmed(row: dict[str, Any]) -> Finding:
+    verdict, cause = ("worsening", "entered late") if row["laplace"] > 0 else ("improving", "left early")
+    return Finding(
+        "unconfirmed_trend",
+        row["source"],
+        f"Failures come {_WORDS[verdict][0]} (Laplace {row['laplace']:+.1f}), but assets that {cause} would look the "
+        'same, so there is no verdict. Give their dates in a `register`, or set in_service = "window" if all were '
+        "there throughout.",
+    )
 
 
 def _trend(row: dict[str, Any]) -> Finding:

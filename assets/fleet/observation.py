@@ -12,8 +12,11 @@ _TURNOVER_OF_A_CLASS, _TURNOVER_OF_A_LOG = 0.02, 0.1
 _MOST_IDLE = 0.05
 
 
-def class_turnover(assets: pl.DataFrame) -> pl.DataFrame:
-    """Whether each class has assets that enter, and that leave, with no date to say so."""
+def class_turnover(assets: pl.DataFrame, inferring: list[str]) -> pl.DataFrame:
+    """Whether each class has assets that enter, and that leave, with no date to say so.
+
+    `inferring` names the logs that leave it to their rows when an asset was in service.
+    """
 
     def is_common(is_cut: pl.Expr) -> pl.Expr:
         share = is_cut.mean()
@@ -22,6 +25,7 @@ def class_turnover(assets: pl.DataFrame) -> pl.DataFrame:
     return assets.select(
         "source",
         "class",
+        is_inferred=pl.col("source").is_in(inferring),
         has_entries=is_common(pl.col("is_start_inferred") | (pl.col("active_from") > pl.col("watched_from"))),
         has_exits=is_common(pl.col("is_end_inferred") | (pl.col("active_until") < pl.col("watched_until"))),
     ).unique(maintain_order=True)
@@ -31,7 +35,7 @@ def with_doubts(trends: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """Flags the populations whose observation periods hold much time in which their assets were probably not there.
 
     `is_inherited` marks the assets of a flagged class, `is_placeholder` those whose name stands for none, and
-    `has_left` the populations with no asset left in service.
+    `has_left` the populations with no asset left in service. An asset with no failure has its class's flag.
     """
     watched, active = (
         (hours_between(f"{kind}_from", f"{kind}_until") * pl.col("units")).sum() for kind in ("watched", "active")
@@ -50,4 +54,28 @@ def with_doubts(trends: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
         .with_columns(
             is_inherited=(is_doubtful & (level == "class")).any().over("source", "class") & (level == "asset")
         )
+        .with_columns(is_doubtful | pl.col("is_inherited") & (pl.col("failures") == 0))
+        .join(_longest_gaps(assets), on=KEY, how="left", maintain_order="left")
+    )
+
+
+def _longest_gaps(assets: pl.DataFrame) -> pl.DataFrame:
+    """For each class and log, the longest gap of one of its assets, in words."""
+    late, early = hours_between("watched_from", "active_from"), hours_between("active_until", "watched_until")
+    gaps = (
+        assets.with_columns(ACTIVE_FROM)
+        .filter(late + early > 0)
+        .sort(-pl.max_horizontal(late, early), "asset")
+        .unique(["source", "class"], keep="first", maintain_order=True)
+    )
+    when = (
+        pl.when(late >= early)
+        .then(pl.col("active_from").dt.strftime("before %Y-%m-%d"))
+        .otherwise(pl.col("active_until").dt.strftime("after %Y-%m-%d"))
+    )
+    return pl.concat(
+        at_level(gaps, level)
+        .unique(KEY, keep="first", maintain_order=True)
+        .select(*KEY, gap=pl.format("'{}' has no row {}", "asset", when))
+        for level in ("all", "class")
     )

@@ -33,6 +33,10 @@ class AssetTallies(TallyTable, Unpublished, key="source class asset"):
     )
     inner_failures: float = column("The failures that neither open nor close the tested time.")
     fraction_sum: float = column("Σ time / running time over those.")
+    entered_lateness: float = column("Σ (time − middle) over the tested time after it had certainly entered service.")
+    entered_variance: float = column("The variance of that at a constant rate.")
+    staying_lateness: float = column("Σ (time − middle) over the tested time before it can have left.")
+    staying_variance: float = column("The variance of that at a constant rate.")
     later_failures: float = column("The failures that do not open it, nor close it by retiring the asset.")
     log_sum: float = column("Σ ln(running time / time) over those.")
     log_age_sum: float = column("Σ ln(age at the end / age) over those.")
@@ -64,5 +68,6 @@ class AssetTimelines(TallyTable, Unpublished, key="source class asset"):
 class Turnover(ClassTable, Unpublished, key="source class"):
     """One row per class of a failure log: whether its assets come and go with no date to say so."""
 
+    is_inferred: bool = column("Whether the log's rows alone say when its assets were in service.")
     has_entries: bool = column("Whether some clearly entered service after the window's start.")
     has_exits: bool = column("Whether some clearly left before its end.")

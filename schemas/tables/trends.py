@@ -18,7 +18,11 @@ class Trends(PopulationTable, key="source level population mode"):
     laplace: float = optional("The Laplace statistic: standard normal at a constant rate, positive if it rises.")
     p_value: float = optional("Its two-sided p-value, if failures are independent.", ge=0, le=1)
     dispersion: float = optional("Variance over mean of the counts in short spans; above 1, they come in bursts.")
-    adjusted_p_value: float = optional("The p-value after allowing for bursts; never below p_value.", ge=0, le=1)
+    adjusted_p_value: float = optional(
+        "The p-value after allowing for bursts, and for assets that may have come or gone; never below p_value.",
+        ge=0,
+        le=1,
+    )
     q_value: float = optional(
         "adjusted_p_value, allowing for how many populations of this source and level were tested. In a large fleet, "
         "trust a trend if this is below 0.05.",

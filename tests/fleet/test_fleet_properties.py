@@ -74,7 +74,7 @@ def test_the_unit_of_time_changes_nothing(frames, unit):
 @settings(max_examples=25)
 @given(fleets(), st.sampled_from("ab"))
 def test_the_other_populations_change_nothing(frames, kind):
-    """But for a forecast's model and figures, which the populations of one fleet choose together."""
+    """But for a forecast's model and figures, which the populations of one log choose together by design."""
     shared = cs.matches("^(model|expected_failures.*|is_within_bounds)$")
     alone = answers(*(rows.filter(kind=kind) for rows in frames))
     assert_same([table.filter(kind=kind).drop(shared) for table in answers(*frames)], [t.drop(shared) for t in alone])

@@ -135,7 +135,9 @@ def test_a_class_that_came_late_has_no_trend_but_its_rate_over_the_whole_window_
     assert set(results["trends"]["verdict"]) == {"none"}
     assert results["trends"].filter("is_watch_doubtful")["population"].to_list() == ["all", "B", "B1", "B2"]
     assert set(results["forecasts"]["status"]) == {"ok"}
-    assert row_of(results["findings"], code="doubtful_watch")["subject"] == "log/B"
+    doubt = row_of(results["findings"], code="doubtful_watch")
+    assert doubt["subject"] == "log/B"
+    assert "'B2' has no row before 2024-01-30." in doubt["message"]
 
 
 def test_a_log_is_doubted_if_most_of_its_failures_are(tmp_path):

@@ -43,11 +43,14 @@ def test_a_long_record_follows_its_power_law(shape):
     """So many failures outweigh the prior, and leave Crow's formula."""
     count = 200_000
     ahead = forecast(History.single(240 * ((np.arange(count) + 0.5) / count) ** (1 / shape), end=240), [60])
-    assert ahead["expected_failures"].item() == pytest.approx(count * (1.25**shape - 1), rel=5e-4)
+    assert ahead["expected_failures"].item() == pytest.approx(count * (1.25**shape - 1), rel=5e-5)
 
 
 def test_a_worsening_asset_follows_its_power_law():
-    """SciPy finds the likeliest shape for the counts in 47 steps, under a standard lognormal prior."""
+    """SciPy finds the likeliest shape for the counts in 47 steps, under a standard lognormal prior.
+
+    The forecast interpolates between a few shapes, so it comes close to that but is not exact.
+    """
     counts, edges = np.histogram(WORSENING / 240, 47, (0, 1))
     best = optimize.minimize_scalar(lambda log: log**2 / 2 - counts @ np.log(np.diff(edges ** np.exp(log))), (0, 1))
     ahead = forecast(History.single(WORSENING, end=240), [60, 480])

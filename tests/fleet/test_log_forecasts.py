@@ -1,6 +1,5 @@
 """From logs and life data to `forecasts` and `trends`, on made-up cases and simulated logs."""
 
-from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -10,23 +9,12 @@ from polars.testing import assert_frame_equal
 
 from bathtub.analysis.forecasting.present_ages import from_present_ages
 
-from fleets import row_of
+from fleets import LOG, REGISTER, START, day, log_of, row_of
 from support import Results, field_data
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 CASES = Path(__file__).with_name("cases")
-START = date(2015, 1, 1)
-LOG = '[failure_logs.log]\npath = "log.csv"\n'
-REGISTER = 'register = { path = "register.csv" }\n'
-
-
-def day(days):
-    return START + timedelta(int(days))
-
-
-def log_of(assets, days, **columns):
-    return pl.DataFrame({"asset": [f"A{a}" for a in assets], "started_at": list(map(day, days)), **columns}).write_csv()
 
 
 def case(folder, name):
@@ -126,16 +114,17 @@ def test_the_excavator_that_left_raises_no_trend_and_the_busiest_is_still_there(
     assert set(results["forecasts"].filter(model="fallen_silent")["population"]) == {"A", "B"}
 
 
-def test_another_log_changes_no_forecast(tmp_path):
-    random = np.random.default_rng(5)
-    files = {
-        f"{name}.csv": log_of(random.integers(0, 9, 300), 1500 * random.random(300) ** power)
-        for name, power in (("log", 1), ("other", 0.3))
-    }
+@pytest.mark.parametrize("powers", [(1, 0.3), (0.5, 1), (2, 0.5)])
+def test_another_log_with_the_same_names_changes_nothing(tmp_path, powers):
+    random, files = np.random.default_rng(5), {}
+    for name, power, days in zip(("log", "earlier"), powers, (1500, 2200), strict=True):
+        assets = random.integers(0, 30, 300)
+        columns = {"class": assets % 3, "cost": random.gamma(1, days, 300), "duration": random.exponential(4, 300)}
+        files[f"{name}.csv"] = log_of(assets, days * random.random(300) ** power, **columns)
     alone = Results(tmp_path / "alone", LOG, files)
-    both = Results(tmp_path / "both", f'{LOG}[failure_logs.other]\npath = "other.csv"', files)
-    for table in ("forecasts", "backtests"):
-        assert_frame_equal(both[table].filter(source="log"), alone[table])
+    both = Results(tmp_path / "both", f'[failure_logs.earlier]\npath = "earlier.csv"\n{LOG}', files)
+    for table in ("forecasts", "backtests", "trends", "failure_rates", "bad_actors"):
+        assert_frame_equal(both[table].filter(source="log"), alone[table], rel_tol=1e-12, abs_tol=0)
 
 
 def test_a_season_is_followed(tmp_path):
@@ -160,61 +149,6 @@ def test_costs_and_downtime_are_forecast_with_bounds_that_simulation_confirms(tm
     for name, totals in (("cost", random.gamma(0.5 * failures, 2000)), ("downtime", random.gamma(failures, 4))):
         found = [month[f"expected_{name}{side}"] for side in ("", "_lower", "_upper")]
         assert found == pytest.approx([totals.mean(), *np.quantile(totals, [0.05, 0.95])], rel=0.07)
-
-
-def coming_and_going(folder, *, scrapped, is_staggered, is_registered, shape=1.0, keys=""):
-    """The verdicts on 200 classes of 12 unlike units, each of which would have eight failures in ten years."""
-    random, units, window = np.random.default_rng(4), 2400, 3650
-    entries = random.uniform(0, 0.8 * window, units) * is_staggered
-    ages = np.cumsum(random.exponential(1 / 8, (units, 60)), axis=1) / random.gamma(6, 1 / 6, (units, 1))
-    days = entries[:, None] + window * ages ** (1 / shape)
-    last = np.minimum(random.geometric(scrapped, units), 60) - 1 if scrapped else np.full(units, 59)
-    assets, order = np.nonzero((days < window) & (np.arange(60) <= last[:, None]))
-    files = {"log.csv": log_of(assets, days[assets, order], **{"class": assets // 12})}
-    if is_registered:
-        retired = [day(time + 30) if time + 30 < window else None for time in days[np.arange(units), last]]
-        dates = {"installed_at": list(map(day, entries)), "retired_at": retired}
-        names = {"asset": [f"A{unit}" for unit in range(units)], "class": np.arange(units) // 12}
-        files["register.csv"] = pl.DataFrame(names | dates).write_csv()
-    trends = Results(folder, f"{LOG}until = {day(window - 1)}\n{REGISTER * is_registered}{keys}", files)["trends"]
-    return [trends.filter(level=level).sort("population")["verdict"] for level in ("class", "asset")]
-
-
-@pytest.mark.parametrize("is_registered", [True, False])
-@pytest.mark.parametrize(("scrapped", "is_staggered"), [(0, True), (0.2, False), (0.5, True), (1, True)])
-def test_scrapping_and_staggered_entry_are_no_trend(tmp_path, scrapped, is_staggered, is_registered):
-    verdicts = coming_and_going(tmp_path, scrapped=scrapped, is_staggered=is_staggered, is_registered=is_registered)
-    called = [(of_level != "none").mean() for of_level in verdicts]
-    print(f"false trends: {scrapped=} {is_staggered=} {is_registered=} classes {called[0]:.3f} assets {called[1]:.3f}")
-    assert max(called) <= 0.07
-
-
-@pytest.mark.parametrize(
-    ("scrapped", "is_registered", "keys"), [(0, False, f'from = {START}\nage_at_start = "new"'), (0.1, True, "")]
-)
-def test_a_true_trend_is_still_found(tmp_path, scrapped, is_registered, keys):
-    classes, _ = coming_and_going(
-        tmp_path, scrapped=scrapped, is_staggered=False, is_registered=is_registered, shape=2, keys=keys
-    )
-    print(f"true trends: {scrapped=} {is_registered=} {(classes == 'worsening').mean():.2f}")
-    assert (classes == "worsening").mean() > 0.95
-
-
-def test_a_true_trend_in_undated_units_is_found_where_their_later_failures_show_it(tmp_path):
-    """A slow start looks like a late entry, so the evidence is Laplace's test from each unit's first failure on."""
-    classes, _ = coming_and_going(tmp_path, scrapped=0, is_staggered=False, is_registered=False, shape=2)
-    time = (pl.col("started_at") - START).dt.total_days()
-    first = time.min().over("asset")
-    laplace = (
-        pl.read_csv(tmp_path / "log.csv", try_parse_dates=True, schema_overrides={"class": pl.String})
-        .with_columns(lateness=time - (first + 3650) / 2, variance=(3650 - first) ** 2 / 12)
-        .filter(time > first)
-        .group_by("class")
-        .agg(laplace=pl.sum("lateness") / pl.sum("variance").sqrt())
-    )
-    is_shown, is_found = laplace.sort("class")["laplace"] > 1.96, classes == "worsening"
-    print(f"true trends in undated units: shown {is_shown.mean():.2f} found {is_found.mean():.2f}")
-    assert is_found.filter(is_shown).mean() > 0.85
 
 
 @pytest.mark.parametrize(

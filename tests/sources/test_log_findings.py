@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime, timedelta
 
+import polars as pl
 import pytest
 
 from support import Results
@@ -86,23 +87,26 @@ def test_an_open_outage_with_later_rows(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("days", "dates", "keys", "is_doubted"),
+    ("days", "dates", "keys", "words"),
     [
-        (range(200, 364, 2), ",", "", True),
-        (range(60, 364, 2), ",", "", True),
-        (range(0, 160, 2), ",", "", True),
-        (range(200, 364, 2), "2024-07-15,", "", False),
-        (range(200, 364, 2), ",", 'age_at_start = "new"', False),
-        (range(0, 160, 2), ",2024-06-10", "", False),
-        ([250, 300], ",", "", False),
-        ([*range(60, 85), *range(280, 305)], ",", "", False),
+        (range(200, 364, 2), ",", "", "before 2024-07-19"),
+        (range(60, 364, 2), ",", "", "before 2024-03-01"),
+        (range(0, 160, 2), ",", "", "after 2024-06-07"),
+        (range(200, 364, 2), "2024-07-15,", "", None),
+        (range(200, 364, 2), ",", 'age_at_start = "new"', None),
+        (range(0, 160, 2), ",2024-06-10", "", None),
+        ([250, 300], ",", "", None),
+        ([*range(60, 85), *range(280, 305)], ",", "", None),
     ],
 )
-def test_a_class_that_is_silent_at_one_end_of_its_period_is_doubted(tmp_path, days, dates, keys, is_doubted):
+def test_a_class_that_is_silent_at_one_end_of_its_period_is_doubted_once(tmp_path, days, dates, keys, words):
     register = f"asset,class,installed_at,retired_at\nP-1,pump,,\nP-2,pump,,\nF-1,fan,{dates}\nF-2,fan,{dates}\n"
     rows = sound_rows() + re.sub(r"P-\d", "F-1", sound_rows(days))
     results = log(tmp_path, rows, f"{UNTIL}\n{keys}", register)
     doubts = results.of_groups("findings", "fleet").filter(code="doubtful_watch")
-    assert ("plant/fan" in doubts["subject"]) == is_doubted
-    assert results["trends"].filter(population="fan")["is_watch_doubtful"].item() == is_doubted
-    assert not is_doubted or set(results["trends"].filter(population="fan")["verdict"]) == {"none"}
+    said = doubts.select("subject", pl.col("message").str.extract(r": (.*?)\.")).rows()
+    assert said == ([("plant/fan", f"'F-1' has no row {words}")] if words else [])
+    assert set(results.of_groups("findings", "sources", "data")["code"]) <= ({"idle_exposure"} if words else set())
+    fans = results["trends"].filter(pl.col("population").is_in(["fan", "F-1", "F-2"]))
+    assert fans["is_watch_doubtful"].to_list() == [bool(words)] * 3
+    assert not words or set(fans["verdict"]) == {"none"}
