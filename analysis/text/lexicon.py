@@ -70,6 +70,12 @@ def listed(name: str) -> frozenset[str]:
 
 
 @cache
+def pieces() -> frozenset[str]:
+    """The lesser things of the other languages."""
+    return frozenset(form for language in _read("languages").values() for form in _forms(language["pieces"]))
+
+
+@cache
 def words_for(*meanings: str) -> tuple[str, ...]:
     """The single words for a kind of meaning, as `problem`, or for one, as `action:repair`."""
     starts = tuple(f"<{meaning}" for meaning in meanings)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import polars as pl
 
-from .lexicon import listed, verbs, words_for
+from .lexicon import listed, pieces, verbs, words_for
 from .words import clauses, tagged
 
 
@@ -14,6 +14,7 @@ def is_only_mentioned(texts: pl.Series, keywords: Collection[str]) -> pl.Series:
     It takes a known lesser thing to say so, since an unknown word is as likely a place or a remark.
     """
     # A text becomes a string of letters: Verb, Part, Lesser thing, And, Break and X for a problem.
+    # H is a lesser thing at the head of a name, as other languages put it.
     fittings = listed("fittings")
     letters = (
         dict.fromkeys(words_for("problem"), "X")
@@ -23,7 +24,9 @@ def is_only_mentioned(texts: pl.Series, keywords: Collection[str]) -> pl.Series:
         | dict.fromkeys(listed("fluids"), "fluid")
         | dict.fromkeys(listed("sides"), "side")
         | dict.fromkeys(fittings, "L")
-        | {"and": "A", "plus": "A", ".": "."}
+        | dict.fromkeys(pieces(), "H")
+        | dict.fromkeys(("and", "plus", "e", "y", "et", "und"), "A")
+        | {".": "."}
         | {word: "small" if word.split()[-1] in fittings else "P" for word in keywords}
     )
     marked = tagged(clauses(pl.col("text")), {word: f"<{letter}>" for word, letter in letters.items()})
@@ -40,6 +43,8 @@ def is_only_mentioned(texts: pl.Series, keywords: Collection[str]) -> pl.Series:
         .str.replace_all("<fluid>", "<L>")
         .str.replace_all("<L> <side>", "<L> <B>")
         .str.replace_all("[^A-Z.]", "")
+        .str.replace_all("HP", "LBP")
+        .str.replace_all("H", "")
         .str.replace_all("V[VXA]+", "V")
         # A verb without an object after it takes the first thing of its clause, or else of the text.
         .str.replace_all(r"(^|\.)X*([PL]+)[^.V]*V([^PL]|$)", "${1}V${2}.${3}")

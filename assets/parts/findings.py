@@ -42,18 +42,23 @@ def about_names(fits: pl.DataFrame, costs: pl.DataFrame, logs: Mapping[str, Fail
 
 def about_services(fits: pl.DataFrame, events: pl.LazyFrame, labels: pl.LazyFrame) -> Iterator[Finding]:
     """The preventive orders that restart no clock, though they name a part and no text says that it stayed."""
-    unclear = labels.filter("is_sure", "is_renewal", pl.col("action").ne_missing("replace")).select(*_PLACE, "part")
+    unclear = labels.filter("is_sure", "is_renewal", pl.col("action").ne_missing("replace"))
     services = events.filter(type="preventive").select(*_PLACE, "class").join(unclear, on=_PLACE)
-    counts = services.group_by(PART).agg(services=pl.len()).collect()
+    counts = services.group_by(PART).agg(pl.min("text"), services=pl.len()).collect()
     count, others = pl.col("services"), pl.col("failures") + pl.col("renewals")
     rows = fits.filter(status="ok").join(counts, on=PART, nulls_equal=True, maintain_order="left")
     rows = rows.filter(count >= _FEWEST_UNRENEWED, count > _MOST_UNRENEWED * (count + others))
     subject = pl.concat_str(PART, separator="/", ignore_nulls=True)
-    for name, unrenewed, counted in rows.select(subject, count, others).iter_rows():
+    for name, unrenewed, counted, text in rows.select(subject, count, others, "text").iter_rows():
+        otherwise = (
+            f"Or add the words for what was done to the log's `lexicon`: one says {text[:60]!r}."
+            if text
+            else "If they only inspected it, the plan stands."
+        )
         message = (
             f"{unrenewed:,} `preventive` orders name this part, beside its {counted:,} failures and renewals, and do "
             "not restart its clock. If they replaced it, its life is too long and its wear-out too weak: list their "
-            "type under `renewal` in `types`. If they only inspected it, the plan stands."
+            f"type under `renewal` in `types`. {otherwise}"
         )
         yield Finding("unrenewed_parts", name, message)
 

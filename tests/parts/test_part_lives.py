@@ -61,7 +61,7 @@ def test_planned_work_that_may_have_replaced_its_part_is_pointed_out(tmp_path, k
     results = Results(tmp_path, LOG + 'columns.text = "text"' * bool(text), {"log.csv": log})
     found = results.of_groups("findings", "parts").filter(code="unrenewed_parts", severity="warning")
     assert found["subject"].to_list() == ["plant/pump/seal"] * is_warned
-    assert all(message.startswith(f"{planned} `preventive` orders") for message in found["message"])
+    assert all(message.startswith(f"{planned} `preventive` orders") and text in message for message in found["message"])
 
 
 def test_the_first_stretch_counts_if_the_assets_were_new(tmp_path):

@@ -94,6 +94,24 @@ def test_a_small_part_is_not_taken_for_the_place_where_it_sits():
     assert is_only_mentioned(texts, ["seal", "motor"]).to_list() == [False, False, True, True]
 
 
+def test_other_languages_name_the_piece_before_its_part():
+    expected = {
+        "Troca do filtro da bomba": True,
+        "Filtro de óleo da bomba trocado": True,
+        "Remplacement du joint de la pompe": True,
+        "Ölfilter an Pumpe getauscht": True,
+        "Sostituita guarnizione pompa": True,
+        "Troca da bomba de óleo": False,
+        "Cambio de filtro y bomba": False,
+        "Troca da bomba e do filtro": False,
+        "Vazamento na junta da bomba, bomba trocada": False,
+        "Vazamento de óleo na bomba, trocada": False,
+        "Troca do rolamento da bomba": False,
+    }
+    found = is_only_mentioned(pl.Series(list(expected)), ["bomba", "pompe", "pumpe", "pompa", "rolamento"])
+    assert dict(zip(expected, found, strict=True)) == expected
+
+
 def test_a_renewal_of_no_part_counts_whatever_its_text_and_unknown_words_are_reported(tmp_path):
     log = "asset,started_at,type,code,text\nA,2024-01-01,CHG,,major service\nA,2024-02-01,CM,,major service\n"
     log += "".join(f"A,2024-03-0{day},CM,,замена\n" for day in (1, 2, 3))

@@ -56,6 +56,7 @@ MEANINGS = [
     ("pompe hors service", None, "not_working"),
     ("Revisión periódica, sin fugas", "inspect", None),
     ("VAZAMENTO NO TROCADOR", None, "leak"),
+    ("Verificar tensão da corrente", "inspect", None),
     ("Sostituito cuscinetto rumoroso", "replace", "noise"),
     ("PAS leak", None, "leak"),
     # Denied, or only looked for.
