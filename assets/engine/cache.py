@@ -1,6 +1,7 @@
 """Computes a step's tables, or finds them staged already under the fingerprint of everything that they rest on."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
@@ -24,6 +25,8 @@ from .steps import Step
 
 Basis = dict[str, str]
 _LINEAGE = "the project's sources and models, or Bathtub's code"
+# Much of a shard's work keeps only one core busy. More at once would cost memory.
+_SHARDS_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,10 @@ class Cache:
                 # The workers parse a source's files, but its rows are judged together, here.
                 arguments["spread"], afar = Spread(afar, folder), None
             tasks = [Task(step, shard, inputs, arguments, folder, part) for part, shard in enumerate(shards)]
-            list((afar or map)(Task.run, tasks))
+            if afar:
+                list(afar(Task.run, tasks))
+            else:
+                _run_here(tasks)
         if self._state_of(step) != self.basis[step.name]:
             raise DataError(f"{step.name}: a file changed while it was read. Run again when the export is done.")
 
@@ -168,3 +174,12 @@ class Task:
     def _load(self, table: type[Table]) -> pl.DataFrame | pl.LazyFrame:
         rows = self.shard.of(scan_parts(table, self.inputs.get(table, [])))
         return rows if self.step.parameters[table.table_name()].annotation is pl.LazyFrame else rows.collect()
+
+
+def _run_here(tasks: list[Task]) -> None:
+    if len(tasks) == 1:
+        # In the main thread, an interrupt stops it at once.
+        tasks[0].run()
+        return
+    with ThreadPoolExecutor(_SHARDS_AT_ONCE) as pool:
+        list(pool.map(Task.run, tasks))

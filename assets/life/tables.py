@@ -1,7 +1,6 @@
 """The tables of life results for some populations of a project: which are fitted, and which are drawn."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import polars as pl
@@ -23,7 +22,6 @@ DRAWINGS = (LifeSummaries, LifeHistograms, LifePoints, LifeCurves, ReliableLives
 TABLES = (Fits, FitTests, *DRAWINGS, ResidualLives)
 DRAWN_ASSETS = 10
 DRAWN_POINTS = 200
-MOST_FAILURES_TWICE_IN_MEMORY = 10_000_000
 WHOLE_RENEWALS = (
     "It takes each repair to renew the whole asset, which hides a part's wear-out. For the lives of parts, give their "
     "column the role `part`."
@@ -49,25 +47,16 @@ def life_tables(
     is_mixture = _is_mixture(exposures)
     logs = [name for name, spec in failure_sources.items() if isinstance(spec, FailureLog)]
 
-    def of_repairs() -> Parts:
-        yield from _overall(study_of("repair"), drawn)
-
     def of_failures() -> Parts:
-        yield from _overall(failures.result(), drawn)
-        residual = failures.result().residual_lives(_in_service(exposures))
-        yield ResidualLives, ResidualLives.select(residual)
-
-    def of_modes() -> Parts:
+        # One mode of unlike classes has no life distribution, so it gets only its counted rate.
+        mode = pl.when(~is_mixture).then("mode") if len(mode_rates.remove(is_mixture)) else pl.lit(None, pl.String)
+        study = study_of("failure", mode.alias("mode"), counts=rates)
+        yield from _overall(study, drawn)
+        yield ResidualLives, ResidualLives.select(study.residual_lives(_in_service(exposures)))
         if len(mode_rates):
-            yield from _of_modes(failures.result().by_mode(mode_rates), logs)
+            yield from _of_modes(study.by_mode(mode_rates), logs)
 
-    # One mode of unlike classes has no life distribution, so it gets only its counted rate.
-    mode = pl.when(~is_mixture).then("mode") if len(mode_rates.remove(is_mixture)) else pl.lit(None, pl.String)
-    with ThreadPoolExecutor(1 if rates["failures"].sum() > MOST_FAILURES_TWICE_IN_MEMORY else 2) as pool:
-        repairs = pool.submit(_rows, "repair", of_repairs())
-        failures = pool.submit(study_of, "failure", mode.alias("mode"), counts=rates)
-        modes, overall = (pool.submit(_rows, "failure", parts) for parts in (of_modes(), of_failures()))
-    tables = _gathered(*overall.result(), *modes.result(), *repairs.result())
+    tables = _gathered(*_rows("failure", of_failures()), *_rows("repair", _overall(study_of("repair"), drawn)))
     fitted, tests, points = (
         tables[t].filter(_is_pooled, pl.col("mode").is_null()) for t in (Fits, FitTests, LifePoints)
     )
