@@ -1,10 +1,14 @@
-"""The types of arrays, and a division that needs no care."""
+"""The types of arrays, and arithmetic that needs no care."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Numbers = float | Floats
+
+# Time 0 and the far tails pass through infinities on the way to their exact limits.
+quietly = np.errstate(all="ignore")
 
 
 def divide(numerator: Floats | float, denominator: Floats, otherwise: float = np.nan) -> Floats:

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers, divide
 from .horizons import Horizon
-from .panels import Panel
+from .panels import CountPanel
 from .peers import Peers
-from .series import CONSTANT, MODELS, POWER_LAW, RECENT, Series, names_of
+from .series import CONSTANT, MODELS, POWER_LAW, RECENT, CountSeries, names_of
 from .spread import Outlook, Prediction, calibrated
 
 _MOST_SILENT = 0.05
@@ -38,18 +38,18 @@ class Forecast(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecaster:
-    panel: Panel
+    panel: CountPanel
 
     @cached_property
     def _peers(self) -> Peers:
         return Peers(self.panel)
 
     @cached_property
-    def _arrivals(self) -> Series:
+    def _arrivals(self) -> CountSeries:
         """The failures that brought each class's assets into view."""
         panel, totals = self.panel, self.panel.totals
         counts = panel.by_class(panel.counts) - panel.by_class(panel.repeats)
-        return Series(counts, totals.exposure[:, :-1], totals.units[:-1], totals.season)
+        return CountSeries(counts, totals.exposure[:, :-1], totals.units[:-1], totals.season)
 
     @cached_property
     def _models(self) -> Integers:

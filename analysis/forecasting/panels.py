@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Integers, divide
 from .ageing import Cohorts, wear
 from .seasons import NO_SEASON, season_of
-from .series import Series
+from .series import CountSeries
 
 # A fleet so large that its counts would pass these sizes has enough to say in its last steps.
 _MOST_OF_ASSETS, _MOST_OF_CLASSES, _FEWEST_STEPS = 15_000_000, 300_000, 48
@@ -27,7 +27,7 @@ class Events(NamedTuple):
 
 @dataclass(frozen=True)
 class Timeline:
-    """A fleet, in order of class, as `Panel` describes it, but in any unit of time from the start of its record."""
+    """A fleet, in order of class, as `CountPanel` describes it, but in any unit of time from its record's start."""
 
     failures: Events
     services: Events
@@ -39,7 +39,7 @@ class Timeline:
     births: Floats
     is_complete: bool
 
-    def panel(self, until: float, step: float, in_service: Floats, *, is_monthly: bool) -> "Panel":
+    def panel(self, until: float, step: float, in_service: Floats, *, is_monthly: bool) -> "CountPanel":
         """As it stood at `until`, at which the last step ends."""
         count = len(self.units)
         most = min(_MOST_OF_ASSETS // count, _MOST_OF_CLASSES // (int(self.classes[-1]) + 1))
@@ -55,7 +55,7 @@ class Timeline:
             return counts.astype(np.float32).reshape(steps, count)
 
         counts, starts = counted(self.failures), in_steps(self.starts)
-        return Panel(
+        return CountPanel(
             counts,
             (counts + counted(self.services) if len(self.services.times) else counts) > 0,
             self.classes,
@@ -71,7 +71,7 @@ class Timeline:
 
 
 @dataclass(frozen=True)
-class Panel:
+class CountPanel:
     """A fleet by step and asset, with the assets in order of class. Times are in steps from the first one's start."""
 
     counts: Floats
@@ -124,7 +124,7 @@ class Panel:
         return counts
 
     @cached_property
-    def totals(self) -> Series:
+    def totals(self) -> CountSeries:
         """Each class, and last the fleet."""
         counts, births = self.by_class(self.counts), np.minimum.reduceat(self.births, self.firsts)
         if self.is_complete:
@@ -136,7 +136,7 @@ class Panel:
             exposure = np.maximum(self.overlaps(births, births + np.inf), 1e-3 * (counts > 0))
             units, whole, whole_units = np.ones_like(births), exposure.max(axis=1), 1.0
         cohorts = self._cohorts() if self.is_complete else Cohorts(np.arange(len(births)), -births, exposure, units)
-        return Series(
+        return CountSeries(
             np.column_stack([counts, counts.sum(axis=1)]),
             np.column_stack([exposure, whole]),
             np.append(units, whole_units),

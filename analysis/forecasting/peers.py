@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Integers, divide
 from .ageing import wear
 from .horizons import Horizon, deviance, discounted, weights_of
-from .panels import Cells, Panel
+from .panels import Cells, CountPanel
 from .seasons import months_ahead
-from .series import POWER_LAW, Series
+from .series import POWER_LAW, CountSeries
 from .spread import Outlook, log_chance
 
 # The odds that an asset has left after a row, and the shape of the gamma distribution of its pace if it has not.
@@ -32,7 +32,7 @@ _STEADYING = 50
 class Peers:
     """An asset's rate is its class's, times its share of that, times the chance that it is still in service."""
 
-    panel: Panel
+    panel: CountPanel
 
     @cached_property
     def tried(self) -> Integers:
@@ -87,17 +87,17 @@ class Peers:
         """At each origin, the chance that the asset is in service (the BG/NBD model of Fader, Hardie and Lee, 2005)."""
         return 1 / (1 + odds * (np.exp(shape * np.log(1 + np.minimum(self._overdue, 1e4) / shape)) - 1))
 
-    def _classes(self, presence: Floats) -> tuple[Series, Floats]:
+    def _classes(self, presence: Floats) -> tuple[CountSeries, Floats]:
         """The classes' failures for a unit in service, and what an average one would have had in each asset's place."""
         panel, exposure = self.panel, self._exposure * np.maximum(presence[:-1], self.panel.is_seen * np.float32(0.5))
         counts, time = panel.by_class(panel.repeats), panel.by_class(exposure)
-        return Series(counts, time, np.ones(len(panel.firsts))), exposure
+        return CountSeries(counts, time, np.ones(len(panel.firsts))), exposure
 
-    def _usual(self, series: Series, exposure: Floats, assets: Integers | slice) -> Floats:
+    def _usual(self, series: CountSeries, exposure: Floats, assets: Integers | slice) -> Floats:
         rates = divide(series.counts, series.exposure, 0).astype(np.float32)
         return exposure[:, assets] * rates[:, self.panel.classes[assets]]
 
-    def _rates(self, series: Series, horizon: Horizon) -> Cells:
+    def _rates(self, series: CountSeries, horizon: Horizon) -> Cells:
         """A class with little exposure leans on the fleet's rate, by a failure's worth."""
         rates, per_failure = series.rates(horizon, series.models)
         fleet = _pace(series.counts.sum(axis=1), series.exposure.sum(axis=1))
@@ -148,7 +148,7 @@ class Peers:
         return self._presence(*self._choice[0])
 
     @cached_property
-    def _shares(self) -> tuple[Series, Floats, Floats]:
+    def _shares(self) -> tuple[CountSeries, Floats, Floats]:
         """The classes; at each origin, each asset's rate over its class's; and the variance of that over itself."""
         (series, exposure), (_, priors, weights) = self._classes(self.presence), self._choice
         usual, units = self._usual(series, exposure, slice(None)), self.panel.units.astype(np.float32)

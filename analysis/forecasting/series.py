@@ -27,7 +27,7 @@ _MOST_GROWTH = 10
 
 
 @dataclass(frozen=True)
-class Series:
+class CountSeries:
     """Counts and exposure by step and series, and the exposure of each step to come."""
 
     counts: Floats
@@ -128,7 +128,7 @@ def forecast_counts(
     time = np.broadcast_to(np.asarray(exposure, np.float64).reshape(len(events), -1), events.shape)
     season = season_of(events.sum(axis=1), time.sum(axis=1)) if is_monthly else NO_SEASON
     units = np.broadcast_to(np.asarray(ahead, np.float64), events.shape[1:])
-    series, horizon = Series(events, time, units, season, Cohorts.since_start(time)), Horizon(steps, len(events))
+    series, horizon = CountSeries(events, time, units, season, Cohorts.since_start(time)), Horizon(steps, len(events))
     models = series.models
     outlook, doubts = series.outlook(horizon, models), (models == RECENT).astype(np.float64)
     prediction = calibrated(outlook, horizon.ahead(events), horizon, doubts, models == CONSTANT)

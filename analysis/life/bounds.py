@@ -10,15 +10,16 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from ..arrays import Floats, Integers, quietly
 from ..poisson import gamma_quantile, poisson_bounds, tail_of
 from . import targets
 from .expansion import Expansion
-from .families import FAMILIES, Family, Floats, quietly
+from .families import FAMILIES, Family
 from .likelihood import moved
 from .mle import Maximum
 from .profile import Profile
 from .results import Status
-from .segments import Flags, Ints, cached_property
+from .segments import Flags, cached_property
 from .targets import Target
 
 # The expansion serves if the bounds lie this near the estimate, in ln spread and in ln rate: at 90% confidence, from
@@ -44,24 +45,24 @@ class Fit:
     location: Floats
     spread: Floats
 
-    def of(self, populations: Ints) -> tuple[Family, Floats, Floats]:
+    def of(self, populations: Integers) -> tuple[Family, Floats, Floats]:
         return self.family, self.location[populations], self.spread[populations]
 
     @quietly
-    def reliability(self, time: Floats, populations: Ints) -> Floats:
+    def reliability(self, time: Floats, populations: Integers) -> Floats:
         margin = self.estimate(targets.margin, np.where(time > 0, self.family.to_axis(time), -np.inf), populations)
         return np.where(time > 0, np.exp(self.family.standard.log_survival(-margin)), 1.0)
 
-    def reliable_life(self, reliability: Floats, populations: Ints) -> Floats:
+    def reliable_life(self, reliability: Floats, populations: Integers) -> Floats:
         z = self.family.standard.survival_quantile(reliability)
         return self.family.from_axis(self.estimate(targets.quantile, z, populations))
 
     @quietly
-    def residual_life(self, age: Floats, populations: Ints) -> Floats:
+    def residual_life(self, age: Floats, populations: Integers) -> Floats:
         return np.exp(self.estimate(targets.log_residual_life, age, populations))
 
     @quietly
-    def columns(self, populations: Ints) -> Columns:
+    def columns(self, populations: Integers) -> Columns:
         """The parameters, mean, median and B10, with their bounds."""
         family = self.family
 
@@ -81,11 +82,11 @@ class Fit:
             columns |= with_sides(name, family.from_axis(on_axis))
         return columns
 
-    def bounds(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
+    def bounds(self, target: Target, argument: Floats | float, populations: Integers) -> Floats:
         """The lower and upper bounds on a target for these populations, which may repeat."""
         return np.full((2, len(populations)), np.nan)
 
-    def estimate(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
+    def estimate(self, target: Target, argument: Floats | float, populations: Integers) -> Floats:
         """The target's value, and its lower and upper bounds."""
         value = self._gradient(target, argument, populations).value
         lower, upper = self.bounds(target, argument, populations)
@@ -93,7 +94,7 @@ class Fit:
         return np.stack([value, np.minimum(lower, value), np.maximum(upper, value)])
 
     @quietly
-    def _gradient(self, target: Target, argument: Floats | float, populations: Ints) -> targets.Gradient:
+    def _gradient(self, target: Target, argument: Floats | float, populations: Integers) -> targets.Gradient:
         arguments = np.broadcast_to(argument, len(populations))
         return target(self.family, self.location[populations], self.spread[populations], arguments)
 
@@ -112,7 +113,7 @@ class RateFit(Fit):
         location, upper, lower = np.where((failures > 0) & (exposure > 0), np.log(exposure / counts), np.nan)
         return cls(FAMILIES["exponential"], location, 0 * location + 1, np.stack([lower, upper]))
 
-    def bounds(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
+    def bounds(self, target: Target, argument: Floats | float, populations: Integers) -> Floats:
         sides = (Fit(self.family, side, self.spread) for side in self.location_bounds)
         return np.stack([side._gradient(target, argument, populations).value for side in sides])
 
@@ -124,20 +125,20 @@ class SpreadFit(Fit):
     maximum: Maximum
     confidence: float
 
-    def bounds(self, target: Target, argument: Floats | float, populations: Ints) -> Floats:
+    def bounds(self, target: Target, argument: Floats | float, populations: Integers) -> Floats:
         return self._where(self._root * np.array([[-1.0], [1.0]]), target, argument, populations)
 
     @quietly
-    def columns(self, populations: Ints) -> Columns:
+    def columns(self, populations: Integers) -> Columns:
         columns = super().columns(populations)
         return columns | {"shape_unbiased": 1 / self.unbiased_spread(populations)} if "shape" in columns else columns
 
-    def unbiased_spread(self, populations: Ints) -> Floats:
+    def unbiased_spread(self, populations: Integers) -> Floats:
         """The spread at which r* is zero: the median-unbiased estimate. It is found from either side of that point."""
         return np.exp(self._where(np.array([[-0.2], [0.2]]), targets.log_spread, 0.0, populations).mean(axis=0))
 
     @quietly
-    def _where(self, roots: Floats, target: Target, argument: Floats | float, populations: Ints) -> Floats:
+    def _where(self, roots: Floats, target: Target, argument: Floats | float, populations: Integers) -> Floats:
         argument, gradient = np.broadcast_to(argument, len(populations)), self._gradient(target, argument, populations)
         steps = self._expansion.steps(gradient, populations, roots)
         found = target(

@@ -8,17 +8,17 @@ log-likelihood goes with the fourth power of the band's width.
 import numpy as np
 import polars as pl
 
-from .families import Floats, quietly
+from ..arrays import Floats, Integers, quietly
 from .results import POPULATION
 from .sample import Sample
-from .segments import Ints, Segments
+from .segments import Segments
 
 MOST_MODES = 50
 MOST_EXACT_ROWS = 2000
 BANDS_PER_LOG_TIME = 128
 
 
-def split_by_mode(sample: Sample, modes: pl.Series, given_rows: Ints) -> tuple[pl.DataFrame, Sample, Ints]:
+def split_by_mode(sample: Sample, modes: pl.Series, given_rows: Integers) -> tuple[pl.DataFrame, Sample, Integers]:
     """The population and name of each frequent mode, the modes' sample, and the rows that are their failures.
 
     `sample` is in order of time, and `given_rows` has the place in `modes` of each of its rows.
@@ -47,7 +47,7 @@ def split_by_mode(sample: Sample, modes: pl.Series, given_rows: Ints) -> tuple[p
 
 
 @quietly
-def _other_rows(sample: Sample, parents: Ints, own: Segments, own_rows: Ints) -> Sample:
+def _other_rows(sample: Sample, parents: Integers, own: Segments, own_rows: Integers) -> Sample:
     """For each mode, all rows of its parent population but its own, as suspensions."""
     segments = sample.segments
     band = np.floor(BANDS_PER_LOG_TIME * np.log(sample.time / segments.repeat(sample.longest)))

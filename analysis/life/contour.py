@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ..arrays import Floats, Integers, quietly
 from ..poisson import tail_of
 from .bounds import Columns, Fit, with_sides
-from .families import Family, Floats, ThreeParameters, quietly
+from .families import Family, ThreeParameters
 from .likelihood import Slopes, moved
 from .mle import Maximum
 from .results import Status
 from .sample import Sample
-from .segments import Ints
 from .third_parameter import SEARCHES, ProfileSearch
 
 FEWEST_FAILURES = 3
@@ -39,15 +39,15 @@ class ContourFit(Fit):
 
     family: ThreeParameters
     contour: Contour
-    places: Ints
+    places: Integers
     """Each population's place in the contour."""
 
-    def of(self, populations: Ints) -> tuple[Family, Floats, Floats]:
+    def of(self, populations: Integers) -> tuple[Family, Floats, Floats]:
         third = np.asarray(self.family.third)[populations]
         return type(self.family)(third), self.location[populations], self.spread[populations]
 
     @quietly
-    def _figure(self, figure: Callable[[Family, Floats, Floats], Floats], populations: Ints) -> Floats:
+    def _figure(self, figure: Callable[[Family, Floats, Floats], Floats], populations: Integers) -> Floats:
         value = figure(*self.of(populations))
         lower = upper = np.full_like(value, np.nan)
         for third, location, spread in self.contour.points.swapaxes(0, 1):
@@ -56,20 +56,20 @@ class ContourFit(Fit):
             lower, upper = np.fmin(lower, there), np.fmax(upper, there)
         return np.stack([value, np.minimum(lower, value), np.maximum(upper, value)])
 
-    def reliability(self, time: Floats, populations: Ints) -> Floats:
+    def reliability(self, time: Floats, populations: Integers) -> Floats:
         return self._figure(lambda family, location, spread: family.reliability(time, location, spread), populations)
 
-    def reliable_life(self, reliability: Floats | float, populations: Ints) -> Floats:
+    def reliable_life(self, reliability: Floats | float, populations: Integers) -> Floats:
         return self._figure(
             lambda family, location, spread: family.reliable_life(reliability, location, spread), populations
         )
 
-    def residual_life(self, age: Floats, populations: Ints) -> Floats:
+    def residual_life(self, age: Floats, populations: Integers) -> Floats:
         return self._figure(
             lambda family, location, spread: family.mean_residual_life(age, location, spread), populations
         )
 
-    def columns(self, populations: Ints) -> Columns:
+    def columns(self, populations: Integers) -> Columns:
         (_, location, spread), own = self.of(populations), self.places[populations]
         third = np.vstack([np.asarray(self.family.third)[populations], self.contour.third_bounds[:, own]])
         return {
@@ -89,7 +89,7 @@ class ContourFit(Fit):
 
 
 @quietly
-def fit_three(name: str, sample: Sample, populations: Ints, confidence: float | None) -> tuple[Maximum, ContourFit]:
+def fit_three(name: str, sample: Sample, populations: Integers, confidence: float | None) -> tuple[Maximum, ContourFit]:
     """The fit of a family of three parameters to these populations. Its standard errors are given the third."""
     tried = populations[sample.failures[populations] >= FEWEST_FAILURES]
     search = SEARCHES[name](sample.take(tried))

@@ -4,16 +4,16 @@ import numpy as np
 import polars as pl
 
 from ...schemas.tables.life import ResidualLives
+from ..arrays import Floats, Integers, quietly
 from .bounds import Columns, with_sides
-from .families import Floats, quietly
 from .fitting import Fitting, Selected
 from .results import POPULATION, ResultRows, assembled, labels, part
 from .sample import Sample, numbers_of
-from .segments import Ints, Segments
+from .segments import Segments
 
 
 @quietly
-def curves(selected: Selected, populations: Ints, time: Floats) -> ResultRows:
+def curves(selected: Selected, populations: Integers, time: Floats) -> ResultRows:
     """At one time for each of `populations`, which may repeat."""
     family, *parameters = selected.fit.of(populations)
     has_mean = selected.has_mean(populations)
@@ -29,7 +29,7 @@ def curves(selected: Selected, populations: Ints, time: Floats) -> ResultRows:
 
 
 @quietly
-def grid(selected: Selected, sample: Sample) -> tuple[Ints, Floats]:
+def grid(selected: Selected, sample: Sample) -> tuple[Integers, Floats]:
     """Populations and times that draw well on linear, logarithmic and probability axes, and stay near the data."""
     shares = np.array([0.01, 0.03, *np.linspace(0.08, 0.92, 13), 0.97, 0.99])[:, None]
     populations = selected.populations
@@ -46,7 +46,7 @@ def grid(selected: Selected, sample: Sample) -> tuple[Ints, Floats]:
 
 
 @quietly
-def reliable_lives(selected: Selected, populations: Ints, reliability: Floats) -> ResultRows:
+def reliable_lives(selected: Selected, populations: Integers, reliability: Floats) -> ResultRows:
     lives = selected.figure(lambda fit: fit.reliable_life, reliability, populations)
     sides = with_sides("life", selected.within_reason(lives, populations))
     return part(populations, family=selected.fit.family.name, reliability=reliability, **sides)
@@ -91,7 +91,7 @@ def residual_lives(fitting: Fitting, keys: pl.DataFrame, units: pl.DataFrame) ->
 
 
 @quietly
-def _at_ages(selected: Selected, populations: Ints, given_age: Floats) -> Columns:
+def _at_ages(selected: Selected, populations: Integers, given_age: Floats) -> Columns:
     """At one age for each of `populations`. They must be in order, and so must the ages within each."""
     (family, *parameters), age = selected.fit.of(populations), np.nan_to_num(given_age)
     segments = Segments.of_lengths(np.unique(populations, return_counts=True)[1])

@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 from scipy import special
 
+from ..arrays import Floats, Integers, Numbers, quietly
+from ..frames import SIDES
 from ..poisson import tail_of
-from .families import Family, Floats, Numbers, ThreeParameters, family_of, quietly
+from .families import Family, ThreeParameters, family_of
 from .fitting import RIVAL
-from .segments import Ints
 from .selection import rival_family
 
 
@@ -42,7 +43,7 @@ def draw_fit(fit: Mapping[str, Any], shares: Floats, confidence: float) -> tuple
     # Each side is a half of a normal, which passes through that bound.
     name = family.parameters[-1]
     root = np.asarray(special.ndtri(shares[2]) / special.ndtri(tail_of(confidence)), dtype=float)
-    middle, lower, upper = (family.to_line(fit[name + side]) for side in ("", "_lower", "_upper"))
+    middle, lower, upper = (family.to_line(fit[name + side]) for side in SIDES)
     third = family.from_line(middle + np.abs(root) * (np.where(root > 0, lower, upper) - middle))
     away = family.to_line(third) - middle
     return type(family)(third), location + fit["location_slope"] * away, spread * np.exp(fit["log_spread_slope"] * away)
@@ -80,7 +81,7 @@ def _with_spread(family: Family, fit: Mapping[str, Any], shares: Floats) -> tupl
 
 @quietly
 def failure_chances(
-    fits: pl.DataFrame, fit_rows: Ints, age: Floats, span: Numbers, draws: int = 0, confidence: float = 0.9
+    fits: pl.DataFrame, fit_rows: Integers, age: Floats, span: Numbers, draws: int = 0, confidence: float = 0.9
 ) -> Floats:
     """The chance that each unit fails within `span` of its `age`, by its row of `fits`: 1 − R(age + span) / R(age).
 
@@ -99,7 +100,7 @@ def failure_chances(
     random = np.random.default_rng(0)
     shares = np.array([np.concatenate([(random.permutation(len(h)) + 0.5) / len(h) for h in halves]) for _ in range(3)])
 
-    def fill(rows: pl.DataFrame, columns: Ints, family: Family, location: Floats, spread: Floats) -> None:
+    def fill(rows: pl.DataFrame, columns: Integers, family: Family, location: Floats, spread: Floats) -> None:
         places = np.full(len(fits), -1)
         places[rows["_row"].to_numpy()] = np.arange(len(rows))
         units = np.flatnonzero(places[fit_rows] >= 0)

@@ -9,11 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from .families import Floats, quietly
+from ..arrays import Floats, Integers, quietly
 from .likelihood import moved
 from .mle import Maximum
 from .profile import Profile
-from .segments import Ints, PerRow
+from .segments import PerRow
 from .targets import Gradient
 
 STEP = 1e-4
@@ -49,7 +49,7 @@ class Expansion:
         return cls(information, third, canonical, _crossing(maximum))
 
     @quietly
-    def steps(self, gradient: Gradient, populations: Ints, roots: Floats) -> Floats:
+    def steps(self, gradient: Gradient, populations: Integers, roots: Floats) -> Floats:
         """The steps in a and b to where r* equals each of `roots`."""
         u, v, error = self._directions(gradient, populations)
         third, canonical = self.third[..., populations], (self.canonical + self.crossing)[..., populations]
@@ -58,12 +58,12 @@ class Expansion:
         return u[:, None] * (roots - shift + skew * (roots - shift) ** 2)
 
     @quietly
-    def crossing_shift(self, gradient: Gradient, populations: Ints) -> Floats:
+    def crossing_shift(self, gradient: Gradient, populations: Integers) -> Floats:
         """The part of the shift that `Profile` leaves out. Beyond 1, an expansion is no guide."""
         u, v, _ = self._directions(gradient, populations)
         return _shift(self.crossing[..., populations], u, v).clip(-1, 1)
 
-    def _directions(self, gradient: Gradient, populations: Ints) -> tuple[Floats, Floats, Floats]:
+    def _directions(self, gradient: Gradient, populations: Integers) -> tuple[Floats, Floats, Floats]:
         """u, v, and the target's standard error in its gradient's unit."""
         information = self.information[..., populations]
         slope = np.array(np.broadcast_arrays(gradient.a, gradient.b, gradient.value)[:2])

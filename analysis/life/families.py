@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from ...schemas.families import FAMILY_NAMES
-from ..arrays import Floats
+from ..arrays import Floats, Numbers, quietly
 
 Curve = Callable[[Any], Floats]
 
@@ -83,12 +83,6 @@ GAUSSIAN = Standard(
     is_density_quadratic=True,
 )
 STANDARDS = {standard.name: standard for standard in (SMALLEST_EXTREME, GAUSSIAN)}
-
-
-Numbers = float | Floats
-
-# Time 0 and the far tails pass through infinities on the way to their exact limits.
-quietly = np.errstate(all="ignore")
 
 
 _DEFINED: dict[str, type["Family"]] = {}

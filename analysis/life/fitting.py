@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Integers, quietly
 from .bounds import Columns, Fit, RateFit, with_bounds
 from .contour import fit_three
-from .families import FAMILIES, Floats, LimitedWeibull, quietly
+from .families import FAMILIES, LimitedWeibull
 from .known_shape import fit_known_shape
 from .mle import Maximum, maximize
 from .regression import Line, regress
 from .results import Column, ResultRows, Status, labels, part, status_names
 from .risk_sets import RiskSets
 from .sample import Sample
-from .segments import Flags, Ints, cached_property
+from .segments import Flags, cached_property
 from .selection import CANDIDATES, COUNTS, FIXED_SHAPE, NONE, Choice, Reason, choose, has_rival, rival_family
 
 LIVES = ("mean", "median", "b10")
@@ -43,12 +44,14 @@ class Selected(NamedTuple):
     """A candidate as the selected fit of some populations."""
 
     fit: Fit
-    populations: Ints
+    populations: Integers
     rival: Fit
     has_rival: Flags
     horizon: Floats
 
-    def figure(self, name: Callable[[Fit], Callable[[Floats, Ints], Floats]], at: Floats, populations: Ints) -> Floats:
+    def figure(
+        self, name: Callable[[Fit], Callable[[Floats, Integers], Floats]], at: Floats, populations: Integers
+    ) -> Floats:
         """A figure of the fit, with bounds that reach as far as its rival's wherever it has one."""
         found = name(self.fit)(at, populations)
         if len(rows := np.flatnonzero(self.has_rival[populations])):
@@ -60,11 +63,11 @@ class Selected(NamedTuple):
         """Without the populations that have only a bound, as nothing has failed."""
         return self._replace(populations=self.populations[np.isfinite(self.fit.location[self.populations])])
 
-    def has_mean(self, populations: Ints) -> Flags:
+    def has_mean(self, populations: Integers) -> Flags:
         family, *parameters = self.fit.of(populations)
         return family.mean(*parameters) < self.horizon[populations]
 
-    def within_reason(self, lives: Floats, populations: Ints) -> Floats:
+    def within_reason(self, lives: Floats, populations: Integers) -> Floats:
         """Lives and their bounds, with those far beyond the data as infinite."""
         return np.where(lives > self.horizon[populations] * [[1], [1], [ENDLESS]], np.inf, lives)
 
@@ -139,7 +142,7 @@ class Fitting:
         further = {name: maximum for name, (maximum, _) in self._further.items() if name != FIXED_SHAPE}
         return has_rival(self.choice, self.maxima | further)
 
-    def selected(self, populations: Ints) -> Iterator[Selected]:
+    def selected(self, populations: Integers) -> Iterator[Selected]:
         """Each candidate that any of these populations selects."""
         for place, name in enumerate(CANDIDATES):
             if len(own := populations[self.choice.candidate[populations] == place]):
@@ -147,7 +150,7 @@ class Fitting:
                 rival = self.candidates[rival_family(name)]
                 yield Selected(self.candidates[name], own, rival, self._has_rival, horizon)
 
-    def log_reliability(self, time: Floats, populations: Ints) -> Floats:
+    def log_reliability(self, time: Floats, populations: Integers) -> Floats:
         """By the selected fit, at one time for each of `populations`; NaN where there is none."""
         found = np.full(len(time), np.nan)
         for fit, own, *_ in self.selected(populations):
@@ -156,7 +159,7 @@ class Fitting:
             found[rows] = family.log_reliability(time[rows], *parameters)
         return found
 
-    def rows(self, populations: Ints) -> Iterator[ResultRows]:
+    def rows(self, populations: Integers) -> Iterator[ResultRows]:
         """The rows of `fits`. A population with only a count has no others."""
         observed = populations[((self.sample.segments.lengths > 0) | np.isnan(self.counts[0]))[populations]]
         usual = {name: maximum_rows(self.maxima[name], self.candidates[name], observed) for name in FAMILIES}
@@ -200,7 +203,7 @@ class Fitting:
         return ResultRows(populations, columns)
 
     @quietly
-    def _counted_rows(self, populations: Ints) -> ResultRows:
+    def _counted_rows(self, populations: Integers) -> ResultRows:
         is_wanted = np.isin(self.choice.candidate, [NONE, CANDIDATES.index(COUNTS)])
         counted = populations[(is_wanted & ~np.isnan(self.counts[0]))[populations]]
         failures, exposure = self.counts[:, counted]
@@ -221,7 +224,7 @@ class Fitting:
 
 
 @quietly
-def maximum_rows(maximum: Maximum, fit: Fit, populations: Ints) -> ResultRows:
+def maximum_rows(maximum: Maximum, fit: Fit, populations: Integers) -> ResultRows:
     """One family's maximum-likelihood rows of `fits`."""
     columns = _within_reason(fit.columns(populations), maximum.sample.horizon[populations])
     more: dict[str, Column] = {}
@@ -252,7 +255,7 @@ def _within_reason(columns: Columns, horizon: Floats) -> Columns:
     }
 
 
-def _likelihood_columns(maximum: Maximum, populations: Ints) -> Columns:
+def _likelihood_columns(maximum: Maximum, populations: Integers) -> Columns:
     """The standard errors and the measures of fit."""
     aa, ab, bb = maximum.covariance
     columns = {
@@ -265,6 +268,6 @@ def _likelihood_columns(maximum: Maximum, populations: Ints) -> Columns:
     return {name: column[populations] for name, column in columns.items()}
 
 
-def _sizes(sample: Sample, populations: Ints) -> dict[str, Floats]:
+def _sizes(sample: Sample, populations: Integers) -> dict[str, Floats]:
     failures = sample.failures[populations]
     return {"failures": failures, "suspensions": np.round(sample.units[populations] - failures)}

@@ -8,17 +8,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from .families import GAUSSIAN, Family, Floats, quietly
+from ..arrays import Floats, Integers, quietly
+from .families import GAUSSIAN, Family
 from .fitting import Fitting
 from .null_table import QUANTILES, p_value, table_name
 from .results import ResultRows, part
 from .risk_sets import RiskSets
-from .segments import Ints, PerRow
+from .segments import PerRow
 
 FEWEST_TESTED = 5
 
 
-def tests(fitting: Fitting, populations: Ints) -> Iterator[ResultRows]:
+def tests(fitting: Fitting, populations: Integers) -> Iterator[ResultRows]:
     sample, risk_sets = fitting.sample, fitting.risk_sets
     segments, suspended = risk_sets.segments, sample.suspended
     # The tests are for continuous times. Coarse rounding shows as ties, and would make them reject any family.
@@ -28,7 +29,7 @@ def tests(fitting: Fitting, populations: Ints) -> Iterator[ResultRows]:
         np.maximum, risk_sets.time, 0.0
     )
 
-    def rows(test: str, family: str, populations: Ints, statistic: Floats, p: Floats) -> ResultRows:
+    def rows(test: str, family: str, populations: Integers, statistic: Floats, p: Floats) -> ResultRows:
         kept = np.isfinite(statistic)
         return part(populations[kept], test=test, family=family, statistic=statistic[kept], p_value=p[kept])
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats, quietly
 from ..poisson import tail_of
 from .bounds import Fit, RateFit, with_bounds
-from .families import FAMILIES, WEIBULL, Floats, quietly
+from .families import FAMILIES, WEIBULL
 from .mle import Maximum, maximize
 from .results import Status
 from .sample import Sample

@@ -9,9 +9,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .families import LOG_ROOT_TWO_PI, Family, Floats, Standard
+from ..arrays import Floats, Integers
+from .families import LOG_ROOT_TWO_PI, Family, Standard
 from .sample import Sample
-from .segments import Ints, PerRow, Segments, pick
+from .segments import PerRow, Segments, pick
 
 # An interval this wide, in z, has second derivatives good to 1e-7 by either of two formulas.
 NARROW = 1e-3
@@ -42,7 +43,7 @@ class Tails:
     y: Floats
     weight: Floats
 
-    def take(self, populations: Ints) -> "Tails":
+    def take(self, populations: Integers) -> "Tails":
         segments, rows = self.segments.take(populations)
         return Tails(segments, self.y.take(rows), pick(self.weight, rows))
 
@@ -77,7 +78,7 @@ class Intervals:
     upper: Floats
     weight: Floats
 
-    def take(self, populations: Ints) -> "Intervals":
+    def take(self, populations: Integers) -> "Intervals":
         segments, rows = self.segments.take(populations)
         return Intervals(segments, self.lower[rows], self.upper[rows], self.weight[rows])
 
@@ -146,11 +147,11 @@ class Likelihood:
         )
 
     @property
-    def work(self) -> Ints:
+    def work(self) -> Integers:
         """What each population costs to evaluate, in rows."""
         return 20 + self.survived.segments.lengths + self.entered.segments.lengths + 4 * self.between.segments.lengths
 
-    def take(self, populations: Ints) -> "Likelihood":
+    def take(self, populations: Integers) -> "Likelihood":
         parts = self.survived.take(populations), self.entered.take(populations), self.between.take(populations)
         failed = self.failed and self.failed.take(populations)
         return Likelihood(self.standard, self.moments[:, populations], *parts, failed)

@@ -10,11 +10,12 @@ from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from .families import Family, Floats, quietly
+from ..arrays import Floats, Integers, quietly
+from .families import Family
 from .likelihood import Likelihood, Slopes, failure_moments, moved
 from .results import Status
 from .sample import Sample
-from .segments import Flags, Ints, cached_property
+from .segments import Flags, cached_property
 
 # Populations are taken in blocks of about this many rows, which bounds the memory however often they repeat.
 BLOCK_WORK = 500_000
@@ -22,9 +23,9 @@ BLOCK_WORK = 500_000
 
 class Problem(Protocol):
     @property
-    def work(self) -> Ints: ...
+    def work(self) -> Integers: ...
 
-    def take(self, populations: Ints) -> Self: ...
+    def take(self, populations: Integers) -> Self: ...
 
 
 class Objective(Problem, Protocol):
@@ -38,7 +39,7 @@ Posed = TypeVar("Posed", bound=Problem)
 
 def iterate(
     problem: Posed,
-    populations: Ints,
+    populations: Integers,
     start: Floats,
     advance: Callable[[Posed, Floats], tuple[Floats, Flags]],
     limit: int,
@@ -80,7 +81,7 @@ class Maximum:
     family: Family
     sample: Sample
     likelihood: Objective
-    status: Ints
+    status: Integers
     location: Floats
     spread: Floats
     slopes: Slopes
@@ -144,7 +145,7 @@ def maximize(
     return Maximum(family, sample, likelihood, status, found[2], found[3], Slopes(*found[6:]))
 
 
-def _status_before(family: Family, sample: Sample) -> Ints:
+def _status_before(family: Family, sample: Sample) -> Integers:
     """What the order of the times already tells."""
     if family.has_spread:
         # If every failure could have happened at one age that no unit outlived, the best spread is zero.

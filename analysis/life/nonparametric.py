@@ -6,19 +6,19 @@ Kaplan-Meier's variance is Greenwood's, and its bounds are Wilson's on the equiv
 import numpy as np
 from scipy import special
 
+from ..arrays import Floats, Integers, quietly
 from ..poisson import tail_of
-from .families import Floats, quietly
 from .fitting import Fitting
 from .results import ResultRows, labels, part
 from .risk_sets import RiskSets
 from .sample import Sample
-from .segments import Flags, Ints, PerRow, Segments
+from .segments import Flags, PerRow, Segments
 
 PERCENTILES = {"minimum": 0.0, "p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "maximum": 1.0}
 
 
 @quietly
-def summaries(sample: Sample, risk_sets: RiskSets, populations: Ints) -> ResultRows:
+def summaries(sample: Sample, risk_sets: RiskSets, populations: Integers) -> ResultRows:
     """Of populations that have risk sets."""
     risk_sets = risk_sets.take(populations)
     n = risk_sets.segments.sum(risk_sets.failures)
@@ -52,7 +52,7 @@ def _percentiles(risk_sets: RiskSets, n: Floats) -> Floats:
 
 
 @quietly
-def histograms(risk_sets: RiskSets, populations: Ints) -> ResultRows:
+def histograms(risk_sets: RiskSets, populations: Integers) -> ResultRows:
     """Of populations that have risk sets, with Sturges' number of bins."""
     risk_sets = risk_sets.take(populations)
     segments = risk_sets.segments
@@ -82,7 +82,7 @@ OFF_FIT_GAP = 0.05
 
 
 @quietly
-def points(fitting: Fitting, populations: Ints, most: int | None) -> ResultRows:
+def points(fitting: Fitting, populations: Integers, most: int | None) -> ResultRows:
     """Of populations that have risk sets, at no more than `most` times each."""
     risk_sets = fitting.risk_sets.take(populations)
     segments, rows = _thinned(risk_sets.segments, most)
@@ -121,7 +121,7 @@ def points(fitting: Fitting, populations: Ints, most: int | None) -> ResultRows:
     )
 
 
-def _thinned(segments: Segments, most: int | None) -> tuple[Segments, Ints]:
+def _thinned(segments: Segments, most: int | None) -> tuple[Segments, Integers]:
     """At most so many rows of each run, evenly spaced in the logit of their place, so that both tails stay whole."""
     if most is None:
         return segments, np.arange(segments.rows)

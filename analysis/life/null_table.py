@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .families import Family, Floats
+from ..arrays import Floats
+from .families import Family
 
 SIZES = (5, 7, 12, 40, 400)
 P_VALUES = (0.99, 0.95, 0.85, 0.7, 0.5, 0.3, 0.15, 0.05, 0.01, 0.001)

@@ -10,10 +10,11 @@ from typing import Self
 
 import numpy as np
 
-from .families import Family, Floats, quietly
+from ..arrays import Floats, Integers, quietly
+from .families import Family
 from .likelihood import Likelihood, Slopes, moved
 from .mle import FARTHEST_Z, Maximum, iterate
-from .segments import Flags, Ints, cached_property
+from .segments import Flags, cached_property
 from .targets import Gradient, Target
 
 MOST_STEPS = 100
@@ -46,15 +47,15 @@ class Profile:
         return cls(family, estimate.likelihood, drags, peak)
 
     @property
-    def work(self) -> Ints:
+    def work(self) -> Integers:
         return self.likelihood.work
 
-    def take(self, populations: Ints) -> Self:
+    def take(self, populations: Integers) -> Self:
         drags = tuple(drag.take(populations) for drag in self.drags)
         return replace(self, likelihood=self.likelihood.take(populations), drags=drags, peak=self.peak[:, populations])
 
     @quietly
-    def solve(self, target: Target, populations: Ints, argument: Floats, root: Floats, guess: Floats) -> Floats:
+    def solve(self, target: Target, populations: Integers, argument: Floats, root: Floats, guess: Floats) -> Floats:
         """The target's value where r* equals `root`; infinite if the likelihood never falls that far.
 
         `guess` is a step from the maximum toward that point.

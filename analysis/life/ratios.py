@@ -8,14 +8,14 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers, quietly
 from ..frames import floats, refuse_negative, status
 from ..poisson import tail_of
 from .covariates import Design, covariates_in, directions, is_separated, is_undetermined
-from .families import FAMILIES, quietly
+from .families import FAMILIES
 from .likelihood import Likelihood
 from .sample import Lives, Sample, as_frame, read_lives
-from .segments import Ints, Segments
+from .segments import Segments
 
 _MOST_STEPS = 100
 _SHAPES = (1e-3, 1e3)
@@ -67,7 +67,7 @@ def rate_ratios(assets: pl.DataFrame, covariates: str | Sequence[str], *, confid
     return _regress(design, pull, lambda kept, columns: _counts(failures[kept], exposure[kept], columns), confidence)
 
 
-class _Maximum(NamedTuple):
+class _Peak(NamedTuple):
     """A likelihood's peak. The coefficients come first among its parameters."""
 
     coefficients: Floats
@@ -85,7 +85,7 @@ class _Maximum(NamedTuple):
 
 @quietly
 def _regress(
-    design: Design, pull: Floats, maximise: Callable[[Ints, Floats], _Maximum | None], confidence: float
+    design: Design, pull: Floats, maximise: Callable[[Integers, Floats], _Peak | None], confidence: float
 ) -> CovariateFit:
     """Fits the rows and directions in which a finite maximum can exist. The other terms get a status."""
     tail, kept = tail_of(confidence), np.flatnonzero(~is_separated(design.columns, pull))
@@ -117,7 +117,7 @@ def _regress(
     return CovariateFit(effects, design.units, **(peak.figures if peak else {}))
 
 
-def _errors(peak: _Maximum, columns: Floats, terms: Floats) -> Floats:
+def _errors(peak: _Peak, columns: Floats, terms: Floats) -> Floats:
     """The larger of the model's standard errors and the sandwich's, which hold if units differ in other ways.
 
     The sandwich is corrected for each row's leverage, as by MacKinnon and White (1985).
@@ -151,7 +151,7 @@ def _climb(slopes: Callable[[Floats], tuple[float, Floats, Floats]], start: Floa
     return None
 
 
-def _weibull(sample: Sample, kept: Ints, columns: Floats, known_shape: float | None) -> _Maximum | None:
+def _weibull(sample: Sample, kept: Integers, columns: Floats, known_shape: float | None) -> _Peak | None:
     """z = shape × (ln t − centre) + x·β. Each row is a population of the batched likelihood, with its own location."""
     rows = sample.select(Segments(np.arange(len(kept) + 1)), kept)
     likelihood, ends = Likelihood.of(FAMILIES["weibull"], rows), np.maximum(rows.time, rows.upper)
@@ -182,10 +182,10 @@ def _weibull(sample: Sample, kept: Ints, columns: Floats, known_shape: float | N
         return None
     value, scores, information, curvature = terms(point)
     figures = {"log_likelihood": value - float(rows.exact.weight @ rows.exact.log_time), "shape": shape_at(point)}
-    return _Maximum(point[:width], information, scores, np.maximum(curvature, 0), rows.weight, failed, figures)
+    return _Peak(point[:width], information, scores, np.maximum(curvature, 0), rows.weight, failed, figures)
 
 
-def _counts(failures: Floats, exposure: Floats, columns: Floats) -> _Maximum | None:
+def _counts(failures: Floats, exposure: Floats, columns: Floats) -> _Peak | None:
     """The coefficients are found for each variance of the assets' factors, and that by a search of its own."""
     from scipy.optimize import minimize_scalar  # Slow to import.
 
@@ -223,6 +223,4 @@ def _counts(failures: Floats, exposure: Floats, columns: Floats) -> _Maximum | N
     unbiased = figures["heterogeneity"] * len(columns) / (len(columns) - len(point))
     mean = np.exp(offset + columns @ point)
     plain, corrected = ((mean / (1 + variance * mean)).sum() for variance in (figures["heterogeneity"], unbiased))
-    return _Maximum(
-        point, information, scores, curvature, np.ones_like(failures), len(some), figures, plain / corrected
-    )
+    return _Peak(point, information, scores, curvature, np.ones_like(failures), len(some), figures, plain / corrected)

@@ -9,11 +9,12 @@ from itertools import chain
 
 import numpy as np
 
-from .families import FAMILIES, STANDARDS, Family, Floats, quietly
+from ..arrays import Floats, Integers, quietly
+from .families import FAMILIES, STANDARDS, Family
 from .results import Status
 from .risk_sets import RiskSets
 from .sample import Sample
-from .segments import Ints, PerRow, Segments
+from .segments import PerRow, Segments
 
 # Each tied failure has a rank of its own. More than this many are stood for by evenly spaced ranks.
 MOST_TIED_POINTS = 1000
@@ -29,7 +30,7 @@ AXES = ("time", "log_time", "hazard", *STANDARDS)
 class Line:
     """One family's line through each population. Its numbers are NaN where the status is not `ok`."""
 
-    status: Ints
+    status: Integers
     location: Floats
     spread: Floats
     r_squared: Floats
@@ -64,7 +65,7 @@ def _plot_means(risk_sets: RiskSets, middle: Floats) -> list[list[Floats]]:
     def terms(rows: slice, per_row: PerRow) -> Iterator[Floats]:
         own = step_of[rows] if has_ties else rows
         weight = risk_sets.failures[own] / points[own] if is_thinned else 1.0
-        place: Ints | int = np.arange(int(rows.start), int(rows.stop)) - ties.edges[own] if has_ties else 0
+        place: Integers | int = np.arange(int(rows.start), int(rows.stop)) - ties.edges[own] if has_ties else 0
         tied_after = np.asarray((place + 0.5) * weight - 0.5, dtype=np.float64)
         surviving = risk_sets.unranked(own, per_row(risk_sets.units), tied_after)
         ratio, worn = risk_sets.time[own] / per_row(middle), -np.log(surviving)

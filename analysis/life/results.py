@@ -9,26 +9,26 @@ import polars as pl
 
 from ...schemas.tables.base import Table
 from ...schemas.tables.fits import MeasureTable
-from .families import Floats
-from .segments import Flags, Ints, Segments
+from ..arrays import Floats, Integers
+from .segments import Flags, Segments
 
 POPULATION = "_population"
 
-Column = Floats | Ints | Flags | pl.Series | str | bool
+Column = Floats | Integers | Flags | pl.Series | str | bool
 
 
 class ResultRows(NamedTuple):
     """Some rows of a table, by the population of each. A scalar fills its column, and a missing column is null."""
 
-    populations: Ints
+    populations: Integers
     columns: Mapping[str, Column]
 
 
-def part(populations: Ints, **columns: Column) -> ResultRows:
+def part(populations: Integers, **columns: Column) -> ResultRows:
     return ResultRows(populations, columns)
 
 
-def labels(names: Sequence[str | None], codes: Ints | Flags) -> pl.Series:
+def labels(names: Sequence[str | None], codes: Integers | Flags) -> pl.Series:
     return pl.Series(names, dtype=pl.String).gather(codes.astype(np.int64))
 
 
@@ -42,7 +42,7 @@ def keyed(table: type[Table], keys: pl.DataFrame, parts: Iterable[ResultRows]) -
     return pl.DataFrame([*(key.gather(owners) for key in keys), *columns])
 
 
-def assembled(schema: Mapping[str, pl.DataType], parts: Iterable[ResultRows]) -> tuple[Ints, list[pl.Series]]:
+def assembled(schema: Mapping[str, pl.DataType], parts: Iterable[ResultRows]) -> tuple[Integers, list[pl.Series]]:
     """The parts' populations, sorted, and their columns in that order, with NaN and infinity as null."""
     filled = [each for each in parts if len(each.populations)]
     owners = np.concatenate([np.zeros(0, np.int64), *(each.populations for each in filled)])
@@ -86,5 +86,5 @@ class Status(IntEnum):
     EXTRAPOLATED = auto()
 
 
-def status_names(codes: Ints) -> pl.Series:
+def status_names(codes: Integers) -> pl.Series:
     return labels([status.name.lower() for status in Status], codes)

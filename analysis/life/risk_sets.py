@@ -8,9 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from .families import Floats
+from ..arrays import Floats, Integers
 from .sample import Sample
-from .segments import Ints, Segments, cached_property
+from .segments import Segments, cached_property
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class RiskSets:
             segments, time, failures, at_risk = segments.keep(kept), time[kept], failures[kept], at_risk[kept]
         return cls(segments, time, failures, np.maximum(at_risk, failures), sample.units)
 
-    def take(self, populations: Ints) -> "RiskSets":
+    def take(self, populations: Integers) -> "RiskSets":
         if self.segments.is_all(populations):
             return self
         segments, rows = self.segments.take(populations)
@@ -67,7 +67,7 @@ class RiskSets:
         shares = np.exp(self.segments.running_sum(np.log1p(-self.failures / (self.at_risk + 1))))
         return shares * self.segments.repeat(self.units + 1)
 
-    def unranked(self, rows: Ints | slice, units: Floats, tied_after: Floats | float = 0.0) -> Floats:
+    def unranked(self, rows: Integers | slice, units: Floats, tied_after: Floats | float = 0.0) -> Floats:
         """1 − (rank − 0.3) / (n + 0.4), of the failure that `tied_after` more at the same time follow."""
         left = self._ranks_left[rows]
         if np.any(tied_after):

@@ -9,9 +9,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
+from ..arrays import Floats, Integers, quietly
 from ..frames import By
-from .families import Family, Floats, quietly
-from .segments import Flags, Ints, Segments, cached_property, pick
+from .families import Family
+from .segments import Flags, Segments, cached_property, pick
 
 # A life is far beyond the data at this many times both the longest age and the summed ages per failure.
 MOST_EXTRAPOLATED = 100
@@ -31,7 +32,7 @@ class Sample:
     weight: Floats
     is_failure: Flags
 
-    def select(self, segments: Segments, rows: Ints) -> "Sample":
+    def select(self, segments: Segments, rows: Integers) -> "Sample":
         return Sample(segments, *(pick(column, rows) for column in self._columns))
 
     def followed_by(self, other: "Sample") -> "Sample":
@@ -47,7 +48,7 @@ class Sample:
         rows = np.flatnonzero(flags)
         return self.select(self.segments.keep(rows), rows)
 
-    def take(self, populations: Ints) -> "Sample":
+    def take(self, populations: Integers) -> "Sample":
         if self.segments.is_all(populations):
             return self
         return self.select(*self.segments.take(populations))
@@ -189,7 +190,7 @@ class Populations(NamedTuple):
     keys: pl.DataFrame
     """One row per population, sorted."""
     sample: Sample
-    rows: Ints
+    rows: Integers
     """The caller's row behind each row of the sample."""
 
 
@@ -284,7 +285,7 @@ def _array(column: pl.Series, default: float | bool) -> NDArray[Any]:
     return np.broadcast_to(default, len(column)) if is_constant else column.fill_null(default).to_numpy()
 
 
-def _group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Segments, Ints]:
+def _group_rows(frame: pl.DataFrame, names: list[str]) -> tuple[pl.DataFrame, Segments, Integers]:
     """The sorted keys, and the frame's rows in their order."""
     if not names:
         return pl.DataFrame(height=1), Segments(np.array([0, len(frame)])), np.arange(len(frame))

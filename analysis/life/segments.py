@@ -7,7 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .families import Floats
+from ..arrays import Floats, Integers
 
 Value = TypeVar("Value")
 
@@ -28,7 +28,6 @@ class cached_property(Generic[Value]):  # noqa: N801
         return value
 
 
-Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 PerRow = Callable[[Floats], Floats]
 
@@ -40,10 +39,10 @@ SLICE_ROWS = 48_000
 class Segments:
     """Segment i holds the rows from edges[i] up to edges[i + 1]. It may be empty."""
 
-    edges: Ints
+    edges: Integers
 
     @classmethod
-    def of_lengths(cls, lengths: Ints) -> Self:
+    def of_lengths(cls, lengths: Integers) -> Self:
         return cls(np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)]))
 
     @property
@@ -55,18 +54,18 @@ class Segments:
         return int(self.edges[-1])
 
     @cached_property
-    def lengths(self) -> Ints:
+    def lengths(self) -> Integers:
         return np.diff(self.edges)
 
     def repeat(self, per_segment: NDArray[Any]) -> NDArray[Any]:
         """Each row's value of its segment. It may be a view, and must not be written to."""
         return np.broadcast_to(per_segment, self.rows) if self.size == 1 else np.repeat(per_segment, self.lengths)
 
-    def owners(self) -> Ints:
+    def owners(self) -> Integers:
         """Each row's segment."""
         return self.repeat(np.arange(self.size))
 
-    def positions(self) -> Ints:
+    def positions(self) -> Integers:
         """Each row's place in its segment, from 0."""
         return np.arange(self.rows) - self.repeat(self.edges[:-1])
 
@@ -99,7 +98,7 @@ class Segments:
         middle[filled] = values[(self.edges[:-1] + self.lengths // 2)[filled]]
         return middle
 
-    def is_all(self, segments: Ints) -> bool:
+    def is_all(self, segments: Integers) -> bool:
         return np.array_equal(segments, np.arange(self.size))
 
     def running_sum(self, values: Floats) -> Floats:
@@ -114,7 +113,7 @@ class Segments:
             summed -= np.repeat(summed[firsts] - values[firsts], self.lengths[filled])
         return summed
 
-    def search(self, values: Floats, segments: Ints, sought: NDArray[Any]) -> Ints:
+    def search(self, values: Floats, segments: Integers, sought: NDArray[Any]) -> Integers:
         """The first row of each of `segments` whose value is at least `sought`, or its end. `values` ascend."""
         low, high = self.edges[segments], self.edges[segments + 1]
         while (is_open := low < high).any():
@@ -123,11 +122,11 @@ class Segments:
             low, high = np.where(is_below, middle + 1, low), np.where(is_below, high, middle)
         return low
 
-    def keep(self, rows: Ints) -> "Segments":
+    def keep(self, rows: Integers) -> "Segments":
         """The same segments, with only these rows, which must ascend."""
         return Segments(np.searchsorted(rows, self.edges))
 
-    def take(self, segments: Ints) -> tuple["Segments", Ints]:
+    def take(self, segments: Integers) -> tuple["Segments", Integers]:
         """Only these segments, which may repeat, and the rows that they hold."""
         if self.is_all(segments):
             return self, np.arange(self.rows)
@@ -142,13 +141,13 @@ class Segments:
         totals = np.zeros((count, self.size))
         for rows, segments, starts, lengths in self._slices:
 
-            def per_row(values: Floats, segments: Ints = segments, lengths: Ints = lengths) -> Floats:
+            def per_row(values: Floats, segments: Integers = segments, lengths: Integers = lengths) -> Floats:
                 return values[segments] if len(segments) == 1 else np.repeat(values[segments], lengths)
 
             totals[:, segments] += [np.add.reduceat(term, starts) for term in terms(rows, per_row)]
         return totals
 
-    def order_by(self, values: NDArray[Any]) -> Ints:
+    def order_by(self, values: NDArray[Any]) -> Integers:
         """The stable order of the rows that sorts `values`, which must not be negative, within each segment."""
         order = np.empty(self.rows, dtype=np.int64)
         for start, stop, lengths in self._batches():
@@ -161,10 +160,10 @@ class Segments:
         return order
 
     @cached_property
-    def _slices(self) -> list[tuple[slice, Ints, Ints, Ints]]:
+    def _slices(self) -> list[tuple[slice, Integers, Integers, Integers]]:
         filled = np.flatnonzero(self.lengths)
         edges = np.append(self.edges[filled], self.rows)
-        slices: list[tuple[slice, Ints, Ints, Ints]] = []
+        slices: list[tuple[slice, Integers, Integers, Integers]] = []
         for start in range(0, self.rows, SLICE_ROWS):
             stop = min(start + SLICE_ROWS, self.rows)
             first, last = np.searchsorted(edges, start, side="right") - 1, np.searchsorted(edges, stop)
@@ -172,7 +171,7 @@ class Segments:
             slices.append((slice(start, stop), filled[first:last], cuts[:-1], np.diff(cuts)))
         return slices
 
-    def _batches(self) -> Iterator[tuple[int, int, Ints]]:
+    def _batches(self) -> Iterator[tuple[int, int, Integers]]:
         """Whole segments, about a slice of rows at a time: the first row, the end, and the segments' lengths."""
         edges = np.unique(self.edges)
         first = 0
@@ -189,7 +188,7 @@ def _digits(values: NDArray[Any]) -> NDArray[np.uint16]:
     return wide.astype(wide.dtype.newbyteorder("<"), copy=False).view("<u2").reshape(len(values), -1).T
 
 
-def _long_order(digits: NDArray[np.uint16]) -> Ints:
+def _long_order(digits: NDArray[np.uint16]) -> Integers:
     """`np.lexsort`, by the leading digit first, so that the rest is done on pieces that fit in the cache."""
     order = np.argsort(digits[-1], kind="stable")
     lengths = np.bincount(digits[-1])
@@ -198,7 +197,7 @@ def _long_order(digits: NDArray[np.uint16]) -> Ints:
     return order
 
 
-def pick(column: NDArray[Any], rows: Ints) -> NDArray[Any]:
+def pick(column: NDArray[Any], rows: Integers) -> NDArray[Any]:
     """`column[rows]`, but a constant column stays a view that takes no memory."""
     return np.broadcast_to(column[0], len(rows)) if _is_constant(column) else column.take(rows)
 

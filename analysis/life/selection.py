@@ -7,11 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from .families import FAMILIES, THREE_PARAMETERS, Floats, quietly
+from ..arrays import Floats, Integers, quietly
+from .families import FAMILIES, THREE_PARAMETERS
 from .mle import Maximum
 from .regression import Line
 from .results import Status, labels
-from .segments import Flags, Ints
+from .segments import Flags
 
 FEWEST_FAILURES = 5
 MOST_NEGATIVE_LIVES = 0.01
@@ -45,11 +46,11 @@ _code = list(Reason).index
 
 
 class Choice(NamedTuple):
-    candidate: Ints
+    candidate: Integers
     """For each population, its selected fit's place in `CANDIDATES`, or `NONE`."""
-    why: Ints
+    why: Integers
     """That fit's place in `Reason`."""
-    remarks: Mapping[str, Ints]
+    remarks: Mapping[str, Integers]
     """Likewise for each candidate where it is not selected, or `NONE`."""
     lowest_aicc: Floats
     """Of the fits that are not barred."""
@@ -59,7 +60,7 @@ class Choice(NamedTuple):
     def has(self, candidate: str) -> Flags:
         return self.candidate == CANDIDATES.index(candidate)
 
-    def columns(self, candidate: str, populations: Ints) -> dict[str, Flags | pl.Series]:
+    def columns(self, candidate: str, populations: Integers) -> dict[str, Flags | pl.Series]:
         is_selected = self.has(candidate)[populations]
         remarks = self.remarks[candidate][populations] if candidate in self.remarks else NONE
         codes = np.where(is_selected, self.why[populations], remarks)
@@ -126,7 +127,7 @@ def choose(maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Fl
     return Choice(candidate, why, dict(zip(maxima, bars, strict=True)), aicc.min(axis=0), is_best_extrapolated)
 
 
-def _lowest(scores: Floats, is_open: Flags) -> Ints:
+def _lowest(scores: Floats, is_open: Flags) -> Integers:
     # Rounding must not break a tie, such as that of all lines through two points: the simpler family wins it.
     scores = np.where(is_open, scores, np.inf)
     return np.argmax(scores <= scores.min(axis=0) + 1e-9, axis=0)

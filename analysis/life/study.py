@@ -13,6 +13,7 @@ from ...schemas.families import FAMILY_NAMES
 from ...schemas.tables.base import Table
 from ...schemas.tables.fits import Fits, FitTests
 from ...schemas.tables.life import LifeCurves, LifeHistograms, LifePoints, LifeSummaries, ReliableLives
+from ..arrays import Floats, Integers
 from ..frames import By
 from ..poisson import tail_of
 from . import curves, goodness, nonparametric
@@ -20,14 +21,13 @@ from .bounds import with_bounds
 from .competing import split_by_mode
 from .contour import fit_three
 from .curves import residual_lives
-from .families import FAMILIES, THREE_PARAMETERS, Floats
+from .families import FAMILIES, THREE_PARAMETERS
 from .fitting import Fitting, Selected, Wishes, maximum_rows
 from .known_shape import fit_known_shape
 from .mle import maximize
 from .results import POPULATION, ResultRows, keyed
 from .risk_sets import RiskSets, units_at_risk
 from .sample import Lives, Sample, as_frame, numbers_of, read_lives, with_counts
-from .segments import Ints
 
 SelectBy = Literal["aicc", "r_squared"]
 Shape = float | pl.Expr | None
@@ -172,7 +172,7 @@ class LifeStudy:
         self._keys, segments, counted = with_counts(keys, sample.segments, counts)
         sample = sample if segments is sample.segments else replace(sample, segments=segments)
         self._fitting = Fitting(sample, RiskSets.of(sample, at_risk), counted, self._wishes(), self._confidence)
-        self._shown: Ints = np.arange(segments.size)
+        self._shown: Integers = np.arange(segments.size)
 
     def _wishes(self) -> Wishes:
         keys, given = self._keys, self._families
@@ -192,7 +192,7 @@ class LifeStudy:
         )
 
     @property
-    def _ranked(self) -> Ints:
+    def _ranked(self) -> Integers:
         return self._shown[self._fitting.risk_sets.segments.lengths[self._shown] > 0]
 
     def _table(self, table: type[Table], parts: Iterable[ResultRows]) -> pl.DataFrame:
@@ -210,5 +210,5 @@ def _shapes(keys: pl.DataFrame, shape: Shape) -> Floats:
     return shapes.to_numpy()
 
 
-def _crossed(populations: Ints, values: Floats) -> tuple[Ints, Floats]:
+def _crossed(populations: Integers, values: Floats) -> tuple[Integers, Floats]:
     return np.repeat(populations, len(values)), np.tile(values, len(populations))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .families import Family, Floats
+from ..arrays import Floats
+from .families import Family
 from .likelihood import moved
 
 

@@ -10,11 +10,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from .families import WEIBULL, Floats, LimitedWeibull, ShiftedWeibull, ThreeParameters
+from ..arrays import Floats, Integers
+from .families import WEIBULL, LimitedWeibull, ShiftedWeibull, ThreeParameters
 from .likelihood import Likelihood, Slopes, Tails
 from .mle import Maximum, maximize
 from .sample import Sample
-from .segments import Ints, PerRow, cached_property
+from .segments import PerRow, cached_property
 
 # Where the search looks first, as shares of its range. The second point tells whether the profile falls from 0.
 GRID = np.r_[0, 1e-5, np.linspace(0, 1, 20)[1:] ** 2]
@@ -157,10 +158,10 @@ class LimitedLikelihood:
     departure: Floats
 
     @property
-    def work(self) -> Ints:
+    def work(self) -> Integers:
         return self.failed.work + self.survived.segments.lengths + self.entered.segments.lengths
 
-    def take(self, populations: Ints) -> "LimitedLikelihood":
+    def take(self, populations: Integers) -> "LimitedLikelihood":
         terms = self.failed.take(populations), self.survived.take(populations), self.entered.take(populations)
         return LimitedLikelihood(*terms, self.failures[populations], self.departure[populations])
 

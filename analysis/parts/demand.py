@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, gammaincc, ndtri
 
-from ..arrays import Floats, Integers
-from ..life.families import quietly
+from ..arrays import Floats, Integers, quietly
 from .policies import frailty_strata
 
 _SPANS = 12

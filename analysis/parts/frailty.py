@@ -12,10 +12,10 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincinv, gammaln
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, quietly
 from ..frames import SIDES, floats
 from ..life import fit_lives
-from ..life.families import SMALLEST_EXTREME, quietly
+from ..life.families import SMALLEST_EXTREME
 from ..life.likelihood import Tails, moved
 from ..life.segments import Segments
 from ..life.selection import FEWEST_FAILURES

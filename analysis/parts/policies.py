@@ -11,8 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import gammainc, gammaincinv, gammaln, ndtri
 
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from ..poisson import tail_of
 from .frailty import median_frailty
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...schemas.units import HOURS_PER_YEAR
-from ..arrays import Floats
-from ..life.families import Numbers, quietly
+from ..arrays import Floats, Numbers, quietly
 from .diagram import FAILS, WORKS, TooLargeError
 from .lives import Distribution, shared_rate
 from .model import SystemModel

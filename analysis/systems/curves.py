@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from .lives import Life
 
 SHORTEST, LONGEST = 1e-30, 1e30

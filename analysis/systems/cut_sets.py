@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from .diagram import FAILS, WORKS, Diagram, TooLargeError
 from .k_out_of_n import KOutOfN
 from .layout import label

@@ -12,8 +12,7 @@ import numpy as np
 from scipy import special
 
 from ...schemas.fault_tree import DEVIATES, OPERATORS, PROBABILITY, Expression, operands_of
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from . import built_ins
 from .lives import Life, Schedule, as_column, strata
 

@@ -8,8 +8,7 @@ from contextlib import suppress
 import numpy as np
 import polars as pl
 
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from .cut_sets import union_probabilities
 from .diagram import FAILS, WORKS, TooLargeError
 from .layout import label

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 
 from ...schemas.errors import suggest
 from ...schemas.families import FAMILY_NAMES
-from ..arrays import Floats
-from ..life.families import Family, Numbers, ThreeParameters, family_of, quietly
+from ..arrays import Floats, Numbers, quietly
+from ..life.families import Family, ThreeParameters, family_of
 
 
 class Schedule(NamedTuple):

@@ -9,8 +9,7 @@ import numpy as np
 
 from ...schemas.block_rules import reached
 from ...schemas.units import HOURS_PER_DAY
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from .layout import label
 from .lives import Life, intervals_before
 from .model import SystemModel

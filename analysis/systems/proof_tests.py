@@ -16,8 +16,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...schemas.units import HOURS_PER_YEAR
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from .diagram import TooLargeError
 from .lives import Distribution, Fixed, Life, Schedule, Share, as_column, intervals_before, shared_rate
 from .model import SystemModel

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..life.families import Numbers, quietly
+from ..arrays import Floats, Numbers, quietly
 from .curves import SHORTEST
 from .lives import Distribution
 

@@ -12,8 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from ..arrays import Floats
-from ..life.families import quietly
+from ..arrays import Floats, quietly
 from .curves import LONGEST, POINTS, SHORTEST, hours_at
 from .lives import Life, log_of_chances
 

@@ -24,9 +24,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats
+from ..arrays import Floats, quietly
 from ..life.draws import as_count, draw_fit, has_known_spread, rival_of
-from ..life.families import FAMILIES, ThreeParameters, family_of, quietly
+from ..life.families import FAMILIES, ThreeParameters, family_of
 from ..poisson import tail_of
 from .curves import SHORTEST, hours_at
 from .expressions import Computed, Evaluator
