@@ -11,8 +11,8 @@ from harness import Ratio, timed
 from reliability import Fitters
 from scipy import stats
 
+from bathtub.analysis.arrays import Floats
 from bathtub.analysis.life import FAMILIES, LifeStudy, fit_lives
-from bathtub.analysis.life.families import Floats
 from bathtub.analysis.life.segments import Flags
 
 POPULATIONS, UNITS, SAMPLED = 100_000, 50, 20

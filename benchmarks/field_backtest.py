@@ -19,11 +19,9 @@ from scipy import stats
 
 from bathtub.analysis.arrays import Floats
 from bathtub.analysis.populations import LEVELS, at_level
-from bathtub.assets.engine.cache import Cache, Staged, gathered
-from bathtub.assets.engine.steps import Step
+from bathtub.assets.engine.cache import Cache, OnDemand
 from bathtub.assets.outline import Outline
 from bathtub.schemas.project import load_project
-from bathtub.schemas.tables.base import Table
 from bathtub.schemas.tables.trends import Forecasts
 
 LOGS = {
@@ -68,16 +66,7 @@ def bathtub_forecasts(trials: list[ForecastTrial]) -> pl.DataFrame:
             keys.append(f'[failure_logs.t{number}]\npath = "{number}.csv"\nuntil = {trial.origin - timedelta(1)}\n')
         Path(folder, "bathtub.toml").write_text("\n".join(keys))
         project = load_project(folder)
-        cache = Cache(project, Outline.of(project).steps())
-        staged: dict[Step, Staged] = {}
-
-        def table(wanted: type[Table]) -> Staged:
-            steps = [step for step in cache.steps if wanted in step.tables]
-            for step in (step for step in steps if step not in staged):
-                staged[step] = cache.stage(step, {needed: table(needed) for needed in step.inputs})
-            return gathered(wanted, (staged[step] for step in steps))
-
-        rows = table(Forecasts).scan(Forecasts).collect()
+        rows = OnDemand(Cache(project, Outline.of(project).steps())).scan(Forecasts).collect()
     return rows.select(
         *KEY[:3],
         days=(pl.col("hours") / 24).cast(pl.Int64),

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from bathtub.analysis.arrays import Floats
 from bathtub.analysis.life import FAMILIES
-from bathtub.analysis.life.families import Floats
 from bathtub.analysis.life.goodness import distances
 from bathtub.analysis.life.mle import maximize
 from bathtub.analysis.life.null_table import P_VALUES, SIZES, table_name, tabled

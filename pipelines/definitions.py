@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from uuid import uuid4
 
 import dagster as dg
 
@@ -13,7 +12,7 @@ from ..assets.engine.nodes import SESSION, WAREHOUSE, build_assets
 from ..assets.engine.session import Progress, Session
 from ..assets.outline import Outline
 from ..schemas.errors import BathtubError, ProjectError
-from ..schemas.paths import PROJECT_FILE, STATE_FOLDER
+from ..schemas.paths import PROJECT_FILE, STATE_FOLDER, written_whole
 from ..schemas.project import load_project
 from .life_cycle import PATIENCE_SECONDS, Request, life_cycle
 from .server.instance import is_own, tidy_run_log
@@ -37,9 +36,8 @@ def last_valid_outline(folder: Path) -> Outline:
         raise
     with suppress(OSError):
         memory.parent.mkdir(exist_ok=True)
-        draft = memory.with_name(f"{uuid4().hex}.draft")
-        draft.write_text(outline.model_dump_json(), encoding="utf-8")
-        draft.replace(memory)
+        with written_whole(memory) as draft:
+            draft.write_text(outline.model_dump_json(), encoding="utf-8")
     return outline
 
 

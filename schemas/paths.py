@@ -36,6 +36,17 @@ def scratch_folder(parent: Path, prefix: str) -> Generator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+@contextmanager
+def written_whole(target: Path) -> Generator[Path]:
+    """A path to write to, which then takes the place of `target`. Several writers may be at it at once."""
+    draft = target.with_name(f"{uuid4().hex}.draft")
+    try:
+        yield draft
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def sha256_of(path: Path) -> str:
     """The hash of a file's bytes, computed once for as long as the file is untouched."""
     status = path.stat()

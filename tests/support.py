@@ -12,7 +12,7 @@ import polars.selectors as cs
 import pytest
 from polars.testing import assert_frame_equal
 
-from bathtub.assets.engine.cache import Cache, gathered
+from bathtub.assets.engine.cache import Cache, OnDemand, gathered
 from bathtub.assets.outline import Outline
 from bathtub.schemas.project import load_project
 from bathtub.schemas.tables import all_tables, published_tables
@@ -61,32 +61,23 @@ def assert_same_tables(actual, expected):
             raise AssertionError(f"{name} differs") from error
 
 
-class Results:
+class Results(OnDemand):
     """A project's tables, computed on demand by the assets' own functions but without Dagster or publishing."""
 
     def __init__(self, folder, toml=None, files=None, *, now=None, staging=None):
         if toml is not None:
             write_project(folder, toml, files)
         self.project = load_project(folder)
-        self.cache = Cache(self.project, Outline.of(self.project).steps(), now=now, folder=staging)
-        self.staged = {}
+        super().__init__(Cache(self.project, Outline.of(self.project).steps(), now=now, folder=staging))
 
     def __getitem__(self, name):
-        return self.of_groups(name)
+        return self.scan(all_tables()[name]).collect()
 
     def of_groups(self, name, *groups):
         """The rows that the steps of these groups add to a table."""
         table = all_tables()[name]
-        return self.gathered(table, *groups).scan(table).collect()
-
-    def gathered(self, table, *groups):
-        steps = [step for step in self.cache.steps if table in step.tables and (step.group in groups or not groups)]
-        return gathered(table, map(self.stage, steps))
-
-    def stage(self, step):
-        if step not in self.staged:
-            self.staged[step] = self.cache.stage(step, {table: self.gathered(table) for table in step.inputs})
-        return self.staged[step]
+        steps = [step for step in self.cache.steps if table in step.tables and step.group in groups]
+        return gathered(table, map(self.stage, steps)).scan(table).collect()
 
     def files(self, only=None):
         """The staged files of every published table, or of those named, as `publish` takes them."""

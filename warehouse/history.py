@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..schemas.findings import Finding
-from ..schemas.paths import STATE_FOLDER
+from ..schemas.paths import STATE_FOLDER, written_whole
 from ..schemas.tables import history_tables
 from .connection import Connection
 from .runs import Change, Run
@@ -67,10 +67,8 @@ class Journal:
 
     def write(self, row: Mapping[str, object]) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        path = self._path(row)
-        draft = path.with_suffix(".draft")
-        draft.write_text(json.dumps(row, default=str))
-        draft.replace(path)
+        with written_whole(self._path(row)) as draft:
+            draft.write_text(json.dumps(row, default=str))
 
     def rows(self) -> list[dict[str, object]]:
         """Oldest first."""

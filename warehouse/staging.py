@@ -6,11 +6,10 @@ from collections.abc import Generator, Iterable
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from uuid import uuid4
 
 import polars as pl
 
-from ..schemas.paths import scratch_folder
+from ..schemas.paths import scratch_folder, written_whole
 from ..schemas.tables.base import Table
 
 # DuckDB's own size, which it loads fastest.
@@ -67,9 +66,8 @@ class Staging:
 
 def write_part(folder: Path, table: type[Table], frame: pl.DataFrame, part: int = 0) -> None:
     # A cluster may run a shard twice at once, when it takes a slow worker for dead.
-    draft = folder / f"{uuid4().hex}.draft"
-    table.conform(frame).write_parquet(draft, compression="lz4", row_group_size=_ROW_GROUP)
-    draft.replace(folder / f"{table.table_name()}.{part:05}.parquet")
+    with written_whole(folder / f"{table.table_name()}.{part:05}.parquet") as draft:
+        table.conform(frame).write_parquet(draft, compression="lz4", row_group_size=_ROW_GROUP)
 
 
 def scan_parts(table: type[Table], parts: list[Path]) -> pl.LazyFrame:

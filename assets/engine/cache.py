@@ -153,6 +153,24 @@ class Cache:
         return fingerprint(step.name, settings, files, memory and memory.state())
 
 
+class OnDemand:
+    """Stages what a table needs, without Dagster, for a trial that publishes nothing."""
+
+    def __init__(self, cache: Cache) -> None:
+        self.cache, self.staged = cache, dict[Step, Staged]()
+
+    def gathered(self, table: type[Table]) -> Staged:
+        return gathered(table, [self.stage(step) for step in self.cache.steps if table in step.tables])
+
+    def scan(self, table: type[Table]) -> pl.LazyFrame:
+        return self.gathered(table).scan(table)
+
+    def stage(self, step: Step) -> Staged:
+        if step not in self.staged:
+            self.staged[step] = self.cache.stage(step, {table: self.gathered(table) for table in step.inputs})
+        return self.staged[step]
+
+
 @dataclass(frozen=True)
 class Task:
     """One shard of one step: Parquet paths in, Parquet files out. It runs alike here and on a cluster's worker."""

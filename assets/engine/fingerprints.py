@@ -1,6 +1,7 @@
 """Fingerprints: equal for two results only if the same code and libraries made them from the same inputs."""
 
 import hashlib
+import os
 import platform
 import re
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ from pydantic_core import to_json
 from ... import __version__
 from ...ingest.open_psa.documents import model_files
 from ...schemas.paths import matching_files, sha256_of
+from ...schemas.project import Project
 from ...schemas.project.base import Section
 from ...schemas.project.systems import System
 
@@ -34,6 +36,16 @@ def file_hashes(folder: Path, value: object) -> dict[str, str]:
         return {name: sha256_of(folder / name) for path in value.paths() for name in matching_files(folder, path)}
     values = cast("Mapping[str, object]", value).values() if isinstance(value, Mapping) else ()
     return {name: digest for inner in values for name, digest in file_hashes(folder, inner).items()}
+
+
+def included_hashes(project: Project) -> dict[str, str]:
+    """Of the files that only a fault tree's own text names."""
+    folder, hashes = project.folder.resolve(), dict[str, str]()
+    for system in project.systems.values():
+        named = {(folder / path).resolve() for path in system.paths()}
+        included = (file for file in model_files(folder, system.paths()) if file not in named)
+        hashes |= {Path(os.path.relpath(file, folder)).as_posix(): sha256_of(file) for file in included}
+    return hashes
 
 
 @cache

@@ -3,13 +3,12 @@
 import json
 from pathlib import Path
 from typing import NamedTuple
-from uuid import uuid4
 
 import dagster as dg
 import polars as pl
 
 from ...schemas.errors import BathtubError
-from ...schemas.paths import STATE_FOLDER
+from ...schemas.paths import STATE_FOLDER, written_whole
 from ...schemas.tables import all_tables
 from ...warehouse.staging import short_hash
 from .cache import Basis, Staged, common_basis
@@ -38,9 +37,8 @@ class TableIOManager(dg.IOManager):
         }
         note = self._note(context.asset_key)
         note.parent.mkdir(exist_ok=True)
-        draft = note.with_name(f"{uuid4().hex}.draft")
-        draft.write_text(json.dumps({"table": obj.table, "parts": parts, "basis": obj.staged.basis}))
-        draft.replace(note)
+        with written_whole(note) as draft:
+            draft.write_text(json.dumps({"table": obj.table, "parts": parts, "basis": obj.staged.basis}))
 
     def load_input(self, context: dg.InputContext) -> Staged | pl.DataFrame | pl.LazyFrame:
         table, staged = self._read(context.asset_key)

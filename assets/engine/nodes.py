@@ -20,7 +20,7 @@ from ...schemas.tables.findings import Findings
 from ...schemas.tables.sources import RejectedRows, SourceFiles
 from ...warehouse.publishing import publish
 from .cache import Staged, common_basis, gathered
-from .fingerprints import fingerprint
+from .fingerprints import fingerprint, included_hashes
 from .io_manager import IO_MANAGER, Materialized
 from .metadata import CHECK, column_schema, preview, size_and_preview
 from .session import Session
@@ -195,8 +195,8 @@ def _warehouse_asset(tables: list[type[Table]]) -> dg.AssetsDefinition:
             common_basis(session.cache.basis, *(staged.basis for staged in given.values()))
             session.announce("warehouse")
             files = {table: given[table.table_name()].files(table) for table in tables}
-            inputs = {**session.run.data_files, **session.cache.extract_hashes(*session.cache.steps)}
-            run = replace(session.run, data_files=inputs)
+            unnamed = included_hashes(session.cache.project) | session.cache.extract_hashes(*session.cache.steps)
+            run = replace(session.run, data_files={**session.run.data_files, **unnamed})
             session.changes = publish(folder, {table: files.get(table, []) for table in published_tables()}, run)
         path = dg.MetadataValue.path(folder / WAREHOUSE_FILE)
         return dg.MaterializeResult(metadata={"path": path, "significant_changes": len(session.changes)})

@@ -6,7 +6,7 @@ shard skip the rows of the others, and the work grows in step with the data.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -17,11 +17,16 @@ from ...schemas.tables.base import Level
 
 Split = Literal["asset", "class", "level"]
 Key = tuple[str | None, ...]
+# Below this share of a shard's rows, a step's fixed cost outweighs them, so all levels are worked on together.
+_SMALL = 0.02
 
 
 @dataclass(frozen=True)
 class Shard:
-    """The assets, the classes, or the populations of one level, whose source and name lie from `start` up to `stop`."""
+    """The assets, the classes, or the populations of one level, whose source and name lie from `start` up to `stop`.
+
+    Split by level but with no `level`, it is all populations.
+    """
 
     split: Split | None = None
     level: Level | None = None
@@ -30,6 +35,9 @@ class Shard:
 
     def of(self, table: pl.LazyFrame) -> pl.LazyFrame:
         """This shard's rows of a table. A table about no asset or population is given whole."""
+        if self.split == "level" and self.level is None:
+            levels = [replace(self, level=level) for level in LEVELS]
+            return pl.concat(shard.of(table) for shard in levels) if levels[0].key_of(table) else table
         key = self.key_of(table)
         if not key:
             return table
@@ -59,6 +67,8 @@ def shards_for(split: Split | None, tables: Iterable[pl.LazyFrame], most_rows: i
     if split is None:
         return [Shard()]
     lengths = [(table.select(pl.len()).collect().item(), table) for table in tables]
+    if all(length < _SMALL * most_rows for length, _ in lengths):
+        return [Shard(split)]
     long = [table for length, table in sorted(lengths, key=lambda pair: -pair[0]) if length > most_rows]
     return [
         Shard(split, level, start, stop)

@@ -87,7 +87,7 @@ def table_asset(
     A project in which `needs` finds nothing has no such asset, and the tables are empty.
 
     With `split="asset"` or `"class"` it is called for some of those at a time, with all their rows. With `"level"` it
-    is called for some populations of one level at a time, and their rows come with `level` and `population` columns.
+    is called for some populations at a time, and their rows come with `level` and `population` columns.
     """
 
     def declare(compute: Callable[..., Frames]) -> Step:

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ...analysis.frames import SIDES
 from ...analysis.life import FAMILIES
 from ...analysis.life.sample import MOST_EXTRAPOLATED
 from ...analysis.life.selection import COUNTS, FEWEST_FAILURES, FIXED_SHAPE, Reason
@@ -105,7 +106,7 @@ def uncertain_shapes(fits: pl.DataFrame) -> pl.DataFrame:
         _figure("constant_b10"),
         "time_unit",
         "failures",
-        *(_figure(name + side) for name in ("shape", "b10") for side in ("", "_lower", "_upper")),
+        *(_figure(name + side) for name in ("shape", "b10") for side in SIDES),
     )
     return _findings(doubtful, "uncertain_shape", pl.lit(True), message)
 
@@ -127,7 +128,7 @@ def extrapolated_fits(fits: pl.DataFrame) -> pl.DataFrame:
             pl.format(
                 "Selected instead is a limited-failure Weibull, in which only a share of {} ({} to {}) can fail, as "
                 "in a weak batch{}. It has no mean life, so no stock or replacement age rests on it.",
-                *(_figure(f"fraction{side}") for side in ("", "_lower", "_upper")),
+                *(_figure(f"fraction{side}") for side in SIDES),
                 pl.when(pl.col("rival_location").is_not_null())
                 .then(pl.lit(", though the data do not rule out that all can"))
                 .otherwise(pl.lit("")),
@@ -158,7 +159,7 @@ def contradicted_shapes(fits: pl.DataFrame) -> pl.DataFrame:
         "correct `shape`, or remove it.",
         _figure("known"),
         "failures",
-        *(_figure(f"shape{side}") for side in ("", "_lower", "_upper")),
+        *(_figure(f"shape{side}") for side in SIDES),
     )
     return _findings(contradicted, "contradicted_shape", pl.lit(True), message)
 

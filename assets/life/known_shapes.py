@@ -44,7 +44,7 @@ def unknown_names(failure_rates: pl.LazyFrame, sources: Mapping[str, FailureSour
     """The names in a log with parts may be those of parts, whose fits look for them."""
     for source, table in shape_tables(sources).items():
         spec = sources[source]
-        if isinstance(spec, FailureLog) and {"part", "text"} & set(spec.columns):
+        if isinstance(spec, FailureLog) and spec.has_labels:
             continue
         populations = failure_rates.filter(source=source).select("population").unique().collect().to_series()
         for name in sorted(set(table) - set(populations)):

@@ -49,7 +49,8 @@ def life_tables(
 
     def of_failures() -> Parts:
         # One mode of unlike classes has no life distribution, so it gets only its counted rate.
-        mode = pl.when(~is_mixture).then("mode") if len(mode_rates.remove(is_mixture)) else pl.lit(None, pl.String)
+        has_modes = len(mode_rates.remove(is_mixture))
+        mode = pl.when(_is_pooled, ~is_mixture).then("mode") if has_modes else pl.lit(None, pl.String)
         study = study_of("failure", mode.alias("mode"), counts=rates)
         yield from _overall(study, drawn)
         yield ResidualLives, ResidualLives.select(study.residual_lives(_in_service(exposures)))

@@ -27,7 +27,7 @@ def part_orders(
     failure_logs: dict[str, FailureLog],
 ) -> tuple[pl.DataFrame, ...]:
     """Sets each failure and renewal on its asset's clock of running hours or of use."""
-    labelled = [name for name, log in failure_logs.items() if log.columns.get("part") or log.columns.get("text")]
+    labelled = [name for name, log in failure_logs.items() if log.has_labels]
     believed = meter_readings.drop_nulls("usage").select("source", "asset", "started_at", "usage").collect()
     last_rows = failure_events.group_by("source", "asset").agg(last_row=pl.max("started_at")).collect()
     real = assets.filter(pl.col("source").is_in(labelled), ~pl.col("is_placeholder")).join(

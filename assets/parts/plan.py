@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...analysis.arrays import Floats
-from ...analysis.frames import floats, status
+from ...analysis.frames import SIDES, first_that_holds, floats, status
 from ...analysis.parts.demand import Installed, demand_within, stock_levels
 from ...analysis.parts.lives import PLANNED_AGES
 from ...analysis.parts.policies import LEAST_SAVING, Errors, Fleet, frailty_strata, with_bounds
@@ -94,7 +94,7 @@ def policies(parts: pl.DataFrame, installed: pl.DataFrame, confidence: float) ->
 
     is_advised, has_practice, wears_out = pl.col("age").is_not_null(), pl.col("has_practice"), pl.col("wears_out")
     is_hidden = has_practice & ~wears_out & (pl.col("shape_upper") > _HARMLESS_SHAPE).fill_null(True)
-    reason = _first(
+    reason = first_that_holds(
         keep_practice=is_hidden,
         unfitted=pl.col("status") != "ok",
         no_wear_out=~wears_out,
@@ -102,10 +102,10 @@ def policies(parts: pl.DataFrame, installed: pl.DataFrame, confidence: float) ->
         no_saving=~is_advised,
     )
     parts = parts.with_columns(status=pl.when(reason == "unfitted").then("status").otherwise(reason.fill_null("ok")))
-    policy = _first(
+    policy = first_that_holds(
         replace_at_age=pl.col("status") == "ok", run_to_failure=pl.col("status").is_in(["no_wear_out", "no_saving"])
     )
-    practice = _first(
+    practice = first_that_holds(
         run_to_failure=~has_practice,
         unjudged=policy.is_null(),
         about_right=pl.col("saving_on_practice") < _NEAR_BEST,
@@ -119,10 +119,6 @@ def policies(parts: pl.DataFrame, installed: pl.DataFrame, confidence: float) ->
         practice=practice.fill_null("too_late"),
         is_extrapolated=pl.col("age") > pl.col("oldest_age"),
     )
-
-
-def _first(**conditions: pl.Expr) -> pl.Expr:
-    return pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in conditions.items())
 
 
 def _fleet(parts: pl.DataFrame) -> Fleet:
@@ -154,10 +150,9 @@ def _figures(parts: pl.DataFrame, confidence: float) -> dict[str, Floats]:
     saving[:, changed] = with_bounds(saving[0, changed], savings, confidence)
     ages[:, changed] = with_bounds(ages[0, changed], drawn.best_age(), confidence)
     break_even = np.where(wears_out, fleet.break_even_ratio(), np.nan)
-    sides = ("", "_lower", "_upper")
     return {
-        **{f"age{side}": values for side, values in zip(sides, ages, strict=True)},
-        **{f"saving_per_year{side}": values for side, values in zip(sides, saving, strict=True)},
+        **{f"age{side}": values for side, values in zip(SIDES, ages, strict=True)},
+        **{f"saving_per_year{side}": values for side, values in zip(SIDES, saving, strict=True)},
         "saving": 1 - cost / unplanned,
         "saving_on_practice": 1 - cost / today,
         "saving_on_practice_age": 1 - cost / fleet.cost(floats(parts, "practice_age")),

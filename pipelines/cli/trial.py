@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ...assets.engine.cache import Cache, Staged, gathered
-from ...assets.engine.steps import Step
+from ...assets.engine.cache import Cache, OnDemand, gathered
 from ...assets.outline import Outline
 from ...schemas.errors import BathtubError
 from ...schemas.paths import PROJECT_FILE
@@ -16,7 +15,6 @@ from ...schemas.project import Project
 from ...schemas.project.files import TableFile
 from ...schemas.project.settings import Settings
 from ...schemas.tables.accidents import Accidents
-from ...schemas.tables.base import Table
 from ...schemas.tables.events import Exposures, FailureEvents, Outages, Windows
 from ...schemas.tables.findings import Findings
 from ...schemas.tables.sources import SourceFiles
@@ -35,22 +33,15 @@ def try_source(folder: Path, kind: str, name: str, source: TableFile, settings: 
     lenient = settings.model_copy(update={"max_rejected": 1, "cluster": None})
     project = Project(settings=lenient).model_copy(update={kind: {name: source}}).read_from((folder / PROJECT_FILE,))
     with tempfile.TemporaryDirectory(prefix="bathtub-") as scratch:
-        cache, staged = Cache(project, Outline.of(project).steps(), folder=Path(scratch)), dict[Step, Staged]()
-
-        def stage(table: type[Table]) -> Staged:
-            for step in (step for step in cache.steps if table in step.tables and step not in staged):
-                staged[step] = cache.stage(step, {needed: stage(needed) for needed in step.inputs})
-            return gathered(table, staged.values())
-
+        tables = OnDemand(Cache(project, Outline.of(project).steps(), folder=Path(scratch)))
         try:
             files, windows, exposures, accidents = (
-                stage(table).scan(table).collect() for table in (SourceFiles, Windows, Exposures, Accidents)
+                tables.scan(table).collect() for table in (SourceFiles, Windows, Exposures, Accidents)
             )
         except BathtubError as error:
             return Trial({}, [f"As it stands, a run stops: {' '.join(str(error).splitlines()[:2])}"])
-        events, outages = (stage(table).scan(table) for table in (FailureEvents, Outages))
-        beside = dict(_beside_the_rate(events, outages))
-        findings = gathered(Findings, staged.values()).scan(Findings).collect()
+        beside = dict(_beside_the_rate(tables.scan(FailureEvents), tables.scan(Outages)))
+        findings = gathered(Findings, tables.staged.values()).scan(Findings).collect()
     remarks = findings.filter(~pl.col("code").is_in(_SAID_ALREADY))["message"].to_list()
     if int(files["rows_rejected"].sum()) > settings.max_rejected * int(files["rows_read"].sum()):
         remarks.insert(0, f"A run stops while more than {settings.max_rejected:.0%} of the rows are rejected.")

@@ -11,7 +11,7 @@ import dagster as dg
 from filelock import FileLock
 
 from ...schemas.errors import ProjectError
-from ...schemas.paths import STATE_FOLDER
+from ...schemas.paths import STATE_FOLDER, written_whole
 
 KEPT_RUNS = 60
 _KEPT_TICK_DAYS = 60
@@ -82,7 +82,7 @@ def _configure(home: Path) -> None:
         "retention": {"schedule": {"purge_after_days": _KEPT_TICK_DAYS}},
     }
     text = f"# Bathtub writes this file at every run.\n{json.dumps(settings, indent=2, ensure_ascii=False)}\n".encode()
-    target, draft = home / "dagster.yaml", home / "dagster.draft"
+    target = home / "dagster.yaml"
     if not target.exists() or target.read_bytes() != text:
-        draft.write_bytes(text)
-        draft.replace(target)
+        with written_whole(target) as draft:
+            draft.write_bytes(text)

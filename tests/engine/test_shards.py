@@ -34,6 +34,14 @@ def test_a_population_that_only_a_short_table_has_is_in_one_shard_too():
     assert sorted(pl.concat(shard.of(results) for shard in shards).collect()["population"]) == ["25", "all", "w"]
 
 
+def test_a_few_rows_are_one_shard_with_every_level():
+    [whole], apart = shards_for("level", [ROWS], 1_000_000), shards_for("level", [ROWS], 3)
+    expected = pl.concat(shard.of(ROWS) for shard in apart).collect()
+    assert sorted(whole.of(ROWS).collect().rows(), key=str) == sorted(expected.rows(), key=str)
+    unsplit = pl.LazyFrame({"source": ["a"]})
+    assert whole.of(unsplit).collect().height == 1
+
+
 def test_the_example_gives_the_same_tables_in_small_shards(tmp_path):
     write_example(tmp_path / "whole")
     write_example(tmp_path / "cut")

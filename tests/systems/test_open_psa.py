@@ -3,6 +3,7 @@
 import csv
 import json
 from functools import reduce
+from hashlib import sha256
 from itertools import permutations, product
 from math import exp, prod
 from operator import eq
@@ -14,6 +15,7 @@ from scipy import stats
 
 from bathtub.analysis.systems import Draws, from_fault_tree, serviced
 from bathtub.analysis.systems.expressions import Evaluator
+from bathtub.assets.engine.fingerprints import included_hashes
 from bathtub.ingest.open_psa import read_fault_tree
 from bathtub.pipelines.cli.checking import check_project
 from bathtub.schemas.errors import DataError, ProjectError
@@ -403,6 +405,10 @@ def test_files_and_includes_make_one_model_and_a_change_to_any_is_seen(tmp_path)
     }
     results = Results(tmp_path, 'systems.t.open_psa = ["logic.xml", "data/all.xml"]', files)
     assert results["systems"]["unreliability"].item() == pytest.approx(0.109)
+    included = {
+        name: sha256((tmp_path / name).read_bytes()).hexdigest() for name in ("data/more.xml", "data/values.xml")
+    }
+    assert included_hashes(results.project) == included
     (tmp_path / "data/values.xml").write_text(VALUES.replace("0.1", "0.5"))
     assert Results(tmp_path)["systems"]["unreliability"].item() == pytest.approx(0.625)
 
