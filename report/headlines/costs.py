@@ -44,7 +44,7 @@ def _spent(reader: Reader, log: Row) -> str:
 
 
 def _largest(reader: Reader, log: Row, measure: str) -> str:
-    """A sentence on the part, mode and asset that took the most. The last two are those that top their charts."""
+    """A sentence on the part or mode and the asset that took the most. A mode or asset is the top of its chart."""
     is_guessed = reader.query(
         "FROM label_summaries WHERE source = $source AND reviewed + learned + by_keyword > 0", log
     )
@@ -59,17 +59,17 @@ def _largest(reader: Reader, log: Row, measure: str) -> str:
           {parts * (measure == "cost")})
         WHERE name IS NOT NULL AND amount > 0
         QUALIFY count(*) OVER (PARTITION BY kind) > 1
-          AND row_number() OVER (PARTITION BY kind ORDER BY amount DESC, name) = 1
-        ORDER BY kind DESC""",
+          AND row_number() OVER (PARTITION BY kind ORDER BY amount DESC, name) = 1""",
         log,
     )
     shown = rounded if measure == "cost" else span
-    named = [
-        f"the {row['kind']} {shorten(row['name'], 30)} ({shown(row['amount'])})"
+    named = {
+        row["kind"]: f"the {row['kind']} {shorten(row['name'], 30)} ({shown(row['amount'])})"
         for row in rows
         if row["amount"] >= _NOTABLE_SHARE * log[measure]
-    ]
-    return f" Start with {' and '.join(named[:2])}." if named else ""
+    }
+    chosen = filter(None, (named.get("part") or named.get("mode"), named.get("asset")))
+    return f" Start with {' and '.join(chosen)}." if named else ""
 
 
 def _ahead(reader: Reader, log: Row, measure: str) -> tuple[str, str]:
