@@ -49,10 +49,11 @@ def read_log(log: FailureLog, reading: Reading) -> Log:
 
     last_down = pl.when("is_open").then(datetime.max).otherwise(pl.max_horizontal("started_at", "ended_at"))
     is_stray = stray_rows(rows, window, reading) if log.infers_service else pl.lit(False)
-    sightings = rows.frame.lazy().filter(is_sighted, ~is_stray).select("asset", "started_at", ended_at=last_down)
+    sightings = rows.frame.select("asset", "started_at", ended_at=last_down, is_sighted=is_sighted & ~is_stray)
     rows = rows.keep(~is_stray, "it lies far from the rest of the log")
     rows = rows.keep(window.touches(pl.col("started_at"), last_down), "it lies outside the window")
     events = reading.settle(rows.checked())
+    spells = states.spells_in(events) if log.is_of_states else StateSpells.from_rows()
     if events.is_empty():
         reading.note("no_events", "No row is left. Check `where`, `types`, `from` and `until`.")
     first, last, last_end = cast(
@@ -65,12 +66,17 @@ def read_log(log: FailureLog, reading: Reading) -> Log:
 
     assets = assets_in_service(log, register, named, events["asset"].unique(), (start, end), reading)
     span = {"observed_from": start, "observed_until": end, "first_event_at": first, "last_event_at": last}
+    windows = Windows.from_rows([span | {"resolution": _resolution(events, reading)}])
+    events = states.stops_in(events) if log.is_of_states else events
+    # Sorting makes a copy, so all else of the rows is let go first.
+    events = events.select(name for name in FailureEvents.polars_schema() if name in events.columns and name != "class")
+    del rows
     return Log(
-        _by_asset(states.stops_in(events) if log.is_of_states else events, assets),
+        _by_asset(events, assets),
         with_placeholders(assets.filter("is_observed"), log, register, reading),
-        Windows.from_rows([span | {"resolution": _resolution(events, reading)}]),
-        states.spells_in(events) if log.is_of_states else StateSpells.from_rows(),
-        sightings.drop_nulls(["asset", "started_at"]),
+        windows,
+        spells,
+        sightings.lazy().filter("is_sighted").drop("is_sighted").drop_nulls(["asset", "started_at"]),
     )
 
 
@@ -86,8 +92,7 @@ def _by_asset(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:
     """The events with their assets' classes, in the order of name that shards rely on for speed."""
     classes = assets.select("asset", "class").sort("asset").with_row_index("rank")
     found = events.select("asset").join(classes, on="asset", how="left", maintain_order="left")
-    names = [name for name in FailureEvents.polars_schema() if name in events.columns]
-    return events.select(names).with_columns(found["class"]).sort(found["rank"], maintain_order=True)
+    return events.with_columns(found["class"]).sort(found["rank"], maintain_order=True)
 
 
 def _with_types(rows: Rows, log: FailureLog, reading: Reading) -> Rows:
