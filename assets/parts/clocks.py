@@ -59,13 +59,16 @@ def orders_on_clocks(
     is_replaced = (kind == "preventive") & (pl.col("action") == "replace") & part.is_not_null()
     renews = (kind.is_in(["failure", "renewal"]) | is_replaced) & pl.col("is_renewal")
     periods = carriers.select(*ASSET, "meter_unit", "pace", "recent_pace", "watched_from", "watched_until")
+    # Labels name no asset, so every shard is given them all. Their lines alone rule out most.
+    lines = events.select("line").collect().to_series()
+    own = labels.filter(pl.col("line").is_in(lines.implode())).select(*place, "part", "action", "is_sure", "is_renewal")
     orders = (
         events.select(*_ROW, "type", "started_at", "ended_at", "cost", "file", "line")
-        .join(labels.select(*place, "part", "action", "is_sure", "is_renewal"), on=place, maintain_order="left")
+        .join(own, on=place, maintain_order="left")
         .filter(renews, (kind == "failure") | part.is_not_null() | pl.col("source").is_in(coded))
         .join(periods.lazy(), on=ASSET, maintain_order="left")
         .filter(pl.col("started_at").is_between("watched_from", "watched_until"))
-        .sort("started_at", maintain_order=True)
+        .sort(*ASSET, "started_at", maintain_order=True)
         .join_asof(
             outages.select(*ASSET, "started_at", hours="uptime_before"),
             on="started_at",
