@@ -40,4 +40,7 @@ def _of_log(source: str, days: pl.Series, start: datetime, end: datetime) -> Ite
     if is_long[:-1].any():
         longest = int(np.argmax(gaps[:-1]))
         span = f"{gaps[longest]:,.0f} days from {marks[longest]:%Y-%m-%d} to {marks[longest + 1]:%Y-%m-%d}"
-        yield Finding("log_gap", source, f"The log has no row in the {span}. {effect}: add them, or set `from`.")
+        more = int(is_long[:-1].sum()) - 1
+        also = f", nor in {more} other long gap{'s' * (more > 1)}" if more else ""
+        remedy = "add the rows, or set `from`. If work stopped, they are rates over calendar time, stops included"
+        yield Finding("log_gap", source, f"The log has no row in the {span}{also}. {effect}: {remedy}.")

@@ -36,6 +36,14 @@ def test_advice_on_a_part_says_that_its_planned_work_may_have_replaced_it(publis
     assert re.search(r"1\. Replace seal [^:]* Caution: planned work that may have replaced the part", printed)
 
 
+def test_failures_that_name_no_part_caution_every_part_of_their_log(published, tmp_path):
+    header, *rows = log_of(renewal_orders("seal", 3, 5000)).splitlines()
+    log = "\n".join([header, *(row if place % 4 else row.replace("seal", "") for place, row in enumerate(rows))])
+    warehouse = published(tmp_path, LOG, {"log.csv": log})
+    cautioned = warehouse.rows("SELECT result, subject FROM cautions WHERE code = 'unnamed_parts'")
+    assert cautioned == warehouse.rows("SELECT 'part', concat_ws('/', source, class, part) FROM part_fits") != []
+
+
 def test_a_sources_caution_passes_to_all_that_rests_on_it(published, tmp_path):
     toml = """
         [failure_logs.plant]

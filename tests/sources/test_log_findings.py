@@ -77,6 +77,11 @@ def test_a_log_with_a_gap(tmp_path):
     assert "from 2024-03-31 to 2024-06-29" in findings(tmp_path, rows)["log_gap"]
 
 
+def test_a_log_with_several_gaps_counts_them(tmp_path):
+    rows = sound_rows([*range(61), *range(150, 211), *range(270, 364)])
+    assert "to 2024-05-30, nor in 1 other long gap." in findings(tmp_path, rows)["log_gap"]
+
+
 def test_a_sparse_log_has_no_gaps(tmp_path):
     assert findings(tmp_path, sound_rows([0, 40, 200, 230])) == {}
 

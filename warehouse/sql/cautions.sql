@@ -27,10 +27,12 @@ populations AS (
 ),
 of_parts AS (
     SELECT 'part' AS result, source, subject, raised.*
-    FROM (SELECT source, concat_ws('/', source, class, part) AS subject FROM part_fits)
-    JOIN raised ON origin_subject = if(origin = 'source', source, subject)
+    FROM (
+        SELECT source, concat_ws('/', source, class, part) AS subject, unnest([source, subject]) AS about FROM part_fits
+    )
+    JOIN raised ON origin_subject = about
     -- A part's life runs between two of its orders, and so needs no register.
-    WHERE origin IN ('part', 'source') AND code NOT IN ('no_register', 'idle_exposure')
+    WHERE (origin = 'part' OR (origin = 'source' AND about = source)) AND code NOT IN ('no_register', 'idle_exposure')
 ),
 of_sources AS (
     SELECT source, raised.* FROM (SELECT DISTINCT source FROM source_files) JOIN raised ON origin_subject = source
