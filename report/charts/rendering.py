@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from importlib.metadata import version
@@ -29,7 +30,11 @@ def keeping_charts(path: Path) -> Generator[None]:
         earlier = TypeAdapter(Charts).validate_json(path.read_bytes())
     token = _earlier_and_drawn.set((earlier, drawn))
     try:
-        yield
+        with ThreadPoolExecutor(1) as pool:
+            if not earlier:
+                # Vega's engine takes half a second to start, which it can do during the first queries.
+                pool.submit(_svg, {})
+            yield
     finally:
         _earlier_and_drawn.reset(token)
     with suppress(BathtubError), replacing(path) as draft:
@@ -39,5 +44,9 @@ def keeping_charts(path: Path) -> Generator[None]:
 def render(spec: dict[str, Any]) -> str:
     earlier, drawn = _earlier_and_drawn.get(({}, {}))
     key = hashlib.sha256(json.dumps([_VERSION, spec]).encode()).hexdigest()
-    drawn[key] = earlier.get(key) or vl_convert.vega_to_svg(spec, allowed_base_urls=[])
+    drawn[key] = earlier.get(key) or _svg(spec)
     return drawn[key]
+
+
+def _svg(spec: dict[str, Any]) -> str:
+    return vl_convert.vega_to_svg(spec, allowed_base_urls=[])
