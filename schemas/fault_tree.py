@@ -67,6 +67,20 @@ class FaultTree:
     """The probability of each, if the model gives one."""
     labels: dict[str, str]
 
+    @property
+    def probabilities(self) -> dict[str, float]:
+        """Of the events whose probability is a plain number."""
+        return {name: each.value for name, each in self.events.items() if each and each.operator == "number"}
+
+    @property
+    def rates(self) -> dict[str, float]:
+        """Per hour, of the events that are exponential over the mission time at a plain number."""
+        return {
+            name: each.arguments[0].value
+            for name, each in self.events.items()
+            if each and each.operator == "exponential" and [a.operator for a in each.arguments] == ["number", "time"]
+        }
+
 
 class Operand(NamedTuple):
     """What an operator takes in one place."""

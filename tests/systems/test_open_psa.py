@@ -396,6 +396,13 @@ def test_a_tree_without_probabilities_gives_its_cut_sets(tmp_path):
     assert results["findings"]["code"].to_list() == ["no_probability"]
 
 
+def test_a_tree_lists_its_plain_probabilities_and_rates(tmp_path):
+    found = read(
+        tmp_path, tree(f"<or>{A}{B}</or>", '<exponential><float value="1e-4"/><system-mission-time/></exponential>')
+    )
+    assert (found.probabilities, found.rates) == ({"b": 0.2}, {"a": 1e-4})
+
+
 def test_files_and_includes_make_one_model_and_a_change_to_any_is_seen(tmp_path):
     files = {
         "logic.xml": LOGIC,
