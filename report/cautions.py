@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ..schemas.findings import FINDING_CODES
+from ..schemas.findings import FINDING_CODES, subject_of
 from .numbers import counted
 from .reading import Reader, Row
 from .text import shorten
@@ -31,8 +31,6 @@ _STATUSES = {
     "no_finite_maximum": "its likelihood has no finite maximum",
     "no_wear_out": "no wear-out is shown",
     "no_saving": "early replacement saves nothing",
-    "runaway_trend": "the trend is too steep to project",
-    "doubtful_watch": "its units may not have been in service throughout",
     "none_in_service": "no unit is still in service",
 }
 
@@ -53,12 +51,6 @@ def message_of(finding: Row, longest: int = 600) -> str:
 
 def in_brief(code: str) -> str:
     return FINDING_CODES[code].brief
-
-
-def subject_of(population: Row) -> str:
-    """A population's name in `findings`."""
-    is_whole = population.get("level", population["population"]) == "all"
-    return population["source"] if is_whole else f"{population['source']}/{population['population']}"
 
 
 def in_full(

@@ -5,6 +5,7 @@ All but `coming_year` follow the name of the source or model.
 
 from collections.abc import Iterator
 
+from ..analysis.frames import SIDES
 from ..schemas.units import HOURS_PER_YEAR
 from .numbers import counted, estimate, last_day, number, percent, whole
 from .reading import QueryRows, Reader, Row
@@ -24,7 +25,7 @@ def present_rate(reader: Reader, source: Row) -> str:
         FROM accident_forecasts WHERE source = $source""",
         source,
     )[0]
-    yearly = {f"rate{side}": HOURS_PER_YEAR * source[f"rate_per_hour{side}"] for side in ("", "_lower", "_upper")}
+    yearly = {f"rate{side}": HOURS_PER_YEAR * source[f"rate_per_hour{side}"] for side in SIDES}
     deadly = (facts["fatal"] or 0) * HOURS_PER_YEAR / source["hours"]
     part = "all" if facts["fatal"] == source["accidents"] else number(deadly, 2 if deadly < 1 else 3)
     fatal = f", {part} of them fatal" if deadly else ""

@@ -32,7 +32,7 @@ def rounded(value: float | None) -> str:
     return number(value and float(f"{value:.3g}"))
 
 
-def chance(share: float) -> str:
+def whole_percent(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 

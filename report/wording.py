@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import Literal
 
+from ..analysis.frames import SIDES
 from ..schemas.units import HOURS_PER_DAY
 from .cautions import explained
 from .numbers import bounds, calendar_span, counted, day, estimate, last_day, number, percent, span, whole
@@ -35,7 +36,7 @@ def _with_prior(rates: Row) -> str:
 
 def standing(system: Row) -> Literal["under", "unsure", "meets"]:
     """Where a row of `systems` stands against its target. With no failure seen, it has only bounds."""
-    value, lower, upper = (system[f"reliability{side}"] for side in ("", "_lower", "_upper"))
+    value, lower, upper = (system[f"reliability{side}"] for side in SIDES)
     best, least = upper if value is None else value, value if lower is None else lower
     if best is not None and best < system["target"]:
         return "under"

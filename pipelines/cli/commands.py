@@ -123,7 +123,7 @@ def sql(
 def explain(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="The source's name in the project file.")],
     population: Annotated[
-        str, typer.Argument(metavar="POPULATION", help="A class, an asset, a severity, a subsystem or `all`.")
+        str, typer.Argument(metavar="POPULATION", help="A class, an asset, a part, a severity, a subsystem or `all`.")
     ] = "all",
     project: ProjectOption = HERE,
     level: Annotated[

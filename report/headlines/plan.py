@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...schemas.units import HOURS_PER_DAY
 from .. import cautions, plan
 from ..layout import anchor
-from ..numbers import counted, day, number, whole
+from ..numbers import counted, day, number, percent, whole
 from ..reading import Reader, Row
 from ..text import listing, shorten
 from .statement import MOST, Action
@@ -67,7 +67,7 @@ def stock(reader: Reader) -> Iterator[Action]:
     if not rows:
         return
     needs = [f"{whole(row['stock'])} × {plan.name_of(row)}" for row in rows]
-    chance = plan.chance(min(row["service_level"] for row in rows))
+    chance = percent(min(row["service_level"] for row in rows))
     text = f": {listing(needs, 3)}. Each lasts through its lead time with a chance of {chance} or more."
     assumed = (
         f"a lead time of {number(row['lead_hours'] / HOURS_PER_DAY)} days is assumed"

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ...schemas.findings import subject_of
 from ...schemas.units import HOURS_PER_YEAR
 from .. import cautions
 from ..charts.axes import Logarithmic
@@ -138,7 +139,7 @@ def _studied(reader: Reader, source: Row, room: int) -> tuple[list[Row], str]:
 def _doubtful_classes(reader: Reader, classes: QueryRows) -> list[str]:
     """A lone class has no table to show its doubts in."""
     if len(classes) == 1:
-        return cautions.in_full(reader, cautions.subject_of(classes[0]))
+        return cautions.in_full(reader, subject_of(classes[0]))
     phrase = cautions.in_brief("implausible_exposure")
     names = listing([row["population"] for row in classes if phrase in cautions.of_population(reader, row)])
     return [f"The running hours of {names} are implausibly long, so their MTBF is probably too high."] * bool(names)

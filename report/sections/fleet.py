@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 
+from ...analysis.frames import SIDES
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from ..layout import Directory, Topic, panel
@@ -119,7 +120,7 @@ def _group(*names: str | None) -> str:
 
 
 def _estimate(column: str, row: Row) -> str:
-    value, lower, upper = (_plain(row[column + side]) for side in ("", "_lower", "_upper"))
+    value, lower, upper = (_plain(row[column + side]) for side in SIDES)
     return f"{value}\n({lower} to {upper})" if value and lower and upper and lower != upper else value
 
 

@@ -1,5 +1,6 @@
 """A log's failures over time, and those to come."""
 
+from ...analysis.frames import SIDES
 from ...schemas.tables.trends import SIGNIFICANCE
 from ...schemas.units import HOURS_PER_DAY
 from ..cautions import explained
@@ -106,12 +107,11 @@ def cumulative(reader: Reader, population: Row) -> Figure | None:
 
 
 def _onwards(forecasts: QueryRows, second: float, total: int) -> list[Row]:
-    sides = ("", "_lower", "_upper")
-    return [{"second": second} | {f"failures{side}": total for side in sides}] + [
+    return [{"second": second} | {f"failures{side}": total for side in SIDES}] + [
         {"second": row["second"]}
         | {
             f"failures{side}": None if (more := row[f"expected_failures{side}"]) is None else total + more
-            for side in sides
+            for side in SIDES
         }
         for row in forecasts
     ]

@@ -99,10 +99,11 @@ def spares(reader: Reader, system: Row) -> Listing | None:
     if not rows:
         return None
     caption = (
-        f"Enough to last a wait of {span(rows[0]['lead_hours'])} with a chance of {percent(rows[0]['service_level'])}. "
+        f"Enough to last the lead time with a chance of {percent(rows[0]['service_level'])}. "
         f"Small figures are {reader.bounds}. {top_of(rows, 'stocks', 'spares')}"
     )
-    return table(rows, {"For": words("components"), "Spares": _stock}, caption)
+    columns: Columns = {"For": words("components"), "Lead time": figures("lead_hours", span), "Spares": _stock}
+    return table(rows, columns, caption)
 
 
 def _stock(row: Row) -> Cell:

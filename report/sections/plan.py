@@ -57,7 +57,7 @@ def _policies(reader: Reader) -> Listing | None:
         "Advice": lambda row: Cell(" it ".join(plan.advice(row))),
         "Failures": figures("failures", whole),
         "Mean life": lambda row: figures("mean", plan.in_unit(row))(row),
-        "Rework": figures("rework_share", lambda share: plan.chance(share) if share else MISSING),
+        "Rework": figures("rework_share", lambda share: plan.whole_percent(share) if share else MISSING),
         "Caution": lambda row: Cell(cautions.joined(plan.doubts(reader, row), most=3), kind="doubt"),
     }
     rework = "Rework is the share of its failures that needed a further order. " * any(r["rework_share"] for r in rows)

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
+from ...schemas.findings import subject_of
 from .. import cautions
 from ..layout import Cell, Listing, Panel, Topic, panel
 from ..lives import between_repairs, in_own_unit, life_in_words, selected_life
@@ -30,7 +31,7 @@ class Study(NamedTuple):
 def population_topic(reader: Reader, population: Row) -> Topic:
     """From a row of `failure_rates`."""
     own = study(reader, population)
-    notes = cautions.in_full(reader, cautions.subject_of(population), with_minor_misfits=not population["is_log"])
+    notes = cautions.in_full(reader, subject_of(population), with_minor_misfits=not population["is_log"])
     notes += cautions.inherited(cautions.of_source(reader, population["source"]))
     standing = _standing(population) if population["level"] == "asset" else ""
     sentences = [standing, *with_record(reader, population, own.sentences)]

@@ -23,7 +23,7 @@ _HEADINGS = {
     "standby": "standby, in this order",
     "network": "network: any one path will do",
     "not": "fails unless this has failed",
-    "xor": "fails if exactly one has failed",
+    "xor": "fails if an odd number have failed",
 }
 
 

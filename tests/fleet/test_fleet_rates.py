@@ -58,8 +58,8 @@ def test_at_each_bound_the_count_has_the_tail_probability(failures):
 
 def test_no_failure_still_bounds_the_rate_and_no_exposure_gives_none():
     rates = failure_rates(pl.DataFrame({"kind": ["a", "b"], "failures": [0, 1], "exposure": [600.0, 0]}), by="kind")
-    assert rates.select("rate", pl.col("rate_upper").round(6), "mttf", "mttf_upper", "status").rows() == [
-        (0, 0.004993, None, None, "no_failures"),
+    assert rates.select("rate", "rate_upper", "mttf", "mttf_upper", "status").rows() == [
+        (0, pytest.approx(stats.expon.isf(0.05) / 600), None, None, "no_failures"),
         (None, None, None, None, "no_exposure"),
     ]
 
