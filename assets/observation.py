@@ -19,7 +19,8 @@ def with_observation_periods(
         start=pl.when(is_real, pl.col("installed_at").is_null()).then("watched_from"),
         end=pl.when(is_real, pl.col("retired_at").is_null()).then("watched_until"),
     )
-    found = assets.hstack(active_periods(undated, sightings).select("entered_at", "left_at")).with_columns(
+    periods = active_periods(undated, sightings, skips_strays=log.infers_service)
+    found = assets.hstack(periods.drop(undated.columns)).with_columns(
         active_from=pl.coalesce("entered_at", "watched_from"),
         active_until=pl.coalesce("left_at", "watched_until"),
         is_start_inferred=pl.col("entered_at").is_not_null() & log.infers_service,
@@ -48,6 +49,8 @@ def _note(assets: pl.DataFrame, log: FailureLog, reading: Reading) -> None:
     evidence = f"By their rows, of {assets['units'].sum():,} assets {' and '.join(sides)}: {some_of(names, 3)}."
     if log.infers_service:
         effect = "They are observed from their first row or until their last; `assets` has the dates."
+        if not (strayed := assets.filter("has_strays")["asset"]).is_empty():
+            effect += f" A few rows of {some_of(strayed, 3)} lie months beyond the rest, and do not count."
         reading.note("inferred_service", f"{evidence} {effect} A `register` with dates would replace this guess.")
         return
     whole, active = (

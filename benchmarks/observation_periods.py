@@ -43,7 +43,8 @@ def rate_ratios(name: str, seed: int) -> tuple[float, float]:
     inferred = found.select(
         ((pl.coalesce("left_at", "end") - pl.coalesce("entered_at", "start")) / WINDOW).sum()
     ).item()
-    counted, truth = len(asset) - found["entered_at"].count() - found["left_at"].count(), len(asset) / length.sum()
+    is_outside = (pl.col("started_at") <= pl.col("entered_at")) | (pl.col("started_at") >= pl.col("left_at"))
+    counted, truth = log.join(found, on="asset").remove(is_outside).height, len(asset) / length.sum()
     return counted / inferred / truth, len(asset) / assets / truth
 
 

@@ -43,8 +43,8 @@ def whole_tallies(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
     seen = stops.group_by("row").agg(first_seen=pl.min("uptime_before"), last_seen=pl.max("uptime_before"))
     assets = periods.with_columns(row=pl.int_range(pl.len())).join(seen, on="row", how="left", maintain_order="left")
     sure = assets.with_columns(
-        sure_from=pl.when(pl.col("is_inferred") & _IS_UNDATED | pl.col("may_have_entered")).then("first_seen"),
-        sure_until=pl.when("is_inferred", pl.col("retired_at").is_null()).then("last_seen"),
+        sure_from=pl.when(pl.col("may_enter") & _IS_UNDATED | pl.col("may_have_entered")).then("first_seen"),
+        sure_until=pl.when("may_leave", pl.col("retired_at").is_null()).then("last_seen"),
     )
     return tally(
         sure, *_events(stops.select("row", "uptime_before").filter(stops.select(IS_COUNTED_FAILURE).to_series()))

@@ -159,6 +159,7 @@ class History(Tallies):
         times = np.minimum(times, spans)
         known = complete.with_columns(
             is_retired=~pl.col("is_in_service"),
+            is_listed=True,
             may_have_entered=False,
             may_have_left=False,
             sure_from=0.0,

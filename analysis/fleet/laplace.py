@@ -93,7 +93,10 @@ class Trend:
             divide(groups.sum(column(f"{part}_lateness")), np.sqrt(groups.sum(column(f"{part}_variance"))), 0)
             for part in ("entered", "staying")
         )
-        return np.where(self.laplace > 0, entered, -staying)
+        # Where most failures are an asset's first, too little is left to test, and a list of the assets is believed.
+        is_sparse = groups.sum(column("failures")) < 2 * groups.sum(column("failures") > 0)
+        is_believed = is_sparse & (groups.sum(column("is_listed")) > 0) & (groups.sum(column("skipped")) == 0)
+        return np.where(self.laplace > 0, np.where(is_believed, self.laplace, entered), -staying)
 
     def _tail(self, laplace: Floats) -> Floats:
         """The chance of a higher statistic, with or without bursts, whichever is greater."""

@@ -24,13 +24,15 @@ _GAPS_OF_PACE = 12
 _INNER_MOMENTS, _MOST_EVIDENCE = (1 / 3, 1 / 2), 10
 # Holidays make shorter gaps common, and rows within a week may be one job. Both shrink with a short window.
 _SHORTEST_GAP, _ONE_JOB = timedelta(days=21), timedelta(days=7)
+_MOST_STRAY_DAYS, _SHORTEST_STRAY_GAP = 3, timedelta(days=90)
 
 
-def active_periods(periods: pl.DataFrame, rows: pl.LazyFrame) -> pl.DataFrame:
+def active_periods(periods: pl.DataFrame, rows: pl.LazyFrame, *, skips_strays: bool = True) -> pl.DataFrame:
     """Adds `entered_at` and `left_at`: an asset's first and last row, where the gap beyond is too long to be chance.
 
     `periods` has `asset`, and the `start` and `end` to test, null where one is known. `rows` has `asset`,
-    `started_at` and `ended_at`, for rows of any type, also outside the periods.
+    `started_at` and `ended_at`, for rows of any type, also outside the periods. `has_strays` marks the
+    assets whose dates pass over a few rows.
     """
     spans = rows.group_by("asset").agg(
         first=pl.min("started_at"), last=pl.max("started_at"), last_end=pl.max("ended_at"), gaps=pl.len() - 1
@@ -41,9 +43,39 @@ def active_periods(periods: pl.DataFrame, rows: pl.LazyFrame) -> pl.DataFrame:
         job=(window / 100).clip(timedelta(minutes=1), _ONE_JOB), least=(window / 10).clip(None, _SHORTEST_GAP)
     )
     first, last = pl.col("first"), pl.max_horizontal("last", "last_end")
-    is_late = _is_too_long(seen.with_columns(gap=first - pl.col("start")), rows, is_start=True)
-    is_early = _is_too_long(seen.with_columns(gap=pl.col("end") - last), rows, is_start=False)
-    return periods.hstack(seen.select(entered_at=pl.when(is_late).then(first), left_at=pl.when(is_early).then(last)))
+    periods = periods.with_columns(has_strays=False)
+    for name, edge, gap in (("entered_at", first, first - pl.col("start")), ("left_at", last, pl.col("end") - last)):
+        side, is_start = seen.with_columns(gap=gap), name == "entered_at"
+        date = side.select(pl.when(_is_too_long(side, rows, is_start=is_start)).then(edge)).to_series()
+        inner = _before_strays(side, rows, is_start=is_start) if skips_strays else date.clear(len(date))
+        periods = periods.with_columns(inner.fill_null(date).alias(name), pl.col("has_strays") | inner.is_not_null())
+    return periods
+
+
+def _before_strays(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) -> pl.Series:
+    """A busy asset's first or last regular row, where those of a few days lie alone in a gap of months beyond it.
+
+    Such rows are late bookings, or work on a machine that is laid up. An asset that is back in service has no `gap`.
+    """
+    fewest = 2 * (_GAPS_OF_PACE + _MOST_STRAY_DAYS)
+    silent = assets.filter(pl.col("gap") > _SHORTEST_STRAY_GAP, pl.col("gaps") >= fewest)
+    if silent.is_empty():
+        return assets["first"].clear(assets.height)
+    place, step = pl.int_range(pl.len()), pl.col("day").diff().abs()
+    is_outer = place <= _MOST_STRAY_DAYS
+    longest = step.filter(~is_outer, place < pl.len() - _MOST_STRAY_DAYS).max()
+    chance = (1 + step / step.slice(_MOST_STRAY_DAYS + 1, _GAPS_OF_PACE).sum()) ** -_GAPS_OF_PACE
+    is_far = (step > _SHORTEST_STRAY_GAP) & (step > 2 * longest) & (chance < _FLEET_CHANCE)
+    found = (
+        rows.join(silent.lazy(), on="asset", how="semi")
+        .group_by("asset", day=pl.col("started_at").dt.truncate("1d"))
+        .agg(edge=pl.min("started_at") if is_start else pl.max_horizontal("started_at", "ended_at").max())
+        .filter(pl.len().over("asset") > fewest)
+        .sort("day", descending=not is_start)
+        .group_by("asset")
+        .agg(pl.col("edge").filter(is_outer & is_far).last())
+    )
+    return assets.select("asset").join(found.collect(), on="asset", how="left", maintain_order="left")["edge"]
 
 
 def _is_too_long(assets: pl.DataFrame, rows: pl.LazyFrame, *, is_start: bool) -> pl.Series:

@@ -1,10 +1,12 @@
 """Sets the outages of a failure log on the calendar, as forecasts need them: in hours from the window's start."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from scipy.special import softmax
 
-from ...schemas.units import HOURS_PER_YEAR
+from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from ..arrays import Floats
 from ..forecasting.losses import Losses
 from ..forecasting.panels import Events, Timeline
@@ -18,6 +20,8 @@ _HALF_LIFE_OF_LOSSES = 3 * HOURS_PER_YEAR
 _ENOUGH_FOR_A_SHAPE = 30
 # As shares of the window: the quiet starts that are tried, and the precision of a failure's time.
 _QUIET_STARTS, _TICK = np.geomspace(1e-5, 0.25, 60), 1e-4
+# In days. Holidays make shorter gaps common, and a yearly shutdown comes round again within the reach.
+_SHORTEST_GAP, _YEAR, _REACH, _CHANCE_OF_A_GAP = 21, 365, 400, 0.001
 
 
 def log_timelines(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
@@ -90,6 +94,26 @@ def timeline_of(assets: pl.DataFrame, classes: Groups, *, is_complete: bool) -> 
         births=np.where(is_aged & is_complete, born, -_quiet_start(failures.times, assets["window"][0])),
         is_complete=is_complete,
     )
+
+
+def with_gaps(timeline: Timeline, until: float) -> Timeline:
+    """Marks the stretches before `until` in which the whole log paused as it did at no other time within a year.
+
+    Rows are missing there, or the plant stood still for once. Neither says how often it will fail.
+    """
+    times = np.append(timeline.failures.times, timeline.services.times)
+    days = np.flatnonzero(np.bincount((times[times <= until] / HOURS_PER_DAY).astype(np.int64)))
+    lengths = np.diff(days)
+    gaps: list[tuple[float, float]] = []
+    for at in np.flatnonzero(lengths > _SHORTEST_GAP):
+        is_near = (days[1:] > days[at] - _REACH) & (days[:-1] < days[at + 1] + _REACH)
+        others = lengths[is_near & (days[:-1] != days[at])]
+        if others.sum() < _YEAR or lengths[at] <= 2 * others.max():
+            continue
+        if len(lengths) * (1 + lengths[at] / others.sum()) ** -len(others) < _CHANCE_OF_A_GAP:
+            # The rows that end it keep a usual wait before them.
+            gaps.append(((days[at] + 1) * HOURS_PER_DAY, (days[at + 1] - others.mean()) * HOURS_PER_DAY))
+    return replace(timeline, gaps=tuple(gaps))
 
 
 def losses_of(assets: pl.DataFrame, name: str) -> Losses:

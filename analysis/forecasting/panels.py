@@ -38,6 +38,7 @@ class Timeline:
     ends: Floats
     births: Floats
     is_complete: bool
+    gaps: tuple[tuple[float, float], ...] = ()
 
     def panel(self, until: float, step: float, in_service: Floats, *, is_monthly: bool) -> "CountPanel":
         """As it stood at `until`, at which the last step ends."""
@@ -67,6 +68,7 @@ class Timeline:
             in_steps(self.births),
             self.is_complete,
             is_monthly,
+            in_steps(np.reshape(self.gaps, (-1, 2))),
         )
 
 
@@ -91,6 +93,8 @@ class CountPanel:
     is_complete: bool
     """Whether assets that never failed are listed too. If not, more may come into view, and totals count them."""
     is_monthly: bool
+    gaps: Floats
+    """The start and end of each stretch of which there is no record."""
 
     @cached_property
     def firsts(self) -> Integers:
@@ -105,10 +109,17 @@ class CountPanel:
         shares = np.minimum(ends.astype(np.float32) - steps, 1) - np.maximum(starts.astype(np.float32) - steps, 0)
         return np.maximum(shares, 0, out=shares)
 
+    def _recorded(self, starts: Floats, ends: Floats) -> Cells:
+        """`overlaps`, less the gaps."""
+        shares = self.overlaps(starts, ends)
+        for start, end in self.gaps:
+            shares -= self.overlaps(np.maximum(starts, start), np.minimum(ends, end))
+        return shares
+
     @cached_property
     def exposure(self) -> Cells:
         # A failure shows that the asset was there, however briefly.
-        shares = np.maximum(self.overlaps(self.starts, self.ends), np.float32(1e-3) * (self.counts > 0))
+        shares = np.maximum(self._recorded(self.starts, self.ends), np.float32(1e-3) * (self.counts > 0))
         return shares * self.units.astype(np.float32)
 
     @cached_property
@@ -133,7 +144,7 @@ class CountPanel:
             rates = divide(counts.sum(axis=0) + 1e-9, exposure.sum(axis=0), 0)
             whole, whole_units = exposure @ rates, units @ rates
         else:
-            exposure = np.maximum(self.overlaps(births, births + np.inf), 1e-3 * (counts > 0))
+            exposure = np.maximum(self._recorded(births, births + np.inf), 1e-3 * (counts > 0))
             units, whole, whole_units = np.ones_like(births), exposure.max(axis=1), 1.0
         cohorts = self._cohorts() if self.is_complete else Cohorts(np.arange(len(births)), -births, exposure, units)
         return CountSeries(

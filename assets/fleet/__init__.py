@@ -22,7 +22,7 @@ from ...schemas.tables.tallies import AssetTallies, AssetTimelines, Turnover
 from ...schemas.tables.trends import BadActors, CumulativeFailures, Trends
 from ..engine.steps import has, table_asset
 from . import findings
-from .observation import class_turnover, with_doubts
+from .observation import class_turnover, with_doubts, without_idle_time
 from .priors import with_posteriors
 
 PEERS = ("source", "class")
@@ -83,7 +83,7 @@ def _logs_services(source: FailureSource) -> bool:
 
 @table_asset(Turnover, group="fleet", needs=has("failure_logs"))
 def turnover(assets: pl.DataFrame, failure_logs: dict[str, FailureLog]) -> pl.DataFrame:
-    return class_turnover(assets, [name for name, log in failure_logs.items() if log.infers_service])
+    return class_turnover(assets, failure_logs)
 
 
 @table_asset(AssetTallies, AssetTimelines, LoggedCycles, group="fleet", needs=has("failure_logs"), split="asset")
@@ -111,11 +111,14 @@ def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[
 
 
 @table_asset(Trends, Findings, group="fleet", needs=has("failure_logs"))
-def trends(asset_tallies: pl.DataFrame, assets: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, ...]:
+def trends(
+    asset_tallies: pl.DataFrame, assets: pl.DataFrame, failure_logs: dict[str, FailureLog], settings: Settings
+) -> tuple[pl.DataFrame, ...]:
     tallies = Tallies(_ordered(asset_tallies))
     tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
     rows = with_doubts(fleet.with_q_values(tested, among=["source", "level"]), assets)
-    return Trends.select(rows, omit="mode"), Findings.of(findings.trend_findings(rows))
+    inferring = [name for name, log in failure_logs.items() if log.infers_service]
+    return Trends.select(rows, omit="mode"), Findings.of(findings.trend_findings(rows, inferring))
 
 
 @table_asset(CumulativeFailures, group="fleet", needs=has("failure_logs"))
@@ -132,4 +135,11 @@ def bad_actors(exposures: pl.DataFrame, assets: pl.DataFrame, settings: Settings
     logged = exposures.filter(pl.col("is_in_service").is_not_null())
     logged = logged.join(assets.filter("is_placeholder"), on=["source", "asset"], how="anti")
     rows = _ordered(logged).with_columns(downtime=pl.when(pl.col("failure_downtime") > 0).then("failure_downtime"))
-    return BadActors.select(fleet.bad_actors(rows, peers="class", by="source", confidence=settings.confidence))
+    ranked, active = (
+        fleet.bad_actors(each, peers="class", by="source", confidence=settings.confidence)
+        for each in (rows, without_idle_time(rows, assets))
+    )
+    # No asset is worse than its peers for having been there while they were not.
+    cleared = active.filter(~pl.col("is_worse_than_class")).select("source", "asset", is_cleared=True)
+    ranked = ranked.join(cleared, on=["source", "asset"], how="left", maintain_order="left")
+    return BadActors.select(ranked.with_columns(pl.col("is_worse_than_class") & pl.col("is_cleared").is_null()))

@@ -13,6 +13,7 @@ from ...schemas.units import HOURS_PER_YEAR
 
 PLAUSIBLE_YEARS = 100
 MOST_TRENDS = 10
+_MINOR_SHARE = 0.05
 
 _SEVERITY: dict[str, Severity] = {"worsening": "warning", "improving": "info"}
 _WORDS = {
@@ -38,15 +39,16 @@ def implausible_exposures(rates: pl.DataFrame) -> list[Finding]:
     ]
 
 
-def trend_findings(trends: pl.DataFrame) -> list[Finding]:
+def trend_findings(trends: pl.DataFrame, inferring: list[str]) -> list[Finding]:
     """From the result of `with_doubts`. The assets of a doubted class have no doubt to add.
 
-    A finding speaks of the present, so the trend of what has left service raises none.
+    A finding speaks of the present, so the trend of what has left service raises none. `inferring` names the logs
+    whose observation periods are inferred.
     """
     named = trends.remove(pl.col("is_placeholder"))
     present = named.remove("has_left")
     return [
-        *_doubtful_periods(named.remove(pl.col("is_inherited"))),
+        *_doubtful_periods(named.remove(pl.col("is_inherited")), inferring),
         *clear_trends(present),
         *map(_unconfirmed, present.filter("is_unconfirmed", level="all").iter_rows(named=True)),
     ]
@@ -78,27 +80,35 @@ def clear_trends(trends: pl.DataFrame) -> list[Finding]:
     ]
 
 
-def _doubtful_periods(trends: pl.DataFrame) -> list[Finding]:
-    """One finding for each doubted class, and one for each log's other doubted assets or, with none, for the log."""
-    doubted, level = trends.filter("is_watch_doubtful"), pl.col("level")
-    is_whole = (level == "all").all().over("source")
-    wholes = doubted.filter((level == "class") | is_whole)
-    assets = doubted.filter(level == "asset").group_by("source", maintain_order=True).agg("population")
-    doubts = [
-        (
-            subject_of(row),
-            ": ".join(filter(None, ["Its observation period starts or ends with a long gap", row["gap"]])),
-        )
+def _doubtful_periods(trends: pl.DataFrame, inferring: list[str]) -> list[Finding]:
+    """One finding for each doubted class, and one for each log's other doubted assets or, with none, for the log.
+
+    Assets that hold little of a log's failures and leave its own rate in no doubt caution only themselves.
+    """
+    level = pl.col("level")
+    of_log = pl.col("failures").filter(level == "all").first().over("source")
+    doubted = trends.with_columns(share=pl.col("failures") / of_log).filter("is_watch_doubtful")
+    wholes = doubted.filter((level == "class") | (level == "all").all().over("source"))
+    is_minor = (pl.col("share").filter(level == "asset").sum() <= _MINOR_SHARE) & (level != "all").all()
+    assets = doubted.with_columns(is_minor=is_minor.over("source")).filter(level == "asset")
+    own = "Its observation period starts or ends with a long gap"
+
+    def doubt(source: str, subject: str, what: str, severity: Severity | None = None) -> Finding:
+        advice = "If the units were not in service then, their rates are too low: give installed_at and retired_at in a"
+        other = "" if source in inferring else ', or set in_service = "inferred"'
+        return Finding("doubtful_watch", subject, f"{what}. {advice} `register`{other}.", severity)
+
+    found = [
+        doubt(row["source"], subject_of(row), ": ".join(filter(None, [own, row["gap"]])))
         for row in wholes.iter_rows(named=True)
-    ] + [
-        (source, f"The observation period of {some_of(names)} starts or ends with a long gap")
-        for source, names in assets.rows()
     ]
-    advice = (
-        "If the units were not in service then, their rates are too low: give installed_at and retired_at in a "
-        '`register`, or set in_service = "inferred".'
-    )
-    return [Finding("doubtful_watch", subject, f"{what}. {advice}") for subject, what in doubts]
+    for source, are_minor, names in assets.group_by("source", "is_minor", maintain_order=True).agg("population").rows():
+        if are_minor and len(names) <= MOST_TRENDS:
+            found += [doubt(source, f"{source}/{name}", own) for name in names]
+        else:
+            what = f"The observation period of {some_of(names)} starts or ends with a long gap"
+            found.append(doubt(source, source, what, "info" if are_minor else None))
+    return found
 
 
 def missed_backtests(backtests: pl.DataFrame) -> list[Finding]:
@@ -128,16 +138,14 @@ def _unconfirmed(row: dict[str, Any]) -> Finding:
     return Finding(
         "unconfirmed_trend",
         row["source"],
-        f"Failures come {_WORDS[verdict][0]} (Laplace {row['laplace']:+.1f}), but assets that {cause} would look the "
-        'same, so there is no verdict. Give their dates in a `register`, or set in_service = "window" if all were '
-        "there throughout.",
+        f"Failures come {_WORDS[verdict][0]}, but assets that {cause} would look the same, so there is no verdict. "
+        'Give their dates in a `register`, or set in_service = "window" if all were there throughout.',
     )
 
 
 def _trend(row: dict[str, Any]) -> Finding:
-    shape = "" if row["power_law_shape"] is None else f", power-law shape {row['power_law_shape']:.2f}"
     often, remedy = _WORDS[row["verdict"]]
-    evidence = f"Failures come {often} ({row['failures']:,} failures, Laplace {row['laplace']:+.1f}{shape})."
+    evidence = f"Failures come {often}: over its {row['failures']:,} failures, the change is too clear to be chance."
     if row["is_watch_doubtful"]:
         return Finding("trend", subject_of(row), f"{evidence} But it may not have been in service throughout.", "info")
     advice = f"The rate and the life fits average over this change: plan with `forecasts`, and {remedy}."

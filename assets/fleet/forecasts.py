@@ -13,7 +13,7 @@ from ...analysis.fleet.forecasts import EXPECTED, HORIZONS, MONTH, Origin, with_
 from ...analysis.fleet.groups import Groups
 from ...analysis.fleet.history import Tallies
 from ...analysis.fleet.scrapping import scrapped_units
-from ...analysis.fleet.timelines import LOSSES, losses_of, timeline_of
+from ...analysis.fleet.timelines import LOSSES, losses_of, timeline_of, with_gaps
 from ...analysis.forecasting.fleets import Forecast
 from ...analysis.forecasting.panels import Timeline
 from ...analysis.forecasting.present_ages import from_present_ages
@@ -109,7 +109,7 @@ class _ForecastLog:
         has_stood = (floats(self.assets, "exposure") == 0) & (floats(self.assets, "downtime") > 0)
         # An inferred period may be one outage long, and the asset has run all the same.
         has_run = ~(has_stood & (floats(self.assets, "downtime") >= time)) & (self.timeline.starts <= time) & (time > 0)
-        return Origin(self.timeline, time, MONTH, shares, has_run, is_monthly=True)
+        return Origin(with_gaps(self.timeline, time), time, MONTH, shares, has_run, is_monthly=True)
 
     def _losses(self, depth: int, failures: Prediction, confidence: float) -> Iterator[tuple[str, Floats]]:
         """A class's mean loss leans on the log's, and an asset's on its class's."""

@@ -23,6 +23,7 @@ class AssetTallies(TallyTable, Unpublished, key="source class asset"):
     """One row per row of `assets`: the sums over its failures from which trends follow."""
 
     age_at_start: float = optional("The age at the start of the observation period; null if unknown.")
+    is_listed: bool = column("Whether a register or a fleet counts the log's assets.")
     delay: float = column("Hours from the window's start to an inferred entry.")
     skipped: float = column("The running hours before those that are tested for a trend.")
     tested: float = column("The running hours that are tested.")
@@ -68,6 +69,8 @@ class AssetTimelines(TallyTable, Unpublished, key="source class asset"):
 class Turnover(ClassTable, Unpublished, key="source class"):
     """One row per class of a failure log: whether its assets come and go with no date to say so."""
 
-    is_inferred: bool = column("Whether the log's rows alone say when its assets were in service.")
+    is_listed: bool = column("Whether a register or a fleet counts the log's assets.")
+    may_enter: bool = column("Whether an asset with no date may have entered late, for all that the project says.")
+    may_leave: bool = column("Whether one may have left early.")
     has_entries: bool = column("Whether some clearly entered service after the window's start.")
     has_exits: bool = column("Whether some clearly left before its end.")

@@ -114,5 +114,7 @@ class BadActors(ClassTable, key="source asset"):
     shrunk_rate: float = optional("Its rate, drawn toward its class's as far as chance can explain the difference.")
     shrunk_rate_lower: float = lower("the shrunk rate")
     shrunk_rate_upper: float = upper("the shrunk rate")
-    is_worse_than_class: bool = column("Whether it failed repeatedly and shrunk_rate_lower is above class_rate.")
+    is_worse_than_class: bool = column(
+        "Whether it failed repeatedly and shrunk_rate_lower is above class_rate, also within the active periods alone."
+    )
     status: str = column("`ok`, or `no_exposure` if it never ran and so has no rate.")

@@ -148,6 +148,23 @@ def test_a_log_is_doubted_if_most_of_its_failures_are(tmp_path):
     assert doubt["message"].startswith("The observation period of 'B' starts or ends with a long gap.")
 
 
+@pytest.mark.parametrize(("quiet", "subjects"), [(1, {"log/Q0": "warning"}), (11, {"log": "info"})])
+def test_a_few_doubted_assets_do_not_caution_a_large_log(tmp_path, quiet, subjects):
+    steady = [(f"A{asset}", "failure", hour, None, None) for asset in range(250) for hour in range(0, 1000, 25)]
+    stopped = [(f"Q{asset}", "failure", hour, None, None) for asset in range(quiet) for hour in range(0, 200, 5)]
+    results = Results(tmp_path, LOG + 'in_service = "window"', {"log.csv": log_of(*steady, *stopped)})
+    doubts = results.of_groups("findings", "fleet").filter(code="doubtful_watch")
+    assert dict(doubts.select("subject", "severity").rows()) == subjects
+
+
+def test_inference_is_not_advised_where_it_ran(tmp_path, monkeypatch):
+    monkeypatch.setattr("bathtub.analysis.fleet.observation._FLEET_CHANCE", 0)
+    rows = log_of(*(("A", "failure", hour, None, None) for hour in range(0, 200, 5)), ("B", "failure", 999, None, None))
+    for keys in ("", 'in_service = "window"'):
+        findings = Results(tmp_path / keys[:2], LOG + keys, {"log.csv": rows}).of_groups("findings", "fleet")
+        assert ("inferred" in row_of(findings, code="doubtful_watch")["message"]) == bool(keys)
+
+
 def test_a_log_that_thins_out_misses_its_backtest_and_is_said_to_improve_only_once(tmp_path):
     rows = log_of(*(("A", "failure", hour, None, None) for hour in [*range(5, 800, 5), 900]))
     results = Results(tmp_path, f"{LOG}until = {at(1000).isoformat()}", {"log.csv": rows})

@@ -101,6 +101,23 @@ def test_a_silence_that_the_whole_log_shares_is_no_departure(tmp_path):
     assert set(silent["population"]) == {"A0"}
 
 
+@pytest.mark.parametrize("keys", ["", "fleet = { pump = 50 }"])
+@pytest.mark.parametrize(("first", "last"), [(1780, 1824), (1700, 1800), (1200, 1600)])
+def test_a_stretch_that_is_missing_from_a_log_is_no_quiet_time(tmp_path, first, last, keys):
+    """Fifty assets, with one failure a day among them."""
+    days = np.delete(np.arange(1825), np.s_[first:last])
+    assets = np.random.default_rng(1).integers(0, 50, len(days))
+    forecasts = Results(tmp_path, LOG + keys, {"log.csv": log_of(assets, days)})["forecasts"].filter(hours=2160)
+    assert row_of(forecasts, level="all")["expected_failures"] == pytest.approx(90, rel=0.03)
+    assert forecasts.filter(level="asset")["expected_failures"].sum() == pytest.approx(90, rel=0.1)
+
+
+def test_a_yearly_shutdown_is_expected_again(tmp_path):
+    days = np.flatnonzero((np.arange(1825) - 100) % 365 >= 90)
+    forecasts = Results(tmp_path, LOG, {"log.csv": log_of(days % 7, days)})["forecasts"]
+    assert row_of(forecasts, level="all", hours=8760)["expected_failures"] == pytest.approx(365 - 90, rel=0.05)
+
+
 def test_the_excavator_that_left_raises_no_trend_and_the_busiest_is_still_there(tmp_path):
     toml = f"""
         [failure_logs.mine]
@@ -112,6 +129,7 @@ def test_the_excavator_that_left_raises_no_trend_and_the_busiest_is_still_there(
     assert row_of(results["trends"], population="A")["laplace"] > 3
     assert "mine/A" not in results.of_groups("findings", "fleet").filter(code="trend")["subject"]
     assert set(results["forecasts"].filter(model="fallen_silent")["population"]) == {"A", "B"}
+    assert set(results["bad_actors"].filter("is_worse_than_class")["asset"]) == {"B", "D"}
 
 
 @pytest.mark.parametrize("powers", [(1, 0.3), (0.5, 1), (2, 0.5)])

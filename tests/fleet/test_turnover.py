@@ -73,6 +73,17 @@ def test_nor_are_they_in_a_log_too_small_to_show_them(tmp_path, monkeypatch, scr
     assert classes <= 0.07 < plain
 
 
+@pytest.mark.parametrize("keys", [f"from = {START}", f"fleet = {{ 0 = {SIZE} }}", "undated register"])
+@pytest.mark.parametrize(("scrapped", "stagger"), [(0, 0.4), (0.2, 0), (1, 0)])
+def test_nor_where_the_project_gives_no_dates_for_its_units(tmp_path, monkeypatch, scrapped, stagger, keys):
+    monkeypatch.setattr("bathtub.analysis.fleet.observation._FLEET_CHANCE", 0)
+    rows, register = simulate(scrapped=scrapped, stagger=stagger)
+    given = (keys, None) if "=" in keys else ("", register.select("asset", "class"))
+    classes = share(trends_of(tmp_path, rows, *given), "class")
+    print(f"false trends with no dates: {scrapped=} {stagger=} {keys=} {classes=:.3f}")
+    assert classes <= 0.07
+
+
 @pytest.mark.parametrize(("scrapped", "keys"), [(0, f'from = {START}\nage_at_start = "new"'), (0.1, "")])
 def test_a_true_trend_in_dated_units_is_found(tmp_path, scrapped, keys):
     rows, register = simulate(scrapped=scrapped, shape=2)
@@ -112,7 +123,9 @@ def test_without_dates_a_true_trend_is_found_where_later_failures_show_it(tmp_pa
 
 def test_a_rise_that_late_entries_could_explain_is_pointed_out_and_the_user_can_settle_it(tmp_path):
     files = {"log.csv": log_of(range(100), WINDOW * np.sqrt(np.arange(100) / 100))}
-    for keys, verdict, code in (("", "none", "unconfirmed_trend"), ('in_service = "window"', "worsening", "trend")):
-        results = Results(tmp_path / code, LOG + keys, files)
+    unsettled = [(keys, "none", "unconfirmed_trend") for keys in ("", f"from = {START}")]
+    settled = [(keys, "worsening", "trend") for keys in ('in_service = "window"', "fleet = { pump = 500 }")]
+    for number, (keys, verdict, code) in enumerate(unsettled + settled):
+        results = Results(tmp_path / str(number), LOG + keys, files)
         assert row_of(results["trends"], level="all")["verdict"] == verdict
         assert [found for found in results.of_groups("findings", "fleet")["code"] if "trend" in found] == [code]

@@ -64,6 +64,25 @@ def test_the_failures_that_open_and_close_an_inferred_period_do_not_count(tmp_pa
     assert not row_of(results["exposures"], asset="B")["is_in_service"]
 
 
+def test_stray_rows_do_not_keep_a_busy_asset_in_service(tmp_path):
+    strays = "B,2020-06-01,fault\nB,2021-11-01,fault\nB,2022-03-01,fault\n"
+    results = plant(tmp_path, STEADY, every("B", date(2021, 1, 1), 3, 41), strays)
+    assert counted(results, "B") == (39, 120)
+    assert "rows of 'B' lie" in row_of(results.of_groups("findings", "sources"), code="inferred_service")["message"]
+
+
+def test_an_asset_that_is_back_after_a_long_pause_keeps_its_rows(tmp_path):
+    results = plant(tmp_path, STEADY, every("B", date(2020, 1, 1), 3, 41), "B,2022-09-25,fault\n")
+    assert counted(results, "B") == (42, 1000)
+
+
+@pytest.mark.parametrize("keys", ["", 'in_service = "window"'])
+def test_no_asset_is_a_bad_actor_because_its_peers_left(tmp_path, keys):
+    rows = [every(name, date(2020, 1, 1), 5, 40) for name in "BCD"] + [every("W", date(2020, 1, 1), 2, 500)]
+    actors = plant(tmp_path, every("A", date(2020, 1, 1), 4, 250), *rows, keys=keys)["bad_actors"]
+    assert actors.filter("is_worse_than_class")["asset"].to_list() == ["W"]
+
+
 def test_a_row_of_an_unlisted_type_shows_service_too(tmp_path):
     results = plant(
         tmp_path, STEADY, every("B", date(2022, 1, 1), 10, 27), every("B", date(2020, 1, 9), 30, 24, "wash")
