@@ -29,7 +29,7 @@ def curves(selected: Selected, populations: Integers, time: Floats) -> ResultRow
 
 
 @quietly
-def grid(selected: Selected, sample: Sample) -> tuple[Integers, Floats]:
+def grid(selected: Selected, sample: Sample, from_age: Floats) -> tuple[Integers, Floats]:
     """Populations and times that draw well on linear, logarithmic and probability axes, and stay near the data."""
     shares = np.array([0.01, 0.03, *np.linspace(0.08, 0.92, 13), 0.97, 0.99])[:, None]
     populations = selected.populations
@@ -40,7 +40,8 @@ def grid(selected: Selected, sample: Sample) -> tuple[Integers, Floats]:
     earliest = exact.segments.reduce(np.minimum, exact.time, np.inf)[populations]
     start = np.minimum(np.where(np.isinf(earliest), np.maximum(quantiles[0], end / 1e6), earliest), end / 50)
     logarithmic = start * (end / start) ** np.linspace(0, 1, 20, endpoint=False)[:, None]
-    times = np.sort(np.concatenate([np.linspace(0, end, 26), logarithmic, quantiles.clip(start, end)]), axis=0).T
+    times = np.vstack([np.linspace(0, end, 26), logarithmic, quantiles.clip(start, end), from_age[populations]])
+    times = np.sort(times, axis=0).T
     is_new = np.diff(times, prepend=-1.0) > 1e-9 * times
     return np.repeat(populations, is_new.sum(axis=1)), times[is_new]
 

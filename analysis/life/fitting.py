@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from ..arrays import Floats, Integers, quietly
+from ..frames import SIDES
 from .bounds import Columns, Fit, RateFit, with_bounds
 from .contour import fit_three
 from .families import FAMILIES, LimitedWeibull
@@ -82,8 +84,17 @@ class Fitting:
     confidence: float
 
     @cached_property
+    def half_steps(self) -> Floats:
+        return self.sample.half_steps(self.wishes.resolution)
+
+    @cached_property
+    def from_age(self) -> Floats:
+        """The age below which no failure could have been seen."""
+        return np.maximum(self.sample.youngest_entry, self.half_steps)
+
+    @cached_property
     def _merged(self) -> Sample:
-        return self.sample.merged().unrounded(self.wishes.resolution)
+        return self.sample.merged().unrounded(self.half_steps)
 
     @cached_property
     def maxima(self) -> dict[str, Maximum]:
@@ -92,7 +103,7 @@ class Fitting:
 
     @cached_property
     def lines(self) -> dict[str, Line]:
-        return regress(self.sample, self.risk_sets)
+        return regress(self._merged, self.risk_sets)
 
     @cached_property
     def _counted(self) -> Fit:
@@ -100,7 +111,8 @@ class Fitting:
 
     @cached_property
     def _usual_choice(self) -> Choice:
-        return choose(self.maxima, self.lines, self.wishes.by_plot, np.isfinite(self._counted.location))
+        has_rate = np.isfinite(self._counted.location)
+        return choose(self.maxima, self.lines, self.wishes.by_plot, has_rate, self.half_steps)
 
     @cached_property
     def _is_tried(self) -> dict[str, Flags]:
@@ -134,13 +146,13 @@ class Fitting:
                 wins = np.isfinite(fit.location) | (np.isinf(fit.location) & ~(self.counts[0] > 0))
                 choice = choice.overruled(name, wins, Reason.KNOWN_SHAPE)
             else:
-                choice = choice.contested(maximum)
+                choice = choice.contested(maximum, self.half_steps)
         return choice
 
     @cached_property
     def _has_rival(self) -> Flags:
         further = {name: maximum for name, (maximum, _) in self._further.items() if name != FIXED_SHAPE}
-        return has_rival(self.choice, self.maxima | further)
+        return has_rival(self.choice, self.maxima | further, self.half_steps > 0)
 
     def selected(self, populations: Integers) -> Iterator[Selected]:
         """Each candidate that any of these populations selects."""
@@ -200,6 +212,14 @@ class Fitting:
                 for column in (f"{life}_{side}" for life in LIVES):
                     columns[column] = with_rival(columns[column], column, widest)
             columns |= {f"rival_{column}": with_rival(np.nan, column, np.fmax) for column in RIVAL}
+        if (is_unseen := self.choice.is_unseen(name)[populations]).any():
+            lives = (life + side for life in LIVES for side in SIDES)
+            columns |= {life: np.where(is_unseen, np.nan, np.asarray(columns[life])) for life in lives}
+            columns["status"] = (
+                pl.Series(columns["status"])
+                .clone()
+                .scatter(np.flatnonzero(is_unseen), Status.EXTRAPOLATED.name.lower())
+            )
         return ResultRows(populations, columns)
 
     @quietly

@@ -24,7 +24,7 @@ def tests(fitting: Fitting, populations: Integers) -> Iterator[ResultRows]:
     segments, suspended = risk_sets.segments, sample.suspended
     # The tests are for continuous times. Coarse rounding shows as ties, and would make them reject any family.
     is_fine = segments.reduce(np.maximum, risk_sets.failures, np.inf) <= 2 + np.sqrt(sample.failures) / 8
-    is_testable = sample.is_plain & is_fine & (sample.failures >= FEWEST_TESTED)
+    is_testable = sample.is_plain & is_fine & (fitting.half_steps == 0) & (sample.failures >= FEWEST_TESTED)
     is_cut_once = suspended.segments.reduce(np.minimum, suspended.time, np.inf) >= segments.reduce(
         np.maximum, risk_sets.time, 0.0
     )

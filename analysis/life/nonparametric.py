@@ -3,6 +3,8 @@
 Kaplan-Meier's variance is Greenwood's, and its bounds are Wilson's on the equivalent number of units.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
@@ -52,19 +54,24 @@ def _percentiles(risk_sets: RiskSets, n: Floats) -> Floats:
 
 
 @quietly
-def histograms(risk_sets: RiskSets, populations: Integers) -> ResultRows:
-    """Of populations that have risk sets, with Sturges' number of bins."""
-    risk_sets = risk_sets.take(populations)
+def histograms(fitting: Fitting, populations: Integers) -> ResultRows:
+    """Of populations that have risk sets, with Sturges' number of bins, or fewer of whole steps of rounded times."""
+    risk_sets, half = fitting.risk_sets.take(populations), fitting.half_steps[populations]
     segments = risk_sets.segments
     first, last = risk_sets.time[segments.edges[:-1]], risk_sets.time[segments.edges[1:] - 1]
+    first, last = np.maximum(first - half, 0), last + half
     # Times that differ only by rounding are one time.
     extent = np.where(last - first > 1e-9 * last, last - first, 0.0)
     counts = np.where(extent > 0, 1 + 3.3 * np.log10(segments.sum(risk_sets.failures)), 1).astype(np.int64)
-    bins, width = Segments.of_lengths(counts), extent / counts
+    width = np.where(half > 0, 2 * half * np.ceil(extent / counts / (2 * half) - 1e-9), extent / counts)
+    bins = Segments.of_lengths(np.where(half > 0, np.ceil(extent / width - 1e-9), counts).astype(np.int64))
     # A time on an edge belongs to the bin above it in any unit, whichever way the division rounds.
     starts = bins.repeat(first) + bins.repeat(width) * (bins.positions() - 1e-9)
     held = Segments(np.append(segments.search(risk_sets.time, bins.owners(), starts), segments.rows))
     probability = held.sum(risk_sets.surviving_before * risk_sets.failures / risk_sets.at_risk)
+    probability *= bins.repeat(
+        np.exp(np.nan_to_num(fitting.log_reliability(fitting.from_age[populations], populations)))
+    )
     start, width = bins.repeat(first), bins.repeat(width)
     return part(
         bins.repeat(populations),
@@ -100,9 +107,12 @@ def points(fitting: Fitting, populations: Integers, most: int | None) -> ResultR
     lower, upper = _wilson(after, units, fitting.confidence)
 
     owners = segments.repeat(populations)
-    from_age = fitting.sample.youngest_entry[owners]
-    reached, fitted = (fitting.log_reliability(age, owners) for age in (from_age, time))
-    unranked = risk_sets.unranked(rows, segments.repeat(risk_sets.units)) * np.exp(np.nan_to_num(reached))
+    from_age = fitting.from_age[owners]
+    reached, fitted = (fitting.log_reliability(age, owners) for age in (from_age, np.maximum(time, from_age)))
+    # A rounded time stands for a step around it, and so takes the middle of its failures' ranks.
+    ranked = partial(risk_sets.unranked, rows, segments.repeat(risk_sets.units))
+    unranked = np.where(fitting.half_steps[owners] > 0, np.sqrt(ranked() * ranked(failures - 1)), ranked())
+    unranked *= np.exp(np.nan_to_num(reached))
     density = (unranked - np.roll(unranked, -1)) / (np.roll(time, -1) - time)
     density[segments.edges[1:] - 1] = np.nan
     return part(

@@ -60,17 +60,23 @@ class Sample:
             return self
         return replace(self.where(is_first), weight=np.add.reduceat(self.weight, np.flatnonzero(is_first)))
 
-    def unrounded(self, resolution: Floats) -> "Sample":
-        """Where a population's lives last only a few steps of its `resolution`, each short one as an interval.
-
-        A life of under half a step is rounded to nothing and never seen, so the others are truncated there.
-        """
+    def half_steps(self, resolution: Floats) -> Floats:
+        """Half of each population's `resolution` if its lives last only a few such steps, and else 0."""
         if not resolution.any():
-            return self
+            return resolution
         is_coarse = (
             self.exact.segments.sum(self.exact.weight * self.exact.time) < COARSE_STEPS * resolution * self.failures
         )
-        half = self.segments.repeat(np.where(is_coarse & (self.failures >= COARSE_STEPS / 2), resolution / 2, 0))
+        return np.where(is_coarse & (self.failures >= COARSE_STEPS / 2), resolution / 2, 0)
+
+    def unrounded(self, half_steps: Floats) -> "Sample":
+        """Each short life as an interval of half a step to either side.
+
+        A life of under half a step is rounded to nothing and never seen, so the others are truncated there.
+        """
+        if not half_steps.any():
+            return self
+        half = self.segments.repeat(half_steps)
         entry = np.maximum(self.entry, np.minimum(half, self.time))
         is_rounded = self.is_exact & (self.time < 4 * COARSE_STEPS * half)
         time = np.where(is_rounded, np.maximum(self.time - half, entry), self.time)

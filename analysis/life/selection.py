@@ -16,6 +16,7 @@ from .segments import Flags
 
 FEWEST_FAILURES = 5
 MOST_NEGATIVE_LIVES = 0.01
+MOST_UNSEEN_LIVES = 0.5
 # A family is ruled out if Akaike's criterion is higher by this much: the data are then 20 times less likely under it.
 RULED_OUT = 6
 
@@ -40,6 +41,7 @@ class Reason(StrEnum):
     NO_MAXIMUM = "No family can be fitted to the lifetimes, so a constant rate is assumed."
     BARRED_FEW = f"Barred: fewer than {FEWEST_FAILURES} times are known."
     BARRED_NEGATIVE = f"Barred: it puts more than {MOST_NEGATIVE_LIVES:.0%} of the times below zero."
+    BARRED_UNSEEN = "Barred: it makes most lives too short for the rounded times to show, so it gives no mean or B10."
 
 
 _code = list(Reason).index
@@ -60,6 +62,10 @@ class Choice(NamedTuple):
     def has(self, candidate: str) -> Flags:
         return self.candidate == CANDIDATES.index(candidate)
 
+    def is_unseen(self, candidate: str) -> Flags:
+        """Where it is barred for resting on lives that were rounded to nothing."""
+        return (self.remarks.get(candidate, NONE) == _code(Reason.BARRED_UNSEEN)) & ~self.has(candidate)
+
     def columns(self, candidate: str, populations: Integers) -> dict[str, Flags | pl.Series]:
         is_selected = self.has(candidate)[populations]
         remarks = self.remarks[candidate][populations] if candidate in self.remarks else NONE
@@ -72,19 +78,32 @@ class Choice(NamedTuple):
             candidate=np.where(wins, place, self.candidate), why=np.where(wins, _code(reason), self.why)
         )
 
-    def contested(self, maximum: Maximum) -> Self:
+    def contested(self, maximum: Maximum, half_steps: Floats) -> Self:
         """A family of three parameters has no probability plot, and wins only by the lowest AICc of all."""
         name, is_fitted = maximum.family.name, maximum.status == Status.OK
         is_few, has_no_mean = maximum.sample.failures < FEWEST_FAILURES, np.isinf(maximum.mean)
-        remarks = np.select([is_fitted & is_few, has_no_mean], [_code(Reason.BARRED_FEW), _code(Reason.NO_MEAN)], NONE)
-        wins = ~is_few & ~maximum.is_extrapolated & (maximum.aicc < self.lowest_aicc)
+        is_unseen = _is_mostly_unseen(maximum, half_steps)
+        grounds = {Reason.BARRED_FEW: is_fitted & is_few, Reason.BARRED_UNSEEN: is_unseen, Reason.NO_MEAN: has_no_mean}
+        remarks = np.select(list(grounds.values()), [_code(reason) for reason in grounds], NONE)
+        wins = ~is_few & ~is_unseen & ~maximum.is_extrapolated & (maximum.aicc < self.lowest_aicc)
         choice = self.overruled(name, wins, Reason.AICC).overruled(name, wins & has_no_mean, Reason.LIMITED)
         lowest = np.where(wins, maximum.aicc, self.lowest_aicc)
         return choice._replace(remarks={**self.remarks, name: remarks}, lowest_aicc=lowest)
 
 
 @quietly
-def choose(maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Flags, has_rate: Flags) -> Choice:
+def _is_mostly_unseen(maximum: Maximum, half_steps: Floats) -> Flags:
+    """Whether a fit to rounded times puts most lives under half a step, where nothing can bear it out."""
+    if not half_steps.any():
+        return half_steps > 0
+    unseen = maximum.family.unreliability(half_steps, maximum.location, maximum.spread)
+    return (half_steps > 0) & (unseen > MOST_UNSEEN_LIVES)
+
+
+@quietly
+def choose(
+    maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Flags, has_rate: Flags, half_steps: Floats
+) -> Choice:
     """Among the usual families and the counted rate.
 
     `by_plot` marks the populations that ask for R² rather than AICc, and `has_rate` those with a counted rate.
@@ -98,6 +117,7 @@ def choose(maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Fl
         if not fit.family.is_logarithmic:
             is_negative = fit.family.standard.failed(-fit.location / fit.spread) > MOST_NEGATIVE_LIVES
             bars[place, is_negative] = _code(Reason.BARRED_NEGATIVE)
+        bars[place, _is_mostly_unseen(fit, half_steps)] = _code(Reason.BARRED_UNSEEN)
     bars[is_fitted & is_few] = _code(Reason.BARRED_FEW)
     is_open = is_fitted & (bars == NONE)
 
@@ -137,14 +157,14 @@ def rival_family(selected: str) -> str:
     return "lognormal" if selected == "weibull" else "weibull"
 
 
-def has_rival(choice: Choice, maxima: Mapping[str, Maximum]) -> Flags:
+def has_rival(choice: Choice, maxima: Mapping[str, Maximum], is_rounded: Flags) -> Flags:
     """Where the data do not rule out the selected fit's `rival_family`.
 
     The criterion is the plain AIC: its correction for small samples says that the rival is uncertain, not wrong.
     """
     sample = maxima["weibull"].sample
-    # The lognormal widens a Weibull's bounds only by its long tail, and so only matters where that is still unseen.
-    matters = {"weibull": (2 * sample.failures < sample.units) & ~maxima["lognormal"].is_extrapolated}
+    # The lognormal widens a Weibull's bounds only by its tails, and so only matters where one of them is unseen.
+    matters = {"weibull": ((2 * sample.failures < sample.units) | is_rounded) & ~maxima["lognormal"].is_extrapolated}
     is_close = [
         choice.has(name) & (maxima[rival_family(name)].aic <= maximum.aic + RULED_OUT) & matters.get(name, True)
         for name, maximum in maxima.items()

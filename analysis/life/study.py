@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Literal, Self, get_args
 
 import numpy as np
@@ -137,7 +138,7 @@ class LifeStudy:
 
     def histograms(self) -> pl.DataFrame:
         """The failure times in ⌊1 + 3.3 log₁₀ n⌋ bins."""
-        return self._table(LifeHistograms, [nonparametric.histograms(self._fitting.risk_sets, self._ranked)])
+        return self._table(LifeHistograms, [nonparametric.histograms(self._fitting, self._ranked)])
 
     def points(self, most: int | None = None) -> pl.DataFrame:
         """Plotting positions, Kaplan-Meier, density and hazard at each failure time, or at up to `most` of them."""
@@ -148,9 +149,9 @@ class LifeStudy:
     def curves(self, times: ArrayLike | None = None) -> pl.DataFrame:
         """The selected fit's reliability, density, hazard and mean residual life, at `times` or on a grid."""
         given = None if times is None else numbers_of(times, "times", 0, np.inf, "at least 0")
-        sample = self._fitting.sample
+        grid = partial(curves.grid, sample=self._fitting.sample, from_age=self._fitting.from_age)
         parts = (
-            curves.curves(each, *(curves.grid(each, sample) if given is None else _crossed(each.populations, given)))
+            curves.curves(each, *(grid(each) if given is None else _crossed(each.populations, given)))
             for each in map(Selected.with_estimates, self._fitting.selected(self._shown))
         )
         return self._table(LifeCurves, parts)

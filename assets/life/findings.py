@@ -114,8 +114,13 @@ def uncertain_shapes(fits: pl.DataFrame) -> pl.DataFrame:
 def extrapolated_fits(fits: pl.DataFrame) -> pl.DataFrame:
     """Where the best of the usual families, or the selected fit, puts the mean life far beyond the data."""
     key, is_extrapolated = (*KEY, "measure"), pl.col("status") == "extrapolated"
-    usual = fits.filter(pl.col("family").is_in(list(FAMILIES)), method="mle").sort("aicc", nulls_last=True)
-    best = usual.unique(key, keep="first").filter(is_extrapolated).select(*key, best="family")
+    usual = fits.filter(pl.col("family").is_in(list(FAMILIES)), method="mle").remove(reason=Reason.BARRED_UNSEEN.value)
+    best = (
+        usual.sort("aicc", nulls_last=True)
+        .unique(key, keep="first")
+        .filter(is_extrapolated)
+        .select(*key, best="family")
+    )
     selected = fits.filter("is_selected").join(best, on=key, how="left", maintain_order="left")
     was_chosen = (pl.col("method") == "mle") & (pl.col("failures") >= FEWEST_FAILURES)
     found = selected.filter(is_extrapolated | (was_chosen & pl.col("best").is_not_null()))

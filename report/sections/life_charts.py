@@ -9,7 +9,7 @@ from ..charts.axes import Linear, Logarithmic, Probability
 from ..charts.plots import Chart
 from ..layout import Figure, Panel, panel
 from ..lives import family_label
-from ..numbers import counted, span
+from ..numbers import counted, percent, span
 from ..palette import BLACK, DOTTED, GREY, SKY
 from ..reading import QueryRows, Reader, Row
 
@@ -40,10 +40,16 @@ def of_repairs(reader: Reader, fit: Row) -> list[Panel]:
 
 
 def _points(reader: Reader, fit: Row) -> QueryRows:
+    """Kaplan-Meier starts at `from_age`, so to lie beside the fit it takes the share that gets there from the fit."""
     return reader.query(
-        """SELECT time / $unit_hours AS time, probability, reliability, reliability_lower, reliability_upper,
-          from_age, is_off_fit
-        FROM life_points WHERE $POPULATION AND measure = $measure ORDER BY time""",
+        """WITH points AS (FROM life_points WHERE $POPULATION AND measure = $measure),
+        fitted AS (
+          SELECT coalesce(arg_min(reliability, abs(time - (SELECT min(from_age) FROM points))), 1) AS reached
+          FROM life_curves WHERE $POPULATION AND measure = $measure)
+        SELECT time / $unit_hours AS time, probability, reached * reliability AS reliability,
+          reached * reliability_lower AS reliability_lower, reached * reliability_upper AS reliability_upper,
+          from_age / $unit_hours AS from_age, reached, is_off_fit
+        FROM points, fitted ORDER BY time""",
         fit,
     )
 
@@ -91,7 +97,14 @@ def _probability_plot(reader: Reader, fit: Row, points: QueryRows, curve: QueryR
         remark = (
             f"The points bend away from the line {_stretch(bent, fit['time_unit'])}, so do not trust the fit there."
         )
-    return chart.figure(points, curve, caption=remark + thinned)
+    return chart.figure(points, curve, caption=remark + thinned + _unseen(fit, points))
+
+
+def _unseen(fit: Row, points: QueryRows) -> str:
+    if not points or points[0]["reached"] > 0.99:
+        return ""
+    age, share = span(points[0]["from_age"], fit["time_unit"]), percent(1 - points[0]["reached"])
+    return f" The records cannot show a life under {age}: the {share} that end by then are taken from the fit."
 
 
 def _stretch(points: list[Row], unit: str) -> str:
@@ -118,12 +131,13 @@ def _off_the_line(points: QueryRows, curve: QueryRows) -> list[Row]:
 
     grid = [row["time"] for row in curve]
     in_tails: list[Row] = []
+    start = dict.fromkeys(("reliability", "reliability_upper"), points[0]["reached"])
     # The times may be rounded, so a fit may pass anywhere through a step.
-    for before, point in pairwise([{"reliability": 1.0, "reliability_upper": 1.0}, *points]):
+    for before, point in pairwise([start, *points]):
         earlier, later = bisect_right(grid, point["time"]) - 1, bisect_left(grid, point["time"])
         outlives = earlier >= 0 and is_far_above(point, curve[earlier])
         falls_short = later < len(grid) and is_far_above(curve[later], before)
-        if (outlives or falls_short) and not point["from_age"]:
+        if outlives or falls_short:
             in_tails.append(point)
     is_bent = len(in_tails) >= _FEWEST_FOR_A_BEND
     return [point for point in points if point["is_off_fit"] or (is_bent and point in in_tails)]
@@ -162,13 +176,15 @@ def _histogram(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) ->
 def _widening_bars(points: QueryRows) -> list[Row]:
     """Bars of equal width on a logarithmic axis, from the falls of the Kaplan-Meier estimate."""
     known = [point for point in points if point["time"] > 0 and point["reliability"] is not None]
-    times, survival = [point["time"] for point in known], [1.0, *(point["reliability"] for point in known)]
+    times = [point["time"] for point in known]
     if not known or times[-1] < 10 * times[0]:
         return []
-    # With less than a doubling, times in whole days would leave some of the first bars empty.
-    ratio = max(2.0, (times[-1] / times[0]) ** (1 / (min(_MOST_BARS, len(known)) - 1)))
-    count = round(math.log(times[-1] / times[0], ratio)) + 1
-    edges = [times[0] * ratio ** (step - 0.5) for step in range(count + 1)]
+    survival, is_truncated = [known[0]["reached"], *(point["reliability"] for point in known)], known[0]["from_age"] > 0
+    # With less than a doubling, times in whole days would leave some of the first bars empty. Where they are truncated
+    # at half a day, trebling from there puts every edge between two days.
+    ratio = max(3.0 if is_truncated else 2.0, (times[-1] / times[0]) ** (1 / (min(_MOST_BARS, len(known)) - 1)))
+    start = times[0] / (2 if is_truncated else math.sqrt(ratio))
+    edges = [start * ratio**step for step in range(math.floor(math.log(times[-1] / start, ratio)) + 2)]
     return [
         {"left": left, "right": right, "bottom": 0}
         | {"top": survival[bisect_left(times, left)] - survival[bisect_left(times, right)]}
@@ -181,10 +197,10 @@ def _reliability(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) 
     chart = Chart(Linear(_time_title(fit), is_tight=True), Linear("Chance of no failure so far", is_share=True))
     chart.band(curve, "time", "reliability", reader.bounds)
     chart.line(curve, "time", "reliability", _fit_label(fit))
-    steps = [{"time": 0, "reliability": 1}, *points]
-    chart.line(steps if points else [], "time", "reliability", "Recorded", BLACK, is_stepped=True, sets_scale=False)
+    steps = [{"time": points[0]["from_age"], "reliability": points[0]["reached"]}, *points] if points else []
+    chart.line(steps, "time", "reliability", "Recorded", BLACK, is_stepped=True, sets_scale=False)
     _mark_last_failure(chart, points, curve)
-    return chart.figure(curve, points)
+    return chart.figure(curve, points, caption=_unseen(fit, points).strip())
 
 
 @panel("Hazard")

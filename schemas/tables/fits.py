@@ -22,7 +22,7 @@ class Fits(MeasureTable, key="source level population mode measure family method
         "`mle`, `rank_regression`, `fixed_shape`, or `counts` for the exponential at the rate in `failure_rates`."
     )
     status: str = column(
-        "`ok`; `extrapolated` if the mean lies far beyond the data, and is null; or why there is no fit."
+        "`ok`; `extrapolated` if the data do not bear out the mean, which is then null; or why there is no fit."
     )
     is_selected: bool = column("Whether systems, plans and macros use this fit.")
     reason: str = optional(

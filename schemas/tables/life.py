@@ -36,7 +36,7 @@ class LifeHistograms(MeasureTable, Gathered, key="source level population mode m
     time_from: float = column("The bin's start, which it includes.")
     time_to: float = column("Its end, which only the last bin includes.")
     failures: int = column("Failures, or finished repairs, in the bin.", ge=0)
-    density: float = optional("The Kaplan-Meier probability of the bin over its width; comparable to a fit's density.")
+    density: float = optional("The bin's share of all lives, by Kaplan-Meier, over its width; like a fit's density.")
 
 
 class LifePoints(MeasureTable, Gathered, key="source level population mode measure time"):
@@ -47,7 +47,7 @@ class LifePoints(MeasureTable, Gathered, key="source level population mode measu
     failures: int = column("Units that failed at it.", ge=1)
     probability: float = column("The probability plot's position, (rank − 0.3) / (n + 0.4), with adjusted ranks.")
     from_age: float = column(
-        "The youngest entry. If above 0, `probability` takes the share failed by then from the fit."
+        "The youngest entry, or half a day for dates alone. `probability` takes the share failed by then from the fit."
     )
     reliability: float = optional("Kaplan-Meier just after the time, given survival to from_age; null after it is 0.")
     reliability_lower: float = lower("that estimate")
