@@ -48,7 +48,9 @@ def few_failures(fits: pl.DataFrame, rates: pl.DataFrame, has_lives: pl.Expr) ->
         pl.when(has_lives).then(known).otherwise(failures) < FEWEST_FAILURES
     )
     message = (
-        pl.when(failures == 0)
+        pl.when(pl.col("posterior_rate").is_not_null() & (failures < FEWEST_FAILURES))
+        .then(pl.lit("Too few failures were seen for a fit, so the rate rests on the prior. Plan with posterior_rate."))
+        .when(failures == 0)
         .then(pl.lit("No failure was seen, so there is no fit. Plan with the upper bound on the rate."))
         .when(failures < FEWEST_FAILURES)
         .then(

@@ -179,7 +179,8 @@ def _widening_bars(points: QueryRows) -> list[Row]:
     times = [point["time"] for point in known]
     if not known or times[-1] < 10 * times[0]:
         return []
-    survival, is_truncated = [known[0]["reached"], *(point["reliability"] for point in known)], known[0]["from_age"] > 0
+    reached = known[0].get("reached", 1.0)
+    survival, is_truncated = [reached, *(point["reliability"] for point in known)], reached < 1
     # With less than a doubling, times in whole days would leave some of the first bars empty. Where they are truncated
     # at half a day, trebling from there puts every edge between two days.
     ratio = max(3.0 if is_truncated else 2.0, (times[-1] / times[0]) ** (1 / (min(_MOST_BARS, len(known)) - 1)))

@@ -42,6 +42,8 @@ def test_a_population_that_never_failed_gets_a_rate_beside_its_plain_one(tmp_pat
     assert (pump["rate"], pump["status"]) == (0, "no_failures")
     assert [rate_of(results, "plant", other)["posterior_rate"] for other in ("fan", "all")] == [None, None]
     assert "prior_conflict" not in results.of_groups("findings", "fleet")["code"]
+    advice = dict(results.of_groups("findings", "life").filter(code="few_failures").select("subject", "message").rows())
+    assert ["posterior_rate" in advice[f"plant/{name}"] for name in ("pump", "fan")] == [True, False]
 
 
 def test_a_handbook_lends_its_rate_and_an_only_class_its_prior(tmp_path):
