@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -215,11 +215,8 @@ class Fitting:
         if (is_unseen := self.choice.is_unseen(name)[populations]).any():
             lives = (life + side for life in LIVES for side in SIDES)
             columns |= {life: np.where(is_unseen, np.nan, np.asarray(columns[life])) for life in lives}
-            columns["status"] = (
-                pl.Series(columns["status"])
-                .clone()
-                .scatter(np.flatnonzero(is_unseen), Status.EXTRAPOLATED.name.lower())
-            )
+            withheld = status_names(np.full(len(populations), Status.EXTRAPOLATED))
+            columns["status"] = withheld.zip_with(pl.Series(is_unseen), cast(pl.Series, columns["status"]))
         return ResultRows(populations, columns)
 
     @quietly

@@ -131,7 +131,7 @@ def _off_the_line(points: QueryRows, curve: QueryRows) -> list[Row]:
 
     grid = [row["time"] for row in curve]
     in_tails: list[Row] = []
-    start = dict.fromkeys(("reliability", "reliability_upper"), points[0]["reached"])
+    start: Row = dict.fromkeys(("reliability", "reliability_upper"), points[0]["reached"])
     # The times may be rounded, so a fit may pass anywhere through a step.
     for before, point in pairwise([start, *points]):
         earlier, later = bisect_right(grid, point["time"]) - 1, bisect_left(grid, point["time"])
