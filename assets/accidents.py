@@ -143,8 +143,8 @@ def worsening_accidents(rates: pl.DataFrame) -> list[Finding]:
         Finding(
             "trend",
             row["source"],
-            f"The rate of {row['severity']} accidents is rising (Laplace {row['laplace']:.2f}, p = "
-            f"{row['p_value']:.2g}). Plan with accident_forecasts, not with its average over the window.",
+            f"The rate of {row['severity']} accidents is rising. "
+            "Plan with accident_forecasts, not with its average over the window.",
         )
         for row in rising.unique("source", keep="first", maintain_order=True).iter_rows(named=True)
     ]

@@ -24,7 +24,7 @@ _RISING = f"""FROM trends t ANTI JOIN ({_BEYOND_HELP}) b
     AND (t.source, level, population) NOT IN (
       SELECT (source, level, population) FROM forecasts WHERE status = 'none_in_service')"""
 _MATERIAL_RISE = 1.2
-"""How far above its past average a forecast must lie to call for action."""
+"""How far a forecast must lie above its past average, or an asset above its peers, to call for action."""
 _CROWD, _CROWDED_SHARE = 10, 0.2
 """If so many of a group's failed assets, and such a share of them, stand out, it is probably not of one kind."""
 
@@ -113,11 +113,14 @@ def _bad_actors(reader: Reader, most: int) -> QueryRows:
         SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
           $year * shrunk_rate AS yearly, $year * shrunk_rate_lower AS yearly_lower,
           $year * shrunk_rate_upper AS yearly_upper, yearly - usual AS excess, failed, worse,
+          yearly > $material * usual AS is_material,
           worse >= greatest($crowd, $share * failed) AS is_crowd, count(*) FILTER (NOT is_crowd) OVER () AS urgent
         FROM actors ANTI JOIN ({_BEYOND_HELP}) USING (source, asset)
-        WHERE is_worse_than_class ORDER BY excess * cost / failures DESC NULLS LAST, excess DESC, source, asset
+        WHERE is_worse_than_class
+        ORDER BY is_material DESC, excess * cost / failures DESC NULLS LAST, excess DESC, source, asset
         LIMIT $most""",
         year=HOURS_PER_YEAR,
+        material=_MATERIAL_RISE,
         crowd=_CROWD,
         share=_CROWDED_SHARE,
         most=most,
@@ -128,7 +131,7 @@ def _actor(reader: Reader, row: Row) -> Statement:
     usual = number(row["usual"])
     text = f"averages about {estimate(row, 'yearly')} failures a year, against {usual} in its peer group."
     crowd = f"{whole(row['worse'])} of {whole(row['failed'])} assets stand out, so they may be of unlike kinds"
-    return _about(reader, "act", row, text, crowd * row["is_crowd"])
+    return _about(reader, "act" if row["is_material"] else "check", row, text, crowd * row["is_crowd"])
 
 
 def _about(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:

@@ -106,7 +106,7 @@ def _due(reader: Reader) -> Listing | None:
         "Part": words("part"),
         "Age": lambda row: Cell(plan.in_unit(row)(row["age"]) if row["status"] == "ok" else "unknown", kind="number"),
         "Due": lambda row: Cell(day(row["due_at"]), "overdue" * row["is_overdue"]),
-        f"Chance of failing in {plan.SOON_DAYS} days": figures("failure_probability", plan.chance),
+        f"Chance of failing in {plan.SOON_DAYS} days": figures("failure_probability", plan.whole_percent),
     }
     caption = f"As of the log's end, at each asset's recent pace. {top_of(rows, 'parts in service', 'due_parts')}"
     return table(rows, columns, caption, lambda row: row["is_overdue"])
@@ -126,7 +126,7 @@ def _stock(reader: Reader) -> Listing | None:
         "Expected use": figures("demand"),
         "Of it planned": figures("planned", lambda planned: number(planned or None)),
         "Stock": figures("stock", whole),
-        "Chance that it lasts": figures("achieved_level", plan.chance),
+        "Chance that it lasts": figures("achieved_level", plan.whole_percent),
     }
     caption = (
         "Under the plan, overdue parts included. Use goes by each part's whole record, so it can differ from the log's "

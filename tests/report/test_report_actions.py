@@ -91,6 +91,15 @@ def test_assets_are_ranked_by_money_and_a_shared_caution_is_given_once(published
     assert [each.doubt for each in found] == [f"{in_brief('no_register')} (also for 2 and 3)", "", ""]
 
 
+@pytest.mark.parametrize(("failures", "is_action"), [(1150, False), (1400, True)])
+def test_only_a_marked_excess_over_its_peers_makes_an_asset_an_action(published, tmp_path, failures, is_action):
+    counts = {"worst": failures, "best": 2000 - failures} | {f"P{n}": 1000 for n in range(4)}
+    days = {asset: [4000 * place // count for place in range(count)] for asset, count in counts.items()}
+    warehouse = log_of(published, tmp_path, days)
+    assert warehouse.rows("SELECT asset FROM bad_actors WHERE is_worse_than_class") == [("worst",)]
+    assert ("Investigate the asset worst" in [each.task for each in to_do(warehouse)]) == is_action
+
+
 def test_a_crowd_of_bad_actors_is_taken_for_a_fleet_of_two_kinds(published, tmp_path):
     days = {f"tram{n}": range(n, 360, 12) for n in range(12)} | {f"bus{n}": [10 * n] for n in range(36)}
     assert to_do(log_of(published, tmp_path, days))[1].doubt.startswith("12 of 48 assets stand out")

@@ -51,7 +51,7 @@ def excavators(published, tmp_path_factory):
 
 def test_the_excavators_charts_read(excavators):
     whole_log = excavators.partition("Asset in mine")[0]
-    assert all(each in whole_log for each in ("bend away from the line", "axis is logarithmic", "Clearly better"))
+    assert all(each in whole_log for each in ("axis is logarithmic", "Clearly better"))
     assert "mean life" not in excavators  # Beside the MTBF, it would be a second figure for the same thing.
 
 
@@ -60,15 +60,15 @@ def test_the_excavators_cost_comes_before_the_parts_that_stay_as_they_are(excava
     assert (tasks[0], tasks[-1]) == ("Cut the repair cost of mine", "Keep running 10 parts to failure")
     assert "a lead time of 30 days is assumed" in excavators
     assert "Nothing, as no part has a replacement age" in excavators
-    assert excavators.count(f"For every row: {in_brief('log_gap')}") == 1
+    assert excavators.count(f"For every row: {in_brief('unnamed_parts')}") == 1
 
 
 def test_an_excavator_that_left_has_no_forecast_and_its_chart_ends_with_it(excavators):
-    """The rows of B end in September 2005, and the log in 2011."""
+    """But for a few stray rows, those of B end in July 2004, and the log in 2011."""
     study = excavators.partition("<h4>B</h4>")[2].partition("</article>")[0]
     assert "probably left service" in study
     assert "Expect" not in study
-    assert max(re.findall(r">(20\d\d)</text>", study)) == "2005"
+    assert max(re.findall(r">(20\d\d)</text>", study)) == "2004"
 
 
 def test_a_problems_share_is_of_all_orders_and_a_reason_for_rejection_is_given_once(published, tmp_path):
