@@ -52,6 +52,7 @@ def doubts(reader: Reader, row: Row) -> list[str]:
 def advice(row: Row) -> tuple[str, str]:
     """What to do with a row of `policies`: the words before the part's name, and those after it."""
     today = in_unit(row)(row["practice_age"])
+    shape = bounds(row, "shape") or number(row["shape"])
     saves = f" That saves {estimate(row, 'saving_per_year', rounded)} a year" if row["saving_per_year"] else ""
     if row["practice"] == "about_right":
         return "Keep replacing", f"at about {today}, which is close to the best policy."
@@ -59,14 +60,14 @@ def advice(row: Row) -> tuple[str, str]:
         against = _AGAINST[row["practice"]].format(age=today)
         return "Replace", f"at {estimate(row, 'age', in_unit(row))}.{saves and f'{saves} {against}.'}"
     if row["practice"] == "useless":
-        why = f"{_WHY_NOT[row['status']]} (shape {bounds(row, 'shape')})"
+        why = f"{_WHY_NOT[row['status']]} (shape {shape})"
         return "Stop replacing", f"at about {today}, unless safety or a rule requires it: {why}.{saves and f'{saves}.'}"
     if row["policy"]:
         return "Run", f"to failure, as {_WHY_NOT[row['status']]}."
     if row["status"] == "no_costs":
         ratio = row["break_even_ratio"]
         pays = f"pays if a failure costs over {number(ratio, 2)} planned ones" if ratio else "hardly pays at any cost"
-        wears = f"It wears out (shape {bounds(row, 'shape')})"
+        wears = f"It wears out (shape {shape})"
         return "Price", f"to learn when to replace it. {wears}; replacement {pays}."
     if row["status"] == "keep_practice":
         return "Keep replacing", f"at about {today}; too few fail to show whether it would last longer."

@@ -63,13 +63,14 @@ def part_policies(
     part_orders: pl.LazyFrame,
     failure_events: pl.LazyFrame,
     event_labels: pl.LazyFrame,
+    assets: pl.DataFrame,
     failure_logs: dict[str, FailureLog],
     settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     in_service = installed_parts.remove("has_probably_left")
     parts = policies(with_costs(part_fits, part_records, part_costs, failure_logs), in_service, settings.confidence)
     found = Findings.of(
-        findings.about_names(part_fits, part_costs, failure_logs),
+        findings.about_names(part_fits, part_costs, assets, failure_logs),
         findings.about_services(part_fits, failure_events, event_labels),
         findings.about_orders(part_orders, event_labels, failure_logs),
         findings.about_units(parts),

@@ -17,7 +17,9 @@ _MOST_UNRENEWED, _FEWEST_UNRENEWED = 0.01, 3
 _PLACE = ("source", "file", "line")
 
 
-def about_names(fits: pl.DataFrame, costs: pl.DataFrame, logs: Mapping[str, FailureLog]) -> Iterator[Finding]:
+def about_names(
+    fits: pl.DataFrame, costs: pl.DataFrame, assets: pl.DataFrame, logs: Mapping[str, FailureLog]
+) -> Iterator[Finding]:
     known, costs = folded(fits), folded(costs)
     unknown = pl.concat(
         [
@@ -35,7 +37,8 @@ def about_names(fits: pl.DataFrame, costs: pl.DataFrame, logs: Mapping[str, Fail
             message = f"The `parts` file lists {some_of(names)}, which no failure or renewal of the log names. {advice}"
             yield Finding("unknown_part", source, message)
         shapes = log.shape if isinstance(log.shape, dict) and own.height else {}
-        if names := sorted({*shapes} - {*own["name"], *own["part"], *own["class"], "all"}):
+        populations = assets.filter(source=source).select(pl.col("class").append(pl.col("asset"))).to_series()
+        if shapes and (names := sorted({*shapes} - {*own["name"], *own["part"], *populations, "all"})):
             message = f"`shape` names {some_of(names)}, which is no part or class. {suggest(names[0], own['name'])}"
             yield Finding("unknown_part", source, message)
 

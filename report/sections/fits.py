@@ -75,8 +75,8 @@ def _tests(fit: Row) -> Cell:
 
 
 def _remark(fit: Row) -> str:
-    if fit["status"] == "extrapolated":
+    if fit["status"] == "extrapolated" and not (fit["reason"] or "").startswith("Barred"):
         return "Its mean lies far beyond the data, and is withheld."
-    if fit["status"] != "ok" and not fit["is_selected"]:
+    if fit["status"] not in ("ok", "extrapolated") and not fit["is_selected"]:
         return f"No fit: {explained(fit['status'])}."
     return sentence(fit["reason"]) if fit["reason"] else ""

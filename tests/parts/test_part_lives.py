@@ -133,11 +133,11 @@ def test_an_asset_that_outlasts_all_its_parts_has_probably_left(tmp_path):
 
 
 def test_a_known_shape_needs_few_failures(tmp_path):
-    results = plant(tmp_path, ORDERS, WINDOW + 'rework_hours = 0\nshape = { "pump/belt" = 2, blet = 3 }')
+    results = plant(tmp_path, ORDERS, WINDOW + 'rework_hours = 0\nshape = { "pump/belt" = 2, blet = 3, A = 2 }')
     fit = row_of(results["part_fits"], part="belt")
     # Nelson (1985): the scale is the root of the summed powers per failure.
     assert (fit["shape"], fit["scale"]) == pytest.approx((2, np.linalg.norm([2700, 1000, 4784])))
-    assert "'blet'" in row_of(results.of_groups("findings", "parts"), code="unknown_part")["message"]
+    assert "names 'blet', which" in row_of(results.of_groups("findings", "parts"), code="unknown_part")["message"]
 
 
 @pytest.mark.parametrize(("shape", "days", "family"), [(1, 2, "exponential"), (0.8, 3, "weibull"), (2, 4, "weibull")])

@@ -36,6 +36,12 @@ def test_advice_on_a_part_says_that_its_planned_work_may_have_replaced_it(publis
     assert re.search(r"1\. Replace seal [^:]* Caution: planned work that may have replaced the part", printed)
 
 
+def test_advice_gives_a_known_shape_without_bounds(published, tmp_path, capsys):
+    published(tmp_path, LOG + "shape = 3\n", {"log.csv": log_of(renewal_orders("seal", 3, 5000))})
+    print_summary(tmp_path)
+    assert "It wears out (shape 3);" in " ".join(capsys.readouterr().out.split())
+
+
 def test_failures_that_name_no_part_caution_every_part_of_their_log(published, tmp_path):
     header, *rows = log_of(renewal_orders("seal", 3, 5000)).splitlines()
     log = "\n".join([header, *(row if place % 4 else row.replace("seal", "") for place, row in enumerate(rows))])
