@@ -42,7 +42,8 @@ def _fits(reader: Reader, selected: Row) -> Listing | None:
         "Tests": _tests,
         "Remark": lambda row: Cell(_remark(row)),
     }
-    caption = f"Small figures are {reader.bounds}. A lower AICc and a higher R² mean a better fit."
+    better = "and a higher R² mean" if any(row["r_squared"] is not None for row in rows) else "means"
+    caption = f"Small figures are {reader.bounds}. A lower AICc {better} a better fit."
     if any(_tests(row).text != MISSING for row in rows):
         caption += " A test's p below 0.05 speaks against the distribution."
     if selected.get("is_log"):

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from ...schemas.families import FAMILY_NAMES
 from ..charts.axes import Linear, Logarithmic, Probability
@@ -92,12 +92,17 @@ def _probability_plot(reader: Reader, fit: Row, points: QueryRows, curve: QueryR
         if fit["failures"] > len(points) >= 100
         else ""
     )
-    remark = "The nearer the points lie to the line, the better the fit."
+    return chart.figure(
+        points, curve, caption=_remark(points, curve, fit["time_unit"]) + thinned + _unseen(fit, points)
+    )
+
+
+def _remark(points: QueryRows, curve: QueryRows, unit: str) -> str:
     if bent := _off_the_line(points, curve):
-        remark = (
-            f"The points bend away from the line {_stretch(bent, fit['time_unit'])}, so do not trust the fit there."
-        )
-    return chart.figure(points, curve, caption=remark + thinned + _unseen(fit, points))
+        return f"The points bend away from the line {_stretch(bent, unit)}, so do not trust the fit there."
+    if len(tail := _stray_tail(points, curve)) >= _FEWEST_FOR_A_BEND:
+        return f"The points leave the line {_stretch(tail, unit)}, but are too few to be sure that the fit fails there."
+    return "The nearer the points lie to the line, the better the fit."
 
 
 def _unseen(fit: Row, points: QueryRows) -> str:
@@ -127,7 +132,7 @@ def _off_the_line(points: QueryRows, curve: QueryRows) -> list[Row]:
     def is_far_above(one: Row, other: Row) -> bool:
         high, low = one["reliability"], other["reliability"]
         lowest, highest = one["reliability_lower"], other["reliability_upper"]
-        return None not in (high, low, lowest, highest) and lowest > highest and high * (1 - low) > 2 * low * (1 - high)
+        return None not in (high, low, lowest, highest) and lowest > highest and _has_twice_the_odds(high, low)
 
     grid = [row["time"] for row in curve]
     in_tails: list[Row] = []
@@ -141,6 +146,22 @@ def _off_the_line(points: QueryRows, curve: QueryRows) -> list[Row]:
             in_tails.append(point)
     is_bent = len(in_tails) >= _FEWEST_FOR_A_BEND
     return [point for point in points if point["is_off_fit"] or (is_bent and point in in_tails)]
+
+
+def _stray_tail(points: QueryRows, curve: QueryRows) -> list[Row]:
+    """The last points, as far back as each lies twofold off the line. They look bent, whatever the bounds."""
+    grid = [row["time"] for row in curve]
+
+    def is_astray(point: Row) -> bool:
+        earlier, later = bisect_right(grid, point["time"]) - 1, bisect_left(grid, point["time"])
+        outlives = earlier >= 0 and _has_twice_the_odds(curve[earlier]["failed"], point["probability"])
+        return outlives or (later < len(grid) and _has_twice_the_odds(point["probability"], curve[later]["failed"]))
+
+    return list(takewhile(is_astray, reversed(points)))[::-1]
+
+
+def _has_twice_the_odds(chance: float | None, other: float | None) -> bool:
+    return chance is not None and other is not None and chance * (1 - other) > 2 * other * (1 - chance)
 
 
 def _histogram(reader: Reader, fit: Row, points: QueryRows, curve: QueryRows) -> Figure | None:

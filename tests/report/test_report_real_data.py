@@ -29,6 +29,16 @@ def test_only_a_bent_probability_plot_says_so(published, tmp_path, far_out):
     assert ("bend away from the line" in text) == ("so the axis is logarithmic" in text) == bool(far_out)
 
 
+@pytest.mark.parametrize("stretch", [1, 1.3])
+def test_a_tail_off_the_line_but_within_its_bounds_gets_a_milder_remark(published, tmp_path, stretch):
+    times = stats.lognorm(0.5, scale=100).ppf(QUANTILES)
+    times[-3:] *= stretch
+    files = {"lives.csv": "time\n" + "\n".join(map(str, times))}
+    text = text_of(published(tmp_path, 'life_data.seal.path = "lives.csv"', files))
+    assert ("too few to be sure that the fit fails" in text) == (stretch > 1)
+    assert "R² mean a better fit" in text
+
+
 def test_widening_bars_hold_the_shares_that_numpy_counts():
     times = stats.lognorm(2).ppf(QUANTILES)
     points = [{"time": time, "reliability": 1 - rank / 400} for rank, time in enumerate(times, 1)]
@@ -51,7 +61,8 @@ def excavators(published, tmp_path_factory):
 
 def test_the_excavators_charts_read(excavators):
     whole_log = excavators.partition("Asset in mine")[0]
-    assert all(each in whole_log for each in ("axis is logarithmic", "Clearly better"))
+    assert all(each in whole_log for each in ("axis is logarithmic", "Clearly better", "points leave the line"))
+    assert "R²" not in whole_log  # Lives in whole days have none.
     assert "mean life" not in excavators  # Beside the MTBF, it would be a second figure for the same thing.
 
 
