@@ -92,7 +92,7 @@ def _guesses(reader: Reader) -> Iterator[Statement]:
         accuracy = "" if log["accuracy"] is None else f" Cross-validated accuracy: {percent(log['accuracy'])}."
         text = (
             f"the part of {whole(log['guessed'])} of {counted(log['events'], 'row')} is guessed from the text, and "
-            f"{whole(log['unsure'])} of those are unsure.{accuracy}"
+            f"{whole(log['unsure']) if log['unsure'] else 'none'} of those are unsure.{accuracy}"
             if log["guessed"]
             else "its text may name the parts. The finding suggested_keywords has keywords to paste."
         )

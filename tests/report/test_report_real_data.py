@@ -93,6 +93,13 @@ def test_a_problems_share_is_of_all_orders_and_a_reason_for_rejection_is_given_o
     assert re.findall(r'"Rows">(\d+)', text) == ["2"]
 
 
+def test_parts_from_keywords_alone_are_called_guessed_but_not_unsure(published, tmp_path):
+    rows = [f"A,2024-01-{day:02},seal leak" for day in range(1, 11)]
+    toml = 'failure_logs.plant = { path = "log.csv", columns.text = "text", keywords.seal = ["seal"] }'
+    text = text_of(published(tmp_path, toml, {"log.csv": "\n".join(["asset,started_at,text", *rows])}))
+    assert "10 of 10 rows is guessed from the text, and none of those are unsure" in text
+
+
 @pytest.fixture(scope="module")
 def wordy(published, tmp_path_factory):
     """300 assets with three long orders each, of which the last asset costs most."""
