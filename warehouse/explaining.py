@@ -9,8 +9,10 @@ from typing import NamedTuple
 import duckdb
 
 from ..schemas.errors import BathtubError, ProjectError, suggest
-from .connection import Connection, connect
+from ..schemas.tables import published_tables
+from .connection import Connection, connect, identifier
 from .querying import Answer
+from .tables import sql_types
 
 _SCRIPTS = Path(__file__).parent / "sql" / "explain"
 # In steps.sql, `-- kinds: Title` opens a step, and the comment lines below it are its note.
@@ -44,6 +46,7 @@ def trace(folder: Path, source: str, population: str, level: str | None = None) 
     """The steps from the figures back to the files. Each answer can be read until the next step is asked for."""
     with connect(folder) as connection:
         try:
+            _stand_in_for_newer_columns(connection)
             found = _find(connection, source, population, level)
             for name, value in vars(found).items():
                 connection.execute(f"SET VARIABLE {name} = ?", [value])
@@ -54,6 +57,17 @@ def trace(folder: Path, source: str, population: str, level: str | None = None) 
         except (duckdb.CatalogException, duckdb.BinderException) as error:
             problem = str(error).splitlines()[0]
             raise BathtubError(f"The warehouse is not as this release makes it ({problem}). Run again.") from None
+
+
+def _stand_in_for_newer_columns(connection: Connection) -> None:
+    """In an earlier release's warehouse, the tables that came later are empty and the columns null."""
+    made = dict(connection.execute("SELECT name, columns FROM _bathtub.objects WHERE kind = 'table'").fetchall())
+    for table in published_tables():
+        name = table.table_name()
+        newer = {column: kind for column, kind in sql_types(table).items() if column not in made.get(name, ())}
+        if nulls := ", ".join(f"NULL::{kind} AS {identifier(column)}" for column, kind in newer.items()):
+            rows = f"*, {nulls} FROM warehouse.main.{name}" if name in made else f"{nulls} LIMIT 0"
+            connection.execute(f"CREATE TEMP VIEW {name} AS SELECT {rows}")
 
 
 def _find(connection: Connection, source: str, population: str, level: str | None) -> Population:

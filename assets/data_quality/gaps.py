@@ -42,5 +42,5 @@ def _of_log(source: str, days: pl.Series, start: datetime, end: datetime) -> Ite
         span = f"{gaps[longest]:,.0f} days from {marks[longest]:%Y-%m-%d} to {marks[longest + 1]:%Y-%m-%d}"
         more = int(is_long[:-1].sum()) - 1
         also = f", nor in {more} other long gap{'s' * (more > 1)}" if more else ""
-        remedy = "add the rows, or set `from`. If work stopped, they are rates over calendar time, stops included"
+        remedy = "add the rows, or set `from` or `until`. If work stopped, the rates include that time"
         yield Finding("log_gap", source, f"The log has no row in the {span}{also}. {effect}: {remedy}.")

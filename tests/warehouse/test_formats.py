@@ -8,6 +8,7 @@ from nights import contents
 from bathtub.schemas.errors import BathtubError
 from bathtub.warehouse import formats
 from bathtub.warehouse.connection import connect
+from bathtub.warehouse.explaining import trace
 from bathtub.warehouse.publishing import record_failure
 
 STORED = Path(__file__).with_name("stored")
@@ -24,6 +25,13 @@ def test_a_stored_warehouse_of_each_format_is_carried_forward(nights, site, vers
     assert site.value("SELECT error FROM runs WHERE status = 'failed'") == "A made-up failure."
     assert site.value("FROM notes") == "mine"
     assert site.value("FROM _bathtub.format") == len(formats.MIGRATIONS)
+
+
+@pytest.mark.parametrize("version", range(1, len(formats.MIGRATIONS) + 1))
+def test_a_stored_warehouse_is_explained_before_any_run(site, version):
+    site.file.write_bytes(lzma.decompress((STORED / f"format-{version}.duckdb.xz").read_bytes()))
+    steps = {step.title: step.answer.relation.fetchall() for step in trace(site.folder, "plant", "pump")}
+    assert (steps["Rate"][0][3], steps["Prior"]) == (12, [])
 
 
 def test_a_later_release_migrates_the_file_which_this_one_then_refuses(nights, site, monkeypatch):
