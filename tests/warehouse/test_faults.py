@@ -19,7 +19,7 @@ from support import write_project
 
 # Each is the start of a line, which is about to run when the process is killed.
 BEFORE_THE_SWAP = [
-    ("history.py", "draft.replace(path)"),
+    ("../schemas/paths.py", "draft.replace(target)"),
     ("atomic_swap.py", "scratch = held"),
     ("atomic_swap.py", "scratch.mkdir()"),
     ("atomic_swap.py", "began_as = "),
@@ -50,9 +50,10 @@ STAGED_PARTS = [1, 8, 20]
 
 
 def at(file, start):
-    lines = Path(bathtub.warehouse.__file__).with_name(file).read_text().splitlines()
+    path = (Path(bathtub.warehouse.__file__).parent / file).resolve()
+    lines = path.read_text().splitlines()
     number = next(number for number, line in enumerate(lines, 1) if line.strip().startswith(start))
-    return {"file": f"warehouse/{file}", "line": number}
+    return {"file": f"{path.parent.name}/{path.name}", "line": number}
 
 
 def on_disk(site):
