@@ -31,7 +31,7 @@ _ADVISED = (
 )
 _CONDITIONAL = rf"<action:(\w+> {_WORD}{{0,3}})if (?:{_WORD}{{0,2}}{_PROBLEM} (?:or {_PROBLEM} )*)?"
 _UNABLE = "(?:cannot|cant|couldnt|unable to)"
-_WILL_NOT = rf" (?:wont|wouldnt|{_UNABLE}|(?:will|would|does|do|did|can|could) <not>|<not> \w{{2,}}ing) "
+_WILL_NOT = rf" (?:wont|wouldnt|{_UNABLE}|(?:will|would|does|do|did|can|could) <not>|<not> (?:longer )?\w{{2,}}ing) "
 _KINDS = ("hint", "vague", "problem", "action")
 
 
@@ -109,9 +109,9 @@ def actions_and_problems(
     tags = _general_tags() | {form: tag for tag, phrases in own.items() for each in phrases for form in spellings(each)}
 
     between = "|".join(sorted(listed("between")))
-    meaning = f"(?:(?:{between}) )*{_MEANING} "
+    meaning = f"(?:(?:{between}|<vague:fault>|<hint:replace>) )*{_MEANING} "
     denied = rf"<not> {meaning}(?:(?:\. {meaning})*(?:\. )?(?:or|nor) {meaning})*|{_PROBLEM} free (?:\.|$)"
-    undone = rf"(?:{_UNABLE}|(?:can|could) <not>) (?:be )?<action:\w+> "
+    undone = rf"(?-u:\b)(?:{_UNABLE}|(?:can|could) <not>) (?:be )?<action:\w+> "
     needless = rf"{_MEANING} (?:is |was )?<not> (?:required|needed|necessary|found|done|noted|detected|reqd) "
     said = (
         tagged(clauses(pl.col("text")), tags)

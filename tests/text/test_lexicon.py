@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bathtub.analysis.text.lexicon import actions_and_problems
+from bathtub.analysis.text.lexicon import actions_and_problems, words_for
 
 MEANINGS = [
     ("C/O LH slew motor", "replace", None),
@@ -41,6 +41,12 @@ MEANINGS = [
     ("APPLIED RTV TO CRACKED BAFFLE", "repair", "crack"),
     ("door doesn't close", None, "not_working"),
     ("seal blown, sorted and tested ok", None, "burst"),
+    ("O/HAUL gearbox, o/heating", "repair", "overheating"),
+    ("R&R'd starter", "replace", None),
+    ("lubricant changed", "replace", None),
+    ("grease fan brgs", "service", None),
+    ("pump no longer working", None, "not_working"),
+    ("high amps on motor", None, "out_of_limits"),
     # Past, advised or impossible.
     ("bearing replaced 3 months ago is noisy again", None, "noise"),
     ("check belt, replace if worn", "inspect", None),
@@ -70,6 +76,9 @@ MEANINGS = [
     ("did not find any leaks", None, None),
     ("didn't replace seal, just tightened gland", "adjust", None),
     ("does not leak", None, None),
+    ("no abnormal noise or vibration", None, None),
+    ("no new cracks", None, None),
+    ("overload test on crane", "inspect", None),
     ("Check mounts for cracks and wear", "inspect", None),
     ("no leaks. bearing noisy", None, "noise"),
     ("engine will not shut down", None, "not_working"),
@@ -82,6 +91,7 @@ MEANINGS = [
     ("grease line broken", None, "broken"),
     ("fit wear plate and split pin", "replace", None),
     ("hose fitting", None, None),
+    ("grinding mill oil leak", None, "leak"),
     ("", None, None),
     (None, None, None),
     ("漏油", None, None),
@@ -91,6 +101,13 @@ MEANINGS = [
 def test_texts_mean_what_a_fitter_would_read():
     found = actions_and_problems(pl.Series([text for text, *_ in MEANINGS])).rows()
     assert [(text, *row) for (text, *_), row in zip(MEANINGS, found, strict=True)] == MEANINGS
+
+
+def test_every_word_for_a_problem_or_an_action_can_be_found_in_a_text():
+    words = pl.Series(words_for("action", "problem", "vague"))
+    written = words.str.replace_all("_n_", "&").str.replace_all("_", "/")
+    found = actions_and_problems(written)
+    assert written.filter(found["action"].is_null() & found["problem"].is_null()).to_list() == []
 
 
 def test_users_extend_and_overrule_it_in_their_own_language():
