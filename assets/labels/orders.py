@@ -125,24 +125,34 @@ def _guess(rows: pl.DataFrame, reviews: pl.DataFrame, keywords: Keywords) -> Gue
 
 
 def _labels(rows: pl.DataFrame, guesses: pl.DataFrame, keywords: Keywords, *, has_codes: bool) -> pl.DataFrame:
-    # A code says that the order is about its part, and so does what is learned from codes. A keyword only mentions it.
-    guessed = (guesses.filter(origin="keyword") if has_codes else guesses)["wording"]
-    is_renewing = pl.col("action").is_in(RENEWING)
-    texts = rows.filter(is_renewing, pl.col("wording").is_in(guessed.implode()))["text"].unique()
-    is_mention = pl.col("text").is_in(texts.filter(is_only_mentioned(texts, keywords.owners)).implode())
     is_reviewed = pl.col("review").is_not_null()
     is_given, part = is_reviewed | _IS_CODED, pl.coalesce("review", "part", "category")
     origin = pl.when(is_reviewed).then(pl.lit("review")).when(_IS_CODED).then(pl.lit("column"))
-    is_left_in_place = ~is_renewing | (~is_given & is_mention)
-    # Whatever it is called ("major service"), a renewal that names no part is of the whole asset.
-    is_whole = pl.col("type").eq_missing("renewal") & part.is_null()
-    return rows.join(guesses, on="wording", how="left", maintain_order="left").with_columns(
+    rows = rows.join(guesses, on="wording", how="left", maintain_order="left")
+    return rows.with_columns(
         part=pl.when(part != NO_PART).then(part),
         part_origin=origin.when(part.is_not_null() & ((part != NO_PART) | pl.col("is_sure"))).then("origin"),
         margin=pl.when(~is_given).then("margin"),
         is_sure=((is_given | pl.col("is_sure")) & (part != NO_PART)).fill_null(False),
-        is_renewal=~is_left_in_place.fill_null(False) | is_whole,
+        is_renewal=_is_renewal(rows.with_columns(part=part, is_given=is_given), keywords, has_codes=has_codes),
     )
+
+
+def _is_renewal(rows: pl.DataFrame, keywords: Keywords, *, has_codes: bool) -> pl.Series:
+    kind, is_given, is_learned = pl.col("type"), pl.col("is_given"), pl.col("origin").eq_missing("learned")
+    # A code says that its part failed, whichever piece of it did, and so does what is learned from codes. But a keyword
+    # only mentions its part, and a service renews one only on the word of its text.
+    is_settled = (kind != "preventive") & is_given | (kind == "failure") & is_learned & has_codes
+    is_renewing = pl.col("action").is_in(RENEWING)
+    is_trusted = is_given | is_learned & (pl.col("is_sure") | (kind == "failure"))
+    orders = rows.select("text", "part", is_trusted=is_trusted)
+    is_open = rows.select(is_renewing & ~is_settled & _IS_CODED).to_series().fill_null(False)
+    distinct = orders.filter(is_open).unique()
+    mentions = distinct.filter(is_only_mentioned(distinct, keywords.owners)).with_columns(is_mention=True)
+    is_mention = is_open & orders.join(mentions, orders.columns, "left", maintain_order="left")["is_mention"]
+    # Whatever it is called ("major service"), a renewal that names no part is of the whole asset.
+    is_whole = (kind == "renewal") & ~_IS_CODED
+    return rows.select((is_renewing & ~is_mention).fill_null(True) | is_whole).to_series()
 
 
 def _summary(labels: pl.DataFrame, guessed: Guessed) -> dict[str, Any]:

@@ -89,9 +89,49 @@ def test_keywords_alone_and_what_makes_a_part_new(tmp_path):
     assert labels_of(results, "part", "is_sure", "is_renewal") == list(expected.values())
 
 
+def mentions_among(texts, keywords):
+    orders = pl.DataFrame({"text": texts}).with_columns(part=pl.lit("X-1"), is_trusted=False)
+    return is_only_mentioned(orders, keywords).to_list()
+
+
+def test_a_service_renews_its_part_only_where_it_replaces_more_than_a_piece(tmp_path):
+    expected = {
+        ("PM", "engine", "change oil and filter"): False,
+        ("PM", "Engines", "replace engine fan belts"): False,
+        ("PM", "engine", "replace engine and hoses"): True,
+        ("PM", "bearing", "change bearing oil"): False,
+        ("PM", "bearing", "replace brg and grease"): True,
+        ("PM", "mech seal", "replace seal pump end"): True,
+        ("PM", "air filter", "replace filters"): True,
+        ("PM", "C-17", "replace bearing"): True,
+        ("CM", "engine", "replace engine fan belts"): True,
+        ("CHG", "engine", "replace engine fan belts"): True,
+        # Their part is learned.
+        ("CM", "", "replace engine fan belts"): True,
+        ("CHG", "", "replace engine fan belts"): False,
+        ("PM", "", "replace engine air cleaner"): False,
+        ("PM", "", "replace engine"): True,
+    }
+    log = "".join(f"A,{2000 + year}-01-01,{','.join(row)}\n" for year, row in enumerate(expected))
+    toml = project('types = { failure = ["CM"], preventive = ["PM"], renewal = ["CHG"] }')
+    labels = labels_of(Results(tmp_path, toml, {"log.csv": "asset,started_at,type,code,text\n" + log}))
+    assert set(labels["part"].tail(4)) == {"engine"}
+    assert dict(zip(expected, labels["is_renewal"], strict=True)) == expected
+
+
+def test_what_is_learned_from_reviews_alone_is_replaced_where_the_text_says_so(tmp_path):
+    reviews = [f"{word} {n} gone,{part}\n" for n in range(12) for word, part in [("brg", "bearing"), ("seal", "seal")]]
+    files = {
+        "log.csv": log_of(rows_of("seal gone, replaced", "brg gone, replaced", "replace seal cover")),
+        "labels.csv": "text,part\n" + "".join(reviews),
+    }
+    results = Results(tmp_path, project('labels = "labels.csv"', columns='text = "text"'), files)
+    assert labels_of(results, "part", "is_renewal") == [("seal", True), ("bearing", True), ("seal", False)]
+
+
 def test_a_small_part_is_not_taken_for_the_place_where_it_sits():
-    texts = pl.Series(["replace seal pump end", "replace motor pump 3", "replace motor fan", "replace seal cover"])
-    assert is_only_mentioned(texts, ["seal", "motor"]).to_list() == [False, False, True, True]
+    texts = ["replace seal pump end", "replace motor pump 3", "replace motor fan", "replace seal cover"]
+    assert mentions_among(texts, ["seal", "motor"]) == [False, False, True, True]
 
 
 def test_other_languages_name_the_piece_before_its_part():
@@ -108,7 +148,7 @@ def test_other_languages_name_the_piece_before_its_part():
         "Vazamento de óleo na bomba, trocada": False,
         "Troca do rolamento da bomba": False,
     }
-    found = is_only_mentioned(pl.Series(list(expected)), ["bomba", "pompe", "pumpe", "pompa", "rolamento"])
+    found = mentions_among(list(expected), ["bomba", "pompe", "pumpe", "pompa", "rolamento"])
     assert dict(zip(expected, found, strict=True)) == expected
 
 
