@@ -7,6 +7,7 @@ years, so there it is refused.
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -84,8 +85,9 @@ class Values:
         if element.tag not in OPERATORS:
             raise unsupported(element, owner.name)
         parts = (content_of(child) if child.tag in ("case", "bin") else [child] for child in content_of(element))
+        arguments = [self._quantity(each, owner) for part in parts for each in part]
         return self._operation(
-            element.tag, [self._quantity(each, owner) for part in parts for each in part], owner.name
+            element.tag, _weighted(arguments) if element.tag == "histogram" else arguments, owner.name
         )
 
     def _parameter(self, reference: Element, owner: Definition) -> _Quantity:
@@ -133,6 +135,21 @@ def _literal(element: Element, owner: str) -> float:
     if not math.isfinite(value):
         raise ValueError(f"{owner!r} has the value {text!r}. Give a number.")
     return value
+
+
+def _weighted(histogram: list[_Quantity]) -> list[_Quantity]:
+    """A histogram as SCRAM reads it: a lower bound, and then each bin's upper bound and weight.
+
+    In the specification a bin's second number is its value instead, and its width is its weight. Bins that reach 1
+    while those numbers add up to less can only be meant so. Each value then becomes a bin of no width.
+    """
+    numbers = [each.literal for each in histogram if each.literal is not None]
+    edges = numbers[:1] + numbers[1::2]
+    if len(numbers) < max(len(histogram), 3) or len(numbers) % 2 == 0 or edges[-1] < 1 or sum(numbers[2::2]) > 0.9:
+        return histogram
+    widths = (_Quantity(number(high - low)) for low, high in pairwise(edges))
+    bins = sorted(zip(histogram[2::2], widths, strict=True), key=lambda pair: pair[0].expression.value)
+    return [bins[0][0], *(each for value, width in bins for each in (value, _Quantity(number(0)), value, width))]
 
 
 def _in_unit(quantity: _Quantity, unit: str, owner: str) -> _Quantity:
