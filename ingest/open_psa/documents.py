@@ -15,7 +15,8 @@ FILE_LIMIT = 1_000
 
 _ROOT = "opsa-mef"
 _INCLUDES = {"include": "file", "{http://www.w3.org/2001/XInclude}include": "href"}
-_POINTER = re.compile(rf"xpointer\(/{_ROOT}((?:/(?:\*|[\w-]+))*)\)")
+_STEP = r"""/(?:\*|[\w-]+)(?:\[(?:[1-9]\d*|@[\w-]+=(?:'[^']*'|"[^"]*"))\])?"""
+_POINTER = re.compile(rf"xpointer\((/?(?:{_STEP})+)\)")
 
 
 class Documents:
@@ -57,17 +58,19 @@ class Documents:
             raise ValueError(f"the include {name!r} lies outside the project's folder. Copy the file into it.")
         if file in including:
             raise ValueError(f"the include {name!r} leads back to itself. Remove one link of the cycle.")
-        pointer = _POINTER.fullmatch(include.get("xpointer", f"xpointer(/{_ROOT})").strip())
+        pointer = _POINTER.fullmatch(include.get("xpointer", "xpointer(/*)").strip())
         if pointer is None:
             raise ValueError(f"the xpointer of the include {name!r} is not supported. Use xpointer(/{_ROOT}/*).")
-        steps = pointer[1] or "/*"
-        is_whole = parent.tag == _ROOT and steps == "/*"
+        is_whole = parent.tag == _ROOT and pointer[1] in ("/*", f"/{_ROOT}", f"/{_ROOT}/*")
         if is_whole and file in self._whole:
             return []
-        root = self._spliced(file, f"the include {name!r}", including)
+        document = Element("")
+        document.append(self._spliced(file, f"the include {name!r}", including))
         if is_whole:
             self._whole.add(file)
-        return root.findall(f".{steps}") if root.tag == _ROOT else [root]
+        if not (found := document.findall(f".{pointer[1]}")):
+            raise ValueError(f"the xpointer of the include {name!r} selects nothing. Correct it.")
+        return [element for each in found for element in (each if each.tag == _ROOT else [each])]
 
     def _parsed(self, file: Path, subject: str) -> Element:
         self.files.append(file)
