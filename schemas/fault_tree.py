@@ -66,6 +66,8 @@ class FaultTree:
     events: dict[str, Expression | None]
     """The probability of each, if the model gives one."""
     labels: dict[str, str]
+    has_timed_causes: bool = False
+    """Whether a common-cause group shares out a probability that changes with time."""
 
     @property
     def probabilities(self) -> dict[str, float]:

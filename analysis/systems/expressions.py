@@ -173,6 +173,8 @@ class Computed(Life):
     @quietly
     def log_reliability(self, hours: Floats) -> Floats:
         chance = self.evaluator.value(self.expression, hours).clip(0, 1)
+        # A law that ends a rounding error short of 1 would leave a tail without end, and so an enormous mean.
+        chance = np.where(chance > 1 - 1e-14, 1, chance)
         return np.broadcast_to(np.log1p(-chance), np.broadcast_shapes(hours.shape, (self.draws,)))
 
     @property

@@ -36,12 +36,15 @@ def identity(case: Case) -> Row:
 def life_figures(case: Case) -> Row:
     if not case.has_lifetime:
         return {"status": case.status}
+    to_target = _time("hours_to_target", case.hours_to_target, case.bounds(lambda s: s.hours_to(case.keys.target)))
+    if case.is_known and case.tree and case.tree.has_timed_causes:
+        return {"status": "common_cause_shares", **to_target}
     mttf = case.within_reason(case.model.mttf()) if case.is_known else None
     endless = "never_fails" if case.has_means else "no_mean"
     return {
         "status": endless if case.is_known and mttf is None else case.status,
         **_time("mttf", mttf, case.bounds(SystemModel.mttf) if mttf or case.has_means else None),
-        **_time("hours_to_target", case.hours_to_target, case.bounds(lambda s: s.hours_to(case.keys.target))),
+        **to_target,
     }
 
 

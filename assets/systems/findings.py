@@ -31,8 +31,8 @@ def about_model(case: Case) -> Iterator[Finding]:
         yield Finding("unused_component", case.name, message)
     if case.tree and case.gaps:
         message = (
-            f"The tree gives no probability for {some_of(case.gaps)}, so it has cut sets but no figures. Give each a "
-            "value, or add the file of values to `open_psa`."
+            f"The tree gives no probability for {some_of(case.gaps)}, so it has no figures. Give each a value, "
+            "or add the file of values to `open_psa`."
         )
         yield Finding("no_probability", case.name, message)
     for status, consequence in _UNKNOWN_LIVES.items():

@@ -38,13 +38,14 @@ def _tree(definitions: Definitions, top: str | None) -> FaultTree:
     names = reached([top], {name: gate.members for name, gate in logic.gates.items()})
     gates = {name: logic.gates[name] for name in names if name in logic.gates}
     events: dict[str, Expression | None] = {}
-    causes = CommonCauses(definitions, values)
+    causes, has_timed_causes = CommonCauses(definitions, values), False
     for name in (name for name in names if name not in gates):
         event = definitions.events.get(name)
         if event and event.group:
             ways = causes.of_member(event)
             gates[name] = FaultGate("or", tuple(ways))
             events |= ways
+            has_timed_causes |= any(way.is_timed for way in ways.values())
         else:
             events[name] = values.probability(event.only(), event) if event and event.content else None
-    return FaultTree(top, gates, events, labels)
+    return FaultTree(top, gates, events, labels, has_timed_causes)

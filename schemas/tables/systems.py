@@ -24,7 +24,7 @@ class Systems(ReliabilityTable, key="system"):
     status: str = column(
         "`ok`, or why figures are null. All of them: `too_large`, `not_hours`, `no_exposure`. All but the bounds: "
         "`no_failures`. All but the cut sets: `no_probability`. The MTTF, and perhaps the time to the target: "
-        "`non_coherent`, `timeless`, `repaired`, `never_fails`, `no_mean`."
+        "`non_coherent`, `timeless`, `repaired`, `never_fails`, `no_mean`, `common_cause_shares`."
     )
     mission_hours: float = column("Where the reliability, the grade and the importance are taken.", gt=0)
     grade: str = optional("`good` above a reliability of 0.9, `sufficient` from 0.8, `insufficient` below.")

@@ -271,6 +271,10 @@ SIGMA = np.log(3) / stats.norm.ppf(0.95)
             of("histogram", 0.1, of("bin", 0.2, 2), of("bin", 0.5, 4)),
             stats.rv_histogram(([2, 4], [0.1, 0.2, 0.5]), density=False),
         ),
+        (
+            of("histogram", 100, of("bin", 150, 0.02), of("bin", 160, 0.05), of("bin", 200, 0.01)),
+            stats.rv_discrete(values=([0.01, 0.02, 0.05], [0.4, 0.5, 0.1])),
+        ),
     ],
     ids=lambda value: str(value)[:14],
 )
@@ -286,6 +290,11 @@ def test_deviates_give_a_system_its_bounds(tmp_path):
     text = tree(A, of("exponential", of("uniform-deviate", 1e-3, 3e-3), TIME))
     row = system_of(tmp_path, text, "maintenance.every_hours = 100")["systems"].row(0, named=True)
     assert [row["mttf"], row["mttf_lower"], row["mttf_upper"]] == pytest.approx([500, 1e3 / 2.9, 1e3 / 1.1], rel=1e-3)
+
+
+def test_a_computed_law_has_the_mean_of_its_closed_form(tmp_path):
+    system = from_fault_tree(read(tmp_path, tree(A, of("GLM", 0.1, 1e-4, 0, TIME))))
+    assert system.mttf() == pytest.approx(0.9 / 1e-4, rel=1e-6)
 
 
 def test_a_parameter_that_doubles_at_each_step_is_computed_once(tmp_path):
@@ -350,6 +359,16 @@ def test_two_of_three_with_a_common_cause(tmp_path, model, factors, shares):
     vote = '<atleast min="2"><event name="x"/><event name="y"/><event name="z"/></atleast>'
     system = from_fault_tree(read(tmp_path, tree(vote, more=group(model, factors))))
     assert system.reliability(1) == pytest.approx(holds, rel=1e-12)
+
+
+def test_shares_of_a_rising_probability_give_no_mttf(tmp_path):
+    """The pair would last for ever with the chance 0.29, and the tree 3e7 h in place of about 14,000."""
+    pumps = group("beta-factor", [0.2], "xy").replace(TENTH, of("exponential", 1e-4, TIME))
+    text = tree(f'<or>{A}<and><event name="x"/><event name="y"/></and></or>', of("exponential", 1e-8, TIME), pumps)
+    row = system_of(tmp_path, text)["systems"].row(0, named=True)
+    assert (row["status"], row["mttf"]) == ("common_cause_shares", None)
+    down = 1 - exp(-1e-4 * row["hours_to_target"])
+    assert (1 - 0.2 * down) * (1 - (0.8 * down) ** 2) == pytest.approx(0.9, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -418,6 +437,26 @@ def test_files_and_includes_make_one_model_and_a_change_to_any_is_seen(tmp_path)
     assert included_hashes(results.project) == included
     (tmp_path / "data/values.xml").write_text(VALUES.replace("0.1", "0.5"))
     assert Results(tmp_path)["systems"]["unreliability"].item() == pytest.approx(0.625)
+
+
+@pytest.mark.parametrize(
+    ("pointer", "expected"),
+    [
+        ("/opsa-mef", 0.109),
+        ("//model-data", 0.109),
+        ("/opsa-mef/*[1]/define-basic-event[@name='a']", "unknown 'b'"),
+        ("/opsa-mef/modeldata", "selects nothing"),
+        ("//*//*", "not supported"),
+    ],
+)
+def test_an_xpointer_selects_what_is_included(tmp_path, pointer, expected):
+    (tmp_path / "values.xml").write_text(VALUES)
+    text = LOGIC.replace("<opsa-mef>", "<opsa-mef>" + XINCLUDE.format("values.xml").replace("/opsa-mef/*", pointer))
+    if isinstance(expected, str):
+        with pytest.raises(DataError, match=expected):
+            read(tmp_path, text)
+    else:
+        assert from_fault_tree(read(tmp_path, text)).unreliability(1) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
