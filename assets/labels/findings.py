@@ -1,7 +1,7 @@
 """What the reading of free text has to tell."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -9,6 +9,7 @@ import polars as pl
 from ...analysis.text.guesses import FEWEST_EXAMPLES, Guessed
 from ...schemas.errors import some_of
 from ...schemas.findings import Finding
+from ...schemas.tables.labels import NO_PART
 
 _POOR_ACCURACY = 0.7
 _OFFERED_KEYWORDS = 15
@@ -80,24 +81,44 @@ def of_unconfirmed(source: str, lines: pl.Series) -> Iterator[Finding]:
     if len(lines):
         message = (
             f"{len(lines):,} of the texts in the `labels` file have no `part` and do not count, whatever their `guess` "
-            f"says: the lines {some_of([str(line) for line in lines])}."
+            f"says: {_lines(lines)}."
         )
         yield Finding("unconfirmed_labels", source, message)
 
 
 def of_reviews(source: str, reviews: pl.DataFrame, wordings: pl.Series) -> Iterator[Finding]:
-    unmatched = reviews.filter(~pl.col("wording").is_in(wordings.implode()).fill_null(False))
-    if unmatched.height:
-        lines = some_of([str(line) for line in unmatched["line"]])
-        message = (
-            f"{unmatched.height:,} of the reviewed texts match no row of the log: the `labels` file's lines {lines}."
-        )
-        yield Finding("unmatched_labels", source, message)
+    is_matched = reviews["wording"].is_in(wordings.implode()).fill_null(False)
+    if len(lines := reviews["line"].filter(~is_matched)):
+        message = f"{len(lines):,} of the reviewed texts match no row of the log: the `labels` file's {_lines(lines)}."
+        # A code page that lacks a letter saves a `?`, and one that is misread spoils every letter beyond ASCII.
+        is_fragile = reviews["text"].str.contains(r"\?[?\p{L}]|[\p{L}--\p{ASCII}]")
+        if is_garbled := is_fragile.any() and not (is_fragile & is_matched).any():
+            message += " Their letters may have been changed in saving. Restore them, and save the file as UTF-8."
+        yield Finding("unmatched_labels", source, message, "warning" if is_garbled else "info")
     disputed = reviews.drop_nulls().filter(pl.col("review").n_unique().over("wording") > 1)
     if disputed.height:
-        lines = some_of([str(line) for line in disputed.sort("wording", "line")["line"]])
-        yield Finding(
-            "conflicting_labels",
-            source,
-            f"The `labels` file gives a text two parts, on the lines {lines}. The last counts.",
+        place = _lines(disputed.sort("wording", "line")["line"])
+        message = f"The `labels` file gives a text two parts, on {place}. The last counts."
+        yield Finding("conflicting_labels", source, message)
+
+
+def of_new_parts(source: str, reviews: pl.DataFrame, known: Collection[str]) -> Iterator[Finding]:
+    new = reviews.remove(pl.col("review").is_in([NO_PART, *known])).unique("review", keep="first", maintain_order=True)
+    if known and new.height:
+        message = (
+            f"The `labels` file names parts that no code or keyword does, and each is counted on its own: "
+            f"{some_of(new['review'])} ({_lines(new['line'])})."
         )
+        yield Finding("new_parts", source, message)
+
+
+def of_overruled(source: str, rows: pl.DataFrame, reviews: pl.DataFrame) -> Iterator[Finding]:
+    wordings = rows.select("wording", "part", "review").filter(pl.col("part") != pl.col("review"))["wording"]
+    if len(wordings):
+        place = _lines(reviews.filter(pl.col("wording").is_in(wordings.implode()))["line"])
+        message = f"The `labels` file overrules the code of {len(wordings):,} of the log's rows, on its {place}."
+        yield Finding("overruled_codes", source, message)
+
+
+def _lines(lines: pl.Series) -> str:
+    return f"line{'s' * (len(lines) > 1)} {some_of(lines)}"

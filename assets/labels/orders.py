@@ -69,7 +69,8 @@ def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path,
 
     asked = read_reviews(folder, log.labels, key=f"failure_logs.{name}.labels").drop_nulls("text")
     listed = asked.drop_nulls()
-    names = _part_names(log, rows["part"].drop_nulls().unique(), listed["part"])
+    codes = rows["part"].drop_nulls().unique()
+    names = _part_names(log, codes, listed["part"])
     listed = listed.with_columns(wording=wording(pl.col("text")), review=pl.col("part").replace(names))
     reviews = listed.drop_nulls().unique("wording", keep="last").select("wording", "review").sort("wording")
     rows = rows.join(reviews, on="wording", how="left", maintain_order="left")
@@ -105,14 +106,20 @@ def label_orders(name: str, log: FailureLog, events: pl.LazyFrame, folder: Path,
         *findings.of_outdated(name, outdated, labels["margin"].count()),
         *findings.of_unconfirmed(name, asked.filter(pl.col("part").is_null())["line"]),
         *findings.of_reviews(name, listed, texts["wording"]),
+        *findings.of_new_parts(name, listed, [names[part] for part in (*codes, *log.keywords)]),
+        *findings.of_overruled(name, rows, listed),
     ]
     return Labelled(labels, _problems(labels), candidates, LabelSummaries.from_rows([summary]), steady.guesses, found)
 
 
 def _part_names(log: FailureLog, codes: Iterable[str], reviewed: Iterable[str]) -> dict[str, str]:
     """The one name for each spelling of a part: its alias, else as the log has it, else the keywords or a review."""
-    spellings = [NO_PART, *sorted(codes), *log.keywords, *reviewed]
+    known = [NO_PART, *sorted(codes), *log.keywords]
+    spellings = [*known, *reviewed]
     names = {fold(spelling): spelling for spelling in reversed(spellings)}
+    # A spreadsheet saves the code 0012 as 12.
+    padded = {name.lstrip("0"): name for name in known if name.isdecimal()}
+    names |= {number: name for number, name in padded.items() if number not in known}
     names |= {fold(other): name for name, others in log.aliases.get("part", {}).items() for other in (name, *others)}
     return {spelling: names[fold(spelling)] for spelling in spellings}
 

@@ -43,7 +43,8 @@ def test_over_several_nights_only_the_intended_labels_change(tmp_path):
     assert {row["text"] for row in asked} == set(guessed.sort("margin")["text"].unique(maintain_order=True)[:5])
     for row in asked:
         same = guessed.filter(text=row["text"])
-        assert (row["part"], row["guess"], int(row["rows"])) == ("", same["part"][0], same.height)
+        assert (row["part"], row["guess"]) == ("", same["part"][0])
+        assert int(row["rows"]) == sum(text == row["text"] for _, _, _, text, _ in rows)
 
     # New rows and unconfirmed guesses change nothing.
     rows += orders(200, seed=1, start=400)
@@ -112,6 +113,26 @@ def test_text_stays_text_and_matches_with_or_without_its_guard(tmp_path):
     for guard in ("", "'"):
         save(tmp_path, [{"text": row["text"].removeprefix(guard), "part": "x"} for row in asked])
         assert set(labels_of(tmp_path)["part_origin"]) == {"review"}
+
+
+def test_a_header_that_was_sorted_in_among_the_rows_loses_none(tmp_path):
+    labels = "gland leak;seal;;1\r\ntext;part;guess;rows\r\nworn out;belt;;1\r\n"
+    files = {"log.csv": log_of(rows_of("gland leak", "worn out", "other")), "labels.csv": labels.encode()}
+    assert "added 1 text" in review(write_project(tmp_path, TOML, files))
+    assert labels_of(tmp_path)["part"].to_list() == ["seal", "belt", None]
+
+
+def test_what_a_spreadsheet_or_a_slip_does_to_a_label_is_undone_or_told(tmp_path):
+    rows = rows_of(("leak", "0012"), ("leak", "0034"), "Leak", "drip", "noise", "течь")
+    review(write_project(tmp_path, TOML, {"log.csv": log_of(rows)}))
+    assert (listed(tmp_path)[0]["text"], listed(tmp_path)[0]["rows"]) == ("Leak", "3")
+    (tmp_path / "labels.csv").write_text("text,part\nLeak,12\ndrip,34\nnoise,01-Feb\n????,12\n")
+    results = Results(tmp_path)
+    assert results["event_labels"].sort("line")["part"].to_list() == ["0012", "0012", "0012", "0034", "01-Feb", None]
+    found = {row["code"]: row for row in results.of_groups("findings", "data").iter_rows(named=True)}
+    assert found["new_parts"]["message"].endswith("'01-Feb' (line 4).")
+    assert "of 1 of the log's rows, on its line 2" in found["overruled_codes"]["message"]
+    assert found["unmatched_labels"]["severity"] == "warning"
 
 
 def test_a_workbook_is_read_but_never_rewritten(tmp_path):
