@@ -89,6 +89,17 @@ def test_keywords_alone_and_what_makes_a_part_new(tmp_path):
     assert labels_of(results, "part", "is_sure", "is_renewal") == list(expected.values())
 
 
+def test_a_policy_that_rests_on_unsure_labels_says_so(tmp_path):
+    rows = [(*row[:3], "bucket cyl leaking" if row[4] == "seal" else "engine seized") for row in orders(200, coded=0)]
+    costs = "part,planned_cost,failure_cost\nengine,1,5\ncylinder,1,5\n"
+    toml = project(KEYWORDS, 'parts = { path = "parts.csv" }', columns='text = "text"')
+    results = Results(tmp_path, toml, {"log.csv": log_of(rows), "parts.csv": costs})
+    assert results["part_policies"]["policy"].count() == 2
+    assert results.of_groups("findings", "parts").filter(code="unsure_labels")["subject"].to_list() == [
+        "plant/cylinder"
+    ]
+
+
 def mentions_among(texts, keywords):
     orders = pl.DataFrame({"text": texts}).with_columns(part=pl.lit("X-1"), is_trusted=False)
     return is_only_mentioned(orders, keywords).to_list()
