@@ -51,25 +51,23 @@ class _Marginal:
 
     @classmethod
     @quietly
-    def of(cls, lives: pl.DataFrame, populations: int) -> tuple[Self, pl.Series]:
+    def of(cls, lives: pl.DataFrame, start: Floats) -> tuple[Self, pl.Series]:
         slots = lives.group_by("slot", maintain_order=True).agg(pl.first("population", "count"), rows=pl.len())
         of_slot = Segments.of_lengths(slots["rows"].to_numpy().astype(np.int64))
-        time, entry, upper = (floats(lives, name) for name in ("time", "entry", "time_upper"))
-        is_failure, is_rounded = ~lives["is_censored"].to_numpy(), ~np.isnan(upper)
-        # A failure within an interval is at risk for half of it, and counts at the interval's mean log time.
-        ends = np.column_stack([time, np.nan_to_num(upper), entry])
+        ends = np.column_stack([floats(lives, name) for name in ("time", "time_upper", "entry")])
+        is_failure, is_rounded, entry = ~lives["is_censored"].to_numpy(), ~np.isnan(ends[:, 1]), ends[:, 2]
+        ends[is_rounded, :2] = _likely_times(ends[is_rounded, :2], start[:, lives["population"].to_numpy()[is_rounded]])
         weights = np.column_stack([1 - is_rounded / 2, is_rounded / 2, -1.0 * (entry > 0)]).astype(np.float64)
         kept = np.flatnonzero(weights)
         hazards = Tails(Segments(3 * of_slot.edges).keep(kept), np.log(ends.ravel()[kept]), weights.ravel()[kept])
-        mean_log = (upper * np.log(upper) - time * np.log(time)) / (upper - time) - 1
-        log_time = np.where(is_rounded, mean_log, np.log(time))
+        log_time = np.log(np.where(is_rounded, np.sqrt(ends[:, 0] * ends[:, 1]), ends[:, 0]))
         failures, owners = of_slot.sum(is_failure * 1.0), slots["population"].to_numpy()
         rank = (of_slot.running_sum(is_failure * 1.0) - 1)[is_failure]
         ranks = pl.DataFrame({"owner": of_slot.repeat(owners)[is_failure], "rank": rank})
         ranks = ranks.group_by("owner", "rank").len().sort("owner", "rank")
 
         def by_population(numbers: Integers) -> Segments:
-            return Segments.of_lengths(np.bincount(numbers, minlength=populations))
+            return Segments.of_lengths(np.bincount(numbers, minlength=start.shape[1]))
 
         counted = by_population(ranks["owner"].to_numpy()), floats(ranks, "rank"), floats(ranks, "len")
         log_times = of_slot.sum(np.where(is_failure, log_time, 0))
@@ -108,6 +106,17 @@ class _Marginal:
         return sums[0], sums[1:4].T, sums[np.array([[4, 5, 6], [5, 7, 8], [6, 8, 9]])].transpose(2, 0, 1)
 
 
+def _likely_times(intervals: Floats, point: Floats) -> Floats:
+    """Two times that each stand for half of a failure within an interval: Gauss's nodes, under the plain fit.
+
+    Times spread evenly over the interval would blur a short life a second time, and flatten its shape.
+    """
+    scale, spread = np.exp(point[0])[:, None], point[1][:, None]
+    lower, upper = np.hsplit((intervals / scale) ** (1 / spread), 2)
+    worn = lower - np.log1p((0.5 + np.array([-1, 1]) / np.sqrt(12)) * np.expm1(lower - upper))
+    return np.clip(scale * worn**spread, intervals[:, :1], intervals[:, 1:])
+
+
 @quietly
 def fit_among_units(lives: pl.DataFrame, shapes: Floats, confidence: float) -> WeibullFits:
     """`lives` is as for `fit_lives`, in order of `population` and of `slot`, the unit. Both are numbers.
@@ -115,11 +124,12 @@ def fit_among_units(lives: pl.DataFrame, shapes: Floats, confidence: float) -> W
     `shapes` has each population's known shape, or NaN.
     """
     plain = _plain_fits(lives, shapes, confidence)
-    marginal, slots = _Marginal.of(lives, len(shapes))
     is_known, is_fitted = ~np.isnan(shapes), (plain["status"] == "ok").to_numpy()
     start = np.stack([floats(plain, "location"), floats(plain, "spread"), np.full(len(shapes), _LEAST_VARIANCE)])
+    start = np.where(is_fitted, start, 1)
+    marginal, slots = _Marginal.of(lives, start)
     is_enough = is_fitted & (floats(plain, "failures") >= FEWEST_FAILURES)
-    point, gain, covariance = _climb(marginal, np.where(is_fitted, start, 1), is_enough, is_known)
+    point, gain, covariance = _climb(marginal, start, is_enough, is_known)
     differs = is_enough & (2 * gain > _SHOWN)
 
     steps = 1e-5 * np.eye(3)

@@ -18,6 +18,7 @@ _ORDERS_OF_A_CARRIER = 3
 PLANNED_AGES = 11
 
 _IS_FIRST = pl.col("slot").ne_missing(pl.col("slot").shift())
+_SAME_MOMENT = pl.col("resolution") / 2
 
 
 def carried(slots: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
@@ -40,6 +41,12 @@ def carried(slots: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     return rows.remove(~is_named, is_due, none > 3 * one + 2).drop("tenths")
 
 
+def rework_reach(hours: pl.Expr) -> pl.Expr:
+    """The longest gap that passes for rework of so many hours. Dates show whole days, and hide half a day more."""
+    step = pl.col("resolution")
+    return pl.when(step > 0).then((hours // step + 0.5) * step).otherwise(hours)
+
+
 def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
     """For each `population` with an excess of short gaps, the `rework_hours` up to which that excess reaches.
 
@@ -47,14 +54,14 @@ def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
     `merge_repeats`, less `rework_hours`, and with the `crew` that a population shares with others.
     """
     gaps = orders.select(
-        "population", "crew", "slack", "is_failure", time=pl.when(~_IS_FIRST).then(pl.col("hours").diff())
-    ).filter(pl.col("time") > pl.col("slack"))
+        "population", "crew", "resolution", "is_failure", time=pl.when(~_IS_FIRST).then(pl.col("hours").diff())
+    ).filter(pl.col("time") > _SAME_MOMENT)
     pools = (
         gaps.group_by("population")
-        .agg(pl.first("crew", "slack"), mean=pl.sum("time") / pl.sum("is_failure"))
+        .agg(pl.first("crew", "resolution"), mean=pl.sum("time") / pl.sum("is_failure"))
         .sort("population")
     )
-    edges = _REWORK_EDGES + floats(pools, "slack")[:, None]
+    edges = pools.select(rework_reach(pl.lit(hours)).alias(str(hours)) for hours in _REWORK_EDGES.tolist()).to_numpy()
     reach = np.where(edges <= _MOST_OF_A_LIFE * floats(pools, "mean")[:, None], edges, 0).max(axis=1, initial=0)
     gaps = gaps.join(pools.select("population", entry=reach), on="population", maintain_order="left")
     is_long = pl.col("time") > pl.col("entry")
@@ -69,8 +76,8 @@ def judge_rework(orders: pl.DataFrame) -> pl.DataFrame:
 
     short = gaps.filter(~is_long, "is_failure")
     observed = np.zeros((pools.height, len(_REWORK_EDGES) - 1))
-    bins = np.searchsorted(_REWORK_EDGES, floats(short, "time") - floats(short, "slack")) - 1
-    np.add.at(observed, (np.searchsorted(pools["population"], short["population"]), bins), 1)
+    pool = np.searchsorted(pools["population"], short["population"])
+    np.add.at(observed, (pool, (floats(short, "time")[:, None] > edges[pool, 1:]).sum(axis=1)), 1)
     at_risk = gaps.group_by("population").len().sort("population")["len"].to_numpy()
     # The short gaps lie far from those fitted. The shape's lower bound expects the most of them.
     least_shape = shape * np.exp(-_ERRORS_OF_SHAPE * floats(pools.fill_null(0.0), "log_spread_se"))
@@ -97,14 +104,14 @@ def merge_repeats(orders: pl.DataFrame) -> pl.DataFrame:
     """One row per failure or renewal, with its `repeats`, and their cost, downtime and span added.
 
     `orders` is in order of `slot` (one part of one asset), running `hours`, and failures first. An order repeats a
-    failure if it comes within `rework_hours` of that or of its last repeat. `slack` is how far dates may be off.
+    failure if it comes within `rework_hours` of that or of its last repeat. Dates are rounded to `resolution`.
     """
     gap = pl.col("hours").diff()
-    is_apart = _IS_FIRST | (gap > pl.col("rework_hours") + pl.col("slack"))
+    is_apart = _IS_FIRST | (gap > rework_reach(pl.col("rework_hours")))
     position = pl.int_range(pl.len())
     chain_start, last_failure = (pl.when(mark).then(position).forward_fill() for mark in (is_apart, "is_failure"))
     follows_failure = (last_failure.shift() >= chain_start).fill_null(False) & ~pl.col("is_overhaul")
-    is_repeat = ~is_apart & (follows_failure | (gap <= pl.col("slack")))
+    is_repeat = ~is_apart & (follows_failure | (gap <= _SAME_MOMENT))
     rows = orders.with_columns(is_repeat=is_repeat, repeats=pl.lit(0, pl.Int64), reworked_until="hours")
     rows = rows.with_columns(event=(~pl.col("is_repeat")).cum_sum() - 1)
     # Most events have a single order, so only the others are grouped.

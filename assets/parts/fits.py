@@ -13,6 +13,7 @@ from ...analysis.parts.lives import (
     judge_rework,
     merge_repeats,
     planned_ages,
+    rework_reach,
     stretches,
     with_earlier_lives,
     with_silences,
@@ -42,10 +43,8 @@ def fit_parts(
         rework_hours=pl.coalesce("given_rework", "rework_hours", 0.0)
     )
     events = merge_repeats(orders.with_columns(parts["rework_hours"].gather(orders["population"])))
-    rework, step = pl.lit(parts["rework_hours"].gather(slots["population"])), pl.col("resolution")
-    # Dates show only whole steps of the rework time, and then hide half a step more.
-    slots = slots.with_columns(blind_hours=pl.when(step > 0).then((rework // step + 0.5) * step).otherwise(rework))
-    lives = _lives(stretches(events.drop("population", "slack", "rework_hours"), slots), slots)
+    slots = slots.with_columns(blind_hours=rework_reach(pl.lit(parts["rework_hours"].gather(slots["population"]))))
+    lives = _lives(stretches(events.drop("population", "resolution", "rework_hours"), slots), slots)
 
     fitted, fits = _fit(lives, parts, confidence)
     unknown, lives = lives["entry"].null_count(), with_earlier_lives(lives, fits.populations)
@@ -108,9 +107,7 @@ def _slots(parts: pl.DataFrame, carriers: pl.DataFrame, orders: pl.DataFrame) ->
         ],
         how="diagonal_relaxed",
     )
-    rows = rows.with_columns(
-        is_overhaul=pl.col("part").is_null(), slack=carriers["resolution"].gather(rows["carrier"]) / 2
-    )
+    rows = rows.with_columns(carriers["resolution"].gather(rows["carrier"]), is_overhaul=pl.col("part").is_null())
     ordered = rows.drop(*PART, "asset", "carrier").sort(
         "slot", "hours", "is_failure", "is_overhaul", descending=[False, False, True, False], maintain_order=True
     )

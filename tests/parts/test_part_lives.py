@@ -140,16 +140,31 @@ def test_a_known_shape_needs_few_failures(tmp_path):
     assert "names 'blet', which" in row_of(results.of_groups("findings", "parts"), code="unknown_part")["message"]
 
 
+def dated(lives, days=1400):
+    """A log of the days on which each unit's seal failed."""
+    orders = {(unit, int(day)) for unit, own in enumerate(lives.cumsum(axis=1)) for day in own[own < days]}
+    log = "".join(f"P{unit},{date(2020, 1, 1) + timedelta(days=day)},CM,seal\n" for unit, day in sorted(orders))
+    return {"log.csv": "asset,started_at,type,part\n" + log}
+
+
 @pytest.mark.parametrize(("shape", "days", "family"), [(1, 2, "exponential"), (0.8, 3, "weibull"), (2, 4, "weibull")])
 def test_dates_without_a_time_do_not_bend_short_lives(tmp_path, shape, days, family):
-    ends = (days * np.random.default_rng(0).weibull(shape, (4, 900))).cumsum(axis=1)
-    orders = {(unit, int(day)) for unit, own in enumerate(ends) for day in own[own < 1400]}
-    log = "".join(f"P{unit},{date(2020, 1, 1) + timedelta(days=day)},CM,seal\n" for unit, day in sorted(orders))
-    results = Results(tmp_path, LOG, {"log.csv": "asset,started_at,type,part\n" + log})
+    results = Results(tmp_path, LOG, dated(days * np.random.default_rng(0).weibull(shape, (4, 900))))
     fits = results["fits"].filter(pl.col("mode").is_null(), level="all", method="mle")
     assert fits.filter("is_selected")["family"].item() == family
     for fit in (row_of(fits, family="weibull"), results["part_fits"].row(0, named=True)):
         assert (fit["shape"], fit["scale"]) == pytest.approx((shape, 24 * days), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("shape", "days", "keys"), [(1, 9, ""), (1, 9, "rework_hours = 12"), (1, 9, "rework_hours = 40"), (4, 3, "")]
+)
+def test_whole_days_show_no_rework_wear_out_or_unlike_units_of_their_own(tmp_path, shape, days, keys):
+    """The rounding that is left flattens a shape of 4 over three days by up to a tenth."""
+    results = Results(tmp_path, LOG + keys, dated(days * np.random.default_rng(0).weibull(shape, (8, 900))))
+    fit = results["part_fits"].row(0, named=True)
+    assert (fit["shape"], fit["unit_variance"]) == pytest.approx((shape, 0), rel=0.1)
+    assert keys or fit["rework_hours"] == 0
 
 
 def test_a_component_takes_its_life_from_a_part(tmp_path):
