@@ -4,16 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from ..analysis.frames import ratio
 from ..analysis.parts.meters import judge_readings, paces, runs_backwards, usage_while_observed
 from ..analysis.poisson import with_rate
 from ..analysis.populations import KEY, LEVELS, at_level
 from ..schemas.findings import Finding
 from ..schemas.project import Project
 from ..schemas.project.failures import FailureLog
-from ..schemas.project.settings import Settings
 from ..schemas.tables.findings import Findings
-from ..schemas.tables.parts import AssetUsages, MeterReadings, UsageRates
+from ..schemas.tables.parts import AssetUsages, MeterReadings
 from .engine.steps import table_asset
 
 _PASSED_OVER = {
@@ -38,15 +36,13 @@ def meter_readings(
     return readings, usages, Findings.of(_findings(readings, usages))
 
 
-@table_asset(UsageRates, group="fleet", needs=_has_meters)
-def usage_rates(asset_usages: pl.DataFrame, exposures: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    key = ("source", "class", "asset")
-    used = asset_usages.join(exposures.select(*key, "failures"), on=key, nulls_equal=True).sort(key)
-    # An asset's own rate needs its own readings.
+def with_usage_rates(rates: pl.DataFrame, usages: pl.DataFrame, confidence: float) -> pl.DataFrame:
+    """Adds each population's use, and its failures per unit of that. An asset's own rate needs its own readings."""
+    used = usages.sort("source", "class", "asset")
     rows = pl.concat(at_level(used.filter("is_measured") if level == "asset" else used, level) for level in LEVELS)
-    totals = rows.group_by(*KEY, "meter_unit", maintain_order=True).agg(pl.sum("failures", "usage"))
-    rates = with_rate(totals, "failures", "usage", settings.confidence)
-    return UsageRates.select(rates.with_columns(mean_usage=ratio(1, pl.col("rate"))), omit="mode")
+    totals = rows.group_by(*KEY, "meter_unit").agg(pl.sum("usage"))
+    joined = rates.join(totals, on=KEY, how="left", maintain_order="left")
+    return with_rate(joined, "failures", "usage", confidence, name="rate_per_usage")
 
 
 def _read(

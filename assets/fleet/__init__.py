@@ -21,6 +21,7 @@ from ...schemas.tables.rates import Availability, Cycles, FailureModes, FailureR
 from ...schemas.tables.tallies import AssetTallies, AssetTimelines, Turnover
 from ...schemas.tables.trends import BadActors, CumulativeFailures, Trends
 from ..engine.steps import has, table_asset
+from ..meters import with_usage_rates
 from . import findings
 from .observation import class_turnover, with_doubts, without_idle_time
 from .priors import with_posteriors
@@ -43,7 +44,11 @@ def _ordered(assets: pl.DataFrame) -> pl.DataFrame:
 
 @table_asset(FailureRates, FailureModes, Findings, group="fleet", needs=has("failure_sources"))
 def failure_rates(
-    exposures: pl.DataFrame, mode_counts: pl.DataFrame, priors: dict[str, dict[str, Prior]], settings: Settings
+    exposures: pl.DataFrame,
+    mode_counts: pl.DataFrame,
+    asset_usages: pl.DataFrame,
+    priors: dict[str, dict[str, Prior]],
+    settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
     confidence, exposures = settings.confidence, _ordered(exposures)
     overall = fleet.failure_rates(at_levels(exposures), by=[*KEY, "time_unit"], confidence=confidence)
@@ -55,7 +60,8 @@ def failure_rates(
     shares = fleet.failure_modes(counts, by=KEY, confidence=confidence)
     doubts = findings.implausible_exposures(overall.filter(pl.col("level") != "asset"))
     overall, conflicts = with_posteriors(overall, priors, confidence)
-    return pl.concat([overall, by_mode], how="diagonal"), shares, Findings.of([*doubts, *conflicts])
+    rates = with_usage_rates(pl.concat([overall, by_mode], how="diagonal"), asset_usages, confidence)
+    return rates, shares, Findings.of([*doubts, *conflicts])
 
 
 @table_asset(Availability, group="fleet", needs=has("failure_logs", "life_data"))

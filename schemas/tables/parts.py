@@ -4,7 +4,7 @@ from datetime import datetime
 
 import polars as pl
 
-from .base import Gathered, PopulationTable, Unpublished, column, lower, optional, upper
+from .base import Gathered, Unpublished, column, lower, optional, upper
 from .events import ClassTable
 
 
@@ -46,18 +46,6 @@ class AssetUsages(AssetTable, key="source class asset"):
     pace: float = column("Its mean use per calendar hour.", ge=0)
     recent_pace: float = column("The same over its last 180 days of readings.", ge=0)
     is_measured: bool = column("Whether its own readings give these; if not, the pace is its class's.")
-
-
-class UsageRates(PopulationTable, key="source level population mode"):
-    """One row per population of a log with a usable meter: its failures per unit of use, with exact Poisson bounds."""
-
-    meter_unit: str = column("The unit of use.")
-    failures: int = column("Failures counted, of the assets whose use is known.", ge=0)
-    usage: float = column("Their use.", ge=0)
-    rate: float = optional("failures / usage.", ge=0)
-    rate_lower: float = lower("the rate")
-    rate_upper: float = upper("the rate")
-    mean_usage: float = optional("usage / failures: the mean use between failures.")
 
 
 class PartOrders(AssetTable, Unpublished, key="source file line"):

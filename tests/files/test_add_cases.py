@@ -82,7 +82,7 @@ def test_the_trial_shows_what_a_run_would_find(tmp_path, capsys):
 def test_an_odometers_readings_are_the_use_of_one_vehicle(tmp_path):
     results = added(tmp_path, CASES / "van.csv")
     assert (columns_of(results)["meter"], totals(results)["units"]) == ("Mileage", 1)
-    assert results["usage_rates"]["failures", "usage"].unique().rows() == [(3, pytest.approx(60_000))]
+    assert results["failure_rates"]["failures", "usage"].unique().rows() == [(3, pytest.approx(60_000))]
 
 
 def test_accidents_are_known_without_deaths_or_injuries(tmp_path, capsys):

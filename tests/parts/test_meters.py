@@ -41,11 +41,11 @@ def test_faulty_readings_change_no_life(tmp_path, readings, statuses):
 
 
 def test_rates_per_kilometre_stand_beside_those_per_hour(tmp_path):
-    results = truck(tmp_path, TRUE)
-    hourly, rate = (row_of(results[table], level="all") for table in ("failure_rates", "usage_rates"))
-    assert (hourly["time_unit"], rate["meter_unit"]) == ("hours", "km")
-    for column in ("rate", "rate_lower", "rate_upper"):
-        assert rate[column] == pytest.approx(hourly[column] / 2)
+    """The truck runs 2 km an hour."""
+    row = row_of(truck(tmp_path, TRUE)["failure_rates"], level="all")
+    assert (row["time_unit"], row["meter_unit"], row["usage"]) == ("hours", "km", 11_000)
+    for side in ("", "_lower", "_upper"):
+        assert row[f"rate_per_usage{side}"] == pytest.approx(row[f"rate{side}"] / 2)
 
 
 def test_a_meter_that_runs_backwards_leaves_lives_in_hours(tmp_path):
@@ -53,7 +53,7 @@ def test_a_meter_that_runs_backwards_leaves_lives_in_hours(tmp_path):
     assert "backwards" in row_of(results.of_groups("findings", "data"), code="unusable_meter")["message"]
     assert results["part_fits"]["time_unit"].item() == "hours"
     assert results["part_lifetimes"].filter(ended_by="failure")["time"].to_list() == [500] * 11
-    assert results["usage_rates"].is_empty()
+    assert results["failure_rates"]["rate_per_usage"].count() == 0
 
 
 def test_a_reading_that_was_only_copied_from_the_last_order_is_passed_over(tmp_path):

@@ -8,6 +8,11 @@ FROM runs AS r WHERE status = 'succeeded' ORDER BY run_number DESC LIMIT 1;
 SELECT level, population, units, failures, exposure, time_unit, rate, rate_lower, rate_upper, mttf, status
 FROM failure_rates AS r WHERE is_result(r);
 
+-- log: Rate by the meter
+-- rate_per_usage = failures / usage. `meter_readings` has the readings behind the use.
+SELECT failures, usage, meter_unit, rate_per_usage, rate_per_usage_lower, rate_per_usage_upper
+FROM failure_rates AS r WHERE is_result(r) AND usage IS NOT NULL;
+
 -- log data: Prior
 -- posterior_rate = (worth_failures + failures) / (worth_failures / prior_rate + exposure). Systems and models use it.
 SELECT prior_rate, worth_failures, posterior_rate, posterior_rate_lower, posterior_rate_upper
