@@ -89,6 +89,11 @@ def of_source(reader: Reader, source: str) -> list[str]:
     return _phrases(reader.cautions.get(("source", source), ()))
 
 
+def of_counts(reader: Reader, source: str) -> list[str]:
+    """Those that bear on a source's counts and sums, and on one asset. Assets that never failed change neither."""
+    return [each for each in of_source(reader, source) if each != in_brief("no_register")]
+
+
 def of_system(reader: Reader, system: str) -> list[str]:
     """Its own cautions, and those of the data behind its components."""
     return _phrases(reader.cautions.get(("system", system), ()))

@@ -48,9 +48,11 @@ def between_repairs(life: Row) -> str:
     """From `selected_life`, for a log. The fit's mean is left out: beside the MTBF it would only confuse."""
     if life["method"] == "counts" or not life["failures"]:
         return ""
+    # Neither cause rules out parts that wear, so this gives no advice on replacement.
+    causes = "rework" if life["level"] == "asset" else "rework, or with units that differ"
     verdict = {
         "wear_out": "A failure grows likelier with the time since the last repair",
-        "early_failures": "A failure is likeliest soon after a repair, so overhauls by age would not help",
+        "early_failures": f"A failure is likeliest soon after a repair, as with {causes}",
     }.get(life["ageing"], "The time since the last repair has no clear bearing on the next failure")
     return f"{verdict}."
 

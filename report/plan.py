@@ -6,7 +6,6 @@ from .reading import QueryRows, Reader, Row
 from .text import shorten
 
 SOON_DAYS = 90
-HOW_TO_PRICE = "List the parts in a file with the columns part, planned_cost and failure_cost, and “bathtub add” it."
 
 _AGAINST = {
     "run_to_failure": "against running to failure",
@@ -25,6 +24,27 @@ def policies(reader: Reader, most: int, condition: str = "true") -> QueryRows:
         LIMIT $most""",
         most=most,
     )
+
+
+def due(reader: Reader, most: int) -> QueryRows:
+    """The overdue parts that are likeliest to fail, and then the others by date."""
+    return reader.query(
+        """SELECT d.*, count(*) OVER () AS total, count(*) FILTER (is_overdue) OVER () AS overdue,
+          count(*) FILTER (NOT is_overdue AND due_at < observed_until + INTERVAL $days DAY) OVER () AS coming
+        FROM due_parts d JOIN windows USING (source) WHERE status <> 'probably_left'
+        ORDER BY is_overdue DESC, if(is_overdue, NULL, due_at - observed_until), failure_probability DESC,
+          source, asset, part
+        LIMIT $most""",
+        days=SOON_DAYS,
+        most=most,
+    )
+
+
+def how_to_give_costs(reader: Reader) -> str:
+    """It asks for the cost of a failure only if the log lacks it, since a given one overrules the log's."""
+    is_unlogged = reader.query("FROM part_policies WHERE status = 'no_costs' AND failure_cost IS NULL LIMIT 1")
+    columns = "part, planned_cost and failure_cost" if is_unlogged else "part and planned_cost"
+    return f"List the parts in a file with the columns {columns}, and “bathtub add” it."
 
 
 def rounded(value: float | None) -> str:
@@ -68,7 +88,7 @@ def advice(row: Row) -> tuple[str, str]:
         ratio = row["break_even_ratio"]
         pays = f"pays if a failure costs over {number(ratio, 2)} planned ones" if ratio else "hardly pays at any cost"
         wears = f"It wears out (shape {shape})"
-        return "Price", f"to learn when to replace it. {wears}; replacement {pays}."
+        return "Give costs for", f"to learn when to replace it. {wears}; replacement {pays}."
     if row["status"] == "keep_practice":
         return "Keep replacing", f"at about {today}; too few fail to show whether it would last longer."
     return "No advice on", f"yet, as {cautions.explained(row['status'])}."

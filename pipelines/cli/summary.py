@@ -41,7 +41,7 @@ def print_summary(folder: Path) -> None:
     for line, style in (*opening, *_headline_lines(shown, width)):
         console.print(_encodable(line), style=style)
     more = "The report says more. " * (shown != untold)
-    console.print(f"Ranges are {bounds}. {more}See bathtub sql 'FROM findings'", style="dim")
+    console.print(f'Ranges are {bounds}. {more}See bathtub sql "FROM findings"', style="dim")
 
 
 def _untold(headline: Headline, to_do: list[Action]) -> Headline:

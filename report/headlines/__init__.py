@@ -10,7 +10,7 @@ from .statement import MOST, URGENCIES, Statement, Urgency
 
 _HEADLINES: dict[str, Callable[[Reader], Iterator[Statement]]] = {
     "Systems against their targets": systems.targets,
-    "Next service": systems.services,
+    "Next service and repairs": systems.services,
     "Assets": assets.assets,
     "Accidents": risk.accidents,
     "Risk limits": risk.limits,

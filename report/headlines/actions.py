@@ -31,6 +31,7 @@ def actions(reader: Reader, found: Sequence[Headline]) -> list[Action]:
         *((called_for.get(title, []), 1) for title in risks),
         (_guarded(costs, reader), 1),
         (called_for.get("Assets", []), 1),
+        (_guarded(plan.unnamed, reader), 0),
         (_guarded(plan.stock, reader), 0),
         (_guarded(plan.unchanged, reader), 0 if changes else 1),
     ]
@@ -45,7 +46,9 @@ def _each_caution_once(to_do: list[Action]) -> Iterator[Action]:
     for place, action in enumerate(to_do, 1):
         first, *others = (at for at, each in enumerate(to_do, 1) if each.doubt == action.doubt)
         if action.doubt and others:
-            shared = f"{action.doubt} (also for {listing([*map(str, others)], len(others))})"
+            shared = (
+                f"{action.doubt} (also for action{'s' * (len(others) > 1)} {listing([*map(str, others)], len(others))})"
+            )
             yield replace(action, doubt=shared if place == first else "")
         else:
             yield action

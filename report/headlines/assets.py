@@ -8,17 +8,17 @@ from .. import cautions, wording
 from ..covariates import effects_of, in_words
 from ..layout import anchor
 from ..lives import in_own_unit
-from ..numbers import estimate, number, whole
+from ..numbers import counted, estimate, number, whole
 from ..reading import QueryRows, Reader, Row
 from ..text import shorten
 from .lives import lives
 from .statement import MOST, Statement, Urgency, the_rest
 
 # Nothing can be done about an asset that has left, or that only stands for “not recorded”.
-_BEYOND_HELP = """SELECT source, asset FROM exposures WHERE NOT is_in_service
+BEYOND_HELP = """SELECT source, asset FROM exposures WHERE NOT is_in_service
   UNION ALL SELECT source, asset FROM assets WHERE is_placeholder
   UNION ALL SELECT source, population FROM forecasts WHERE model = 'fallen_silent'"""
-_RISING = f"""FROM trends t ANTI JOIN ({_BEYOND_HELP}) b
+_RISING = f"""FROM trends t ANTI JOIN ({BEYOND_HELP}) b
     ON level = 'asset' AND b.source = t.source AND b.asset = population
   WHERE mode IS NULL AND verdict = 'worsening' AND q_value < $clear
     AND (t.source, level, population) NOT IN (
@@ -106,16 +106,18 @@ def _trend(reader: Reader, row: Row) -> Statement:
 
 
 def _bad_actors(reader: Reader, most: int) -> QueryRows:
+    """The shrunk rate picks and ranks them. The rate to show is the counted one, which the reader can check."""
     return reader.query(
         f"""WITH actors AS (
           SELECT *, count(*) OVER peers AS failed, count(*) FILTER (is_worse_than_class) OVER peers AS worse
           FROM bad_actors WINDOW peers AS (PARTITION BY source, class))
         SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
-          $year * shrunk_rate AS yearly, $year * shrunk_rate_lower AS yearly_lower,
-          $year * shrunk_rate_upper AS yearly_upper, yearly - usual AS excess, failed, worse,
-          yearly > $material * usual AS is_material,
+          failures, $year * rate AS yearly, $year * rate_lower AS yearly_lower, $year * rate_upper AS yearly_upper,
+          $year * shrunk_rate - usual AS excess, shrunk_rate > $material * class_rate AS is_material, failed, worse,
           worse >= greatest($crowd, $share * failed) AS is_crowd, count(*) FILTER (NOT is_crowd) OVER () AS urgent
-        FROM actors ANTI JOIN ({_BEYOND_HELP}) USING (source, asset)
+        FROM actors ANTI JOIN ({BEYOND_HELP}) USING (source, asset) JOIN (
+          SELECT source, population AS asset, rate_lower, rate_upper FROM failure_rates
+          WHERE level = 'asset' AND mode IS NULL) USING (source, asset)
         WHERE is_worse_than_class
         ORDER BY is_material DESC, excess * cost / failures DESC NULLS LAST, excess DESC, source, asset
         LIMIT $most""",
@@ -128,15 +130,15 @@ def _bad_actors(reader: Reader, most: int) -> QueryRows:
 
 
 def _actor(reader: Reader, row: Row) -> Statement:
-    usual = number(row["usual"])
-    text = f"averages about {estimate(row, 'yearly')} failures a year, against {usual} in its peer group."
+    own = f"has had {counted(row['failures'], 'failure')}, or {estimate(row, 'yearly')} a year"
+    text = f"{own}, against {number(row['usual'])} in its peer group."
     crowd = f"{whole(row['worse'])} of {whole(row['failed'])} assets stand out, so they may be of unlike kinds"
     return _about(reader, "act" if row["is_material"] else "check", row, text, crowd * row["is_crowd"])
 
 
 def _about(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "") -> Statement:
     """`excess` in the row counts the failures a year that are too many, and with their cost ranks the action."""
-    doubt = cautions.foremost([doubt, *cautions.of_source(reader, row["source"])])
+    doubt = cautions.foremost([doubt, *cautions.of_counts(reader, row["source"])])
     if row["level"] == "all":
         said = Statement(urgency, row["source"], text, doubt, anchor("Failure log", row["source"]))
     else:
@@ -149,7 +151,7 @@ def _about(reader: Reader, urgency: Urgency, row: Row, text: str, doubt: str = "
         WHERE source = $source AND ($level = 'all' OR if($level = 'class', class, asset) = $population)""",
         row,
     )[0]["yearly"]
-    money = f" The excess costs about {number(float(f'{cost:.2g}'))} a year." if cost else ""
+    money = f" Bad luck aside, the excess costs about {number(float(f'{cost:.2g}'))} a year." if cost else ""
     level = row["level"]
     task = f"Investigate {f'the {level} ' * (level != 'all')}{shorten(said.subject)}"
     return said.calling_for(task, text + money, cost or row["excess"])._replace(is_quoted=True)

@@ -8,6 +8,7 @@ from ..numbers import day, span
 from ..plan import rounded
 from ..reading import Reader, Row
 from ..text import shorten
+from .assets import BEYOND_HELP
 from .statement import MOST, Action
 
 _NOTABLE_SHARE = 0.05
@@ -30,7 +31,7 @@ def costs(reader: Reader) -> Iterator[Action]:
         yield Action(
             f"Cut the {'repair cost' if measure == 'cost' else measure} of {shorten(log['source'], 30)}",
             f": {past}{ahead}{_largest(reader, log, measure)}",
-            cautions.foremost([doubt, *cautions.of_source(reader, log["source"])]),
+            cautions.foremost([doubt, *cautions.of_counts(reader, log["source"])]),
             anchor("Failure log", log["source"]),
         )
 
@@ -44,7 +45,7 @@ def _spent(reader: Reader, log: Row) -> str:
 
 
 def _largest(reader: Reader, log: Row, measure: str) -> str:
-    """A sentence on the part or mode and the asset that took the most. A mode or asset is the top of its chart."""
+    """A sentence on the part or mode, and the asset still in service, that took the most."""
     is_guessed = reader.query(
         "FROM label_summaries WHERE source = $source AND reviewed + learned + by_keyword > 0", log
     )
@@ -53,7 +54,8 @@ def _largest(reader: Reader, log: Row, measure: str) -> str:
           WHERE source = $source AND type = 'failure' GROUP BY ALL"""
     rows = reader.query(
         f"""FROM (
-          SELECT 'asset' AS kind, asset AS name, {measure} AS amount FROM bad_actors WHERE source = $source
+          SELECT 'asset' AS kind, asset AS name, {measure} AS amount
+          FROM bad_actors ANTI JOIN ({BEYOND_HELP}) USING (source, asset) WHERE source = $source
           UNION ALL SELECT 'mode', nullif(mode, 'unspecified'), {measure} FROM failure_modes
           WHERE source = $source AND level = 'all'
           {parts * (measure == "cost")})

@@ -84,8 +84,7 @@ def _guesses(reader: Reader) -> Iterator[Statement]:
     """How far the parts of each log rest on its free text."""
     logs = reader.query(
         """SELECT source, events, learned + by_keyword AS guessed, unsure, accuracy FROM label_summaries
-        WHERE guessed > 0 OR source IN (SELECT subject FROM findings WHERE code = 'suggested_keywords')
-        ORDER BY events DESC, source LIMIT $most""",
+        WHERE guessed > 0 ORDER BY events DESC, source LIMIT $most""",
         most=MOST,
     )
     for log in logs:
@@ -93,7 +92,5 @@ def _guesses(reader: Reader) -> Iterator[Statement]:
         text = (
             f"the part of {whole(log['guessed'])} of {counted(log['events'], 'row')} is guessed from the text, and "
             f"{whole(log['unsure']) if log['unsure'] else 'none'} of those are unsure.{accuracy}"
-            if log["guessed"]
-            else "its text may name the parts. The finding suggested_keywords has keywords to paste."
         )
         yield Statement("note", f"{shorten(log['source'])}:", text, anchor=anchor("", "Findings"))

@@ -23,9 +23,20 @@ def policies(reader: Reader) -> Iterator[Action]:
 def _advised(reader: Reader, condition: str) -> Iterator[Action]:
     for place, row in enumerate(plan.policies(reader, MOST, condition)):
         verb, text = plan.advice(row)
-        text += f" {plan.HOW_TO_PRICE}" * (row["status"] == "no_costs" and place == 0)
+        if row["status"] == "no_costs" and place == 0:
+            text += f" {plan.how_to_give_costs(reader)}"
         task = f"{verb} {plan.name_of(row)}" + f" ({shorten(row['source'], 30)})" * reader.has_parts_in_several_logs
         yield Action(task, f" {text}", cautions.foremost(plan.doubts(reader, row)), _ANCHOR)
+
+
+def unnamed(reader: Reader) -> Iterator[Action]:
+    """The logs that have no plan, but whose free text could give one."""
+    for row in reader.query(
+        """SELECT subject FROM findings
+        WHERE code = 'suggested_keywords' AND subject NOT IN (SELECT source FROM part_policies) ORDER BY subject"""
+    ):
+        text = " to get a maintenance plan. “bathtub check” offers keywords from its orders' text, ready to paste."
+        yield Action(f"Name the parts of {shorten(row['subject'], 30)}", text, anchor=anchor("", "Findings"))
 
 
 def unchanged(reader: Reader) -> Iterator[Action]:
@@ -46,15 +57,10 @@ def _names(rows: list[Row]) -> str:
 
 
 def due(reader: Reader) -> Iterator[Action]:
-    for row in reader.query(
-        """SELECT *, count(*) FILTER (is_overdue) OVER () AS overdue, count(*) OVER () AS total
-        FROM due_parts JOIN windows USING (source)
-        WHERE due_at < observed_until + INTERVAL $days DAY AND status <> 'probably_left'
-        ORDER BY is_overdue DESC, if(is_overdue, NULL, due_at), failure_probability DESC, source, asset, part
-        LIMIT 1""",
-        days=plan.SOON_DAYS,
-    ):
-        overdue, coming = row["overdue"], row["total"] - row["overdue"]
+    for row in plan.due(reader, 1):
+        overdue, coming = row["overdue"], row["coming"]
+        if not overdue + coming:
+            return
         soon = f"due within {plan.SOON_DAYS} days of the log's end"
         task = f"Replace {counted(overdue, 'overdue part')}" if overdue else f"Schedule {counted(coming, 'part')}"
         rest = f" {soon}" if not overdue else f", and schedule {whole(coming)} more {soon}" * bool(coming)

@@ -109,7 +109,7 @@ def _repairs_to_come(reader: Reader) -> Iterator[Statement]:
     )
     for row in rows:
         text = f"can expect {wording.expected_failures(row)} in {wording.forecast_period(row)}."
-        doubt = cautions.foremost([wording.forecast_doubt(row), *cautions.of_source(reader, row["source"])])
+        doubt = cautions.foremost([wording.forecast_doubt(row), *cautions.of_counts(reader, row["source"])])
         yield Statement("note", row["source"], text, doubt, anchor("Failure log", row["source"]))
 
 

@@ -43,9 +43,9 @@ def _directory(reader: Reader, room: int) -> Directory | None:
         if (shown := directory.lines_within(room)) == len(rows):
             break
     caption = (
-        f"Brackets hold {reader.bounds}. Rates are per year of running; unlike the summary's, they are not drawn "
-        "toward the average of the peers, which are the asset's class or else its log. Downtime and cost are those of "
-        f"failures, with any other work in the same stop. {top_of(rows[:shown], 'assets', 'exposures')}"
+        f"Brackets hold {reader.bounds}. Rates are per year of running. An asset's peers are its class, or else its "
+        "log. Downtime and cost are those of failures, with any other work in the same stop. "
+        f"{top_of(rows[:shown], 'assets', 'exposures')}"
     )
     columns = {header: each[:shown] for header, each in directory.columns.items()}
     return directory._replace(columns=columns, caption=caption)

@@ -31,7 +31,7 @@ def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
         f"{advised} should be replaced at an age.",
         f"The plan saves about {plan.rounded(totals['saving'])} a year, in the currency of the costs."
         * bool(totals["saving"]),
-        f"Without costs there is no age for {counted(totals['unpriced'], 'part')}. {plan.HOW_TO_PRICE}"
+        f"Without costs there is no age for {counted(totals['unpriced'], 'part')}. {plan.how_to_give_costs(reader)}"
         * bool(totals["unpriced"]),
     ]
     panels = [_policies(reader), _savings(reader), _shapes(reader)]
@@ -39,10 +39,18 @@ def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
     if totals["fitted"]:
         none_due = "Nothing, as no part has a replacement age. The details list those likeliest to fail."
         topics += [
-            Topic("", "What is due", [] if totals["advised"] else [none_due], [], [_due(reader)]),
+            Topic("", "What is due", _due_counts(reader) if totals["advised"] else [none_due], [], [_due(reader)]),
             Topic("", "What to stock", [], [], [_stock(reader)]),
         ]
     return "", topics
+
+
+def _due_counts(reader: Reader) -> list[str]:
+    return [
+        f"At the log's end, {counted(row['overdue'], 'part was', 'parts were')} overdue, and {whole(row['coming'])} "
+        f"more due within {plan.SOON_DAYS} days."
+        for row in plan.due(reader, 1)
+    ]
 
 
 def _part(reader: Reader, row: Row) -> Cell:
@@ -95,12 +103,7 @@ def _entry(row: Row, column: str) -> Entry:
 
 @panel("The most urgent parts", width=3)
 def _due(reader: Reader) -> Listing | None:
-    rows = reader.query(
-        """SELECT *, count(*) OVER () AS total FROM due_parts WHERE status <> 'probably_left'
-        ORDER BY is_overdue DESC, if(is_overdue, NULL, due_at), failure_probability DESC, source, asset, part
-        LIMIT $most""",
-        most=_MOST_ROWS,
-    )
+    rows = plan.due(reader, _MOST_ROWS)
     columns: Columns = {
         "Asset": words("asset", "class"),
         "Part": words("part"),

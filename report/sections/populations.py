@@ -32,8 +32,9 @@ def population_topic(reader: Reader, population: Row) -> Topic:
     """From a row of `failure_rates`."""
     own = study(reader, population)
     notes = cautions.in_full(reader, subject_of(population), with_minor_misfits=not population["is_log"])
-    notes += cautions.inherited(cautions.of_source(reader, population["source"]))
-    standing = _standing(population) if population["level"] == "asset" else ""
+    is_asset = population["level"] == "asset"
+    notes += cautions.inherited((cautions.of_counts if is_asset else cautions.of_source)(reader, population["source"]))
+    standing = _standing(population) if is_asset else ""
     sentences = [standing, *with_record(reader, population, own.sentences)]
     return Topic(kind_of(population), population["population"], sentences, notes, own.panels)
 

@@ -6,7 +6,6 @@ from datetime import date, timedelta
 import pytest
 
 from bathtub.pipelines.cli.summary import print_summary
-from bathtub.report.cautions import in_brief
 from bathtub.report.headlines import headlines, plan
 from bathtub.report.headlines.actions import actions
 from bathtub.report.page import write_report
@@ -25,6 +24,9 @@ def test_the_plan_comes_first_then_risks_and_then_costs(demo):
     savers = demo.rows("SELECT part FROM part_policies ORDER BY saving_per_year DESC NULLS LAST LIMIT 2")
     assert [each.task for each in found[:2]] == [f"Replace {part}" for (part,) in savers]
     assert [each.task.split()[0] for each in found[2:]] == ["Replace", "Reduce", "Improve", "Cut", "Investigate"]
+    counts = demo.row("""SELECT count(*) FILTER (due_at <= observed_until), count(*) FILTER (due_at > observed_until)
+        FROM due_parts JOIN windows USING (source) WHERE due_at < observed_until + INTERVAL 90 DAY""")
+    assert tuple(map(int, re.findall(r"\d+", found[2].task + found[2].text)[:2])) == counts
     estimates = [each for each in found if "overdue" not in each.task]
     assert all(re.search(r" \([\d,.]+ to ", each.text) for each in estimates)
 
@@ -38,13 +40,13 @@ def test_no_sentence_has_two_cautions(demo, awkward):
         assert not any(";" in doubt for doubt in doubts)
 
 
-def test_repair_cost_is_named_and_an_asset_that_has_left_is_not_investigated(published, tmp_path):
+def test_repair_cost_is_named_and_an_asset_that_has_left_gets_no_action(published, tmp_path):
     days = {"gone": range(1, 61), "bad": range(1, 361, 6), **{f"P{n}": range(n + 1, 361, 90) for n in range(8)}}
     rows = [
         f"{asset},2024-{1 + (day - 1) // 30:02}-{1 + (day - 1) % 30 * 28 // 30:02} {day % 24:02}:00,CM,{cost}"
         for asset, own in days.items()
         for day in own
-        for cost in [400 if asset == "bad" else 100]
+        for cost in [{"bad": 400, "gone": 500}.get(asset, 100)]
     ]
     files = {
         "log.csv": "\n".join(["asset,started_at,type,cost", *rows, "bad,2024-06-30,PM,9999"]),
@@ -60,8 +62,8 @@ def test_repair_cost_is_named_and_an_asset_that_has_left_is_not_investigated(pub
         "gone",
     }
     cost, asset = to_do(warehouse)
-    # 60 failures at 400, and 92 at 100.
-    assert cost.text.startswith(": since 1 Jan 2024 its failures have cost 33,200. Expect ")
+    # 60 failures at 400, 60 at 500, and 32 at 100.
+    assert cost.text.startswith(": since 1 Jan 2024 its failures have cost 57,200. Expect ")
     assert cost.text.endswith("Start with the asset bad (24,000).")
     assert asset.task == "Investigate the asset bad"
 
@@ -83,12 +85,14 @@ def test_the_costliest_asset_is_the_one_that_tops_the_fleets_table(published, tm
     assert cost.text.endswith("Start with the asset B (6,000).")
 
 
-def test_assets_are_ranked_by_money_and_a_shared_caution_is_given_once(published, tmp_path):
+def test_assets_are_ranked_by_money_and_show_their_counted_rates(published, tmp_path):
     days = {"often": range(0, 360, 4), "oftener": range(0, 360, 3), "dear": range(0, 360, 6)}
     days |= {f"P{n}": range(n, 360, 60) for n in range(20)}
     found = to_do(log_of(published, tmp_path, days, cost=lambda asset: 1000 if asset == "dear" else 100))
     assert [each.task for each in found[1:]] == ["Investigate the asset dear", "Investigate the asset oftener"]
-    assert [each.doubt for each in found] == [f"{in_brief('no_register')} (also for 2 and 3)", "", ""]
+    # The log runs for 357 days, so 60 failures are 60 × 365 / 357 a year.
+    assert found[1].text.startswith(": it has had 60 failures, or 61.3 (")
+    assert not any(each.doubt for each in found)  # The log has no register, which changes none of these figures.
 
 
 @pytest.mark.parametrize(("failures", "is_action"), [(1150, False), (1400, True)])
@@ -102,7 +106,30 @@ def test_only_a_marked_excess_over_its_peers_makes_an_asset_an_action(published,
 
 def test_a_crowd_of_bad_actors_is_taken_for_a_fleet_of_two_kinds(published, tmp_path):
     days = {f"tram{n}": range(n, 360, 12) for n in range(12)} | {f"bus{n}": [10 * n] for n in range(36)}
-    assert to_do(log_of(published, tmp_path, days))[1].doubt.startswith("12 of 48 assets stand out")
+    _, first, *others = (each.doubt for each in to_do(log_of(published, tmp_path, days)))
+    assert first == "12 of 48 assets stand out, so they may be of unlike kinds (also for action 3)"
+    assert others == [""]
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost", "task", "ending"),
+    [
+        ("", "", "Name the parts of plant", "ready to paste."),
+        ('keywords.seal = ["seal"]', 900, "Give costs for seal", "part and planned_cost, and “bathtub add” it."),
+        ('keywords.seal = ["seal"]', "", "Give costs for seal", "and failure_cost, and “bathtub add” it."),
+    ],
+)
+def test_a_log_without_a_plan_is_told_the_next_step(published, tmp_path, keys, cost, task, ending):
+    rows = [
+        f"P{n},{date(2024, 1, 1) + timedelta(days=day)},seal leak,{cost}"
+        for n in range(8)
+        for day in range(n, 700, 80 + 5 * n)
+    ]
+    toml = f'[failure_logs.plant]\npath = "log.csv"\ncolumns.text = "text"\n{keys}'
+    found = to_do(published(tmp_path, toml, {"log.csv": "\n".join(["asset,started_at,text,cost", *rows])}))
+    (step,) = (each for each in found if each.task.startswith(("Name", "Give")))
+    assert step.task == task
+    assert step.text.endswith(ending)
 
 
 @pytest.mark.parametrize(("columns", "lines"), [(80, 24), (100, 30), (200, 60)])

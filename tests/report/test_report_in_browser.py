@@ -80,8 +80,9 @@ def test_the_headline_numbers_are_the_warehouses(page, demo, width):
         ("Next service", "unloading"): """SELECT hours_to_target, hours_to_target_lower, hours_to_target_upper,
             every_hours / 24, every_hours FROM systems JOIN maintenance_plans USING (system)
             WHERE system = 'unloading'""",
-        ("Assets", "F-405"): """SELECT 8760 * shrunk_rate, 8760 * shrunk_rate_lower, 8760 * shrunk_rate_upper,
-            8760 * class_rate FROM bad_actors WHERE asset = 'F-405'""",
+        ("Assets", "F-405"): """SELECT r.failures, 8760 * r.rate, 8760 * rate_lower, 8760 * rate_upper,
+            8760 * class_rate FROM bad_actors JOIN failure_rates r ON population = asset
+            WHERE asset = 'F-405' AND mode IS NULL""",
         ("Risk limits", "waterway"): """SELECT tolerable, hours_to_limit, hours_to_limit_lower, hours_to_limit_upper
             FROM markov_models WHERE model = 'waterway'""",
     }
