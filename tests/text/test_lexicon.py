@@ -47,12 +47,16 @@ MEANINGS = [
     ("grease fan brgs", "service", None),
     ("pump no longer working", None, "not_working"),
     ("high amps on motor", None, "out_of_limits"),
-    # Past, advised or impossible.
+    # Past, advised, awaited or impossible.
     ("bearing replaced 3 months ago is noisy again", None, "noise"),
     ("check belt, replace if worn", "inspect", None),
     ("inspect bearing, recommend replacement", "inspect", None),
     ("recommend replacement", "replace", None),
     ("unable to repair", None, None),
+    ("ordered new pump", None, None),
+    ("inspected gearbox, awaiting repair", "inspect", None),
+    ("pump worn, replacement deferred", None, "worn"),
+    ("parts ordered replaced seal", "replace", None),
     # Other languages, which borrow "test" and "service".
     ("Lager getauscht, Test ok", "replace", None),
     ("Sichtprüfung, keine Ölleckage", "inspect", None),
