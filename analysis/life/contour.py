@@ -13,7 +13,7 @@ from scipy import special
 from ..arrays import Floats, Integers, quietly
 from ..poisson import tail_of
 from .bounds import Columns, Fit, with_sides
-from .families import Family, ThreeParameters
+from .families import Family, LimitedWeibull, ThreeParameters
 from .likelihood import Slopes, moved
 from .mle import Maximum
 from .results import Status
@@ -72,11 +72,13 @@ class ContourFit(Fit):
     def columns(self, populations: Integers) -> Columns:
         (_, location, spread), own = self.of(populations), self.places[populations]
         third = np.vstack([np.asarray(self.family.third)[populations], self.contour.third_bounds[:, own]])
+        # An offset's ridge bends too much for slopes, and its draws follow it without them.
+        slopes = self.contour.slopes[:, own] * (1 if isinstance(self.family, LimitedWeibull) else np.nan)
         return {
             "location": location,
             "spread": spread,
-            "location_slope": self.contour.slopes[0, own],
-            "log_spread_slope": self.contour.slopes[1, own],
+            "location_slope": slopes[0],
+            "log_spread_slope": slopes[1],
             **with_sides(self.family.parameters[-1], third),
             **with_sides("shape", self._figure(lambda _, location, spread: 1 / spread, populations)),
             **with_sides("scale", self._figure(lambda _, location, spread: np.exp(location), populations)),

@@ -10,9 +10,11 @@ from scipy import special
 from ..arrays import Floats, Integers, Numbers, quietly
 from ..frames import SIDES
 from ..poisson import tail_of
-from .families import Family, ThreeParameters, family_of
+from .families import Family, ShiftedWeibull, ThreeParameters, family_of
 from .fitting import RIVAL
 from .selection import rival_family
+
+_LEAST_STRETCH = 0.1
 
 
 def rival_of(fit: Mapping[str, Any]) -> dict[str, Any]:
@@ -46,7 +48,17 @@ def draw_fit(fit: Mapping[str, Any], shares: Floats, confidence: float) -> tuple
     middle, lower, upper = (family.to_line(fit[name + side]) for side in SIDES)
     third = family.from_line(middle + np.abs(root) * (np.where(root > 0, lower, upper) - middle))
     away = family.to_line(third) - middle
+    if isinstance(family, ShiftedWeibull):
+        return ShiftedWeibull(third), *_shifted(fit, location, spread, away)
     return type(family)(third), location + fit["location_slope"] * away, spread * np.exp(fit["log_spread_slope"] * away)
+
+
+def _shifted(fit: Mapping[str, Any], location: Floats, spread: Floats, away: Floats) -> tuple[Floats, Floats]:
+    """For an offset so much later: those that keep the reliability and the hazard at the age that the data fix best."""
+    z = -fit["correlation"] * fit["location_se"] / (fit["spread"] * fit["log_spread_se"])
+    since = np.exp(location + spread * z)
+    stretch = np.maximum(1 - away / since, _LEAST_STRETCH)
+    return np.log(since * stretch) - spread / stretch * z, spread / stretch
 
 
 @quietly

@@ -260,7 +260,7 @@ class ThreeParameters(Family):
     @staticmethod
     @abstractmethod
     def to_line(third: Numbers) -> Floats:
-        """The third parameter on a scale along which the best location and ln spread run nearly straight."""
+        """The third parameter on the scale on which it is drawn."""
 
     @staticmethod
     @abstractmethod

@@ -40,6 +40,8 @@ class Tabulated(Life):
         logs = np.log(covering.clip(SHORTEST, LONGEST))
         start, span = logs.min(axis=0) - 1, np.ptp(logs, axis=0) + 2
         lows, width = np.arange(4) / 4, 1 / 4
+        # An offset puts a kink at another place in each draw, and to follow them all would take minutes.
+        narrowest = 2**-24 if len(start) == 1 else 2**-6
         settled: dict[float, Floats] = {}
         while len(lows):
             shares = (lows[:, None] + width * (POINTS + 1) / 2).reshape(-1, 1)
@@ -48,7 +50,7 @@ class Tabulated(Life):
             matters = (hazards[:, -1] > _REFINED[0]) & (hazards[:, 0] < _REFINED[1])
             errors = (matters * np.abs(TO_COEFFICIENTS[-2:] @ heights).sum(axis=1)).max(axis=1)
             # Should rounding noise pass the tolerance, only the roughest panels go on, so that the work is bounded.
-            is_rough = (errors > tolerance) & (errors >= np.sort(errors)[-64:][0]) & (width > 2**-24)
+            is_rough = (errors > tolerance) & (errors >= np.sort(errors)[-64:][0]) & (width > narrowest)
             settled |= dict(zip(lows[~is_rough].tolist(), heights[~is_rough], strict=True))
             width /= 2
             lows = np.r_[lows[is_rough], lows[is_rough] + width]

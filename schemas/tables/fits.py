@@ -59,7 +59,7 @@ class Fits(MeasureTable, key="source level population mode measure family method
     location_se: float = optional("Standard error of the location, given any fraction or offset.")
     log_spread_se: float = optional("Standard error of ln spread; 0 for the exponential.")
     correlation: float = optional("Correlation of the estimates of the location and ln spread; 0 for the exponential.")
-    location_slope: float = optional("How the best location changes with ln fraction, or with the offset.")
+    location_slope: float = optional("How the best location changes with ln fraction.")
     log_spread_slope: float = optional("How the best ln spread changes with it.")
     rival_location: float = optional(
         "The location of the rival whose bounds widen this selected fit's: the Weibull, or a Weibull's lognormal."

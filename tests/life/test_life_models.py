@@ -10,7 +10,8 @@ import surpyval
 from scipy import integrate, optimize, stats
 
 from bathtub.analysis.life import LifeStudy, failure_chances, family_of, fit_lives
-from bathtub.analysis.systems import Draws, SystemModel, fitted_life
+from bathtub.analysis.life.draws import draw_fit
+from bathtub.analysis.systems import Draws, Standby, SystemModel, fitted_life
 
 from support import field_data
 
@@ -183,6 +184,19 @@ def test_bounds_with_an_offset_are_those_of_the_profile_likelihood():
         assert np.sqrt(2 * (fit["log_likelihood"] + best.fun)) == pytest.approx(stats.norm.ppf(0.95), rel=0.03)
 
 
+@pytest.mark.parametrize(("units", "share"), [(15, 1), (40, 0.8), (400, 0.08)])
+def test_draws_with_an_offset_spread_about_as_far_as_the_likelihood_allows(units, share):
+    truth = stats.weibull_min(1.8, 2000, 1000)
+    times, end = truth.rvs(10 * units, random_state=np.random.default_rng(0)), truth.ppf(share)
+    lives = {"run": np.arange(len(times)) // units, "time": times.clip(0, end), "is_censored": times > end}
+    fits = fit_lives(lives, "weibull_3p", by=["run"]).filter(status="ok")
+    assert fits.height >= 5
+    for fit in fits.iter_rows(named=True):
+        family, *parameters = draw_fit(fit, np.random.default_rng(1).random((3, 1000)), 0.9)
+        lower, upper = np.quantile(family.quantile(0.1, *parameters), [0.05, 0.95])
+        assert 1 / 2 < (upper - lower) / (fit["b10_upper"] - fit["b10_lower"]) < 2
+
+
 def test_groups_are_fitted_as_if_alone_and_each_has_its_own_status():
     groups = {
         "falling": {"time": [1.0, 2, 5, 30, 200, 900]},
@@ -293,3 +307,13 @@ def test_transformers_agree_with_scipy():
     fit, ages = fit_lives(data), data.filter("is_censored")["time"].to_numpy()
     assert fit.select("shape", "scale").row(0) == pytest.approx([3.465972, 81.44324], rel=1e-6)
     assert failure_chances(fit, np.zeros(len(ages), dtype=int), ages, 1).sum() == pytest.approx(16.2003, abs=1e-4)
+
+
+def test_a_standby_of_a_fitted_offset_has_the_bounds_of_its_simulated_draws():
+    times = stats.weibull_min(1.8, 2000, 1000).ppf((np.arange(30) + 0.5) / 30)
+    unit = fitted_life("unit", fit_lives({"time": times}, "weibull_3p").row(0, named=True))
+    system = SystemModel({"a": unit, "b": unit}, {"top": Standby(["a", "b"])})
+    drawn, shares = unit.draw(100), np.random.default_rng(0).random((2, 5000, 1))
+    simulated = (drawn.family.quantile(shares, drawn.location, drawn.spread).sum(axis=0) > 5600).mean(axis=0)
+    bounds = Draws(system, 5600, count=100).bounds(lambda each: each.reliability(5600))
+    assert np.ravel(bounds) == pytest.approx(np.quantile(simulated, [0.05, 0.95]), abs=0.02)
