@@ -119,6 +119,9 @@ def _session_resource(folder: Path, outline: Outline) -> dg.ResourceDefinition:
 
 def _is_yet_to_publish(run: dg.DagsterRun, instance: dg.DagsterInstance) -> bool:
     """With a process for each asset, the report's begins when the run has published and is in the history."""
+    # `dagster job execute` starts the resources once more after the run, to read its results.
+    if (instance.get_run_by_id(run.run_id) or run).is_finished:
+        return False
     successes = instance.all_logs(run.run_id, of_type=dg.DagsterEventType.STEP_SUCCESS)
     if any(event.step_key == _PUBLISHER for event in successes):
         return False

@@ -87,21 +87,32 @@ PUBLISHING = """
 import dagster as dg
 from bathtub.pipelines import load_definitions
 
-def job(folder):
+def job(folder, name):
     own = dg.Definitions(jobs=[dg.define_asset_job("publishing", ["warehouse", "report"])])
-    return dg.Definitions.merge(load_definitions(folder), own).resolve_job_def("publishing")
+    return dg.Definitions.merge(load_definitions(folder), own).resolve_job_def(name)
 """
 
 
-def test_a_run_with_a_process_for_each_asset_is_recorded_once_as_a_success(published, host, tmp_path):
-    (tmp_path / "publishing_host.py").write_text(PUBLISHING)
-    job = dg.build_reconstructable_job(
-        "publishing_host", "job", (str(published),), reconstructor_working_directory=str(tmp_path)
+def reconstructable(project, name):
+    (project.parent / "publishing_host.py").write_text(PUBLISHING)
+    return dg.build_reconstructable_job(
+        "publishing_host", "job", (str(project), name), reconstructor_working_directory=str(project.parent)
     )
-    with dg.execute_job(job, host) as result:
+
+
+def test_a_run_with_a_process_for_each_asset_is_recorded_once_as_a_success(published, host):
+    with dg.execute_job(reconstructable(published, "publishing"), host) as result:
         assert result.success
     assert Warehouse(published).rows("select status from runs where run_id = ?", result.run_id) == [("succeeded",)]
     assert not list(published.glob(".bathtub/unrecorded/*"))
+
+
+def test_a_failed_run_keeps_its_cause_when_its_results_are_opened(project, host):
+    (project / "bearings.csv").unlink()
+    with dg.execute_job(reconstructable(project, "recompute"), host) as result:
+        assert not result.success
+    (record,) = project.glob(".bathtub/unrecorded/*")
+    assert "bearings.csv" in record.read_text()
 
 
 def test_the_schedule_outlives_a_broken_project_file(project):
