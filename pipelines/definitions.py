@@ -19,6 +19,7 @@ from .server.instance import is_own, tidy_run_log
 
 JOB = "recompute"
 SCHEDULE = "nightly"
+_PROJECT_TAG = "bathtub/project"
 _PUBLISHER = WAREHOUSE.to_python_identifier()
 # The events are in Dagster's log already.
 _QUIET_CONSOLE = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -50,6 +51,7 @@ def build_definitions(
         JOB,
         dg.AssetSelection.assets(*assets),
         description="Recomputes what is outdated, and publishes.",
+        run_tags={_PROJECT_TAG: str(folder)},
         config=_QUIET_CONSOLE if is_alone else None,
         # Starting a process for each asset takes forty times as long as the work.
         executor_def=dg.in_process_executor,
@@ -59,7 +61,7 @@ def build_definitions(
         job=job,
         cron_schedule=outline.schedule,
         execution_timezone=outline.timezone,
-        should_execute=_has_room,
+        should_execute=lambda context: _has_room(context.instance, str(folder)),
         default_status=dg.DefaultScheduleStatus.RUNNING,
         description="Set by `schedule` and `timezone` in the project file.",
     )
@@ -78,12 +80,14 @@ def own_definitions(folder: Path) -> dg.Definitions:
     return build_definitions(folder, last_valid_outline(folder), is_alone=True)
 
 
-def _has_room(context: dg.ScheduleEvaluationContext) -> bool:
+def _has_room(instance: dg.DagsterInstance, project: str) -> bool:
     """A schedule that is quicker than its runs would fill the memory with waiting ones."""
     # The time limit keeps runs that were killed while they waited from stopping the schedule for good.
     since = datetime.now(UTC) - timedelta(seconds=PATIENCE_SECONDS)
     unfinished = [dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
-    return context.instance.get_runs_count(dg.RunsFilter(job_name=JOB, statuses=unfinished, created_after=since)) < 2
+    runs = instance.get_runs(dg.RunsFilter(job_name=JOB, statuses=unfinished, created_after=since))
+    # Other projects in the deployment have a job of the same name.
+    return sum(run.tags.get(_PROJECT_TAG, project) == project for run in runs) < 2
 
 
 def _session_resource(folder: Path, outline: Outline) -> dg.ResourceDefinition:

@@ -119,6 +119,9 @@ def test_the_schedule_does_not_pile_up_runs(published):
     schedule, job = definitions.resolve_schedule_def(SCHEDULE), dg.job(name=JOB)(lambda: None)
     with open_instance(published) as instance:
         requested = []
+        other = pipelines.load_definitions(write_project(published / "other", "")).resolve_job_def("recompute")
+        for _ in range(2):
+            instance.create_run_for_job(other, status=dg.DagsterRunStatus.STARTED, tags=other.run_tags)
         for _ in range(3):
             requested.append(len(schedule.evaluate_tick(dg.build_schedule_context(instance)).run_requests))
             instance.create_run_for_job(job, status=dg.DagsterRunStatus.STARTED)
