@@ -19,9 +19,13 @@ _OCCURRED = Cue(
 )
 _PEOPLE = "count id person"
 _FIGURES = {
-    "fatalities": Cue({"total deaths": 1.0, "deaths": 0.85}, _PEOPLE),
-    "injuries": Cue({"total injuries": 1.0, "injuries": 0.85}, _PEOPLE, never="day severity"),
-    "loss": Cue({"total cost|loss": 1.0, "cost|loss": 0.85}, "currency property planned cost loss", never="day time"),
+    "fatalities": Cue({"total deaths": 1.0, "deaths": 0.85}, f"{_PEOPLE} injuries"),
+    "injuries": Cue({"total injuries": 1.0, "injuries": 0.85}, f"{_PEOPLE} gravity", never="day severity deaths"),
+    "loss": Cue(
+        {"total cost|loss": 1.0, "cost|loss": 0.85},
+        "currency multiple reported property planned cost loss",
+        never="day time",
+    ),
 }
 _COUNT = Cue({"accident, count accident": 1.0, "count": 0.5}, "count total")
 _ID = Cue({"accident|event|reported|notice id": 1.0, "id": 0.8, "accident|event|reported": 0.5})
@@ -30,19 +34,18 @@ _TYPE = Cue(
     "category name",
 )
 _SEVERITY = Cue(
-    {"severity": 1.0, "accident|injuries level|class|category, level|outcome": 0.5},
+    {"severity": 1.0, "accident|injuries|event level|class|category|type, level|outcome": 0.5},
     "accident event injuries level class id",
 )
 
 
 def fill_accidents(draft: Draft) -> bool:
     find_time(draft, "occurred_at", _OCCURRED)
-    for role, cue in _FIGURES.items():
-        draft.find(role, cue, lambda column: column.is_number)
     for role in ("fatalities", "injuries"):
-        if role not in draft.columns and (ticked := draft.rank(_FIGURES[role], lambda column: column.is_flag)):
-            draft.take(role, ticked)
-            draft.doubt(f"Each tick under {draft[role].header!r} counts as one person.")
+        _find_people(draft, role)
+    draft.find("loss", _FIGURES["loss"], lambda column: column.is_number)
+    if draft.has("loss") and draft["loss"].says("multiple"):
+        draft.doubt(f"{draft['loss'].header!r} is not multiplied out. Give the `severity` limits of loss in its unit.")
     draft.find("count", _COUNT, _counts_accidents)
     _drop_totals(draft)
     draft.find("id", _ID, lambda column: column.is_label and column.variety > 0.5)
@@ -102,6 +105,34 @@ def _speaks_of_accidents(draft: Draft) -> bool:
     return for_accidents > max(for_log, 1) and (has_harm or draft.has("occurred_at"))
 
 
+def _find_people(draft: Draft, role: str) -> None:
+    """The whole number, or else the sum of its parts, such as crew and passengers or serious and slight."""
+    if role in draft.columns:
+        return
+    cue = _FIGURES[role]
+    counts = [one for one in draft.free() if cue.weigh(one.words) and _counts_people(one)]
+
+    def is_whole(column: Column) -> bool:
+        covers = (share((column.numbers.fill_null(0) >= one.numbers).filter(one.numbers > 0)) for one in counts)
+        return not column.says("gravity") and (cue.weigh(column.words) == 1 or min(covers) > 0.9)
+
+    if len(counts) > 1 and not any(map(is_whole, counts)):
+        draft.columns[role] = counts
+        draft.doubt(
+            f"{some_of(one.header for one in counts)} are added up for `{role}`. Remove any that is in another."
+        )
+    draft.find(role, cue, lambda one: one.is_number and (len(counts) < 2 or one not in counts or is_whole(one)))
+    if role not in draft.columns and (ticked := draft.rank(cue, lambda column: column.is_flag)):
+        draft.take(role, ticked)
+        draft.doubt(f"Each tick under {draft[role].header!r} counts as one person.")
+
+
+def _counts_people(column: Column) -> bool:
+    """Unlike a code or an age, a number of people is often none, and at times some."""
+    is_other = column.says("type category class level accident other")
+    return column.is_whole and not is_other and 0 < share(column.numbers.fill_null(0) > 0) < 1
+
+
 def _drop_totals(draft: Draft) -> None:
     """A row's figures go to each of its accidents, whereas a tally nearly always gives their sum."""
     for role in FIGURES if draft.has("count") and (draft["count"].numbers > 1).any() else ():
@@ -132,7 +163,7 @@ def _find_severity(draft: Draft) -> None:
     draft.find("severity", _SEVERITY, fit, _holds_accidents)
     if draft.has("severity") and (scale := _scale(draft["severity"], draft)):
         _alias(draft, "severity", scale)
-    for _, column, _ in [] if draft.has("severity") else draft.rank(_SEVERITY)[:1]:
+    for _, column, _ in [] if draft.has("severity") else draft.rank(_SEVERITY, lambda one: not one.says("type"))[:1]:
         draft.doubt(
             f"{column.header!r} is not used: it holds {some_of(column.values, 10)}. To use it, name it as `severity` "
             "and match its values to slight, general and serious in `aliases.severity`."
@@ -143,18 +174,19 @@ def _scale(column: Column, draft: Draft) -> dict[str, str] | None:
     """Each value's severity, by its words, its place on a scale of numbers or its rows' harm. None if one has none."""
     if not 1 <= len(column.counts) <= 12:
         return None
-    named = {value: [*filter(meanings.SEVERITIES.concepts(value).__contains__, SEVERITIES)] for value in column.counts}
-    if all(named.values()):
-        return {value: names[-1] for value, names in named.items()}
+    named = {value: name for value in column.counts if (name := meanings.severity_of(value))}
+    if len(named) == len(column.counts):
+        return named
     days_lost = (one for one in draft.free() if one.is_number and one.says("day") and not one.says("date"))
-    harms = [one.numbers.fill_null(0) for one in (*(draft[role] for role in FIGURES if draft.has(role)), *days_lost)]
+    figures = (one for role in FIGURES for one in draft.columns.get(role, ()))
+    harms = [one.numbers.fill_null(0) for one in (*figures, *days_lost)]
     grades = column.cells.str.extract(r"^\D{0,9}(\d)\b").cast(pl.Int64)
     if grades.count() < column.cells.count() or grades.n_unique() < 2:
-        if not (harms and any(named.values()) and column.says("severity")):
+        if not (harms and named and column.says("severity")):
             return None
         is_harmful = pl.select(pl.any_horizontal(harm > 0 for harm in harms)).to_series()
-        by_harm = {value: SEVERITIES[share(is_harmful.filter(column.cells == value)) > 0.5] for value in named}
-        return {value: names[-1] if names else by_harm[value] for value, names in named.items()}
+        by_harm = {value: SEVERITIES[share(is_harmful.filter(column.cells == value)) > 0.5] for value in column.counts}
+        return by_harm | named
     # The worse end of the scale has the more harm or, where there are no figures, the fewer accidents.
     harm = [one.rank() for one in harms]
     worse = sum(harm[1:], harm[0]) if harm else -column.cells.replace_strict(column.counts, default=None)

@@ -102,7 +102,7 @@ def find_class(draft: Draft) -> None:
             return 0
         is_constant = share_explained(assets, column.categories) >= _NEARLY_ALL
         is_alias = len(column.counts) >= assets.n_unique() > 3
-        return column.is_label and is_constant and not is_alias and (1 if len(column.counts) > 1 else 0.7)
+        return column.is_label and is_constant and not is_alias and (1 if len(column.counts) > 1 else 0.45)
 
     draft.find("class", _CLASS, fit)
     if "class" not in draft.columns and "class_pattern" not in draft.given:
@@ -230,10 +230,10 @@ def _class_from_codes(draft: Draft, assets: pl.Series) -> None:
             classes = rows["class"].drop_nulls()
             if len(classes) >= _NEARLY_ALL * rows.height and 2 <= classes.n_unique() <= len(classes) / 2:
                 draft.columns["class"] = [column]
-                draft.guess("class_pattern", pattern, f"`class_pattern` picks the class out of {column.header!r}.")
-                draft.doubt(
+                reason = (
                     f"No column gives a class, so assets are compared within the prefixes of {column.header!r}: "
                     f"{some_of(classes.unique().sort(), 8)}. If those are not like assets, remove `columns.class` and "
                     "`class_pattern`."
                 )
+                draft.guess("class_pattern", pattern, reason)
                 return

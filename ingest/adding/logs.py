@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ...schemas.errors import some_of
 from ...schemas.units import hours_in
 from .assets import ASSET, find_asset, find_class, mind_blank_assets
 from .draft import Draft
@@ -16,18 +17,18 @@ MODE = Cue(
         "failure mode": 1.0,
         "mode": 0.9,
         "failure type|id": 0.85,
-        "failure category|class": 0.8,
+        "failure category|class|part": 0.8,
         "failure": 0.75,
         "cause": 0.6,
         "failure text|name": 0.55,
         "down type|category|id, type|category": 0.45,
     },
-    "id name text type category failure down duration work order",
+    "id name text type category failure down duration work order reported",
     never="date start end cost count flag",
 )
 _ID = Cue({"notice": 1.0, "order": 0.95, "event|work|failure|down|reported id": 0.8, "id": 0.6}, "id work", "parent")
 _TEXT = Cue(
-    {"text": 1.0, "remark": 0.7, "work|repair": 0.6, "failure": 0.45},
+    {"text": 1.0, "remark": 0.7, "work|repair|task": 0.6, "failure": 0.45},
     "short order notice work event failure repair closed reported actual",
     never="asset machine vehicle floc place state type person other",
 )
@@ -38,9 +39,9 @@ _METER = Cue(
     never="down repair labour cost",
 )
 _COST = Cue(
-    {"total cost": 1.0, "cost": 0.9, "total currency": 0.7},
+    {"total cost": 1.0, "cost": 0.9, "total currency": 0.7, "total actual": 0.6},
     "actual currency work repair order failure",
-    never="planned labour each",
+    never="planned labour each id",
 )
 _COST_PART = Cue({"labour|supplies cost|currency": 1.0}, "actual currency total", never="planned each")
 _NEARLY_ALL = 0.9
@@ -54,17 +55,17 @@ def fill_log(draft: Draft) -> bool:
     if not draft.has("asset"):
         return False
     is_of_states = find_states(draft)
+    _find_meter(draft)
     find_end(draft)
     if not (is_of_states or draft.has("ended_at") or draft.has("duration")):
         draft.doubt("There is no end or duration, so there will be no repair times.")
     _find_cost(draft)
-    _find_meter(draft)
     _find_text(draft)
     if not is_of_states:
         find_types(draft)
     _find_part(draft)
     find_class(draft)
-    draft.find("mode", MODE, _suits_modes)
+    draft.find("mode", MODE, lambda one: (one.says("failure mode cause") or _varies(draft, one)) and _suits_modes(one))
     if "text" not in draft.columns and draft.has("mode") and draft["mode"].wordiness >= 2 and not is_of_states:
         # A fault in a few words still names its part, and the action says whether that was replaced.
         actions = [one.column for one in draft.rank(_TEXT, lambda column: column.wordiness >= 1.5)]
@@ -103,11 +104,11 @@ def _speaks_of_stops(draft: Draft) -> bool:
         return False
     has_lives = any(one.is_number and one.says("life cycle hour km mile time") for one in draft.free())
     has_statuses = any(one.is_status and not one.says("type category class") for one in columns)
-    if (
-        has_lives
-        and has_statuses
-        and (is_list or not draft.is_named("asset") or ASSET.weigh(draft["asset"].words) < 0.5)
-    ):
+    has_statuses |= is_list and any(one.is_flag and one.says("failure censored surviving") for one in columns)
+    is_of_units = is_list or not draft.is_named("asset") or ASSET.weigh(draft["asset"].words) < 0.5
+    # Tyres and pumps that are fitted in turn to one vehicle or well.
+    is_of_fittings = any(one.says("installed") and one.is_date and _varies(draft, one) for one in columns)
+    if has_lives and has_statuses and (is_of_units or is_of_fittings):
         return False
     has_orders = draft.is_named("ended_at") or any(one.says("order notice failure down repair work") for one in columns)
     is_dated = not start.is_year or len(draft.columns["started_at"]) > 1
@@ -136,20 +137,25 @@ def _varies(draft: Draft, column: Column) -> bool:
 
 
 def _find_cost(draft: Draft) -> None:
-    def has_currency(column: Column) -> float:
-        return 0.5 * (column.looks_like(r"\p{Sc}") and not column.says("planned labour supplies"))
+    def is_money(column: Column) -> float:
+        is_bill = column.words == ({"total"},) and any(one.says("supplies") and one.is_number for one in draft.free())
+        return 0.5 * ((is_bill or column.looks_like(r"\p{Sc}")) and not column.says("planned labour supplies"))
 
-    totals = draft.rank(_COST, lambda column: column.is_number, has_currency)
+    totals = draft.rank(_COST, lambda column: column.is_number, is_money)
     parts = [one.column for one in draft.rank(_COST_PART, lambda column: column.is_number) if one.score > 0.7]
     if "cost" in draft.columns:
         return
     summed = sum((one.numbers.fill_null(0) for one in parts), pl.zeros(draft.sample.rows, eager=True))
     others = [one for one in totals if one.column not in parts]
     # What is no total of the parts is a part too.
-    if whole := [one for one in others if one.score >= 0.9 or share(one.column.numbers >= 0.99 * summed) > 0.8]:
+    least = 0.98 if len(parts) == 1 else 0.8
+    if whole := [one for one in others if one.score >= 0.9 or share(one.column.numbers >= 0.99 * summed) > least]:
         draft.take("cost", whole)
     elif parts or others:
         draft.columns["cost"] = [*parts, *(one.column for one in others[:1])]
+    rest = [one for one in draft.free() if one.says("cost") and one.is_number and not one.says("planned each id")]
+    if rest and not (draft.has("cost") and draft["cost"].says("total")):
+        draft.doubt(f"{some_of(one.header for one in rest)} is not in `cost`, which adds up the columns that it lists.")
 
 
 def _find_meter(draft: Draft) -> None:
@@ -166,7 +172,11 @@ def _find_meter(draft: Draft) -> None:
         is_open = column.is_number and not any(column.words) and column.cells.count() >= 30
         return 0.5 * (is_open and rises(column, "asset") > 0.95 and rises(column) < 0.8)
 
-    draft.find("meter", _METER, lambda column: rises(column, "asset") >= 0.8, alone)
+    def fit(column: Column) -> bool:
+        """A few durations under `Hours` may rise by chance."""
+        return (_METER.weigh(column.words) > 0.5 or column.cells.count() >= 20) and rises(column, "asset") >= 0.8
+
+    draft.find("meter", _METER, fit, alone)
     if draft.has("meter"):
         units = {"km": "km", "mile": "miles", "cycle": "cycles", "hour": "meter hours"}
         if unit := next((unit for concept, unit in units.items() if draft["meter"].says(concept)), None):
@@ -200,7 +210,8 @@ def _find_text(draft: Draft) -> None:
 def _find_part(draft: Draft) -> None:
     def fit(column: Column) -> float:
         describes_asset = (column.says("system type class") or len(column.counts) > 3) and not _varies(draft, column)
-        return _is_category(column) and not describes_asset and (0.8 if column.is_number else 1)
+        is_constant = len(column.counts) == 1 and column.wordiness > 3
+        return _is_category(column) and not (describes_asset or is_constant) and (0.8 if column.is_number else 1)
 
     def alone(column: Column) -> float:
         """Its values are words for parts, or the orders' texts name them."""

@@ -19,9 +19,10 @@ VALUES = Lexicon(
         "failure": "fail failed fault faulted faulty broken broke trip tripped error alarm defect malfunction repair "
         "emergency urgent urg callout roadcall auxilio socorro guasto storing ausfall defekt fehler schaden reparatur "
         "instandsetzung gestort notfall averia averiado falla fallo reparacion emergencia urgente avaria falha quebra "
-        "reparo emergencial panne defaillance defaut reparation urgence damage",
+        "falhou reparo emergencial panne defaillance defaut reparation urgence damage",
         "trade": "mechanical electrical hydraulic pneumatic mechanisch elektrisch mechanik elektrik mecanica mecanico "
-        "electrica electrico eletrica eletrico mecanique electrique",
+        "electrica electrico eletrica eletrico mecanique electrique leak leakage jam jammed blockage overheating "
+        "overload leckage undicht fuga atasco vazamento fuite bourrage",
         "preventive": "pm ppm mp pdm pm03 prev preventative planned scheduled routine periodic predictive inspection "
         "survey itv tuv insp statutory daily weekly monthly quarterly annual wartung inspektion vorbeugend praventiv "
         "geplant planmassig prufung preventivo preventiva predictivo predictiva preditiva programado programada "
@@ -37,16 +38,17 @@ VALUES = Lexicon(
         "diversion rusten umrusten rustzeit reinigung pause materialmangel limpieza cambioformato faltamaterial "
         "limpeza faltamateriaprima nettoyage changementformat changementserie manquematiere",
         "running": "run on up ok operational operating operation operative normal inservice online available working "
-        "producing production productive betrieb lauft laufend produktion marcha operando operativo operacion "
-        "funcionando funcionamiento produccion disponible enservicio operacao operacional rodando produzindo ligado "
-        "marche enservice fonctionnement",
+        "ready inuse enuso emuso producing production productive betrieb lauft laufend produktion marcha operando "
+        "operativo operacion funcionando funcionamiento produccion disponible enservicio operacao operacional rodando "
+        "produzindo ligado marche enservice fonctionnement",
         "stopped": "stop off down offline outofservice outage unavailable stillstand steht aus ausserbetrieb parado "
         "parada paro detenido fueraservicio desligado arret arrete horsservice hs",
         "raised": "start begin set active activated occurred come kommt gekommen beginn inicio debut apparition",
         "cleared": "end ended clear reset restored resolved recovered returned gone rtn geht gegangen ende behoben "
         "fin fim restablecido normalizado disparition",
-        "cancelled": "can canc canceled cancel void voided rejected deleted duplicate storniert abgelehnt geloscht "
-        "cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida ann annule annulee refuse",
+        "cancelled": "can canc canceled cancel void voided rejected withdrawn deleted duplicate storniert abgelehnt "
+        "geloscht cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida ann annule annulee "
+        "refuse",
         # Each site gives these of SAP's order types a meaning of its own.
         "coded": " ".join(f"pm{number:02}" for number in (2, *range(4, 100))),
         "unclear": "break",  # A rest or a fracture, and no abbreviation.
@@ -64,11 +66,12 @@ SEVERITIES = Lexicon(
     {
         "slight": "minor low light negligible insignificant trivial firstaid nearmiss beinaheunfall noinjury "
         "noapparentinjury lessserious marineincident damageonly leicht gering niedrig leve menor bajo baja baixo "
-        "baixa ligeiro semvitimas leger legere mineur faible benin",
+        "baixa ligeiro semvitimas sinbaja semafastamento sansarret presquaccident leger legere mineur faible benin",
         "general": "moderate medium significant medicaltreatment recordable restricted losttime lti mittel massig "
-        "moderado moderada medio media modere moyen moyenne",
+        "conbaja comafastamento avecarret feridas moderado moderada medio media modere moyen moyenne",
         "serious": "major severe fatal fatality death high critical catastrophic schwer todlich hoch kritisch grave "
-        "mortal alto alta critico critica gravissimo gravissima mortel majeur eleve critique",
+        "mortal alto alta critico critica gravissimo gravissima mortel majeur eleve critique fatais",
+        "negation": "no not non nicht nao",
     }
 )
 
@@ -120,6 +123,12 @@ def kind_of_work(value: str) -> str | None:
         # "Emergency services" and "Mechanical service" are no repairs.
         return None if "service" in found and not VALUES.concepts(value.split()[-1]) & {"failure"} else "failure"
     return "preventive" if set(VALUES.words(value)) == {frozenset({"service"})} else None
+
+
+def severity_of(value: str) -> str | None:
+    """The worst that its words say. `Non-fatal` says only what it is not."""
+    found = SEVERITIES.concepts(value)
+    return None if "negation" in found else next(filter(found.__contains__, ("serious", "general", "slight")), None)
 
 
 def _is_unplanned(value: str) -> bool:

@@ -30,7 +30,7 @@ _TRIED_CELLS = 300
 _MOST = 0.7
 _HOURS = TimeUnit(1, is_of_repairs=True)
 _SERIAL_YEARS = (1930, 2060)
-_CLOCK = r"(?i)^\d{1,2}(?::\d\d(?::\d\d(?:\.\d+)?)?|h\d\d)(?: ?[ap]\.?m\.?| uhr)?$"
+_CLOCK = r"(?i)^\d{1,2}(?::\d\d(?::\d\d(?:\.\d+)?)?|h\d\d)(?: ?[ap]\.?m\.?| uhr)?$|^PT\d\dH\d\dM\d\dS$"
 _MAY_BE_DATE = r"\d{4}|\d\D+\d|\p{L}{3}\W*\d\d"
 _CLOCK_IN_DIGITS = r"^(?:[01]?\d|2[0-4])[0-5]\d(?:[0-5]\d)?$|^0$|^0[.,]\d+$|^[0-2]?\d\.[0-5]\d$"
 

@@ -9,7 +9,7 @@ from ...schemas.units import hours_in
 from .assets import ASSET
 from .draft import Draft
 from .logs import MODE
-from .meanings import ends_in_failure, known_statuses
+from .meanings import ends_in_failure, is_yes, known_statuses
 from .sample import Column, share
 from .times import unit_in
 from .words import Cue, bare
@@ -32,6 +32,7 @@ _POPULATION = Cue(
     {"population": 1.0, "class|category|part": 0.9, "asset|machine|unit type": 0.9, "asset|unit|type|name": 0.6},
     "type class name asset machine",
 )
+_COUNT = Cue({"count": 1.0}, "unit state reported")
 _FAILURES = Cue({"failure": 1.0}, "count id total")
 _OTHER_LIFE_UNITS = "(?:kilo|mega)?cycles|revolutions|kilohours|km|kilomet(?:er|re)s|miles|mileage|distance"
 
@@ -40,12 +41,14 @@ def fill_life(draft: Draft) -> bool:
     draft.find("time", _TIME, lambda column: not column.is_year)
     draft.find("repair_time", Cue({"repair|down": 1.0}, f"time duration {_UNITS}"))
     draft.find("status", _STATUS, lambda column: len(column.counts) <= 12, lambda column: 0.6 * column.is_status)
-    draft.find("count", Cue({"count": 1.0}, "unit state reported"), lambda one: one.is_whole and not _is_serial(one))
+    draft.find("status", Cue({"surviving": 1.0}, "flag"), lambda column: column.is_flag)
+    draft.find("count", _COUNT, lambda column: column.is_whole and not _is_numbering(column))
     draft.find("count", Cue({"unit|asset|machine": 1.0}), _counts_units)
     draft.find("mode", MODE, lambda column: column.is_label)
     draft.find("entry", Cue({"truncation": 1.0}, f"time life lower {_UNITS}"))
     draft.find("time_upper", Cue({"upper": 1.0}, f"time life {_UNITS}"))
-    draft.find("population", _POPULATION, lambda column: column.is_label and column.variety < 1)
+    # A column that only failures fill would part them from their suspensions.
+    draft.find("population", _POPULATION, lambda one: one.is_label and one.variety < 1 and one.filled > 0.98)
     is_named = draft.has("time")
     if not is_named and len(numbers := [column for column in draft.free() if column.is_number]) == 1:
         draft.columns["time"] = numbers
@@ -56,7 +59,8 @@ def fill_life(draft: Draft) -> bool:
     if draft.has("repair_time") and (unit := unit_in(draft["repair_time"])):
         draft.guessed["repair_time_unit"] = unit
     _explain_status(draft)
-    if conditions := [one.header for one in draft.free() if len(one.counts) > 1 and one.variety < 0.5][:5]:
+    recurring = (one for one in draft.free() if len(one.counts) > 1 and one.variety < 0.5 and not one.is_date)
+    if conditions := [one.header for one in recurring][:5]:
         draft.doubt(f"Whether {some_of(conditions)} affect the lives can be tested.", {"covariates": conditions})
     return is_named
 
@@ -65,7 +69,7 @@ def fill_counts(draft: Draft) -> bool:
     draft.find("failures", _FAILURES, lambda column: not column.is_flag or column.says("count") or _is_plural(column))
     beside = f"total operating work unit each installed time duration {_UNITS}"
     draft.find("hours", Cue({"hour|size": 1.0, "time|duration|operating": 0.8}, beside, never="down repair failure"))
-    draft.find("units", Cue({"count unit|asset|machine": 1.0, "unit|count|population": 0.8}, "size total id"))
+    draft.find("units", Cue({"count unit|asset|machine|installed": 1.0, "unit|count|population": 0.8}, "size total id"))
     draft.find("population", _POPULATION)
     is_per_unit = draft.has("hours", "units") and draft["hours"].says("each")
     draft.guessed["hours_are"] = "per_unit" if is_per_unit else "total"
@@ -96,8 +100,10 @@ def _counts_units(column: Column) -> bool:
     return len(column.words) == 1 and _is_plural(column) and column.is_whole and column.variety < 1
 
 
-def _is_serial(column: Column) -> bool:
-    return column.says("id") and column.variety == 1 and len(column.cells) > 5
+def _is_numbering(column: Column) -> bool:
+    """`No. of units` says how many, whereas `Unit no.` and `No. of run` say which."""
+    is_how_many = "count" in column.words[0] and (_COUNT.weigh(column.words) == 1 or _is_plural(column))
+    return column.says("id") and (not is_how_many or (column.variety == 1 and len(column.cells) > 5))
 
 
 def _find_life_unit(draft: Draft) -> None:
@@ -131,6 +137,10 @@ def _explain_status(draft: Draft) -> None:
     if column.says("censored") and column.is_flag:
         message = f"Under {column.header!r}, which value means a failure? Until that is set, a run stops."
         draft.doubt(message, *({"failure_values": [value]} for value in sorted(column.counts)))
+        return
+    if column.says("surviving") and column.is_flag:
+        for key, answer in (("failure_values", False), ("suspension_values", True)):
+            draft.guessed[key] = [value for value in column.counts if is_yes(value) is answer]
         return
     unknown = [
         value for value, known in zip(column.values, known_statuses(column.values), strict=True) if known is None

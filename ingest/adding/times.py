@@ -12,7 +12,7 @@ from ...schemas.units import hours_in
 from ..files.date_parts import day_and_clock
 from ..files.dates import read_times
 from ..files.durations import hours_named
-from .draft import Draft
+from .draft import Candidate, Draft
 from .sample import Column, share
 from .words import Cue, bare
 
@@ -24,7 +24,8 @@ START = Cue(
         "failure|down": 0.9,
         "actual start": 0.85,
         "start|occurred": 0.8,
-        "reported, notice|event|order|accident": 0.7,
+        "event|accident": 0.75,
+        "reported, notice|order": 0.7,
         "basic start, work|repair": 0.65,
         "date|time|day": 0.6,
         "state date|time": 0.5,
@@ -55,11 +56,12 @@ _DURATION = Cue(
         "minute": 0.5,
         "work time|hour, hour": 0.35,
     },
-    "duration time hour minute second day total actual reported work event machine asset down",
+    "duration time hour minute second day total actual reported work event machine asset down failure",
     never="start end planned labour meter operating cost life date count other",
 )
 _UNIT = Cue({"duration measure|unit, measure, time unit": 1.0, "unit": 0.8}, "down failure unit")
 _TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
+_SIDES = frozenset({"going", "halting"})
 _MOSTLY_FILLED = 0.98
 _WEEK = 168
 
@@ -84,6 +86,7 @@ def find_time(draft: Draft, role: str, cue: Cue) -> None:
         return
     if not ranked[0].is_named:
         ranked = sorted(ranked, key=lambda one: (-round(one.column.filled, 1), _median_time([one.column])))
+    ranked = _earlier_of_pair(draft, ranked)
     draft.take(role, ranked)
     first = draft[role]
     draft.columns[role] += _clock_for(draft, first, role)
@@ -119,6 +122,9 @@ def find_end(draft: Draft) -> None:
             draft.doubt(f"{message}{end[0].header!r}, which is not used.")
     if durations and not draft.has("ended_at"):
         draft.take("duration", durations)
+    for column in () if durations or draft.has("duration") else filter(_may_be_downtime, draft.free()):
+        message = f"{column.header!r} is not used. If it is the length of a stop, name it in place of any `ended_at`."
+        draft.doubt(message, {"columns": {"duration": column.header}})
     if draft.has("ended_at") and draft["ended_at"].says("closed"):
         draft.doubt(f"If {draft['ended_at'].header!r} is when the paperwork was done, the repair times are too long.")
     if draft.has("duration") and "duration_unit" not in draft.guessed:
@@ -158,6 +164,34 @@ def _unnamed_duration(column: Column) -> float:
     return 0.5 if has_units and not column.says("labour planned other meter") else 0.0
 
 
+def _may_be_downtime(column: Column) -> bool:
+    return column.says("down") and _DURATION.weigh(column.words) > 0 and column.is_duration and not column.is_flag
+
+
+def _earlier_of_pair(draft: Draft, ranked: list[Candidate]) -> list[Candidate]:
+    """Only the cells tell whether an outage lasts from `Start` to `Stop`, or from `Stop` to `Start`."""
+    best, partner = ranked[0], _partner(draft, ranked[0].column)
+    if partner and not partner.says("installed") and share(times_of([partner]) < times_of([best.column])) > 0.5:
+        best = best._replace(column=partner)
+    return [best, *(one for one in ranked[1:] if one.column is not partner)]
+
+
+def _partner(draft: Draft, column: Column) -> Column | None:
+    """The other time of a pair such as `Start` and `Stop`, or `In` and `Out`."""
+
+    def sides(one: Column) -> set[str]:
+        return {side for word in one.words for side in word & _SIDES}
+
+    def rest(one: Column) -> set[frozenset[str]]:
+        return {word for word in _stem(one) if not word & _SIDES}
+
+    def is_partner(one: Column) -> bool:
+        is_alike = rest(one) == rest(column) and (one.is_clock if column.is_clock else one.is_date)
+        return len(sides(one)) == 1 and sides(one) == _SIDES - sides(column) and is_alike
+
+    return next(filter(is_partner, draft.free()), None)
+
+
 def _median_time(columns: Sequence[Column]) -> float:
     return cast("float", times_of(columns).to_physical().median() or 0)
 
@@ -188,7 +222,7 @@ def _clock_for(draft: Draft, day: Column, role: str) -> list[Column]:
     def likeness(clock: Column) -> float:
         words = _stem(clock)
         is_next = draft.sample.columns.index(clock) == draft.sample.columns.index(day) + 1
-        is_general = not (own and words) and (role != "ended_at" or is_next)
+        is_general = not (own and words and rivals) and (role != "ended_at" or is_next)
         return len(own & words) / max(len(own | words), 1) + 0.3 * is_next + 0.3 * is_general + 0.3 * (own == words)
 
     rivals = [one for one in draft.free() if one.is_date and not one.has_clock]
@@ -205,7 +239,7 @@ def _stem(column: Column) -> set[frozenset[str]]:
 
 
 def _is_length(column: Column) -> bool:
-    return column.says("duration labour minute") or (column.says("hour") and not column.says("time"))
+    return column.says("duration labour minute") or (column.says("hour") and not column.says("time start end"))
 
 
 def _find_end_time(draft: Draft) -> None:
@@ -223,14 +257,19 @@ def _find_end_time(draft: Draft) -> None:
         hours = cast("float", (times_of([column]) - begun).dt.total_hours().median() or 0)
         return 0.31 + 0.05 * hours / _WEEK if 0 <= hours < _WEEK else 0
 
+    partner = _partner(draft, start[0])
+    if partner and follows(partner):
+        draft.columns["ended_at"] = [partner]
     draft.find("ended_at", _END, follows, unnamed)
     if draft.has("ended_at"):
         draft.columns["ended_at"] += _clock_for(draft, draft["ended_at"], "ended_at")
         if _is_timed(start) and not _is_timed(draft.columns["ended_at"]):
             # A stop that ends on the day of its start would seem to end before it.
             draft.doubt(f"{draft.columns.pop('ended_at')[0].header!r} has no time of day, so it is not used as an end.")
-    elif start[-1].is_clock and (clocks := draft.rank(_END, lambda one: one.is_clock and not _is_length(one))):
-        draft.columns["ended_at"] = [*start[:-1], clocks[0].column]
+    elif start[-1].is_clock:
+        clocks = (one.column for one in draft.rank(_END, lambda one: one.is_clock and not _is_length(one)))
+        if clock := next(clocks, None) or _partner(draft, start[-1]):
+            draft.columns["ended_at"] = [*start[:-1], clock]
 
 
 def _unit_that_agrees(duration: Column, hours: pl.Series) -> str | None:
@@ -253,23 +292,27 @@ def _find_unit(draft: Draft) -> None:
         draft.guessed["duration_unit"] = unit
     elif draft.has("duration_unit") or not column.is_number:
         return
-    elif _would_overlap(draft):
-        draft.guessed["duration_unit"] = "minutes"
-        message = f"{column.header!r} is taken to be in minutes: in hours, most stops would last beyond the next."
-        draft.doubt(message, {"duration_unit": "seconds"}, {"duration_unit": "hours"})
+    elif _would_overlap(draft, "hours"):
+        unit, other = ("seconds", "minutes") if _would_overlap(draft, "minutes") else ("minutes", "seconds")
+        draft.guessed["duration_unit"] = unit
+        message = (
+            f"{column.header!r} is taken to be in {unit}: in a longer unit, many stops would last beyond the next."
+        )
+        draft.doubt(message, {"duration_unit": other}, {"duration_unit": "hours"})
     else:
         draft.doubt(f"{column.header!r} is taken to be in hours.", {"duration_unit": "minutes"})
 
 
-def _would_overlap(draft: Draft) -> bool:
+def _would_overlap(draft: Draft, unit: str) -> bool:
     if not draft.has("asset") or draft.sample.rows < 20:
         return False
     rows = pl.DataFrame(
         {
             "asset": draft.joined("asset"),
             "at": times_of(draft.columns["started_at"]),
-            "hours": draft["duration"].numbers,
+            "hours": draft["duration"].numbers * hours_in(unit),
         }
     )
-    gap = (pl.col("at").shift(-1).over("asset") - pl.col("at")).dt.total_minutes() / 60
+    # In a log of states each row lasts until the next, give or take the rounding.
+    gap = 1.5 * (pl.col("at").shift(-1).over("asset") - pl.col("at")).dt.total_minutes() / 60
     return share(rows.drop_nulls().sort("at").select(pl.when(gap > 0).then(pl.col("hours") > gap)).to_series()) > 0.3

@@ -9,13 +9,13 @@ from .words import Lexicon
 _THINGS = {
     "asset": "equipment equip equi eqp eqpt eq equipo equipamento equipement activo ativo actif anlage betriebsmittel "
     "tag kks repere inventar inventory inventario patrimonio technicalobject objetotecnico objettechnique 设备 cmdbci "
-    "configurationitem",
+    "configurationitem bem",
     "machine": "mach mc maschine maquina device gerat dispositivo appareil aparato aparelho node host server engine "
     "motor moteur turbine turbina wtg wea aerogenerador aerogerador eolienne pump pumpe bomba pompe pipe main "
     "transformer trafo transformador inverter inversor onduleur wechselrichter compressor compresor kompressor "
     "compresseur generator generador gerador boiler chiller lift elevator escalator aufzug ascensor elevador "
     "ascenseur crane kran grua grue robot press presse prensa conveyor well rig tool instrument printer atm charger "
-    "feeder materiel installation aggregat serial sn serie serien",
+    "feeder alimentador materiel installation aggregat serial sn serie serien",
     "vehicle": "veh fahrzeug fzg kfz vehiculo veiculo vehicule truck lkw camion caminhao bus autobus onibus van car "
     "tram train loco locomotive locomotiva locomotora wagon rame engin tractor trator trailer forklift stapler "
     "excavator aircraft tail ship vessel schiff buque navio navire fleet flota frota parc plate licenseplate "
@@ -26,7 +26,7 @@ _THINGS = {
     "site": "siteid plant werk werks iwerk swerk standort planta usine usina fabrica factory facility farm park "
     "parque division mine",
     "place": "location loc ort ubicacion local localizacao lieu emplacement area bereich zone zona sector setor "
-    "secteur station estacion estacao building gebaude room position workcentre workcenter",
+    "secteur station estacion estacao building gebaude room position workcentre workcenter poste",
     "line": "linie linea linha ligne cell",
     "system": "sistema systeme",
     "part": "component comp komponente bauteil teil ersatzteil baugruppe componente pieza repuesto refaccion parte "
@@ -38,7 +38,7 @@ _THINGS = {
 _LABELS = {
     "id": "no nr num nbr nro n number numero nummer code cod codigo kode ref reference referencia identifier ident "
     "identificador identifiant identificacao key unique 编号",
-    "name": "nombre nome nom bezeichnung benennung denominacion denominacao designation label libelle 名称",
+    "name": "dsc nombre nome nom bezeichnung benennung denominacion denominacao designation label libelle 名称",
     "type": "typ tipo art kind clase nature naturaleza natureza",
     "category": "cat kategorie categoria categorie group gruppe grupo groupe classification clasificacion "
     "classificacao",
@@ -68,10 +68,11 @@ _RECORDS = {
 _FAILURES = {
     "failure": "fail failed fault malfunction malfunct malfn breakdown break broke defect problem prob trip tripped "
     "error alarm storung stor ausfall fehler defekt schaden averia falla fallo avaria falha defeito defecto quebra "
-    "problema probleme panne defaillance defaut damage dano dommage symptom sintoma symptome issue 故障",
-    "down": "outage stop stopped stoppage shutdown offline delay interruption unavailable outofservice oos stillstand "
-    "stopp parada paro paragem parado detencion interrupcion interrupcao indisponibilidad indisponibilidade arret "
-    "immobilisation indisponibilite lost 停机",
+    "problema probleme panne defaillance defaut damage dano dommage symptom sintoma symptome issue 故障 "
+    "unplanned unscheduled ungeplant corrective",
+    "down": "outage stop stopped stoppage shutdown offline delay interruption unavailable oos stillstand outservice "
+    "outofservice stopp parada paro paragem parado detencion interrupcion interrupcao indisponibilidad "
+    "indisponibilidade arret immobilisation indisponibilite lost 停机",
     "repair": "fix reparatur instandsetzung reparacion reparo reparacao reparation depannage conserto",
     "mode": "modo modus bild",
     "cause": "reason ursache grund causa motivo motif raison rootcause causaraiz urcod 原因",
@@ -81,13 +82,16 @@ _FAILURES = {
 _TIMES = {
     "date": "dt dat datum fecha fec data datetime timestamp ts when zeitpunkt zeitstempel horodatage 日期",
     "time": "t tm zeit uhrzeit hora horario heure hr 时间",
-    "start": "started begin began from since beginn anfang von inicio ini inicial desde comienzo debut 开始",
+    "start": "started begin began from since beginn anfang von inicio ini inicial desde comienzo debut deb 开始",
     "end": "ended finish finished until to ende bis fin fim final termino hasta 结束",
     "restored": "restore restoration restart restarted fixed repaired resolved resolution cleared returned return "
     "backinservice returntoservice back up resumed behoben reanudacion restablecimiento retorno liberacao liberacion "
     "remiseservice reprise retablissement",
     "closed": "close complete completed completion done out abschluss abgeschlossen erledigt fertig cierre "
     "finalizacion salida encerramento fechamento conclusao saida cloture sortie",
+    # Of a pair such as `Start` and `Stop`, or `In` and `Out`, either may come first.
+    "going": "start started in inservice arranque partida demarrage",
+    "halting": "stop stopped stopp out outservice outofservice parada paro arret",
     "occurred": "detected",
     "reported": "report open opened created creation raised logged entered received called in gemeldet melde erfasst "
     "angelegt erstellt eingang apertura creacion reporte ingreso entrada abertura criacao emissao ouverture "
@@ -100,9 +104,9 @@ _TIMES = {
     "changed": "modified updated last geandert modificado alterado modifie warranty export",
     "installed": "install installation commissioned commissioning inservice startup built build purchase purchased "
     "acquisition acquired manufactured inbdt inbetriebnahme einbau baujahr instalacion instalacao puestamarcha "
-    "puestaservicio aquisicao miseservice",
+    "puestaservicio aquisicao miseservice fitted montage montaje montagem pose",
     "retired": "retirement decommissioned decom removed removal scrapped disposal stilllegung ausbau baja baixa "
-    "retiro reforme",
+    "retiro reforme pull pulled demontage desmontaje desmontagem retirada depose",
     "duration": "dur elapsed dauer duracion duracao duree tiempo tempo temps",
     "second": "s sec sek sekunde segundo seconde",
     "minute": "min minuto",
@@ -116,18 +120,21 @@ _TIMES = {
 _FIGURES = {
     "cost": "kosten coste costo custo cout amount betrag importe monto valor montant price preis precio preco prix "
     "spend expense gasto charge 费用",
+    "multiple": "thousand million billion mio tsd millones milhoes keur meur kusd musd",
     "currency": "usd eur euro gbp brl mxn chf cad aud cny clp cop",
     "total": "tot all sum gesamt summe suma soma aggregated cumulative",
-    "labour": "labor lab man lohn manoobra maoobra mo mainoeuvre",
+    "labour": "labor lab man lohn manoobra maoobra mo mdo mainoeuvre",
     "supplies": "mat material materiais parts part pieza peca piece repuesto ersatzteil tool serv service contractor "
-    "external fremd",
+    "external fremd spare recambio",
     "meter": "odometer odo odometro hodometro mileage reading counter zahler zahlerstand stand tacho contador lectura "
     "leitura compteur releve laufleistung",
     "km": "kms kilometer kilometre kilometro kilometraje quilometragem kilometragem kilometrage",
     "mile": "mi milla",
     "cycle": "zyklen zyklus ciclo revolution landing stroke",
     "operating": "running run runtime engine flight betrieb lauf operacion operacao funcionamiento fonctionnement "
-    "marche uso",
+    "marche uso rodados",
+    "surviving": "survived survivor running alive working",
+    "production": "produktion produccion producao",
     "count": "qty quantity freq frequency n number num no nb anzahl menge cantidad quantidade qtd qtde quantite "
     "nombre numero",
     "each": "per",
@@ -148,9 +155,10 @@ _FIGURES = {
 _ACCIDENTS = {
     "accident": "acc casualty crash collision unfall unfalle accidente acidente siniestro sinistro",
     "deaths": "death fatalities fatality dead killed liveslost tote getotete todesfalle muertos muertes fallecidos "
-    "mortos mortes obitos morts deces tues 死亡人数",
+    "mortos mortes obitos morts deces tues 死亡人数 fatal mortal",
     "injuries": "injury injured hurt verletzte verletzung heridos lesionados lesion feridos lesao blesses blessure "
     "受伤人数",
+    "gravity": "serious seriously severe major minor slight slightly light nonfatal schwer leicht grave leve leger",
     "loss": "damage schaden sachschaden dano perdida perda prejuizo perte degats dommage",
     "property": "economic direct material",
     "pollution": "polluted spill spilled verschmutzung contaminacion derrame poluicao",
@@ -167,7 +175,8 @@ _OTHERS = {
     "weekday department dept abteilung departamento vendor supplier manufacturer maker make brand hersteller "
     "lieferant fabricante proveedor fornecedor marca marque fournisseur customer client cliente kunde costcenter "
     "costcentre kostenstelle centrocoste centrocosto centrocusto centrecout latitude longitude city region country "
-    "address weather gap response wait waiting espera attente rate percent",
+    "address weather gap response wait waiting espera attente rate percent uninjured unhurt unverletzte "
+    "lostproduction productionlost tonne ton kg kwh mwh barrel volume",
 }
 
 # Only the commonest words of Italian and Dutch.
@@ -207,8 +216,8 @@ _PHRASES = {
     "notice type": "qmart",
     "order type": "auart",
     "reported date": "erdat",
-    "basic start date": "gstrp",
-    "basic end date": "gltrp",
+    "basic start date": "gstrp eckstarttermin",
+    "basic end date": "gltrp eckendtermin",
     "actual start date": "gstri",
     "actual start time": "gsuzi",
     "actual end date": "getri",

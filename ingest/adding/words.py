@@ -11,6 +11,7 @@ Word = frozenset[str]
 
 _FILLERS = "a al an at au by da das de del dem der des die do dos du el em en fur la le les of on para por the vom zu"
 _SHORT_PIECES = frozenset({"id", "no", "nr", "wo", "dt", "ts"})
+_SIGNS = str.maketrans({"º": " ", "#": " no ", **dict.fromkeys("$€£", " currency ")})
 _LONGEST_PHRASE = 4
 _LONGEST_TEXT = 120
 # What is left of a cue's weight for each word beside it.
@@ -47,7 +48,7 @@ class Lexicon:
 
     def _words(self, text: str) -> tuple[Word, ...]:
         """An unknown word in brackets is a remark, and is left out."""
-        pieces = re.split(r"[(\[](.*?)[)\]]", plain(text[:_LONGEST_TEXT].replace("º", " ").replace("#", " no ")))
+        pieces = re.split(r"[(\[](.*?)[)\]]", plain(text[:_LONGEST_TEXT].translate(_SIGNS)))
         return tuple(word for index, piece in enumerate(pieces) for word in self._cut(piece) if word or index % 2 == 0)
 
     def _cut(self, text: str) -> list[Word]:
@@ -56,7 +57,8 @@ class Lexicon:
         while tokens:
             lengths = range(min(_LONGEST_PHRASE, len(tokens)), 0, -1)
             length = next((length for length in lengths if self._phrase(tokens[:length])), 0)
-            if length:
+            # EM alone is a kind of work, whereas `em uso` is Portuguese.
+            if length > 1 or (length and not (tokens[0] in _FILLERS.split() and "".join(tokens[1:2]).isalpha())):
                 found += self._phrase(tokens[:length])
             elif len(tokens[0]) > 1 and not (tokens[0].isdigit() or tokens[0] in _FILLERS.split()):
                 found += self._compound(tokens[0]) or self._part_of(tokens[0])
@@ -82,6 +84,9 @@ class Lexicon:
     def _part_of(self, token: str) -> tuple[Word, ...]:
         """An abbreviation of a known word, or a compound of which only the start or the end is known."""
         longer = {words for spelling, words in self._known.items() if len(token) > 3 and spelling.startswith(token)}
+        if not longer and re.fullmatch("[a-z][^aeiouy]{3,}", token):  # Such as `eqmt` and `plnnd`.
+            skeleton = re.compile(".*".join(token))
+            longer = {words for spelling, words in self._known.items() if skeleton.fullmatch(spelling)}
         if len(longer) == 1:
             return longer.pop()
         for length in range(len(token) - 3, 4, -1):

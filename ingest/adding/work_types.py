@@ -22,8 +22,8 @@ _TYPE = Cue(
 )
 _STATE = Cue({"state": 1.0, "event|type|category|mode": 0.6}, "id name text asset machine unit operating event failure")
 _STATUS = Cue({"state": 1.0}, "id name text system order notice work person event")
-_BREAKDOWN = Cue({"failure|down": 1.0}, "flag asset machine")
-_PLANNED = Cue({"planned": 1.0}, "flag down work")
+_BREAKDOWN = Cue({"failure|down": 1.0}, "flag asset machine", never="planned work")
+_PLANNED = Cue({"planned, work down": 1.0}, "flag down work")
 _TASK = Cue({"task flag": 1.0, "deleted": 1.0}, "flag id order")
 _PARENT = Cue({"parent": 1.0}, "id order")
 _MOST_TYPES = 60
@@ -177,10 +177,11 @@ def _suits_types(column: Column) -> float:
     is_of_work = column.says("work order notice task") and column.says("type category class")
     if "failure" not in map(kind_of_work, column.counts):
         return 0.6 * is_of_work
-    # Mechanical and electrical faults are modes, unless they stand among stops that are no faults at all.
+    # A list of faults gives modes, unless they stand among stops that are no faults at all.
     others = [VALUES.concepts(value) for value in column.counts if kind_of_work(value) != "failure"]
     is_trade = not any(VALUES.concepts(value) & {"corrective", "failure"} for value in column.counts)
-    return column.filled**0.5 if not is_trade or any(one - {"trade", "service"} for one in others) else 0
+    is_of_faults = is_trade or (not is_of_work and len(column.counts) - len(others) > max(2, 1.5 * len(others)))
+    return column.filled**0.5 if not is_of_faults or any(one - {"trade", "service"} for one in others) else 0
 
 
 def _set_types(draft: Draft, kinds: dict[str, str | None]) -> None:

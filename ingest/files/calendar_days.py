@@ -37,6 +37,7 @@ _FILLERS = r"(\d)(?:st|nd|rd|th)\b|\b(?:of|de|at)\b|[日일]"
 _THREE_PARTS = (
     r"^(?P<a>\d{1,4}|\p{L}+)(?P<mark>[-/., ]*)(?P<b>\d{1,2}|\p{L}+)(?P<again>[-/., ]*)(?P<c>\d{4}|\d\d?)[., -]*$"
 )
+_ODATA = r"^/Date\((\d+)(?:[-+]\d{4})?\)/$"
 _SERIAL_EPOCH = pl.datetime(1899, 12, 30)
 
 
@@ -71,7 +72,8 @@ def read_days(cells: pl.Series, *, is_year_first: bool) -> pl.DataFrame:
             .otherwise(_day(_year("c"), month, day))
         )
 
-    number = text.str.extract(r"^(\d+(?:[.,]\d+)?)$").str.replace(",", ".").cast(pl.Float64, strict=False)
+    digits = text.str.replace(_ODATA, "$1").str.extract(r"^(\d+(?:[.,]\d+)?)$")
+    number = digits.str.replace(",", ".").cast(pl.Float64, strict=False)
     is_year = text.str.contains(BARE_YEAR)
     is_unix = number.is_between(1e8, 4e9) | number.is_between(1e11, 4e12)
     bare = (

@@ -150,6 +150,7 @@ def _read_clock_cells(cells: pl.Series) -> pl.DataFrame:
     midnight = cells.replace(["1900-01-01 00:00:00", "1904-01-02 00:00:00"], "24:00").str.replace(
         r"^\d{4}-\d\d-\d\d[ T]", ""
     )
+    midnight = midnight.str.replace(r"^PT(\d\d?)H(\d\d)M(\d\d)S$", "$1:$2:$3")  # OData's time of day.
     # Stored as a number, SAP's 001500 loses its zeros. Among times with seconds it is not 15:00.
     if cells.str.contains(r"^\d{5,6}$").any():
         midnight = midnight.zip_with(~cells.str.contains(r"^\d+$"), cells.str.zfill(6))

@@ -18,7 +18,7 @@ _MARKS = {
 # For each code page, in order of preference: the words beyond ASCII that are usual in it.
 _LATIN = "[A-Za-z]*[{0}]{{1,3}}(?:[A-Za-z]+[{0}]{{1,3}})*[A-Za-z]*"
 _USUAL_WORDS = {
-    "cp1252": _LATIN.format("À-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ"),
+    "cp1252": _LATIN.format("À-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ") + r"|(?:[Nn]|[A-Z])?[ºª]|[¡¿]\w+",
     "cp1250": _LATIN.format("ÁÄÉÍÓÔÖÚÜÝáäéíóôöúüýĂăÂâÎîĄąĆćČčĎďĐđĘęĚěĽľŁłŃńŇňŐőŘřŚśŞşŠšŢţŤťŮůŰűŹźŻżŽž"),
     "cp1251": "[А-ЯЁЄІЇ]?[а-яёєії]+|[А-ЯЁЄІЇ]+",  # noqa: RUF001
     "gb18030": "[A-Za-z一-鿿]+",

@@ -279,6 +279,92 @@ def test_a_scale_of_severity_runs_the_way_of_the_harm(tmp_path, grades, aliases)
     assert proposed(tmp_path, text).keys["aliases"] == {"severity": aliases}
 
 
+@pytest.mark.parametrize(
+    "header", ["Start time;Stop time", "Stop time;Start time", "Date out;Date in", "Out of service;In service"]
+)
+def test_of_two_opposite_times_the_earlier_is_the_start(tmp_path, header):
+    found = roles(proposed(tmp_path, table(f"Asset;{header}", lambda n, at: (n % 3, at, at + timedelta(hours=2)))))
+    assert [found["started_at"], found["ended_at"]] == header.split(";")
+
+
+@pytest.mark.parametrize(("header", "failure"), [("Planned outage", "N"), ("Unplanned", "Y"), ("Breakdown", "Y")])
+def test_a_flag_is_read_the_way_of_its_header(tmp_path, header, failure):
+    text = table(f"Asset;Date;{header}", lambda n, at: (n % 3, at, "YN"[n % 2]))
+    assert proposed(tmp_path, text).keys["types"]["failure"] == [failure]
+
+
+def test_a_list_of_faults_leaves_none_out(tmp_path):
+    faults = ("Power failure", "Overheating", "Leak", "Jam", "Vibration")
+    found = roles(proposed(tmp_path, table("Asset;Date;Category", lambda n, at: (n % 3, at, faults[n % 5]))))
+    assert found == {"asset": "Asset", "started_at": "Date", "mode": "Category"}
+
+
+def test_downtime_with_a_word_more_still_beats_the_end(tmp_path):
+    def row(n, at):
+        return n % 3, at, at + timedelta(days=4), 2, 500
+
+    text = table("Eqmt;Date;Date de fin;Temps d'arrêt production;Tonnes lost", row)
+    expected = {"asset": "Eqmt", "started_at": "Date", "duration": "Temps d'arrêt production"}
+    assert roles(proposed(tmp_path, text)) == expected
+
+
+def test_states_that_last_until_the_next_row_show_their_unit(tmp_path):
+    text = table("Asset;Start;Duration;Status", lambda n, at: ("A", at, 53 * 3600, ("Ready", "Down")[n % 2]))
+    assert proposed(tmp_path, text).keys["duration_unit"] == "seconds"
+
+
+def test_a_sign_of_money_names_a_cost_and_a_code_is_none(tmp_path):
+    text = table("Asset;Date;Cost code;Labour £;Spares £", lambda n, at: (n % 3, at, 4100, 20, n))
+    assert roles(proposed(tmp_path, text))["cost"] == ["Labour £", "Spares £"]
+
+
+def test_sap_odata_gives_its_times(tmp_path):
+    # 1,705,276,800 s is 19,737 days after 1970 began.
+    row = '{"Equipment": "7", "MalfunctionStartDate": "/Date(1705276800000)/", "MalfunctionStartTime": "PT14H05M00S"}'
+    proposal = proposed(tmp_path, f'{{"d": {{"results": [{row}]}}}}', "odata.json")
+    assert proposal.preview["started_at"].item() == datetime(2024, 1, 15, 14, 5)
+
+
+def test_a_spanish_ordinal_is_not_taken_for_romanian(tmp_path):
+    text = table("Nº OT;Equipo;Fecha", lambda n, at: (n, n % 3, at)).encode("cp1252")
+    assert roles(proposed(tmp_path, text))["id"] == "Nº OT"
+
+
+def test_units_that_are_fitted_in_turn_are_life_data(tmp_path):
+    def row(n, at):
+        return f"W{n // 2}", n % 2 + 1, at.date(), 90 + n, *(("Failed", f"Part {n % 4}") if n % 3 else ("Running", ""))
+
+    text = table("Well;Run #;Install date;Run life (days);Status;Failed component", row)
+    assert roles(proposed(tmp_path, text)) == {
+        "time": "Run life (days)",
+        "status": "Status",
+        "mode": "Failed component",
+    }
+
+
+def test_a_unit_that_survived_is_a_suspension(tmp_path):
+    lifetimes = added(tmp_path, lives="Hours,Survived\n10,0\n20,0\n30,1")["exposures"]
+    assert lifetimes["failures", "units"].row(0) == (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("header", "injuries"),
+    [
+        ("Schwerverletzte;Leichtverletzte;Unverletzte", ["Schwerverletzte", "Leichtverletzte"]),
+        ("Crew injured;Passengers injured;Vessels", ["Crew injured", "Passengers injured"]),
+        ("Cyclists injured;Drivers injured;Persons injured", "Persons injured"),
+    ],
+)
+def test_people_are_added_up_unless_a_column_has_them_all(tmp_path, header, injuries):
+    text = table(f"Date;{header}", lambda n, at: (at, n % 2, n % 3, n % 2 + n % 3))
+    assert roles(proposed(tmp_path, text))["injuries"] == injuries
+
+
+def test_non_fatal_is_not_fatal(tmp_path):
+    text = table("Date;Severity;Injured", lambda n, at: (at, "Non-fatal" if n % 9 else "Fatal", 1))
+    assert proposed(tmp_path, text).keys["aliases"]["severity"] == {"general": ["Non-fatal"], "serious": ["Fatal"]}
+
+
 def test_a_ticked_death_counts(tmp_path):
     proposal = proposed(tmp_path, "Date of injury,Death,Injured\n2024-01-15,X,No\n2024-02-15,,Yes")
     assert proposal.preview["fatalities", "injuries"].rows() == [(1, 0), (None, 1)]
