@@ -103,4 +103,5 @@ def is_failure(status: pl.Series, data: LifeData, key: str) -> pl.Series:
         **dict.fromkeys(failed, "failed"),
         **dict.fromkeys(suspended, "suspended"),
     }
-    return looked_up(words, meanings) == "failed"
+    # As in `where`, "" stands for a blank, such as a box that is not ticked.
+    return looked_up(words.fill_null(""), meanings) == "failed"

@@ -91,7 +91,7 @@ def _speaks_of_accidents(draft: Draft) -> bool:
         3 * has_harm
         + 2 * any(column.says("accident") for column in columns)
         + 2 * any(column.says("injuries deaths absence") for column in columns)
-        + 2 * ("accident" in HEADERS.concepts(draft.sample.files.values[0]))
+        + 2 * bool({"accident", "injuries"} & HEADERS.concepts(draft.sample.files.values[0]))
         + 2 * any(_holds_accidents(draft[role]) for role in ("type", "severity") if draft.has(role))
         + draft.has("severity")
         + any(column.says("event") for column in columns)

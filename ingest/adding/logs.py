@@ -9,7 +9,7 @@ from .draft import Draft
 from .meanings import PARTS, kind_of_work
 from .sample import Column, share, share_explained
 from .times import START, find_end, find_time, times_of, unit_in
-from .words import Cue
+from .words import Cue, bare
 from .work_types import exclude_rows, find_states, find_types, mind_planned_parts
 
 MODE = Cue(
@@ -65,7 +65,7 @@ def fill_log(draft: Draft) -> bool:
         find_types(draft)
     _find_part(draft)
     find_class(draft)
-    draft.find("mode", MODE, lambda one: (one.says("failure mode cause") or _varies(draft, one)) and _suits_modes(one))
+    _find_mode(draft)
     if "text" not in draft.columns and draft.has("mode") and draft["mode"].wordiness >= 2 and not is_of_states:
         # A fault in a few words still names its part, and the action says whether that was replaced.
         actions = [one.column for one in draft.rank(_TEXT, lambda column: column.wordiness >= 1.5)]
@@ -120,11 +120,15 @@ def _is_category(column: Column) -> bool:
     return column.is_label and not column.is_flag and not is_prose
 
 
-def _suits_modes(column: Column) -> float:
-    """A column tells the more, the fuller it is and the less one value rules it."""
-    if column.says("duration time") and column.is_duration and not column.says("id cause"):
-        return 0
-    return _is_category(column) and column.filled**0.2 * (1 - 0.3 * max(column.counts.values()) / column.cells.count())
+def _find_mode(draft: Draft) -> None:
+    def fit(column: Column) -> float:
+        """A column tells the more, the fuller it is and the less one value rules it."""
+        is_length = column.says("duration time") and column.is_duration and not column.says("id cause")
+        if is_length or not _is_category(column) or not (column.says("failure mode cause") or _varies(draft, column)):
+            return 0
+        return column.filled**0.2 * (1 - 0.3 * max(column.counts.values()) / column.cells.count())
+
+    draft.find("mode", MODE, fit, lambda column: 0.4 * (bare(column.header) == "code" and column.variety < 0.5))
 
 
 def _varies(draft: Draft, column: Column) -> bool:

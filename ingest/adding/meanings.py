@@ -15,11 +15,12 @@ VALUES = Lexicon(
         "corrective": "cm em bd bm cr corr emer brk brkd bkdn mc pm01 m2 breakdown unplanned unscheduled notplanned "
         "reactive forced korrektiv ungeplant ausserplanmassig storung entstorung correctivo correctiva noprogramado "
         "noprogramada noplanificado corretiva corretivo naoprogramada naoplanejada correctif curatif curative "
-        "depannage nonplanifie imprevu",
+        "depannage nonplanifie imprevu fortuit fortuite forzado forzada forcada",
         "failure": "fail failed fault faulted faulty broken broke trip tripped error alarm defect malfunction repair "
         "emergency urgent urg callout roadcall auxilio socorro guasto storing ausfall defekt fehler schaden reparatur "
         "instandsetzung gestort notfall averia averiado falla fallo reparacion emergencia urgente avaria falha quebra "
-        "falhou reparo emergencial panne defaillance defaut reparation urgence damage",
+        "ausgefallen disparo desarme declenchement falhou reparo emergencial panne defaillance defaut reparation "
+        "urgence damage",
         "trade": "mechanical electrical hydraulic pneumatic mechanisch elektrisch mechanik elektrik mecanica mecanico "
         "electrica electrico eletrica eletrico mecanique electrique leak leakage jam jammed blockage overheating "
         "overload leckage undicht fuga atasco vazamento fuite bourrage",
@@ -52,8 +53,8 @@ VALUES = Lexicon(
         # Each site gives these of SAP's order types a meaning of its own.
         "coded": " ".join(f"pm{number:02}" for number in (2, *range(4, 100))),
         "unclear": "break",  # A rest or a fracture, and no abbreviation.
-        "suspended": "censored runout intact removed withdrawn zensiert intakt censurado suspendido suspenso censure "
-        "suspendu",
+        "suspended": "censored runout intact removed withdrawn zensiert durchlaufer intakt censurado suspendido "
+        "suspenso censure suspendu",
         "negation": "no not non nao nicht kein sin sem sans lack poor missed falta manque mangel",
     },
 )

@@ -31,6 +31,7 @@ _MOST = 0.7
 _HOURS = TimeUnit(1, is_of_repairs=True)
 _SERIAL_YEARS = (1930, 2060)
 _CLOCK = r"(?i)^\d{1,2}(?::\d\d(?::\d\d(?:\.\d+)?)?|h\d\d)(?: ?[ap]\.?m\.?| uhr)?$|^PT\d\dH\d\dM\d\dS$"
+_MIDNIGHT = r"(?i)[ T](?:0?0:00|12:00(?::00)? ?am)"
 _MAY_BE_DATE = r"\d{4}|\d\D+\d|\p{L}{3}\W*\d\d"
 _CLOCK_IN_DIGITS = r"^(?:[01]?\d|2[0-4])[0-5]\d(?:[0-5]\d)?$|^0$|^0[.,]\d+$|^[0-2]?\d\.[0-5]\d$"
 
@@ -139,7 +140,7 @@ class Column:
 
     @property
     def has_clock(self) -> bool:
-        return bool(self._tried.str.contains(r"\d:\d\d").any() and not self._tried.str.contains("[ T]00:00").all())
+        return bool(self._tried.str.contains(r"\d:\d\d").any() and not self._tried.str.contains(_MIDNIGHT).all())
 
     def looks_like(self, pattern: str) -> bool:
         return _mostly(self._tried.str.contains(pattern))

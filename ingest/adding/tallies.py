@@ -40,7 +40,7 @@ _OTHER_LIFE_UNITS = "(?:kilo|mega)?cycles|revolutions|kilohours|km|kilomet(?:er|
 def fill_life(draft: Draft) -> bool:
     draft.find("time", _TIME, lambda column: not column.is_year)
     draft.find("repair_time", Cue({"repair|down": 1.0}, f"time duration {_UNITS}"))
-    draft.find("status", _STATUS, lambda column: len(column.counts) <= 12, lambda column: 0.6 * column.is_status)
+    draft.find("status", _STATUS, _suits_statuses, lambda column: 0.6 * column.is_status)
     draft.find("status", Cue({"surviving": 1.0}, "flag"), lambda column: column.is_flag)
     draft.find("count", _COUNT, lambda column: column.is_whole and not _is_numbering(column))
     draft.find("count", Cue({"unit|asset|machine": 1.0}), _counts_units)
@@ -91,6 +91,11 @@ def fill_modes(draft: Draft) -> bool:
     return draft.has("mode", "population")
 
 
+def _suits_statuses(column: Column) -> float:
+    """Words that only failures have are their modes."""
+    return len(column.counts) <= 12 and (column.is_flag or column.filled > 0.9)
+
+
 def _is_plural(column: Column) -> bool:
     return bare(column.header).endswith(("s", "en", "alle"))
 
@@ -134,6 +139,12 @@ def _explain_status(draft: Draft) -> None:
         draft.doubt("No column tells failures from suspensions, so every time counts as a failure.")
         return
     column = draft["status"]
+    if column.is_flag and all(map(is_yes, column.counts)) and column.filled < 1:
+        is_of_failures = not column.says("censored surviving")
+        draft.guessed["failure_values" if is_of_failures else "suspension_values"] = column.values
+        blanks = "suspension" if is_of_failures else "failure"
+        draft.guess(f"{blanks}_values", [""], f"A row in which {column.header!r} is not ticked is a {blanks}.")
+        return
     if column.says("censored") and column.is_flag:
         message = f"Under {column.header!r}, which value means a failure? Until that is set, a run stops."
         draft.doubt(message, *({"failure_values": [value]} for value in sorted(column.counts)))

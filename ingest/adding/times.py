@@ -187,7 +187,7 @@ def _partner(draft: Draft, column: Column) -> Column | None:
 
     def is_partner(one: Column) -> bool:
         is_alike = rest(one) == rest(column) and (one.is_clock if column.is_clock else one.is_date)
-        return len(sides(one)) == 1 and sides(one) == _SIDES - sides(column) and is_alike
+        return is_alike and len(sides(one)) == len(sides(column)) == 1 and sides(one) != sides(column)
 
     return next(filter(is_partner, draft.free()), None)
 

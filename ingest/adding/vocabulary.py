@@ -19,7 +19,7 @@ _THINGS = {
     "vehicle": "veh fahrzeug fzg kfz vehiculo veiculo vehicule truck lkw camion caminhao bus autobus onibus van car "
     "tram train loco locomotive locomotiva locomotora wagon rame engin tractor trator trailer forklift stapler "
     "excavator aircraft tail ship vessel schiff buque navio navire fleet flota frota parc plate licenseplate "
-    "registration reg rego vin kennzeichen matricula placa patente immatriculation immat",
+    "registry registration reg rego vin kennzeichen matricula placa patente immatriculation immat",
     "unit": "einheit unidad unidade unite item object objekt objeto objet",
     "floc": "functionallocation functionalloc functlocation functloc funcloc funclocation tplnr technischerplatz "
     "technplatz techplatz ubicaciontecnica ubictecnica ubicactecnica localinstalacao locinstalacao postetechnique",
@@ -72,7 +72,8 @@ _FAILURES = {
     "unplanned unscheduled ungeplant corrective",
     "down": "outage stop stopped stoppage shutdown offline delay interruption unavailable oos stillstand outservice "
     "outofservice stopp parada paro paragem parado detencion interrupcion interrupcao indisponibilidad "
-    "indisponibilidade arret immobilisation indisponibilite lost 停机",
+    "indisponibilidade arret immobilisation indisponibilite lost inoperativo parou nichtverfugbar nichtverfugbarkeit "
+    "unavailability 停机",
     "repair": "fix reparatur instandsetzung reparacion reparo reparacao reparation depannage conserto",
     "mode": "modo modus bild",
     "cause": "reason ursache grund causa motivo motif raison rootcause causaraiz urcod 原因",
@@ -82,11 +83,11 @@ _FAILURES = {
 _TIMES = {
     "date": "dt dat datum fecha fec data datetime timestamp ts when zeitpunkt zeitstempel horodatage 日期",
     "time": "t tm zeit uhrzeit hora horario heure hr 时间",
-    "start": "started begin began from since beginn anfang von inicio ini inicial desde comienzo debut deb 开始",
+    "start": "started begin began from since beginn ab anfang von inicio ini inicial desde comienzo debut deb 开始",
     "end": "ended finish finished until to ende bis fin fim final termino hasta 结束",
     "restored": "restore restoration restart restarted fixed repaired resolved resolution cleared returned return "
-    "backinservice returntoservice back up resumed behoben reanudacion restablecimiento retorno liberacao liberacion "
-    "remiseservice reprise retablissement",
+    "backinservice returntoservice back up resumed behoben reanudacion restablecimiento retorno voltou liberacao "
+    "liberacion remiseservice reprise retablissement",
     "closed": "close complete completed completion done out abschluss abgeschlossen erledigt fertig cierre "
     "finalizacion salida encerramento fechamento conclusao saida cloture sortie",
     # Of a pair such as `Start` and `Stop`, or `In` and `Out`, either may come first.
@@ -149,15 +150,15 @@ _FIGURES = {
     "upper": "right",
     "truncation": "entry",
     "censored": "censor censoring cens suspended suspension zensiert censurado censura censure",
-    "outcome": "result fs ergebnis resultado resultat",
+    "outcome": "result befund fs ergebnis resultado resultat",
     "population": "design variant symbol batch lot product produkt producto produto produit",
 }
 _ACCIDENTS = {
     "accident": "acc casualty crash collision unfall unfalle accidente acidente siniestro sinistro",
     "deaths": "death fatalities fatality dead killed liveslost tote getotete todesfalle muertos muertes fallecidos "
     "mortos mortes obitos morts deces tues 死亡人数 fatal mortal",
-    "injuries": "injury injured hurt verletzte verletzung heridos lesionados lesion feridos lesao blesses blessure "
-    "受伤人数",
+    "injuries": "injury injured hospitalized hospitalised hurt verletzte verletzung heridos lesionados lesion feridos "
+    "lesao blesses blessure 受伤人数",
     "gravity": "serious seriously severe major minor slight slightly light nonfatal schwer leicht grave leve leger",
     "loss": "damage schaden sachschaden dano perdida perda prejuizo perte degats dommage",
     "property": "economic direct material",

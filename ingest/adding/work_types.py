@@ -166,7 +166,7 @@ def _tells_types(column: Column) -> float:
     is_generic = any(
         len(VALUES.words(value)) == 1 and VALUES.concepts(value) & {"failure", "corrective"} for value in kinds
     )
-    if column.says("cause mode state text remark other person asset machine vehicle"):
+    if column.says("cause mode state text remark other person asset machine vehicle line place site floc part"):
         return 0.9 * told * (is_mixed and told > (0.6 if is_generic else 0.8))
     return max(0.9 * told * is_mixed, 0.4 * ("corrective" in found and told > 0.2))
 
@@ -176,7 +176,7 @@ def _suits_types(column: Column) -> float:
         return 0
     is_of_work = column.says("work order notice task") and column.says("type category class")
     if "failure" not in map(kind_of_work, column.counts):
-        return 0.6 * is_of_work
+        return 0.6 * (is_of_work or any(VALUES.concepts(value) == {"preventive"} for value in column.counts))
     # A list of faults gives modes, unless they stand among stops that are no faults at all.
     others = [VALUES.concepts(value) for value in column.counts if kind_of_work(value) != "failure"]
     is_trade = not any(VALUES.concepts(value) & {"corrective", "failure"} for value in column.counts)

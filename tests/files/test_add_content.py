@@ -342,9 +342,27 @@ def test_units_that_are_fitted_in_turn_are_life_data(tmp_path):
     }
 
 
-def test_a_unit_that_survived_is_a_suspension(tmp_path):
-    lifetimes = added(tmp_path, lives="Hours,Survived\n10,0\n20,0\n30,1")["exposures"]
-    assert lifetimes["failures", "units"].row(0) == (2, 3)
+@pytest.mark.parametrize(
+    ("header", "failed", "suspended"), [("Survived", 0, 1), ("Failed", "X", ""), ("Suspended", "", "x")]
+)
+def test_a_tick_tells_failures_from_suspensions(tmp_path, header, failed, suspended):
+    exposures = added(tmp_path, lives=f"Hours,{header}\n10,{failed}\n20,{failed}\n30,{suspended}")["exposures"]
+    assert exposures["failures", "units"].row(0) == (2, 3)
+
+
+def test_a_lines_initials_are_no_kind_of_work(tmp_path):
+    text = table("Vehicle;Date;Code;Line", lambda n, at: (5000 + n % 3, at, "ABCD"[n % 4] * 4, ("BD", "YU")[n % 5 > 1]))
+    assert roles(proposed(tmp_path, text)) == {"asset": "Vehicle", "started_at": "Date", "mode": "Code"}
+
+
+def test_planned_work_is_not_counted_for_want_of_a_word_for_failure(tmp_path):
+    text = table("Asset;Date;Type", lambda n, at: (n % 3, at, ("Planned", "Kaputt")[n % 2]))
+    assert "Which values of 'Type' mean a failure?" in doubts(proposed(tmp_path, text))
+
+
+def test_midnight_on_the_twelve_hour_clock_takes_the_time_beside_it(tmp_path):
+    text = table("Asset;Date;Time", lambda n, at: (n % 3, f"{at:%m/%d/%Y} 12:00:00 AM", f"{at:%H:%M}"))
+    assert proposed(tmp_path, text).preview["started_at"][0] == datetime(2024, 1, 13, 6)
 
 
 @pytest.mark.parametrize(
