@@ -130,7 +130,8 @@ class Column:
     def is_label(self) -> bool:
         """Whether its cells can be names or codes: they are no times, measurements or ticks."""
         is_time = self.looks_like(_CLOCK) or (self.is_date and not self.is_number)
-        has_fractions = self.is_number and share(self._tried.str.contains(r"[.,]\d*[1-9]")) > 0.1
+        ungrouped = self._tried.str.replace(r"^[1-9]\d{0,2}(,\d{3})+$", "")  # Portals write 10,004 for a code too.
+        has_fractions = self.is_number and share(ungrouped.str.contains(r"[.,]\d*[1-9]")) > 0.1
         return not (is_time or (has_fractions and not self.says("id")))
 
     @cached_property

@@ -176,7 +176,7 @@ def _suits_types(column: Column) -> float:
         return 0
     is_of_work = column.says("work order notice task") and column.says("type category class")
     if "failure" not in map(kind_of_work, column.counts):
-        return 0.6 * (is_of_work or any(VALUES.concepts(value) == {"preventive"} for value in column.counts))
+        return 0.6 * (is_of_work or frozenset({"preventive"}) in map(VALUES.concepts, column.counts))
     # A list of faults gives modes, unless they stand among stops that are no faults at all.
     others = [VALUES.concepts(value) for value in column.counts if kind_of_work(value) != "failure"]
     is_trade = not any(VALUES.concepts(value) & {"corrective", "failure"} for value in column.counts)

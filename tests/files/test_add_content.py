@@ -350,6 +350,11 @@ def test_a_tick_tells_failures_from_suspensions(tmp_path, header, failed, suspen
     assert exposures["failures", "units"].row(0) == (2, 3)
 
 
+def test_a_code_with_its_thousands_grouped_names_an_asset(tmp_path):
+    text = table("Equipment;Date", lambda n, at: (f"{10_004_511 + n % 4:,}", at))
+    assert roles(proposed(tmp_path, text))["asset"] == "Equipment"
+
+
 def test_a_lines_initials_are_no_kind_of_work(tmp_path):
     text = table("Vehicle;Date;Code;Line", lambda n, at: (5000 + n % 3, at, "ABCD"[n % 4] * 4, ("BD", "YU")[n % 5 > 1]))
     assert roles(proposed(tmp_path, text)) == {"asset": "Vehicle", "started_at": "Date", "mode": "Code"}
