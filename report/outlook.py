@@ -77,7 +77,11 @@ def harm_by_type(reader: Reader, source: Row) -> QueryRows:
 def harm(reader: Reader, source: Row) -> str:
     """The types and the factor behind most of the harm; empty if the source has neither."""
     causes = [*_worst_types(harm_by_type(reader, source)), *_worst_factor(reader, source)]
-    return f"has {'; '.join(causes)}." if causes else ""
+    guessed = reader.query(
+        "SELECT sum(count) AS accidents FROM accidents WHERE source = $source AND type_origin = 'learned'", source
+    )[0]["accidents"]
+    basis = f" The type of {counted(guessed, 'accident')} is guessed from the text." if guessed else ""
+    return f"has {'; '.join(causes)}.{basis}" if causes else ""
 
 
 def _worst_types(types: QueryRows) -> Iterator[str]:

@@ -69,7 +69,14 @@ def due(reader: Reader) -> Iterator[Action]:
 
 
 def stock(reader: Reader) -> Iterator[Action]:
-    rows = reader.query("FROM part_stocks WHERE stock > 0 ORDER BY demand DESC, source, class, part LIMIT 3")
+    """Only of parts with a replacement age or a lead time. Any other may be a whole system, such as an engine."""
+    rows = reader.query(
+        """FROM part_stocks s
+        WHERE stock > 0 AND (is_lead_given
+          OR EXISTS (FROM part_policies p WHERE age > 0
+            AND (p.source, p.class, p.part) IS NOT DISTINCT FROM (s.source, s.class, s.part)))
+        ORDER BY demand DESC, source, class, part LIMIT 3"""
+    )
     if not rows:
         return
     needs = [f"{whole(row['stock'])} × {plan.name_of(row)}" for row in rows]

@@ -132,7 +132,8 @@ def _stock(reader: Reader) -> Listing | None:
         "Chance that it lasts": figures("achieved_level", plan.whole_percent),
     }
     caption = (
-        "Under the plan, overdue parts included. Use goes by each part's whole record, so it can differ from the log's "
-        f"forecast, which may follow recent months. {top_of(rows, 'parts', 'part_stocks')}"
+        "Under the plan, overdue parts included. Each failure is taken to use one new part. Use goes by each part's "
+        "whole record, so it can differ from the log's forecast, which may follow recent months. "
+        f"{top_of(rows, 'parts', 'part_stocks')}"
     )
     return table(rows, columns, caption)

@@ -31,6 +31,14 @@ def test_the_plan_comes_first_then_risks_and_then_costs(demo):
     assert all(re.search(r" \([\d,.]+ to ", each.text) for each in estimates)
 
 
+def test_stock_is_advised_for_the_parts_that_have_a_replacement_age(demo):
+    with connect(demo.folder) as connection:
+        (stock,) = plan.stock(Reader(connection))
+    advised = demo.rows("SELECT stock::VARCHAR, part FROM part_plan WHERE age > 0")
+    assert set(re.findall(r"(\d+) × (.+?)(?:,| and|\.)", stock.text)) == set(advised)
+    assert stock.doubt == "a lead time of 30 days is assumed"
+
+
 def test_no_sentence_has_two_cautions(demo, awkward):
     for warehouse in (demo, awkward):
         with connect(warehouse.folder) as connection:

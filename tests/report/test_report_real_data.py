@@ -69,7 +69,7 @@ def test_the_excavators_charts_read(excavators):
 def test_the_excavators_cost_comes_before_the_parts_that_stay_as_they_are(excavators):
     tasks = re.findall(r"<li><a [^>]*>(.*?)</a>", excavators)
     assert (tasks[0], tasks[-1]) == ("Cut the repair cost of mine", "Keep running 10 parts to failure")
-    assert "a lead time of 30 days is assumed" in excavators
+    assert "Stock spares" not in tasks  # Its parts are whole systems, and nobody stocks an engine for each order.
     assert "Nothing, as no part has a replacement age" in excavators
     assert excavators.count(f"For every row: {in_brief('unnamed_parts')}") == 1
 

@@ -61,6 +61,16 @@ def test_a_register_leads_with_its_rate_trend_outlook_and_harm(said):
     )
 
 
+def test_harm_by_type_says_how_many_types_are_guesses(published, tmp_path):
+    kinds = [("Fall", "fell from ladder")] * 8 + [("Fire", "smoke in store")] * 6 + [("", "fell from ladder")] * 5
+    rows = [f"2024-01-{day:02},{kind},{text} {day}" for day, (kind, text) in enumerate(kinds, 1)]
+    toml = 'accident_reports.site = { path = "site.csv", columns.text = "text" }'
+    warehouse = published(tmp_path, toml, {"site.csv": "\n".join(["occurred_at,type,text", *rows])})
+    with connect(warehouse.folder) as connection:
+        harm = headlines(Reader(connection))[0].statements[-1].text
+    assert harm == "has 13 of its 19 accidents from “Fall”. The type of 5 accidents is guessed from the text."
+
+
 def test_only_a_model_that_was_asked_for_is_a_headline_and_without_a_limit_it_is_no_alarm(said):
     (statement,) = said["Risk limits"].statements
     assert (statement.subject, statement.urgency) == ("lift", "note")
