@@ -79,7 +79,9 @@ class ProofTesting:
                 f"The average PFD is {'' if case.is_known else 'at least '}{best:.3g}, above the target of {target:g}."
             )
             if longest := row.get("longest_test_hours"):
-                message += f" Tests every {longest:,.0f} h in place of {row['test_hours']:,.0f} h would keep it."
+                shortest = row["test_hours"]
+                others = ", with all other intervals cut in proportion," * (row["rarest_test_hours"] != shortest)
+                message += f" Tests every {longest:,.0f} h in place of {shortest:,.0f} h{others} would keep it."
             yield Finding("pfd_above_target", case.name, message, "info" if case.keys.like else "critical")
         ageing = [name for name, part in case.parts.items() if self._depends_on_age(name, part.life)]
         if ageing and case.keys.mission_hours is None:
@@ -141,6 +143,7 @@ class ProofTesting:
 
         return {
             "test_hours": shortest,
+            "rarest_test_hours": max(test.every_hours for test in self._tests.values()),
             "longest_test_hours": longest(self._estimate, 7) if self.case.is_known else None,
             "longest_test_hours_lower": bound(1),
             "longest_test_hours_upper": bound(0),

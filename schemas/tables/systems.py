@@ -57,6 +57,7 @@ class Systems(ReliabilityTable, key="system"):
     sil: int = optional("The SIL band of `pfd_average`, or 0 for none. It is only the PFD's part of a claim.", ge=0)
     pfd_target: float = optional("The average PFD that it should keep: as given, or the limit of its band.")
     test_hours: float = optional("The shortest of its components' proof test intervals.", gt=0)
+    rarest_test_hours: float = optional("The longest of its components' proof test intervals.", gt=0)
     longest_test_hours: float = optional(
         "The longest `test_hours` that keeps `pfd_target`, with the other intervals in proportion. It is sought from "
         "a day to 25 years, and null if none does."

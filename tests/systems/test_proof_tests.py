@@ -143,6 +143,18 @@ def test_components_are_ranked_by_their_average_pfd_and_an_untested_one_is_point
     assert (code, "age of 'never'," in message) == ("no_overhaul", True)
 
 
+def test_advice_to_test_more_often_is_for_all_intervals(tmp_path):
+    valve = """
+        components.XV = { family = "exponential", rate = 1.5e-6, proof_test_hours = 43800 }
+        blocks.top.series = ["PT", "XV"]
+        pfd_target = 1e-3
+    """
+    results = Results(tmp_path, ONE + valve)
+    # To first order, the average is (2.5e-6 + 5 × 1.5e-6) / 2 times the shorter interval.
+    assert "every 200 h in place of 8,760 h, with all other intervals" in results["findings"]["message"].item()
+    assert results["systems"]["rarest_test_hours"].item() == 43_800
+
+
 def test_reliability_is_judged_only_once_it_is_given_a_target(tmp_path):
     weak = ONE.replace("2.5e-6", "1e-4")
     assert Results(tmp_path, weak)["findings"].is_empty()
