@@ -22,16 +22,28 @@ def failure_record(rates: Row, *, is_mixed: bool = False) -> str:
     if not rates["failures"]:
         return f"{record}, so the MTBF is {bounds(rates, 'mttf', time)}.{_with_prior(rates)}"
     pooled = " over all classes" if is_mixed else ""
-    return f"{record}, an MTBF of {estimate(rates, 'mttf', time)}{pooled}.{_with_prior(rates)}"
+    return f"{record}, an MTBF of {estimate(rates, 'mttf', time)}{pooled}.{_with_prior(rates)}{_by_meter(rates)}"
+
+
+def _by_meter(rates: Row) -> str:
+    if not rates["rate_per_usage"]:
+        return ""
+    return f" By the meter, the MTBF is {_inverse(rates, 'rate_per_usage', rates['meter_unit'])}."
 
 
 def _with_prior(rates: Row) -> str:
     if not rates.get("posterior_rate"):
         return ""
+    mtbf = _inverse(rates, "posterior_rate", rates["time_unit"], rates.get("unit_hours", 1))
+    return f" With its prior, it is {mtbf}."
+
+
+def _inverse(rates: Row, column: str, unit: str, length: float = 1) -> str:
+    """A rate and its bounds as an MTBF, in a `unit` that is `length` of the rate's own."""
     sides = {"": "", "_lower": "_upper", "_upper": "_lower"}
-    own = {side: rates[f"posterior_rate{other}"] * rates.get("unit_hours", 1) for side, other in sides.items()}
+    own = {side: rates[column + other] * length for side, other in sides.items()}
     times = {f"mttf{side}": 1 / rate if rate else None for side, rate in own.items()}
-    return f" With its prior, it is {estimate(times, 'mttf', partial(span, unit=rates['time_unit']))}."
+    return estimate(times, "mttf", partial(span, unit=unit))
 
 
 def standing(system: Row) -> Literal["under", "unsure", "meets"]:

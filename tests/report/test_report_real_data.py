@@ -93,6 +93,13 @@ def test_a_problems_share_is_of_all_orders_and_a_reason_for_rejection_is_given_o
     assert re.findall(r'"Rows">(\d+)', text) == ["2"]
 
 
+def test_a_log_with_a_meter_gives_its_mtbf_in_that_unit(published, tmp_path):
+    rows = [f"A,2024-01-{day:02},{500 * day}" for day in range(1, 12)]
+    toml = 'failure_logs.plant = { path = "log.csv", columns.meter = "km", meter_unit = "km" }'
+    text = text_of(published(tmp_path, toml, {"log.csv": "\n".join(["asset,started_at,km", *rows])}))
+    assert "By the meter, the MTBF is 455\u00a0km (" in text  # 5,000 km over 11 failures.
+
+
 def test_parts_from_keywords_alone_are_called_guessed_but_not_unsure(published, tmp_path):
     rows = [f"A,2024-01-{day:02},seal leak" for day in range(1, 11)]
     toml = 'failure_logs.plant = { path = "log.csv", columns.text = "text", keywords.seal = ["seal"] }'
