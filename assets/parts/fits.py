@@ -54,7 +54,7 @@ def fit_parts(
     if (lives["unseen"] > 0).any():
         fitted, fits = _fit(lives.with_columns(time=pl.col("time") - pl.col("unseen")), parts, confidence)
     lives = lives.remove("is_absent")
-    parts = _with_counts(_with_fleet(parts, carriers, lives).hstack(fits.populations), events, fitted)
+    parts = _with_counts(_with_fleet(parts, carriers, slots, lives).hstack(fits.populations), events, fitted)
     return (
         PartFits.select(parts),
         PartLifetimes.select(_named(fitted, parts, slots, "asset")),
@@ -143,9 +143,11 @@ def _for_likelihood(lives: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_fleet(parts: pl.DataFrame, carriers: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
+def _with_fleet(parts: pl.DataFrame, carriers: pl.DataFrame, slots: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
     of_class = carriers.group_by(_CLASS).agg(pl.sum("units"), pl.mean("pace"))
-    having = lives.filter("is_present").group_by("population").agg(pl.sum("count"))
+    present = lives.filter("is_present")
+    present = present.hstack(slots.select(use=(pl.col("end") - pl.col("start")) * pl.col("units"))[present["slot"]])
+    having = present.group_by("population", maintain_order=True).agg(pl.sum("count", "use"))
     return (
         parts.join(of_class, on=_CLASS, nulls_equal=True, maintain_order="left")
         .join(having, on="population", maintain_order="left")
@@ -203,9 +205,9 @@ def _named(rows: pl.DataFrame, parts: pl.DataFrame, slots: pl.DataFrame, *column
 def _installed(lives: pl.DataFrame, parts: pl.DataFrame, slots: pl.DataFrame, frailties: pl.DataFrame) -> pl.DataFrame:
     present = lives.filter("is_present")
     present = _named(present, parts, slots, "asset", "units", "recent_pace", "in_service_at").hstack(
-        parts.select("status", "unit_variance", "is_followed")[present["population"]]
+        parts.select(pl.col("unit_variance").fill_null(0))[present["population"]]
     )
-    rows = present.filter("is_followed", status="ok").drop_nulls("in_service_at")
+    rows = present.drop_nulls("in_service_at")
     variance = floats(rows, "unit_variance")
     with np.errstate(divide="ignore"):
         typical = {"frailty": 1 / median_frailty(variance), "frailty_shape": 1 / variance}

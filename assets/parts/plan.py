@@ -7,6 +7,7 @@ import polars as pl
 
 from ...analysis.arrays import Floats
 from ...analysis.frames import SIDES, first_that_holds, floats, status
+from ...analysis.life.selection import FEWEST_FAILURES
 from ...analysis.parts.demand import Installed, demand_within, stock_levels
 from ...analysis.parts.lives import PLANNED_AGES
 from ...analysis.parts.policies import LEAST_SAVING, Errors, Fleet, frailty_strata, with_bounds
@@ -172,28 +173,40 @@ def _with_lives(parts: pl.DataFrame, installed: pl.DataFrame) -> tuple[pl.DataFr
 
 def due_parts(parts: pl.DataFrame, installed: pl.DataFrame) -> pl.DataFrame:
     rows, lives = _with_lives(parts, installed.drop_nulls("asset"))
-    left = pl.col("planned_age") - pl.col("age")
+    is_fitted, left = pl.col("shape").is_not_null(), pl.col("planned_age") - pl.col("age")
     hours = (left / pl.col("recent_pace")).pipe(lambda hours: pl.when(hours.abs() < _FARTHEST_HOURS).then(hours))
     due = rows.with_columns(
         pl.when("is_age_known").then("age"),
         due_at=pl.col("in_service_at") + pl.duration(microseconds=(hours * MICROSECONDS_PER_HOUR).cast(pl.Int64)),
         is_overdue=(left <= 0).fill_null(False),
         failure_probability=(1 - lives.surviving(floats(rows, "recent_pace") * DUE_HOURS)).clip(0, 1),
-        status=status(probably_left=pl.col("has_probably_left"), age_unknown=~pl.col("is_age_known")),
-    )
+        status=status(
+            probably_left=pl.col("has_probably_left"), age_unknown=~pl.col("is_age_known"), no_fit=~is_fitted
+        ),
+    ).filter(is_fitted | pl.col("is_age_known"))
     return DueParts.select(due.with_columns(pl.col("due_at").dt.truncate("1s")))
 
 
 def stocks(parts: pl.DataFrame, installed: pl.DataFrame) -> pl.DataFrame:
-    """A part without a policy is stocked for today's practice."""
+    """A part without a policy is stocked for today's practice, and one without a fit for its counted rate."""
+    is_fitted = pl.col("fit_status") == "ok"
+    is_counted = (pl.col("failures") + pl.col("renewals") >= FEWEST_FAILURES) & (pl.col("use") > 0)
+    # The half is Jeffreys' prior: a part that has not failed yet still may.
+    seen = pl.when(is_fitted).then("fitted_failures").otherwise(pl.col("failures") + 0.5)
     kept = pl.when(pl.col("policy").is_null()).then("practice_age")
-    parts = parts.filter(pl.col("units") > 0).with_columns(age=pl.coalesce("age", kept, np.inf))
+    parts = parts.filter(pl.col("units") > 0, is_fitted | is_counted).with_columns(
+        pl.col("shape").fill_null(1),
+        pl.col("scale").fill_null(pl.col("use") / seen),
+        pl.col("unit_variance").fill_null(0),
+        age=pl.coalesce("age", kept, np.inf),
+        seen=seen,
+    )
     rows, in_place = _with_lives(parts, installed)
     lives = np.array([floats(parts, name) for name in ("shape", "scale", "unit_variance")])
     use = floats(rows, "recent_pace") * floats(rows, "lead_hours")
     demand = demand_within(in_place, use, floats(rows, "units"), rows["owner"].to_numpy(), lives, floats(parts, "age"))
     # The fit rests on only so many failures, and those to come are that much less certain.
-    doubt = demand.failures**2 / floats(parts, "fitted_failures")
+    doubt = demand.failures**2 / floats(parts, "seen")
     stock, level = stock_levels(demand._replace(variance=demand.variance + doubt), floats(parts, "service_level"))
     planned = np.maximum(demand.mean - demand.failures, 0).round(9)
     return PartStocks.select(parts.with_columns(demand=demand.mean, planned=planned, stock=stock, achieved_level=level))

@@ -136,6 +136,7 @@ class PartRecords(PartTable, Unpublished, key="source class part"):
     planned_cost: float = optional("The mean logged cost of a renewal.")
     planned_cost_error: float = optional("Its relative standard error.")
     planned: int = optional("The renewals that made it new, with the overhauls if those are a practice.")
+    use: float = column("The time or use for which it was observed, summed over the units.")
     planned_ages: pl.List = optional(
         "Equally likely ages at which a part that has not failed is renewed; infinite for never.",
         dtype_kwargs={"inner": pl.Float64},
@@ -143,7 +144,7 @@ class PartRecords(PartTable, Unpublished, key="source class part"):
 
 
 class InstalledParts(PartTable, Unpublished, key="source class asset part"):
-    """One row per fitted part of an asset in service: its age, and what its own lives say of the unit."""
+    """One row per part of an asset in service: its age, and what its own lives say of the unit."""
 
     asset: str = optional("The asset's identifier; null for the unnamed units of a `fleet`.")
     units: int = column("How many units the row stands for.")
@@ -169,7 +170,7 @@ class PartPolicies(PartTable, key="source class part"):
     age_upper: float = upper("the best age")
     time_unit: str = column("The unit of the ages.")
     is_extrapolated: bool = optional("Whether the age lies beyond any that was seen.")
-    units: int = column("The class's units in service.", ge=0)
+    units: int = column("The class's units in service that are taken to have the part.", ge=0)
     saving_per_year: float = optional(
         "What the policy saves them a year against today's `practice`; null if none is in service."
     )
@@ -190,7 +191,7 @@ class PartPolicies(PartTable, key="source class part"):
 
 
 class DueParts(PartTable, key="source asset part"):
-    """One row per asset in service and fitted part: its age, when it is due, and its chance of failing soon."""
+    """One row per asset in service and part with a fit or a known age: when it is due, and its chance of failing."""
 
     asset: str = column("The asset's identifier.")
     age: float = optional("Its age at the window's end; null if it has not been renewed in the log.", ge=0)
@@ -200,15 +201,15 @@ class DueParts(PartTable, key="source asset part"):
         "if its age is unknown. Null without such an age, or if that is over a century ahead."
     )
     is_overdue: bool = column("Whether it is past that age at the window's end.")
-    failure_probability: float = column("The chance that it fails in the next 90 days, if left in place.", ge=0, le=1)
+    failure_probability: float = optional("The chance that it fails in the next 90 days, if left in place.", ge=0, le=1)
     status: str = column(
-        "`ok`; `age_unknown`; or `probably_left` if its asset has had no row for longer than its parts can last, and "
-        "so counts in no saving or stock."
+        "`ok`; `age_unknown`; `no_fit`; or `probably_left` if its asset has had no row for longer than its parts can "
+        "last, and so counts in no saving or stock."
     )
 
 
 class PartStocks(PartTable, key="source class part"):
-    """One row per class and fitted part: the stock that lasts through the wait for new ones, from the window's end."""
+    """One row per class and part with a fit or five orders: the stock that lasts through the wait for new ones."""
 
     lead_hours: float = column("The wait for a new part.", gt=0)
     is_lead_given: bool = column("Whether the project gives it; if not, it is 30 days.")

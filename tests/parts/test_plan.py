@@ -166,6 +166,22 @@ def test_stock_meets_its_service_level_in_a_simulation(tmp_path, shape, lead):
     assert (used <= stock["stock"]).mean() >= 0.95 > (used <= stock["stock"] - 2).mean()
 
 
+def test_a_part_without_a_fit_still_has_its_age_and_stock(tmp_path):
+    """Twenty of 40 pumps lose their first seal in 2020, and each gets a new filter every 1,000 h, last at 8,000 h."""
+    orders = [(f"P{unit}", 400 * (unit + 1), "CM", "seal", "") for unit in range(20)]
+    orders += [(f"P{unit}", hours, "CHG", "filter", "") for unit in range(40) for hours in range(0, 8784, 1000)]
+    results = plant(tmp_path, [*orders, ("P0", 784, "CM", "shaft", "")], "from = 2020-01-01\nuntil = 2020-12-31")
+    due = results["due_parts"].filter(asset="P0").sort("part").select("part", "age", "failure_probability", "status")
+    assert due.rows() == [
+        (part, age, None, "no_fit") for part, age in (("filter", 784), ("seal", 8384), ("shaft", 8000))
+    ]
+    filters, seals = results["part_stocks"].sort("part").iter_rows(named=True)
+    assert filters["planned"] == pytest.approx(40, rel=0.01)
+    # What a Poisson count predicts of the next, under Jeffreys' prior.
+    coming = stats.nbinom(20.5, 8784 / (8784 + 720))
+    assert (seals["demand"], seals["stock"]) == pytest.approx((coming.mean(), coming.ppf(0.95)), rel=0.01)
+
+
 def test_faults_of_the_parts_file_spare_the_rest(tmp_path):
     costs = "class,part,planned_cost\n,Seal,1000\n,beering,500\n,bearing,-3\nPump,seal,800\nPump,bearing,ask\n"
     results = plant(tmp_path, renewal_orders("seal", 3, 5000) + renewal_orders("bearing", 3, 9000, seed=1), costs=costs)
