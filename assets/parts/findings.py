@@ -10,7 +10,8 @@ from ...schemas.project.failures import FailureLog
 from .fits import PART
 from .plan import folded
 
-_MOST_UNNAMED = 0.1
+# Each may join two lives. With more, the bounds on a shape miss it a quarter of the time.
+_MOST_UNNAMED = 0.03
 _MUCH_REWORK = 0.15
 # Missed replacements join the longest lives. Even 1% of them lower a shape of 3.2 to 2.7.
 _MOST_UNRENEWED, _FEWEST_UNRENEWED = 0.01, 3

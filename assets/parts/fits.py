@@ -44,7 +44,7 @@ def fit_parts(
     )
     events = merge_repeats(orders.with_columns(parts["rework_hours"].gather(orders["population"])))
     slots = slots.with_columns(blind_hours=rework_reach(pl.lit(parts["rework_hours"].gather(slots["population"]))))
-    lives = _lives(stretches(events.drop("population", "resolution", "rework_hours"), slots), slots)
+    lives = _lives(stretches(events.drop("population", "resolution", "rework_hours"), slots), slots, parts)
 
     fitted, fits = _fit(lives, parts, confidence)
     unknown, lives = lives["entry"].null_count(), with_earlier_lives(lives, fits.populations)
@@ -114,12 +114,15 @@ def _slots(parts: pl.DataFrame, carriers: pl.DataFrame, orders: pl.DataFrame) ->
     return slots, ordered
 
 
-def _lives(rows: pl.DataFrame, slots: pl.DataFrame) -> pl.DataFrame:
+def _lives(rows: pl.DataFrame, slots: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
     rounding = pl.when(pl.col("time_unit") == "hours").then("resolution").otherwise(0.0)
     of_slot = slots.select("population", "is_measured", count="units", rounding=rounding)[rows["slot"]]
     ended_by = pl.when("is_present").then(pl.lit("window")).when(_IS_FAILURE).then(pl.lit("failure"))
+    # A renewal that was only not coded left most parts as they were, so their next failures would look early.
+    is_doubted = pl.col("is_overhaul").shift() & ~parts["has_overhauls"].gather(of_slot["population"])
     return rows.hstack(of_slot).with_columns(
-        ended_by=ended_by.when("is_overhaul").then(pl.lit("overhaul")).otherwise(pl.lit("renewal"))
+        ended_by=ended_by.when("is_overhaul").then(pl.lit("overhaul")).otherwise(pl.lit("renewal")),
+        is_measured=pl.col("is_measured") & ~is_doubted.fill_null(False),
     )
 
 

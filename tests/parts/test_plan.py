@@ -112,6 +112,14 @@ def test_renewals_that_were_only_not_coded_are_no_practice(tmp_path):
     assert row_of(plant(tmp_path, orders)["part_policies"], part="seal")["practice"] == "run_to_failure"
 
 
+def test_renewals_that_were_only_not_coded_make_no_other_part_fail_early(tmp_path):
+    seals = renewal_orders("seal", 4, 6000, units=60, limit=3500)
+    others = renewal_orders("belt", 3, 1500, units=60, limit=1200, seed=1)
+    others = [(*order[:3], order[3] if row % 8 else "", order[4]) for row, order in enumerate(others)]
+    fit = row_of(plant(tmp_path, seals + others)["part_fits"], part="seal")
+    assert fit["shape_lower"] < 4 < fit["shape_upper"]
+
+
 def test_a_log_that_ended_long_ago_has_ages_but_no_saving(tmp_path):
     results = plant(tmp_path, renewal_orders("seal", 3, 5000), "until = 2028-01-01", SEAL_COSTS)
     assert results["part_policies"].select("policy", "saving_per_year").rows() == [("replace_at_age", None)]
