@@ -90,6 +90,9 @@ def longest_test_interval(system: Row) -> str:
     if system["test_hours"] is None:
         return ""
     tested, limit = f"is proof-tested every {span(system['test_hours'])}", number(system["pfd_target"])
+    if system["rarest_test_hours"] != system["test_hours"]:
+        tested += f" to {span(system['rarest_test_hours'])}"
+        limit += ", with all intervals changed in proportion, for a shortest one of"
     longest, safe = system["longest_test_hours"], system["longest_test_hours_lower"]
     if longest is None and safe is None:
         return f"{tested}; no interval is shown to keep its average PFD under {limit}."
