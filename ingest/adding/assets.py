@@ -6,7 +6,7 @@ from ...schemas.errors import some_of
 from ...schemas.project.settings import Settings
 from ..categories import looked_up
 from ..files.dates import read_times
-from .draft import Draft, headers_in
+from .draft import Candidate, Draft, headers_in
 from .meanings import kind_of_work
 from .sample import Column, joined, share, share_explained
 from .words import Cue, bare
@@ -64,6 +64,9 @@ def find_asset(draft: Draft) -> None:
         draft.columns["asset"] = [sample.sheets]
         draft.doubt("No column names the asset, so each sheet is taken to be one asset's.")
     elif ranked:
+        if tags := [one for one in ranked[1:] if _numbers_the_kinds(draft, one, ranked[0].column)]:
+            draft.columns.setdefault("class", [ranked[0].column])
+            ranked = [*tags, *(one for one in ranked[1:] if one not in tags)]
         draft.take("asset", ranked)
         _find_owner(draft)
         _find_stand_in(draft, [one.column for one in ranked[1:] if one.column.says("floc place asset machine vehicle")])
@@ -160,6 +163,15 @@ def _names_machines(column: Column) -> bool:
     return len(column.counts) > 2 and is_numbered and not column.says("place line")
 
 
+def _numbers_the_kinds(draft: Draft, tags: Candidate, names: Column) -> bool:
+    """`Equipment` may only say "Pump", and leave it to a tag or serial number to say which."""
+    column, place = tags.column, draft.sample.columns.index
+    is_its_code = column.says("id") and place(column) + 1 == place(names)
+    is_tag = (tags.score > 0.7 or is_its_code) and column.looks_like(r"\d") and not names.looks_like(r"\d")
+    is_finer = len(column.counts) > 1.2 * len(names.counts) and share_explained(column.cells, names.cells) > _NEARLY_ALL
+    return is_tag and is_finer and column.variety < _NEARLY_ALL and column.filled >= _NEARLY_ALL * names.filled
+
+
 def _suits_assets(column: Column) -> float:
     """An asset recurs, and is seldom blank."""
     if not column.is_label or (column.is_flag and not column.is_whole):
@@ -190,6 +202,7 @@ def _find_owner(draft: Draft) -> None:
     asset, columns = draft["asset"], draft.sample.columns
     for _, owner, _ in () if asset.says("vehicle") else draft.rank(_OWNER, lambda column: column.is_label):
         is_above = owner.says("site") or (columns.index(owner) < columns.index(asset) and not owner.says("place"))
+        is_above |= owner.says("line") and not asset.looks_like(r"\d")  # Each line has its "Filler".
         if is_above and share_explained(asset.cells, owner.cells.fill_null("")) < _NEARLY_ALL:
             names = f"The values of {asset.header!r} recur under several values of {owner.header!r}"
             both = {"columns": {"asset": [owner.header, asset.header]}}

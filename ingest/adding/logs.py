@@ -26,6 +26,7 @@ MODE = Cue(
     "id name text type category failure down duration work order reported",
     never="date start end cost count flag",
 )
+FAILURES = Cue({"failure": 1.0}, "count id total")
 _ID = Cue({"notice": 1.0, "order": 0.95, "event|work|failure|down|reported id": 0.8, "id": 0.6}, "id work", "parent")
 _TEXT = Cue(
     {"text": 1.0, "remark": 0.7, "work|repair|task": 0.6, "failure": 0.45},
@@ -77,7 +78,12 @@ def fill_log(draft: Draft) -> bool:
         draft.doubt("No column names the part. For a maintenance plan, give `keywords`: `bathtub check` suggests some.")
     mind_blank_assets(draft)
     draft.doubt("Assets that never failed are not in a log. To count their running time, add a register or a `fleet`.")
-    return is_of_states or _speaks_of_stops(draft)
+    if tally := next(filter(_counts_failures, draft.sample.columns), None):
+        draft.doubt(
+            f"Each row counts as one failure, whatever {tally.header!r} says. With a column of running hours, the "
+            "file can be added with `--kind failure_counts`."
+        )
+    return is_of_states or (not tally and _speaks_of_stops(draft))
 
 
 def fill_parts(draft: Draft) -> bool:
@@ -113,6 +119,12 @@ def _speaks_of_stops(draft: Draft) -> bool:
     has_orders = draft.is_named("ended_at") or any(one.says("order notice failure down repair work") for one in columns)
     is_dated = not start.is_year or len(draft.columns["started_at"]) > 1
     return (draft.is_named("asset") and (is_dated or has_orders)) or (has_orders and is_dated)
+
+
+def _counts_failures(column: Column) -> bool:
+    """In a tally by month, some rows have none and some several."""
+    is_named = column.is_plural and FAILURES.weigh(column.words) == 1
+    return is_named and column.is_whole and not column.is_flag and bool((column.numbers == 0).any())
 
 
 def _is_category(column: Column) -> bool:

@@ -50,8 +50,8 @@ VALUES = Lexicon(
         "cancelled": "can canc canceled cancel void voided rejected withdrawn deleted duplicate storniert abgelehnt "
         "geloscht cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida ann annule annulee "
         "refuse",
-        # Each site gives these of SAP's order types a meaning of its own.
-        "coded": " ".join(f"pm{number:02}" for number in (2, *range(4, 100))),
+        # A site may give any of SAP's order types a meaning of its own.
+        "coded": " ".join(f"pm{number:02}" for number in range(1, 100)),
         "unclear": "break",  # A rest or a fracture, and no abbreviation.
         "suspended": "censored runout intact removed withdrawn zensiert durchlaufer intakt censurado suspendido "
         "suspenso censure suspendu",

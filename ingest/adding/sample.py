@@ -22,7 +22,7 @@ from ..files.two_readings import has_reading
 from ..files.workbooks import Workbook
 from .meanings import ends_in_failure, is_yes
 from .vocabulary import HEADERS
-from .words import Word
+from .words import Word, bare
 
 _ROWS = 50_000
 _FILES = 24
@@ -50,6 +50,10 @@ class Column:
     def says(self, concepts: str) -> bool:
         """Whether its header has a word for any of these."""
         return any(word & {*concepts.split()} for word in self.words)
+
+    @property
+    def is_plural(self) -> bool:
+        return bare(self.header).endswith(("s", "en", "alle"))
 
     @cached_property
     def categories(self) -> pl.Series:

@@ -8,7 +8,7 @@ from ...schemas.errors import some_of
 from ...schemas.units import hours_in
 from .assets import ASSET
 from .draft import Draft
-from .logs import MODE
+from .logs import FAILURES, MODE
 from .meanings import ends_in_failure, is_yes, known_statuses
 from .sample import Column, share
 from .times import unit_in
@@ -33,7 +33,6 @@ _POPULATION = Cue(
     "type class name asset machine",
 )
 _COUNT = Cue({"count": 1.0}, "unit state reported")
-_FAILURES = Cue({"failure": 1.0}, "count id total")
 _OTHER_LIFE_UNITS = "(?:kilo|mega)?cycles|revolutions|kilohours|km|kilomet(?:er|re)s|miles|mileage|distance"
 
 
@@ -66,7 +65,7 @@ def fill_life(draft: Draft) -> bool:
 
 
 def fill_counts(draft: Draft) -> bool:
-    draft.find("failures", _FAILURES, lambda column: not column.is_flag or column.says("count") or _is_plural(column))
+    draft.find("failures", FAILURES, lambda column: not column.is_flag or column.says("count") or column.is_plural)
     beside = f"total operating work unit each installed time duration {_UNITS}"
     draft.find("hours", Cue({"hour|size": 1.0, "time|duration|operating": 0.8}, beside, never="down repair failure"))
     draft.find("units", Cue({"count unit|asset|machine|installed": 1.0, "unit|count|population": 0.8}, "size total id"))
@@ -85,7 +84,7 @@ def fill_counts(draft: Draft) -> bool:
 
 
 def fill_modes(draft: Draft) -> bool:
-    draft.find("failures", _FAILURES)
+    draft.find("failures", FAILURES)
     draft.find("mode", MODE)
     draft.find("population", _POPULATION)
     return draft.has("mode", "population")
@@ -96,18 +95,14 @@ def _suits_statuses(column: Column) -> float:
     return len(column.counts) <= 12 and (column.is_flag or column.filled > 0.9)
 
 
-def _is_plural(column: Column) -> bool:
-    return bare(column.header).endswith(("s", "en", "alle"))
-
-
 def _counts_units(column: Column) -> bool:
     """Numbers that recur under `Units` are how many, whereas under `Unit` they are which."""
-    return len(column.words) == 1 and _is_plural(column) and column.is_whole and column.variety < 1
+    return len(column.words) == 1 and column.is_plural and column.is_whole and column.variety < 1
 
 
 def _is_numbering(column: Column) -> bool:
     """`No. of units` says how many, whereas `Unit no.` and `No. of run` say which."""
-    is_how_many = "count" in column.words[0] and (_COUNT.weigh(column.words) == 1 or _is_plural(column))
+    is_how_many = "count" in column.words[0] and (_COUNT.weigh(column.words) == 1 or column.is_plural)
     return column.says("id") and (not is_how_many or (column.variety == 1 and len(column.cells) > 5))
 
 

@@ -56,7 +56,7 @@ _DURATION = Cue(
         "minute": 0.5,
         "work time|hour, hour": 0.35,
     },
-    "duration time hour minute second day total actual reported work event machine asset down failure",
+    "duration time hour minute second day total actual reported work event machine asset down failure shape",
     never="start end planned labour meter operating cost life date count other",
 )
 _UNIT = Cue({"duration measure|unit, measure, time unit": 1.0, "unit": 0.8}, "down failure unit")
@@ -64,6 +64,7 @@ _TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 _SIDES = frozenset({"going", "halting"})
 _MOSTLY_FILLED = 0.98
 _WEEK = 168
+_SMALL_HOURS = 5
 
 
 def find_time(draft: Draft, role: str, cue: Cue) -> None:
@@ -151,7 +152,9 @@ def unit_in(column: Column) -> str | None:
     """The unit of time that a header names, as `Downtime (min)` and `ttfHours` do."""
     own = (word.lower() for word in reversed(re.findall(r"[A-Z]?[a-z]+|[A-Z]+", column.header)) if word[1:])
     translated = (f"{unit}s" for word in reversed(column.words) for unit in _TIME_UNITS if unit in word)
-    return next(filter(hours_in, chain(own, translated)), None)
+    short = (hours_named(word) for word in re.findall(r"[(\[](\w+)\.?[)\]]", column.header))
+    bracketed = (f"{unit}s" for hours in short for unit in _TIME_UNITS if hours_in(unit) == hours)
+    return next(filter(hours_in, chain(own, translated, bracketed)), None)
 
 
 def _unnamed_date(column: Column) -> float:
@@ -239,7 +242,11 @@ def _stem(column: Column) -> set[frozenset[str]]:
 
 
 def _is_length(column: Column) -> bool:
-    return column.says("duration labour minute") or (column.says("hour") and not column.says("time start end"))
+    """`Repair time` may be either, but lengths are mostly short, and times of day are seldom all in the small hours."""
+    if column.says("start end"):
+        return False
+    is_short = column.says("down repair work") and share(column.numbers < _SMALL_HOURS) > 0.6 and not column.is_number
+    return is_short or column.says("duration labour minute") or (column.says("hour") and not column.says("time"))
 
 
 def _find_end_time(draft: Draft) -> None:
@@ -288,7 +295,9 @@ def _find_unit(draft: Draft) -> None:
         return all(hours_named(value) for value in one.values[:5]) and not one.is_number
 
     draft.find("duration_unit", _UNIT, holds_units, lambda one: 0.5 * (len(one.counts) > 1))
-    if unit := unit_in(column):
+    if column.is_clock and column.says("hour"):
+        return  # As under `h:min`.
+    if unit := unit_in(column) or ("minutes" if re.search(r"[(\[]m[)\]]", column.header) else None):
         draft.guessed["duration_unit"] = unit
     elif draft.has("duration_unit") or not column.is_number:
         return

@@ -84,7 +84,7 @@ def find_types(draft: Draft) -> None:
         return
     column = draft["type"]
     kinds = {value: kind_of_work(value) for value in _values(column)}
-    kinds |= _kinds_by_evidence(draft, [value for value, kind in kinds.items() if not kind], flag)
+    kinds |= _kinds_by_evidence(draft, kinds, flag)
     if "failure" not in kinds.values():
         message = f"Which values of {column.header!r} mean a failure? List them in `types`; until then a run stops."
         draft.doubt(f"{message} It holds {some_of(kinds, 20)}.", {"types": {"failure": list(kinds)}})
@@ -121,7 +121,7 @@ def exclude_rows(draft: Draft) -> None:
     for _, column, _ in draft.rank(_STATUS, lambda column: not column.is_number and column.is_label):
         if words := _cancelled_words(column):
             reason = (
-                f"Orders whose {column.header!r} holds {some_of(words)} were cancelled, deleted or not carried out."
+                f"Orders whose {column.header!r} holds {some_of(words)} are left out, as cancelled or not carried out."
             )
             draft.guess("exclude", {column.header: words}, reason)
         elif 2 <= len(column.counts) <= _MOST_STATUSES and not all(map(VALUES.concepts, column.counts)):
@@ -133,7 +133,9 @@ def exclude_rows(draft: Draft) -> None:
     for column in flags:
         ticks = list(filter(is_yes, column.counts)) or ["1", "Y", "true"]
         what = "steps of their parent order" if column.says("task") else "deleted"
-        draft.guess("exclude", {column.header: ticks}, f"Rows in which {column.header!r} is ticked are {what}.")
+        draft.guess(
+            "exclude", {column.header: ticks}, f"Rows in which {column.header!r} is ticked are left out, as {what}."
+        )
     for _, parent, _ in () if any(one.says("task") for one in flags) or not draft.has("id") else draft.rank(_PARENT):
         rows = pl.DataFrame(
             {"id": draft.columns["id"][-1].cells, "parent": parent.cells, "asset": draft.joined("asset")}
@@ -142,7 +144,7 @@ def exclude_rows(draft: Draft) -> None:
         if children.join(rows, left_on=["parent", "asset"], right_on=["id", "asset"], how="semi").height > (
             0.8 * children.height
         ):
-            reason = f"Rows with a {parent.header!r} are steps of that order, on the same asset."
+            reason = f"Rows with a {parent.header!r} are left out, as steps of that order on the same asset."
             draft.guess("where", {parent.header: [""]}, reason)
     if draft.has("mode") and not draft.has("type"):
         _exclude_planned_stops(draft)
@@ -235,20 +237,23 @@ def _is_ticked_or_not(column: Column) -> bool:
     return column.is_flag and any(map(is_yes, column.counts)) and (len(column.counts) > 1 or column.filled < 1)
 
 
-def _kinds_by_evidence(draft: Draft, values: list[str], flag: Column | None) -> dict[str, str]:
+def _kinds_by_evidence(draft: Draft, usual: dict[str, str | None], flag: Column | None) -> dict[str, str]:
     """What a site's own codes mean, by what most of their rows say elsewhere."""
     column, kinds = draft["type"], dict[str, str]()
-    for value in (value for value in values if VALUES.concepts(value) <= {"coded"}):
+    for value in (value for value in usual if all(not word or "coded" in word for word in VALUES.words(value))):
         is_own = (column.categories == value).fill_null(False)
         texts = (text for one in draft.columns.get("text", ()) for text in one.cells.filter(is_own).drop_nulls()[:300])
         said = pl.Series([kind_of_work(text) for text in texts], dtype=pl.String)
         if flag and share(flag.cells.filter(is_own).is_in([*filter(is_yes, flag.counts)]).fill_null(False)) > 0.5:
-            kinds[value], why = "failure", f"most of its rows have {flag.header!r} ticked"
+            kind, why = "failure", f"most of its rows have {flag.header!r} ticked"
         elif said.count() >= max(5, 0.4 * len(said)) and share(said == (kind := said.drop_nulls().mode().min())) > 0.8:
-            kinds[value], why = str(kind), "its orders' texts mostly say so"
+            kind, why = str(kind), "its orders' texts mostly say so"
         else:
             continue
-        draft.doubt(f"The type {value!r} is listed under `{kinds[value]}`, since {why}.")
+        # The texts of repairs and of planned work alike speak of replacing.
+        if kind != usual[value] and not (usual[value] and kind == "renewal"):
+            kinds[value] = kind
+            draft.doubt(f"The type {value!r} is listed under `{kind}`, since {why}.")
     return kinds
 
 
@@ -271,4 +276,4 @@ def _exclude_planned_stops(draft: Draft) -> None:
         return bool(found & {"process", "preventive"}) and not found & {"corrective", "failure", "negation"}
 
     if len(column.counts) <= _MOST_TYPES and (planned := sorted(filter(is_planned, column.counts))):
-        draft.guess("exclude", {column.header: planned}, f"Stops for {some_of(planned, 10)} are no failures.")
+        draft.guess("exclude", {column.header: planned}, f"Stops for {some_of(planned, 10)} are left out.")

@@ -355,6 +355,50 @@ def test_a_code_with_its_thousands_grouped_names_an_asset(tmp_path):
     assert roles(proposed(tmp_path, text))["asset"] == "Equipment"
 
 
+def test_hours_and_minutes_are_a_length_or_a_time_of_day_by_their_size(tmp_path):
+    def row(n, at):
+        return n % 3, at.date(), f"0{n % 4}:30", at.time(), (at + timedelta(minutes=30)).time()
+
+    found = roles(proposed(tmp_path, table("Asset;Date;Repair time", lambda n, at: row(n, at)[:3])))
+    assert (found["started_at"], found["duration"]) == ("Date", "Repair time")
+    found = roles(proposed(tmp_path, table("Asset;Date;Labour time;Downtime start;Downtime end", row)))
+    assert (found["started_at"], found["ended_at"]) == (["Date", "Downtime start"], ["Date", "Downtime end"])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "hours"),
+    [("Durée (j)", 1.5, 36), ("Durée (mn)", 90, 1.5), ("Delay [m]", 90, 1.5), ("Downtime (h:min)", "01:30", 1.5)],
+)
+def test_a_unit_in_brackets(tmp_path, header, cell, hours):
+    results = added(tmp_path, log=f"Asset;Date;{header}\nA;2024-01-15;{cell}")
+    assert results["failure_events"]["ended_at"].item() == datetime(2024, 1, 15) + timedelta(hours=hours)
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "expected"),
+    [("Tag", 12, {"asset": "Tag", "class": "Equipment"}), ("Line", 5, {"asset": ["Line", "Equipment"]})],
+)
+def test_a_kind_of_machine_is_no_asset(tmp_path, header, values, expected):
+    text = table(f"Equipment;{header};Date", lambda n, at: (("Pump", "Fan", "Mixer")[n % 3], f"T{n % values}", at))
+    assert roles(proposed(tmp_path, text)) == expected | {"started_at": "Date"}
+
+
+def test_the_code_before_a_kind_of_machine_names_the_asset(tmp_path):
+    text = table("Código;Equipo;Fecha", lambda n, at: (f"EQ-{n % 12}", ("Bomba", "Molino", "Horno")[n % 3], at))
+    assert roles(proposed(tmp_path, text)) == {"asset": "Código", "started_at": "Fecha", "class": "Equipo"}
+
+
+def test_a_monthly_tally_is_no_log(tmp_path):
+    text = table("Asset;Date;Running hours;Failures", lambda n, at: (f"M{n % 3}", at.date(), 700 - n % 7, n % 4))
+    assert proposed(tmp_path, text).kind.name == "failure_counts"
+
+
+def test_the_texts_overrule_the_usual_meaning_of_an_order_type(tmp_path):
+    orders = (("PM01", "Monthly inspection"), ("PM03", "Repair broken shaft"))
+    text = table("Equipment;Date;Order type;Description", lambda n, at: (n % 3, at, *orders[n % 2]))
+    assert proposed(tmp_path, text).keys["types"] == {"failure": ["PM03"], "preventive": ["PM01"]}
+
+
 def test_a_lines_initials_are_no_kind_of_work(tmp_path):
     text = table("Vehicle;Date;Code;Line", lambda n, at: (5000 + n % 3, at, "ABCD"[n % 4] * 4, ("BD", "YU")[n % 5 > 1]))
     assert roles(proposed(tmp_path, text)) == {"asset": "Vehicle", "started_at": "Date", "mode": "Code"}
