@@ -15,7 +15,7 @@ from scipy.special import ndtr, stdtr
 from ...schemas.tables.trends import SIGNIFICANCE
 from ..arrays import Floats, divide
 from ..forecasting.direction import present_direction
-from ..frames import By, keys_of, status, within
+from ..frames import By, floats, keys_of, status, with_optional, within
 from .dispersion import Dispersion
 from .groups import Groups
 from .history import Tallies
@@ -41,6 +41,8 @@ def trends(history: Tallies, *, by: By = (), confidence: float = 0.9) -> pl.Data
 class Trend:
     law: PowerLaw
     laplace: Floats
+    seasonal: Floats
+    """What `laplace` would be with a season and no trend."""
     is_scrapping: NDArray[np.bool_]
     """Whether the group's units are retired when they fail, so that it is tested across them."""
 
@@ -49,14 +51,16 @@ class Trend:
         groups = Groups.of(history.assets, by)
         counts, fractions, spans = map(history.column, ("inner_failures", "fraction_sum", "tested"))
         lateness = groups.sum((fractions - counts / 2) * spans)
-        laplace = divide(lateness, np.sqrt(groups.sum(counts * spans**2) / 12))
+        deviation = np.sqrt(groups.sum(counts * spans**2) / 12)
+        of_season = floats(with_optional(history.assets, "seasonal_lateness"), "seasonal_lateness")
+        laplace, seasonal = divide(lateness, deviation), divide(groups.sum(np.nan_to_num(of_season)), deviation, 0)
         law, laplace = PowerLaw.fit(history, groups), np.where(groups.sum(counts) >= FEWEST_FAILURES, laplace, np.nan)
         if not (lives := ScrappedLives.of(history, groups, law.starts)):
-            return cls(law, laplace, np.zeros(groups.count, np.bool_))
+            return cls(law, laplace, seasonal, np.zeros(groups.count, np.bool_))
         is_scrapping = lives.groups.sum(lives.has_failed) > 0
         shape, information = np.where(is_scrapping, lives.weibull, (law.shape, law.relative_information))
         law = replace(law, shape=shape, relative_information=information)
-        return cls(law, np.where(is_scrapping, lives.laplace, laplace), is_scrapping)
+        return cls(law, np.where(is_scrapping, lives.laplace, laplace), seasonal, is_scrapping)
 
     @property
     def p_value(self) -> Floats:
@@ -78,7 +82,8 @@ class Trend:
 
     @cached_property
     def _whole_p_value(self) -> Floats:
-        return 2 * self._tail(np.abs(self.laplace))
+        explained = np.clip(self.seasonal * np.sign(self.laplace), 0, np.abs(self.laplace))
+        return 2 * self._tail(np.abs(self.laplace) - explained)
 
     @property
     def is_unconfirmed(self) -> NDArray[np.bool_]:

@@ -1,27 +1,47 @@
 """Sets the outages of a failure log on the calendar, as forecasts need them: in hours from the window's start."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from scipy.special import softmax
 
+from ...schemas.tables.tallies import SLICES
 from ...schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
-from ..arrays import Floats
+from ..arrays import Floats, divide
 from ..forecasting.losses import Losses
 from ..forecasting.panels import Events, Timeline
+from ..forecasting.seasons import NO_SEASON, season_of
 from ..frames import floats
+from .forecasts import MONTH
 from .groups import Groups
+from .history import Tallies
 from .outages import hours_between
 
 LOSSES = ("cost", "downtime")
 # Prices and ways of working change, so a loss counts half for every so many hours before the window's end.
 _HALF_LIFE_OF_LOSSES = 3 * HOURS_PER_YEAR
-_ENOUGH_FOR_A_SHAPE = 30
+_ENOUGH_FOR_A_SHAPE, _GAPS_OF_PACE = 30, 12
 # As shares of the window: the quiet starts that are tried, and the precision of a failure's time.
 _QUIET_STARTS, _TICK = np.geomspace(1e-5, 0.25, 60), 1e-4
 # In days. Holidays make shorter gaps common, and a yearly shutdown comes round again within the reach.
 _SHORTEST_GAP, _YEAR, _REACH, _CHANCE_OF_A_GAP = 21, 365, 400, 0.001
+# The hours of a mean year, quarter and month, each with the dates that it takes to rule out chance.
+_PERIODS = ((8766.0, 3), (2191.5, 4), (730.5, 6))
+_UNEVEN_MONTHS = 3.5 * HOURS_PER_DAY
+
+
+class Calendar(NamedTuple):
+    """How a log is cut into steps."""
+
+    timeline: Timeline
+    end: float
+    step: float = MONTH
+    is_tallied: bool = False
+    lead: float = 0.0
+    """How long before the window's start the timeline's clock starts."""
 
 
 def log_timelines(stops: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
@@ -75,6 +95,7 @@ def timeline_of(assets: pl.DataFrame, classes: Groups, *, is_complete: bool) -> 
     """From one log's rows of `asset_timelines`, in order of class.
 
     Unless the list of assets `is_complete`, an asset is in it because of its first row, and its clock starts there.
+    So may its class's.
     """
     failed, serviced = (pl.col(f"{kind}_times").list.first() for kind in ("failure", "service"))
     start = pl.col("entered") if is_complete else pl.min_horizontal(failed, serviced).fill_null(pl.col("entered"))
@@ -83,6 +104,8 @@ def timeline_of(assets: pl.DataFrame, classes: Groups, *, is_complete: bool) -> 
     starts, born = floats(clocks, "start"), floats(assets, "born")
     is_aged = (classes.sum(np.isnan(born)) == 0)[classes.index]
     failures = _events(assets["failure_times"])
+    opened = np.full(classes.count, -_quiet_start(failures.times, assets["window"][0]))
+    opened = (opened if is_complete else np.fmax(opened, _arrivals(failures, classes)))[classes.index]
     return Timeline(
         failures,
         _events(assets["service_times"]),
@@ -91,9 +114,57 @@ def timeline_of(assets: pl.DataFrame, classes: Groups, *, is_complete: bool) -> 
         starts,
         clocks["is_opened"].to_numpy(),
         ends=np.nan_to_num(floats(assets, "retired"), nan=np.inf),
-        births=np.where(is_aged & is_complete, born, -_quiet_start(failures.times, assets["window"][0])),
+        births=np.where(is_aged & is_complete, born, opened),
         is_complete=is_complete,
     )
+
+
+def calendar_of(timeline: Timeline, window: float) -> Calendar:
+    """Months back from the window's end or, if the log has one date a month, quarter or year, a step around each.
+
+    Steps that ended near those dates would hold now two of them and now none, which passes for a season.
+    """
+    times = timeline.failures.times
+    for period, fewest in _PERIODS if len(times) else ():
+        if any(np.ptp((some - times[0] + period / 2) % period) > _UNEVEN_MONTHS for some in (times[:100], times)):
+            continue
+        if np.count_nonzero(np.bincount(((times - times.min()) / period + 1 / 2).astype(np.int64))) < fewest:
+            continue
+        # The first and last dates stand for their whole steps, and more are silent only if the window holds them.
+        before, after = (max((hours - _UNEVEN_MONTHS) // period, 0) for hours in (times.min(), window - times.max()))
+        lead = float((before + 1 / 2) * period - times.min())
+        failures, services = (
+            each._replace(times=np.maximum(each.times + lead, 0)) for each in (timeline.failures, timeline.services)
+        )
+        starts, births = (np.where(each > 0, each + lead, each) for each in (timeline.starts, timeline.births))
+        moved = replace(
+            timeline, failures=failures, services=services, starts=starts, births=births, ends=timeline.ends + lead
+        )
+        return Calendar(moved, float(failures.times.max() + (after + 1 / 2) * period), period, True, lead)
+    return Calendar(timeline, window)
+
+
+def seasonal_lateness(assets: pl.DataFrame, tallies: Tallies) -> Floats:
+    """What the season of one log adds to each asset's term of Laplace's statistic, from the same rows of both tables.
+
+    Even whole years make a trend of a season: if they open with the busy months, the failures come early.
+    """
+    window, times = float(assets["window"][0]), _events(assets["failure_times"]).times
+    months, lateness = max(math.ceil(window / MONTH), 1), np.zeros(assets.height)
+    edges: Floats = np.linspace(window - months * MONTH, window, months + 1).clip(0)
+    counts, _ = np.histogram(times, months, (window - months * MONTH, window))
+    if (season := season_of(counts.astype(np.float64), np.diff(edges))) is NO_SEASON:
+        return lateness
+    (failed,) = np.nonzero(tallies.column("inner_failures"))
+    failures, tested, delay, skipped, downtime, exposure = (
+        tallies.column(name)[failed]
+        for name in ("inner_failures", "tested", "delay", "skipped", "downtime", "exposure")
+    )
+    starts, shares = np.maximum(floats(assets, "entered")[failed], delay + skipped), np.linspace(0, 1, SLICES + 1)
+    cuts = starts[:, None] + np.outer(tested * (1 + downtime / exposure), shares)
+    due = np.diff(np.interp(cuts, edges, np.append(0, np.cumsum(np.resize(season, months) * np.diff(edges)))))
+    lateness[failed] = failures * tested * divide(due @ ((shares[:-1] + shares[1:] - 1) / 2), due.sum(axis=1), 0)
+    return lateness
 
 
 def with_gaps(timeline: Timeline, until: float) -> Timeline:
@@ -118,6 +189,24 @@ def with_gaps(timeline: Timeline, until: float) -> Timeline:
 
 def losses_of(assets: pl.DataFrame, name: str) -> Losses:
     return Losses(*(floats(assets, f"{name}_{total}") for total in Losses._fields))
+
+
+def _arrivals(failures: Events, classes: Groups) -> Floats:
+    """When each class came into service, if it was silent for longer than chance or its later pauses explain."""
+    day, first, pace = pl.col("day"), pl.col("first"), pl.col("pace")
+    is_unlikely = (1 + first / (_GAPS_OF_PACE * pace)) ** -_GAPS_OF_PACE < _CHANCE_OF_A_GAP
+    found = (
+        pl.DataFrame({"place": classes.index[failures.assets], "day": failures.times // HOURS_PER_DAY})
+        .group_by("place")
+        .agg(day.unique().sort())
+        .filter(day.list.len() > _GAPS_OF_PACE)
+        .select("place", first=day.list.first(), gaps=day.list.diff(null_behavior="drop"))
+        .with_columns(pace=pl.col("gaps").list.head(_GAPS_OF_PACE).list.mean())
+        .filter(is_unlikely, first > _SHORTEST_GAP, first > 2 * pl.col("gaps").list.max())
+    )
+    arrivals = np.full(classes.count, np.nan)
+    arrivals[found["place"].to_numpy()] = (floats(found, "first") - floats(found, "pace")) * HOURS_PER_DAY
+    return arrivals
 
 
 def _quiet_start(times: Floats, window: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 
 from ...analysis import fleet
@@ -10,7 +11,7 @@ from ...analysis.fleet.availabilities import SUPPORT
 from ...analysis.fleet.cycles import MOST_CYCLES, latest_cycles, log_cycles
 from ...analysis.fleet.history import Tallies
 from ...analysis.fleet.rates import mode_rates, without_pooled_listings
-from ...analysis.fleet.timelines import log_timelines
+from ...analysis.fleet.timelines import log_timelines, seasonal_lateness
 from ...analysis.populations import KEY, LEVELS, POOLED, at_level, at_levels
 from ...schemas.project.failures import FailureCounts, FailureLog, FailureSource
 from ...schemas.project.priors import Prior
@@ -118,9 +119,17 @@ def cycles(recorded_cycles: pl.DataFrame, logged_cycles: pl.DataFrame) -> tuple[
 
 @table_asset(Trends, Findings, group="fleet", needs=has("failure_logs"))
 def trends(
-    asset_tallies: pl.DataFrame, assets: pl.DataFrame, failure_logs: dict[str, FailureLog], settings: Settings
+    asset_tallies: pl.DataFrame,
+    asset_timelines: pl.LazyFrame,
+    assets: pl.DataFrame,
+    failure_logs: dict[str, FailureLog],
+    settings: Settings,
 ) -> tuple[pl.DataFrame, ...]:
-    tallies = Tallies(_ordered(asset_tallies))
+    ordered = _ordered(asset_tallies)
+    times = _ordered(asset_timelines.select(*ASSET, "window", "entered", "failure_times").collect())
+    logs = zip(times.partition_by("source"), ordered.partition_by("source"), strict=True)
+    lateness = np.concatenate([np.empty(0), *(seasonal_lateness(timelines, Tallies(own)) for timelines, own in logs)])
+    tallies = Tallies(ordered.with_columns(seasonal_lateness=lateness))
     tested = _for_levels(lambda by: fleet.trends(tallies, by=by, confidence=settings.confidence))
     rows = with_doubts(fleet.with_q_values(tested, among=["source", "level"]), assets)
     inferring = [name for name, log in failure_logs.items() if log.infers_service]

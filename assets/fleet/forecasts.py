@@ -13,7 +13,7 @@ from ...analysis.fleet.forecasts import EXPECTED, HORIZONS, MONTH, Origin, with_
 from ...analysis.fleet.groups import Groups
 from ...analysis.fleet.history import Tallies
 from ...analysis.fleet.scrapping import scrapped_units
-from ...analysis.fleet.timelines import LOSSES, losses_of, timeline_of, with_gaps
+from ...analysis.fleet.timelines import LOSSES, Calendar, calendar_of, losses_of, timeline_of, with_gaps
 from ...analysis.forecasting.fleets import Forecast
 from ...analysis.forecasting.panels import Timeline
 from ...analysis.forecasting.present_ages import from_present_ages
@@ -74,13 +74,18 @@ class _ForecastLog:
         return [Groups.of(self.assets, _ORDER[: depth + 1]) for depth in range(len(LEVELS))]
 
     @cached_property
+    def calendar(self) -> Calendar:
+        timeline = timeline_of(self.assets, self.levels[1], is_complete=self.is_complete)
+        return calendar_of(timeline, self.assets["window"][0])
+
+    @property
     def timeline(self) -> Timeline:
-        return timeline_of(self.assets, self.levels[1], is_complete=self.is_complete)
+        return self.calendar.timeline
 
     def forecasts(self, fits: pl.DataFrame, confidence: float) -> Iterator[pl.DataFrame]:
         """`fits` are those of the classes that are forecast from their units' ages."""
-        window, timeline = self.assets["window"][0], self.timeline
-        origin = self._origin(window, np.isinf(timeline.ends).astype(np.float64))
+        timeline = self.timeline
+        origin = self._origin(self.calendar.end, np.isinf(timeline.ends).astype(np.float64))
         present = timeline.units * floats(self.assets, "is_in_service")
         for hours in HORIZONS:
             made = origin.forecast(hours)
@@ -94,14 +99,15 @@ class _ForecastLog:
                 yield at_level(rows.with_columns(units=groups.sum(present).astype(np.int64)), level)
 
     def backtests(self, confidence: float) -> Iterator[pl.DataFrame]:
-        window, timeline = self.assets["window"][0], self.timeline
+        timeline, window, step, is_tallied, lead = self.calendar
         hours = min(_HELD_OUT_SHARE * window, HOURS_PER_YEAR)
+        hours = max(round(hours / step), 1) * step if is_tallied else hours
         cut, failures = window - hours, timeline.failures
         shares = np.clip(divide(timeline.ends - cut, np.array(hours), 0), 0, 1) * (timeline.starts < cut)
         # A failure at the cut is the first of those held out.
         origin = self._origin(max(cut - 1e-7, 0), shares)
         came = np.bincount(failures.assets, failures.times > origin.time, len(shares)).astype(np.float64)
-        cut_at = pl.lit(self.assets["observed_from"][0] + timedelta(hours=cut))
+        cut_at = pl.lit(self.assets["observed_from"][0] + timedelta(hours=cut - lead))
         for level, groups, made in zip(LEVELS, self.levels, origin.forecast(hours), strict=True):
             yield at_level(origin.trial(groups, made, hours, came, confidence).with_columns(cut_at=cut_at), level)
 
@@ -109,7 +115,8 @@ class _ForecastLog:
         has_stood = (floats(self.assets, "exposure") == 0) & (floats(self.assets, "downtime") > 0)
         # An inferred period may be one outage long, and the asset has run all the same.
         has_run = ~(has_stood & (floats(self.assets, "downtime") >= time)) & (self.timeline.starts <= time) & (time > 0)
-        return Origin(with_gaps(self.timeline, time), time, MONTH, shares, has_run, is_monthly=True)
+        step = self.calendar.step
+        return Origin(with_gaps(self.timeline, time), time, step, shares, has_run, is_monthly=step < 2 * MONTH)
 
     def _losses(self, depth: int, failures: Prediction, confidence: float) -> Iterator[tuple[str, Floats]]:
         """A class's mean loss leans on the log's, and an asset's on its class's."""

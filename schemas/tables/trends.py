@@ -19,7 +19,7 @@ class Trends(PopulationTable, key="source level population mode"):
     p_value: float = optional("Its two-sided p-value, if failures are independent.", ge=0, le=1)
     dispersion: float = optional("Variance over mean of the counts in short spans; above 1, they come in bursts.")
     adjusted_p_value: float = optional(
-        "The p-value after allowing for bursts, and for assets that may have come or gone; never below p_value.",
+        "The p-value after allowing for bursts, the season and assets that may have come or gone; never below p_value.",
         ge=0,
         le=1,
     )

@@ -1,5 +1,6 @@
 """From logs and life data to `forecasts` and `trends`, on made-up cases and simulated logs."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from support import Results, field_data
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 CASES = Path(__file__).with_name("cases")
+WINDOW = f"from = {START}\nuntil = 2022-12-31"
 
 
 def case(folder, name):
@@ -155,6 +157,47 @@ def test_a_season_is_followed(tmp_path):
     whole = results["forecasts"].filter(level="all")
     assert set(whole["model"]) == {"seasonal_constant_rate"}
     assert whole["expected_failures"].to_list() == pytest.approx([2 * rate[:d].sum() for d in (30, 90, 365)], rel=0.08)
+
+
+@pytest.mark.parametrize(("growth", "verdict"), [(0, "none"), (-0.5, "improving")])
+def test_a_season_is_no_trend_but_one_beside_it_is_found(tmp_path, growth, verdict):
+    """Two years that open with the busy months."""
+    years = np.arange(730) / 365
+    rate = (1 + 0.6 * np.sin(2 * np.pi * years)) * (1 + growth * years / 2)
+    days = np.searchsorted(np.cumsum(rate), np.arange(0, rate.sum(), 0.5))
+    keys = f'from = {START}\nuntil = {day(729)}\nin_service = "window"'
+    trend = row_of(
+        Results(tmp_path, LOG + keys, {"log.csv": log_of(np.arange(len(days)) % 40, days)})["trends"], level="all"
+    )
+    assert trend["verdict"] == verdict
+    assert trend["laplace"] < -4
+
+
+@pytest.mark.parametrize(
+    ("months", "dated_by", "keys"), [(1, "start", ""), (3, "end", ""), (12, "start", WINDOW), (12, "end", WINDOW)]
+)
+def test_a_log_of_one_date_a_month_or_year_keeps_its_rate(tmp_path, months, dated_by, keys):
+    """Eight years of ten failures a month."""
+    edges = pl.date_range(START, date(2023, 1, 1), f"{months}mo", eager=True)
+    dates = edges[:-1] if dated_by == "start" else edges[1:].dt.offset_by("-1d")
+    rows = pl.DataFrame(
+        {"asset": np.arange(960) % 120 + 1, "started_at": dates.gather(np.arange(960) // (10 * months))}
+    )
+    results = Results(tmp_path, LOG + keys, {"log.csv": rows.write_csv()})
+    whole, trial = results["forecasts"].filter(level="all"), row_of(results["backtests"], level="all")
+    assert set(whole["model"]) == {"constant_rate"}
+    assert whole["expected_failures"].to_list() == pytest.approx((whole["hours"] * 120 / 8766).to_list(), rel=0.01)
+    assert (trial["observed_failures"], trial["expected_failures"]) == (120, pytest.approx(120, rel=0.01))
+
+
+def test_a_class_that_came_late_keeps_its_own_pace(tmp_path):
+    """Two classes of 20 assets, each with a failure every other day; the second for the last 100 days only."""
+    days = np.append(np.arange(0, 1825, 2), np.arange(1726, 1825, 2))
+    is_new = np.arange(len(days)) >= 913
+    rows = log_of(np.arange(len(days)) % 20 + 20 * is_new, days, **{"class": np.where(is_new, "new", "old")})
+    year = Results(tmp_path, LOG, {"log.csv": rows})["forecasts"].filter(hours=8760)
+    assert row_of(year, population="new")["expected_failures"] == pytest.approx(365 / 2, rel=0.1)
+    assert row_of(year, level="all")["expected_failures"] == pytest.approx(365, rel=0.1)
 
 
 def test_costs_and_downtime_are_forecast_with_bounds_that_simulation_confirms(tmp_path):
