@@ -76,7 +76,7 @@ class Fit:
         for name, (value, *sides) in family.to_named(location, spread).items():
             # These two fall as the location or the spread rises.
             columns |= with_sides(name, np.stack([value, *(sides[::-1] if name in ("rate", "shape") else sides)]))
-        mean = self.estimate(targets.mean, 0.0, populations) if family.is_logarithmic else location
+        mean = self.estimate(targets.mean, 0.0, populations) if family.mean_offset(0.5)[0] else location
         median, b10 = (at(float(family.standard.quantile(share))) for share in (0.5, 0.1))
         for name, on_axis in {"mean": mean, "median": median, "b10": b10}.items():
             columns |= with_sides(name, family.from_axis(on_axis))

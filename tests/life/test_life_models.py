@@ -9,7 +9,7 @@ import pytest
 import surpyval
 from scipy import integrate, optimize, stats
 
-from bathtub.analysis.life import LifeStudy, failure_chances, family_of, fit_lives
+from bathtub.analysis.life import FAMILIES, LifeStudy, failure_chances, family_of, fit_lives
 from bathtub.analysis.life.draws import draw_fit
 from bathtub.analysis.systems import Draws, Standby, SystemModel, fitted_life
 
@@ -317,3 +317,9 @@ def test_a_standby_of_a_fitted_offset_has_the_bounds_of_its_simulated_draws():
     simulated = (drawn.family.quantile(shares, drawn.location, drawn.spread).sum(axis=0) > 5600).mean(axis=0)
     bounds = Draws(system, 5600, count=100).bounds(lambda each: each.reliability(5600))
     assert np.ravel(bounds) == pytest.approx(np.quantile(simulated, [0.05, 0.95]), abs=0.02)
+
+
+def test_a_skewed_family_on_a_linear_axis_has_its_own_mean(monkeypatch):
+    """The normal stands in for a new family whose mean lies one spread above its location."""
+    monkeypatch.setattr(type(FAMILIES["normal"]), "mean_offset", lambda _, spread: (spread, 1 + 0 * spread, 0 * spread))
+    assert fit_lives({"time": [900, 1100]}, "normal", confidence=None)["mean"].item() == pytest.approx(1100)
