@@ -62,7 +62,7 @@ def of_unlabelled(source: str, labels: pl.DataFrame, candidates: pl.Series) -> I
         entries = ", ".join(f"{word if word.isascii() else text} = [{text}]" for word, text in quoted.items())
         message = (
             f"{unlabelled:,} of {failures.height:,} failure rows have a text but no part. These words are common in "
-            "them; keep those that are parts, and paste them under the log in the project file: "
+            "them. Keep the parts, join those that mean the same, and paste them under the log in the project file: "
             f"keywords = {{ {entries} }}"
         )
         yield Finding("suggested_keywords", source, message)
