@@ -85,8 +85,8 @@ def advice(row: Row) -> tuple[str, str]:
     if row["policy"]:
         return "Run", f"to failure, as {_WHY_NOT[row['status']]}."
     if row["status"] == "no_costs":
-        ratio = row["break_even_ratio"]
-        pays = f"pays if a failure costs over {number(ratio, 2)} planned ones" if ratio else "hardly pays at any cost"
+        ratio = row["break_even_ratio"] and estimate(row, "break_even_ratio", lambda ratio: number(ratio, 2))
+        pays = f"pays if a failure costs over {ratio} planned ones" if ratio else "hardly pays at any cost"
         wears = f"It wears out (shape {shape})"
         return "Give costs for", f"to learn when to replace it. {wears}; replacement {pays}."
     if row["status"] == "keep_practice":

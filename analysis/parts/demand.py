@@ -1,13 +1,14 @@
 """From the parts' present ages to the chance of failing soon, and to the new parts that a span of time will take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betainc, gammaincc, ndtri
 
 from ..arrays import Floats, Integers, quietly
-from .policies import frailty_strata
+from ..poisson import tail_of
+from .policies import Errors, frailty_strata
 
 _SPANS = 12
 _STEPS, _DAMPING = 128, 1e-5
@@ -39,6 +40,17 @@ class Installed:
         left, later = (gammaincc(1 / self.shape[unknown], each[unknown]) for each in (before, after))
         known[unknown] = later / left
         return known
+
+    @quietly
+    def failing(self, use: Floats, errors: Errors, confidence: float) -> Floats:
+        """The chance of failing within `use`, and its bounds: by the delta method, on ln(−ln R)."""
+        step = 0.1
+        longer = replace(self, scale=self.scale * np.exp(step * errors.location))
+        flatter = replace(self, shape=self.shape * np.exp(-step * errors.log_spread))
+        worn, *moved = (-np.log(each.surviving(use).clip(0, 1)) for each in (self, longer, flatter))
+        by_scale, by_shape = np.nan_to_num(np.log(moved / worn) / step, posinf=0, neginf=0)
+        error = np.sqrt(by_scale**2 + by_shape**2 + 2 * errors.correlation * by_scale * by_shape)
+        return -np.expm1(-worn * np.exp(np.outer([0, 1, -1], ndtri(tail_of(confidence)) * error)))
 
 
 class Demand(NamedTuple):

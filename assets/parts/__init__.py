@@ -76,4 +76,5 @@ def part_policies(
         findings.about_units(parts),
         findings.about_policies(parts),
     )
-    return tables.PartPolicies.select(parts), due_parts(parts, installed_parts), stocks(parts, in_service), found
+    due = due_parts(parts, installed_parts, settings.confidence)
+    return tables.PartPolicies.select(parts), due, stocks(parts, in_service), found

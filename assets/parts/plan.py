@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from ...analysis.arrays import Floats
-from ...analysis.frames import SIDES, first_that_holds, floats, status
+from ...analysis.frames import first_that_holds, floats, status
+from ...analysis.life.bounds import with_sides
 from ...analysis.life.selection import FEWEST_FAILURES
 from ...analysis.parts.demand import Installed, demand_within, stock_levels
 from ...analysis.parts.lives import PLANNED_AGES
@@ -25,6 +26,7 @@ _HARMLESS_SHAPE = 1.5
 _NEAR_BEST = 0.03
 _FARTHEST_HOURS = 100 * HOURS_PER_YEAR
 _COSTS = ("failure_cost", "planned_cost")
+_ERRORS = ("location_se", "log_spread_se", "correlation", "failure_cost_error", "planned_cost_error")
 
 
 def folded(rows: pl.DataFrame) -> pl.DataFrame:
@@ -127,6 +129,10 @@ def _fleet(parts: pl.DataFrame) -> Fleet:
     return Fleet(shape, scale, frailty_strata(variance), floats(parts, "planned_cost"), floats(parts, "failure_cost"))
 
 
+def _errors(parts: pl.DataFrame) -> Errors:
+    return Errors(*(np.nan_to_num(floats(parts, name)) for name in _ERRORS))
+
+
 def _today(parts: pl.DataFrame) -> Floats:
     """The ages of today's practice, of which a life ends at one. Either all of `parts` have a practice, or none."""
     if not parts["has_practice"].any():
@@ -145,20 +151,25 @@ def _figures(parts: pl.DataFrame, confidence: float) -> dict[str, Floats]:
 
     changed = np.flatnonzero((np.isfinite(age) | parts["has_practice"].to_numpy()) & np.isfinite(today))
     some = parts[changed]
-    errors = ("location_se", "log_spread_se", "correlation", "failure_cost_error", "planned_cost_error")
-    drawn = _fleet(some).drawn(Errors(*(np.nan_to_num(floats(some, name)) for name in errors)))
+    drawn = _fleet(some).drawn(_errors(some))
     savings = (drawn.cost(*_today(some)) - drawn.cost(age[changed])) * use[changed]
     saving[:, changed] = with_bounds(saving[0, changed], savings, confidence)
     ages[:, changed] = with_bounds(ages[0, changed], drawn.best_age(), confidence)
-    break_even = np.where(wears_out, fleet.break_even_ratio(), np.nan)
+
+    ratios = np.full((3, parts.height), np.nan)
+    ratios[0, wears_out] = fleet.break_even_ratio()[wears_out]
+    unpriced = np.flatnonzero(wears_out & ~parts["has_costs"].to_numpy())
+    drawn = _fleet(parts[unpriced]).drawn(_errors(parts[unpriced]))
+    ratios[:, unpriced] = with_bounds(ratios[0, unpriced], drawn.break_even_ratio(), confidence)
+    ratios[np.isinf(ratios)] = np.nan
     return {
-        **{f"age{side}": values for side, values in zip(SIDES, ages, strict=True)},
-        **{f"saving_per_year{side}": values for side, values in zip(SIDES, saving, strict=True)},
+        **with_sides("age", ages),
+        **with_sides("saving_per_year", saving),
+        **with_sides("break_even_ratio", ratios),
         "saving": 1 - cost / unplanned,
         "saving_on_practice": 1 - cost / today,
         "saving_on_practice_age": 1 - cost / fleet.cost(floats(parts, "practice_age")),
         "cost_per_year": cost * use,
-        "break_even_ratio": np.where(np.isfinite(break_even), break_even, np.nan),
     }
 
 
@@ -171,15 +182,16 @@ def _with_lives(parts: pl.DataFrame, installed: pl.DataFrame) -> tuple[pl.DataFr
     return rows, Installed(**numbers, is_age_known=rows["is_age_known"].to_numpy())
 
 
-def due_parts(parts: pl.DataFrame, installed: pl.DataFrame) -> pl.DataFrame:
+def due_parts(parts: pl.DataFrame, installed: pl.DataFrame, confidence: float) -> pl.DataFrame:
     rows, lives = _with_lives(parts, installed.drop_nulls("asset"))
     is_fitted, left = pl.col("shape").is_not_null(), pl.col("planned_age") - pl.col("age")
     hours = (left / pl.col("recent_pace")).pipe(lambda hours: pl.when(hours.abs() < _FARTHEST_HOURS).then(hours))
+    errors = _errors(parts.select(_ERRORS)[rows["owner"]])
     due = rows.with_columns(
         pl.when("is_age_known").then("age"),
         due_at=pl.col("in_service_at") + pl.duration(microseconds=(hours * MICROSECONDS_PER_HOUR).cast(pl.Int64)),
         is_overdue=(left <= 0).fill_null(False),
-        failure_probability=(1 - lives.surviving(floats(rows, "recent_pace") * DUE_HOURS)).clip(0, 1),
+        **with_sides("failure_probability", lives.failing(floats(rows, "recent_pace") * DUE_HOURS, errors, confidence)),
         status=status(
             probably_left=pl.col("has_probably_left"), age_unknown=~pl.col("is_age_known"), no_fit=~is_fitted
         ),

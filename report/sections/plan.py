@@ -38,10 +38,10 @@ def maintenance_plan(reader: Reader) -> tuple[str, list[Topic]]:
     topics = [Topic("", "What to replace", sentences, [], panels, is_open=bool(totals["advised"]))]
     if totals["fitted"]:
         none_due = "Nothing, as no part has a replacement age. The details list those likeliest to fail."
-        topics += [
-            Topic("", "What is due", _due_counts(reader) if totals["advised"] else [none_due], [], [_due(reader)]),
-            Topic("", "What to stock", [], [], [_stock(reader)]),
-        ]
+        due = _due_counts(reader) if totals["advised"] else [none_due]
+        topics.append(Topic("", "What is due", due, [], [_due(reader)]))
+    if reader.query("FROM part_stocks LIMIT 1"):
+        topics.append(Topic("", "What to stock", [], [], [_stock(reader)]))
     return "", topics
 
 
@@ -107,7 +107,7 @@ def _due(reader: Reader) -> Listing | None:
     columns: Columns = {
         "Asset": words("asset", "class"),
         "Part": words("part"),
-        "Age": lambda row: Cell(plan.in_unit(row)(row["age"]) if row["status"] == "ok" else "unknown", kind="number"),
+        "Age": lambda row: Cell(plan.in_unit(row)(row["age"]) if row["age"] is not None else "unknown", kind="number"),
         "Due": lambda row: Cell(day(row["due_at"]), "overdue" * row["is_overdue"]),
         f"Chance of failing in {plan.SOON_DAYS} days": figures("failure_probability", plan.whole_percent),
     }

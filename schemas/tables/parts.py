@@ -181,6 +181,8 @@ class PartPolicies(PartTable, key="source class part"):
     break_even_ratio: float = optional(
         "The ratio of failure to planned cost above which replacement saves 1% or more; null without wear-out."
     )
+    break_even_ratio_lower: float = lower("that ratio where the costs are unknown")
+    break_even_ratio_upper: float = upper("that ratio where the costs are unknown")
     failure_cost: float = optional("The cost of a failure that was used.")
     planned_cost: float = optional("The cost of a planned replacement that was used.")
     practice: str = column(
@@ -202,6 +204,8 @@ class DueParts(PartTable, key="source asset part"):
     )
     is_overdue: bool = column("Whether it is past that age at the window's end.")
     failure_probability: float = optional("The chance that it fails in the next 90 days, if left in place.", ge=0, le=1)
+    failure_probability_lower: float = lower("that chance")
+    failure_probability_upper: float = upper("that chance")
     status: str = column(
         "`ok`; `age_unknown`; `no_fit`; or `probably_left` if its asset has had no row for longer than its parts can "
         "last, and so counts in no saving or stock."

@@ -147,6 +147,31 @@ def test_the_due_list_of_a_log_worked_out_step_by_step(tmp_path):
     assert due["failure_probability"].to_list() == pytest.approx(1 - np.exp((ages**2 - (ages + 2160) ** 2) / scale**2))
 
 
+def test_the_bounds_hold_the_true_chance_of_failing_and_break_even_ratio(tmp_path):
+    """300 parts of one Weibull life, with some 40 failures each. The truths are SciPy's.
+
+    85 to 95% is three standard errors to either side.
+    """
+    true, life = {"shape": 3, "scale": 5000}, stats.weibull_min(3, scale=5000)
+    orders = [
+        (f"{seed}/{asset}", *order)
+        for seed in range(300)
+        for asset, *order in renewal_orders("seal", **true, units=8, hours=25_000, costs=("", ""), seed=seed)
+    ]
+    log = "".join(f"{asset},{asset.split('/')[0]},{at(hours)},CM,seal\n" for asset, hours, *_ in orders)
+    keys = f'from = 2020-01-01\nuntil = {at(25_000):%F}\nage_at_start = "new"\nrework_hours = 0'
+    results = Results(tmp_path, LOG + keys, {"log.csv": "asset,class,started_at,type,part\n" + log})
+
+    def coverage(rows, figure, truth):
+        return np.mean((rows[f"{figure}_lower"].to_numpy() <= truth) & (truth <= rows[f"{figure}_upper"].to_numpy()))
+
+    due = results["due_parts"]
+    chance = 1 - life.sf(due["age"] + 2160) / life.sf(due["age"])
+    assert 0.85 <= coverage(due, "failure_probability", chance) <= 0.95
+    ratio = optimize.brentq(lambda ratio: best(true, ratio).fun / hourly_cost(true, np.inf, ratio) - 0.99, 1.01, 5)
+    assert 0.85 <= coverage(results["part_policies"], "break_even_ratio", ratio) <= 0.95
+
+
 def test_a_part_is_due_at_its_assets_recent_pace(tmp_path):
     """The truck runs 1 km an hour for 10,000 h, and then 4 km an hour. Its tyre fails every 9,000 km or so."""
     hours = [0, 8000, 12_000, 14_500, 16_500, 19_000, 19_500]
