@@ -104,6 +104,7 @@ def _regress(
         collinear=pl.lit(pl.Series(is_undetermined(design.columns))),
         separating=pl.lit(pl.Series(is_undetermined(design.columns[kept]))),
         no_fit=pl.lit(pl.Series(~np.isfinite(reach))),
+        out_of_range=pl.lit(pl.Series(np.isinf(np.exp(np.abs(estimate) + reach)))),
     )
     figures = {
         "ratio": np.exp(estimate),
@@ -164,7 +165,7 @@ def _weibull(sample: Sample, kept: Integers, columns: Floats, known_shape: float
 
     def terms(point: Floats) -> tuple[float, Floats, Floats, Floats]:
         level, shape = columns @ point[:width], shape_at(point)
-        at = likelihood.at(centre - level / shape, np.full(len(level), 1 / shape))
+        at = likelihood.at(centre - level / shape, 1 / np.full(len(level), shape))
         # The local coordinates of a step are b = δshape / shape and a = b x·β − x·δβ.
         scores = np.column_stack([-at.a[:, None] * columns, (at.a * level + at.b) / shape])
         across = columns.T @ (at.aa * level + at.ab) / shape

@@ -23,6 +23,7 @@ _REASONS = {
     "collinear": "it follows from other covariates, so their effects cannot be told apart",
     "separating": "the ratio would be zero or infinite, as when no unit with that value has failed",
     "no_fit": "there are too few failures for so many covariates",
+    "out_of_range": "it is too large to compute. If the values differ by far less than 1, give them in a smaller unit",
 }
 
 

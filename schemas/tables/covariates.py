@@ -31,5 +31,5 @@ class CovariateEffects(SourceTable, key="source covariate value"):
     shape: float = optional("The Weibull shape that all units share; null for a log.")
     status: str = column(
         "`ok`, or why there is no ratio: `blank`, `constant`, `too_many_values`, `no_failures`, `collinear`, "
-        "`separating` or `no_fit`."
+        "`separating`, `no_fit` or `out_of_range`."
     )

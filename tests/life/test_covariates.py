@@ -6,7 +6,7 @@ import pytest
 import surpyval
 from scipy import optimize, stats
 
-from bathtub.analysis.life import hazard_ratios, rate_ratios
+from bathtub.analysis.life import fit_lives, hazard_ratios, rate_ratios
 from bathtub.schemas.errors import ProjectError
 
 from support import Results, field_data
@@ -199,15 +199,26 @@ def test_a_value_that_never_failed_separates_and_leaves_the_rest_as_without_it()
     [
         ([0, 0, 0, 3, 2], [1, 2, 3, 4, 4], "separating"),
         ([0, 0, 3, 2, 0], [1, 2, 3, 3, 4], "ok"),
+        ([1, 2, 5, 9, 20], [1e-5, 2e-5, 3e-5, 4e-5, 5e-5], "out_of_range"),
         ([0, 0, 0, 0, 0], [1, 2, 3, 4, 5], "no_failures"),
         ([2, 3], [1, 2], "no_fit"),
         ([], [], "blank"),
     ],
 )
 def test_a_number_separates_only_if_all_failures_lie_at_one_end(failures, load, status):
-    assets = pl.DataFrame({"failures": failures, "load": load}, {"failures": pl.Int64, "load": pl.Int64})
+    assets = pl.DataFrame({"failures": failures, "load": load}, {"failures": pl.Int64, "load": pl.Float64})
     effects = rate_ratios(assets.with_columns(exposure=pl.lit(1.0)), "load").effects
     assert (effects["status"].item(), effects["ratio"].item() is None) == (status, status != "ok")
+
+
+def test_a_step_that_lands_on_a_shape_of_zero_is_taken_back():
+    lives = {
+        "time": [10, 800, 500, 800, 500, 500],
+        "is_censored": [False] + [True] * 5,
+        "entry": [0, 0, 250, 160, 100, 0],
+        "load": [1, 2, 1, 0, 2, 1],
+    }
+    assert hazard_ratios(lives, "load").log_likelihood >= fit_lives(lives)["log_likelihood"].item()
 
 
 def test_lives_that_the_covariate_foretells_exactly_have_no_fit():
