@@ -17,7 +17,7 @@ from .mle import Maximum, maximize
 from .regression import Line, regress
 from .results import Column, ResultRows, Status, labels, part, status_names
 from .risk_sets import RiskSets
-from .sample import Sample
+from .sample import MOST_EXTRAPOLATED, Sample
 from .segments import Flags, cached_property
 from .selection import CANDIDATES, COUNTS, FIXED_SHAPE, NONE, Choice, Reason, choose, has_rival, rival_family
 
@@ -93,6 +93,11 @@ class Fitting:
         return np.maximum(self.sample.youngest_entry, self.half_steps)
 
     @cached_property
+    def _unseen_below(self) -> Floats:
+        """An age of which the data cannot speak: it is rounded to nothing, or lies far before every entry."""
+        return np.maximum(self.sample.youngest_entry / MOST_EXTRAPOLATED, self.half_steps)
+
+    @cached_property
     def _merged(self) -> Sample:
         return self.sample.merged().unrounded(self.half_steps)
 
@@ -112,7 +117,7 @@ class Fitting:
     @cached_property
     def _usual_choice(self) -> Choice:
         has_rate = np.isfinite(self._counted.location)
-        return choose(self.maxima, self.lines, self.wishes.by_plot, has_rate, self.half_steps)
+        return choose(self.maxima, self.lines, self.wishes.by_plot, has_rate, self._unseen_below)
 
     @cached_property
     def _is_tried(self) -> dict[str, Flags]:
@@ -146,7 +151,7 @@ class Fitting:
                 wins = np.isfinite(fit.location) | (np.isinf(fit.location) & ~(self.counts[0] > 0))
                 choice = choice.overruled(name, wins, Reason.KNOWN_SHAPE)
             else:
-                choice = choice.contested(maximum, self.half_steps)
+                choice = choice.contested(maximum, self._unseen_below)
         return choice
 
     @cached_property

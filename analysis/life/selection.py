@@ -41,7 +41,7 @@ class Reason(StrEnum):
     NO_MAXIMUM = "No family can be fitted to the lifetimes, so a constant rate is assumed."
     BARRED_FEW = f"Barred: fewer than {FEWEST_FAILURES} times are known."
     BARRED_NEGATIVE = f"Barred: it puts more than {MOST_NEGATIVE_LIVES:.0%} of the times below zero."
-    BARRED_UNSEEN = "Barred: it makes most lives too short for the rounded times to show, so it gives no mean or B10."
+    BARRED_UNSEEN = "Barred: it makes most lives too short for these data to show, so it gives no mean or B10."
 
 
 _code = list(Reason).index
@@ -63,7 +63,7 @@ class Choice(NamedTuple):
         return self.candidate == CANDIDATES.index(candidate)
 
     def is_unseen(self, candidate: str) -> Flags:
-        """Where it is barred for resting on lives that were rounded to nothing."""
+        """Where it is barred for resting on lives too short to have been seen."""
         return (self.remarks.get(candidate, NONE) == _code(Reason.BARRED_UNSEEN)) & ~self.has(candidate)
 
     def columns(self, candidate: str, populations: Integers) -> dict[str, Flags | pl.Series]:
@@ -78,11 +78,11 @@ class Choice(NamedTuple):
             candidate=np.where(wins, place, self.candidate), why=np.where(wins, _code(reason), self.why)
         )
 
-    def contested(self, maximum: Maximum, half_steps: Floats) -> Self:
+    def contested(self, maximum: Maximum, unseen_below: Floats) -> Self:
         """A family of three parameters has no probability plot, and wins only by the lowest AICc of all."""
         name, is_fitted = maximum.family.name, maximum.status == Status.OK
         is_few, has_no_mean = maximum.sample.failures < FEWEST_FAILURES, np.isinf(maximum.mean)
-        is_unseen = _is_mostly_unseen(maximum, half_steps)
+        is_unseen = _is_mostly_unseen(maximum, unseen_below)
         grounds = {Reason.BARRED_FEW: is_fitted & is_few, Reason.BARRED_UNSEEN: is_unseen, Reason.NO_MEAN: has_no_mean}
         remarks = np.select(list(grounds.values()), [_code(reason) for reason in grounds], NONE)
         wins = ~is_few & ~is_unseen & ~maximum.is_extrapolated & (maximum.aicc < self.lowest_aicc)
@@ -92,17 +92,17 @@ class Choice(NamedTuple):
 
 
 @quietly
-def _is_mostly_unseen(maximum: Maximum, half_steps: Floats) -> Flags:
-    """Whether a fit to rounded times puts most lives under half a step, where nothing can bear it out."""
-    if not half_steps.any():
-        return half_steps > 0
-    unseen = maximum.family.unreliability(half_steps, maximum.location, maximum.spread)
-    return (half_steps > 0) & (unseen > MOST_UNSEEN_LIVES)
+def _is_mostly_unseen(maximum: Maximum, unseen_below: Floats) -> Flags:
+    """Whether a fit puts most lives below that age, where nothing can bear it out."""
+    if not unseen_below.any():
+        return unseen_below > 0
+    unseen = maximum.family.unreliability(unseen_below, maximum.location, maximum.spread)
+    return (unseen_below > 0) & (unseen > MOST_UNSEEN_LIVES)
 
 
 @quietly
 def choose(
-    maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Flags, has_rate: Flags, half_steps: Floats
+    maxima: Mapping[str, Maximum], lines: Mapping[str, Line], by_plot: Flags, has_rate: Flags, unseen_below: Floats
 ) -> Choice:
     """Among the usual families and the counted rate.
 
@@ -117,7 +117,7 @@ def choose(
         if not fit.family.is_logarithmic:
             is_negative = fit.family.standard.failed(-fit.location / fit.spread) > MOST_NEGATIVE_LIVES
             bars[place, is_negative] = _code(Reason.BARRED_NEGATIVE)
-        bars[place, _is_mostly_unseen(fit, half_steps)] = _code(Reason.BARRED_UNSEEN)
+        bars[place, _is_mostly_unseen(fit, unseen_below)] = _code(Reason.BARRED_UNSEEN)
     bars[is_fitted & is_few] = _code(Reason.BARRED_FEW)
     is_open = is_fitted & (bars == NONE)
 

@@ -323,3 +323,13 @@ def test_a_skewed_family_on_a_linear_axis_has_its_own_mean(monkeypatch):
     """The normal stands in for a new family whose mean lies one spread above its location."""
     monkeypatch.setattr(type(FAMILIES["normal"]), "mean_offset", lambda _, spread: (spread, 1 + 0 * spread, 0 * spread))
     assert fit_lives({"time": [900, 1100]}, "normal", confidence=None)["mean"].item() == pytest.approx(1100)
+
+
+def test_a_fit_that_ends_most_lives_long_before_any_entry_is_barred():
+    """The hazard seen from age 1,000 on falls about as 1 / age, which a Weibull follows only with a shape near 0."""
+    time = 1000 * (1 + 0.1 * stats.expon.ppf((np.arange(200) + 0.5) / 200)) ** 10
+    lives = {"time": time.clip(0, 10_000), "is_censored": time > 10_000, "entry": np.full(200, 1000)}
+    fits = LifeStudy(lives).fits().filter(method="mle")
+    weibull, selected = fits.filter(family="weibull").row(0, named=True), fits.filter("is_selected").row(0, named=True)
+    assert (weibull["shape"], weibull["status"], weibull["b10"]) == (pytest.approx(0.1, abs=0.02), "extrapolated", None)
+    assert selected["mean"] == pytest.approx((lives["time"] - 1000).sum() / (time <= 10_000).sum())
