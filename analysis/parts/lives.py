@@ -11,7 +11,7 @@ from ..life.selection import FEWEST_FAILURES
 
 # The times within which orders may be judged repeats, in hours.
 _REWORK_EDGES = np.array([0, 6, 12, 24, 48, 72, 120, 168, 240, 336], dtype=np.float64)
-_MOST_OF_A_LIFE = 1 / 8
+_MOST_OF_A_LIFE = 1 / 3
 _CHANCE_OF_AN_EXCESS, _ERRORS_OF_SHAPE = 0.01, 1.645
 _CHANCE_OF_A_SILENCE = 0.005
 _ORDERS_OF_A_CARRIER = 3

@@ -77,9 +77,9 @@ def test_a_repeat_order_joins_its_failure_and_adds_to_its_cost(tmp_path):
     assert row_of(results["part_policies"], part="seal")["failure_cost"] == 12.5
 
 
-@pytest.mark.parametrize("shape", [0.8, 1, 3])
-def test_rework_is_judged_from_the_gaps(tmp_path, shape):
-    orders, random = renewal_orders("seal", shape, 5000), np.random.default_rng(1)
+@pytest.mark.parametrize(("shape", "scale"), [(0.8, 5000), (1, 5000), (3, 5000), (3, 400)])
+def test_rework_is_judged_from_the_gaps(tmp_path, shape, scale):
+    orders, random = renewal_orders("seal", shape, scale, hours=8 * scale), np.random.default_rng(1)
     again = [(asset, hours + random.uniform(10, 60), *rest) for asset, hours, *rest in orders if random.random() < 0.25]
     assert plant(tmp_path / "clean", orders)["part_fits"]["rework_hours"].item() == 0
     fit = plant(tmp_path / "reworked", orders + again)["part_fits"].row(0, named=True)
