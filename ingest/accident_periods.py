@@ -1,7 +1,6 @@
 """The time that accident reports observe: their window, year by year, and the size of what was at risk."""
 
 from datetime import datetime
-from math import gcd
 from typing import cast
 
 import polars as pl
@@ -14,7 +13,7 @@ from ..schemas.units import MICROSECONDS_PER_HOUR
 from .files.timestamps import as_stored, in_zone
 from .reading import Reading
 from .rows import Rows
-from .window import Window, stray_ends
+from .window import Window, months_apart, stray_ends
 
 _ENOUGH_TO_SHOW_A_WINDOW = 20
 
@@ -75,7 +74,7 @@ def _observed(rows: Rows, window: Window, reading: Reading, *, has_rates: bool) 
         and (dates.diff().drop_nulls().dt.total_days() >= 27).all()
     )
     if are_periods and (local == local.dt.truncate("1mo")).all():
-        months = gcd(12, *(local.dt.year() * 12 + local.dt.month()).diff().drop_nulls())
+        months = months_apart(local)
         ends = as_stored(local.dt.offset_by(f"{months}mo"))
         end = window.end or cast("datetime", ends[-1])
         severity, doubt = "info", f"takes each date as the start of a period of {months} month{'s' * (months > 1)}"

@@ -1,6 +1,6 @@
 """Failure logs: work orders in; events, the assets that were observed and the window out."""
 
-from datetime import datetime, time
+from datetime import datetime
 from typing import NamedTuple, cast
 
 import polars as pl
@@ -12,13 +12,13 @@ from ..schemas.tables.states import StateSpells
 from ..schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR, hours_in
 from . import states
 from .categories import looked_up
-from .files.timestamps import in_zone
 from .reading import Reading
 from .register import assets_in_service, named_assets, read_register, with_placeholders
 from .rows import Rows
-from .window import Window, stray_rows
+from .window import Window, resolution_of, stray_rows
 
 _LONGEST_DURATION_YEARS = 200
+_MOST_MERGED = 0.05
 
 
 class Log(NamedTuple):
@@ -81,11 +81,16 @@ def read_log(log: FailureLog, reading: Reading) -> Log:
 
 
 def _resolution(events: pl.DataFrame, reading: Reading) -> float | None:
-    def are_dates(rows: pl.DataFrame) -> bool:
-        local = in_zone(pl.col("started_at"), reading.timezone)
-        return rows.select((local.dt.time() == time()).all()).item()
-
-    return HOURS_PER_DAY if events.height and are_dates(events.head(100)) and are_dates(events) else None
+    hours = resolution_of(events["started_at"], reading.timezone)
+    if hours and hours > HOURS_PER_DAY:
+        failures = events.select("asset", "started_at", "type").filter(type="failure")
+        if (merged := failures.height - failures.n_unique()) > _MOST_MERGED * failures.height:
+            message = (
+                f"Each date stands for about {hours / HOURS_PER_DAY:.0f} days, in which an asset's failures count as "
+                f"one. That merges {merged:,} of the {failures.height:,} failure rows, so the rates may be too low."
+            )
+            reading.note("coarse_dates", message)
+    return hours
 
 
 def _by_asset(events: pl.DataFrame, assets: pl.DataFrame) -> pl.DataFrame:

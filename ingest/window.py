@@ -1,20 +1,25 @@
-"""The observation window of a log or of accident reports."""
+"""The observation window of a log or of accident reports, and how finely it is dated."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from math import gcd
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from ..schemas.errors import DataError, ProjectError
 from ..schemas.project.files import WindowedFile
+from ..schemas.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from .files.timestamps import in_zone
 from .reading import Reading
 from .rows import Rows
 
 _MOST_STRAY_DAYS = 3
 _SHORTEST_STRAY_GAP = timedelta(days=90)
 _CHANCE_OF_A_STRAY_GAP = 1e-4
+# A few round dates may be chance. Dates that stand for whole weeks or months are many, and each has several rows.
+_FEWEST_PERIODS, _ROWS_OF_A_PERIOD = 6, 3
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,28 @@ def _stray_days(inward: pl.Series) -> int:
         if gap > max(_SHORTEST_STRAY_GAP, 2 * max(rest)) and chance < _CHANCE_OF_A_STRAY_GAP:
             return count
     return 0
+
+
+def resolution_of(moments: pl.Series, timezone: str) -> float | None:
+    """The hours to which these moments are rounded: days, weeks, months or years. None if they have times of day."""
+    if moments.is_empty() or any(_has_times(some, timezone) for some in (moments.head(100), moments)):
+        return None
+    dates = in_zone(moments.unique(), timezone).dt.date().sort()
+    if _FEWEST_PERIODS <= len(dates) <= len(moments) / _ROWS_OF_A_PERIOD:
+        if dates.dt.day().n_unique() == 1 or (dates == dates.dt.month_end()).all():
+            return months_apart(dates) * HOURS_PER_YEAR / 12
+        if dates.dt.weekday().n_unique() == 1:
+            return 7 * HOURS_PER_DAY
+    return HOURS_PER_DAY
+
+
+def months_apart(dates: pl.Series) -> int:
+    """The period of dates that stand for months, quarters or years."""
+    return gcd(12, *(dates.dt.year() * 12 + dates.dt.month()).diff().drop_nulls())
+
+
+def _has_times(moments: pl.Series, timezone: str) -> bool:
+    return (in_zone(moments, timezone).dt.time() != time()).any()
 
 
 def _in_utc(moment: date, zone: ZoneInfo) -> datetime:

@@ -132,7 +132,7 @@ def _fit(lives: pl.DataFrame, parts: pl.DataFrame, confidence: float) -> tuple[p
 
 
 def _for_likelihood(lives: pl.DataFrame) -> pl.DataFrame:
-    """A failure of a few days, by dates without a time, lies anywhere within half a day of its count of days."""
+    """A life of a few steps of a log's dates, such as days, lies anywhere within half a step of its count."""
     time, half = pl.col("time"), pl.col("rounding") / 2
     is_rounded = _IS_FAILURE & (time < 4 * COARSE_STEPS * half)
     return lives.select(

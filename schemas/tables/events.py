@@ -54,7 +54,9 @@ class Windows(SourceTable, Gathered, key="source"):
     observed_until: datetime = column("Its end, in UTC.")
     first_event_at: datetime = optional("The start of the first kept row.")
     last_event_at: datetime = optional("The start of the last kept row.")
-    resolution: float = optional("24 if a log's rows have dates but no time of day; else null.")
+    resolution: float = optional(
+        "The hours to which a log's dates are rounded, as 24 for days; null with times of day."
+    )
 
 
 class Outages(ClassTable, key="source asset started_at"):

@@ -47,7 +47,7 @@ class LifePoints(MeasureTable, Gathered, key="source level population mode measu
     failures: int = column("Units that failed at it.", ge=1)
     probability: float = column("The probability plot's position, (rank − 0.3) / (n + 0.4), with adjusted ranks.")
     from_age: float = column(
-        "The youngest entry, or half a day for dates alone. `probability` takes the share failed by then from the fit."
+        "The youngest entry, or half a step of rounded dates. `probability` takes the share before it from the fit."
     )
     reliability: float = optional("Kaplan-Meier just after the time, given survival to from_age; null after it is 0.")
     reliability_lower: float = lower("that estimate")

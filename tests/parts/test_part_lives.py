@@ -157,6 +157,25 @@ def test_dates_without_a_time_do_not_bend_short_lives(tmp_path, shape, days, fam
 
 
 @pytest.mark.parametrize(
+    ("period", "shift", "hours"), [("1w", "0d", 168), ("1mo", "0d", 730), ("1mo", "-1d", 730), ("1q", "14d", 2190)]
+)
+@pytest.mark.parametrize("shape", [1, 2.5])
+def test_dates_that_stand_for_weeks_or_months_do_not_bend_lives(tmp_path, shape, period, shift, hours):
+    """Simulated lives of four periods, each dated by its period's first, last or middle day."""
+    ends = 4 * hours * np.random.default_rng(0).weibull(shape, (200, 60)).cumsum(axis=1)
+    units, _ = np.nonzero(is_seen := ends < 60 * hours)
+    moment = pl.datetime(2000, 1, 3) + pl.duration(minutes=pl.Series(60 * ends[is_seen]).cast(pl.Int64))
+    day = moment.dt.truncate(period).dt.offset_by(shift).dt.date()
+    log = pl.select(asset=pl.Series(units + 1), started_at=day, type=pl.lit("CM"), part=pl.lit("seal"))
+    results = Results(tmp_path, LOG, {"log.csv": log.with_row_index("order").write_csv()})
+    assert results["windows"]["resolution"].item() == hours
+    # A constant rate puts about an eighth of its failures in a period that has one already.
+    assert ("coarse_dates" in results.of_groups("findings", "sources")["code"]) == (shape == 1)
+    for fit in (row_of(results["fits"], level="all", family="weibull", method="mle"), row_of(results["part_fits"])):
+        assert (fit["shape"], fit["scale"]) == pytest.approx((shape, 4 * hours), rel=0.1)
+
+
+@pytest.mark.parametrize(
     ("shape", "days", "keys"), [(1, 9, ""), (1, 9, "rework_hours = 12"), (1, 9, "rework_hours = 40"), (4, 3, "")]
 )
 def test_whole_days_show_no_rework_wear_out_or_unlike_units_of_their_own(tmp_path, shape, days, keys):
