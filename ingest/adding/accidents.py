@@ -14,7 +14,7 @@ from .words import Cue, bare
 
 _OCCURRED = Cue(
     {"accident|event|occurred": 1.0, "date|time|day": 0.85, "reported|start|notice": 0.6},
-    "date time day reported place injuries",
+    "date time day place injuries",
     never="installed retired",
 )
 _PEOPLE = "count id person"
@@ -35,7 +35,7 @@ _TYPE = Cue(
 )
 _SEVERITY = Cue(
     {"severity": 1.0, "accident|injuries|event level|class|category|type, level|outcome": 0.5},
-    "accident event injuries level class id",
+    "accident event injuries level class id actual",
 )
 
 
@@ -81,7 +81,12 @@ def fill_factors(draft: Draft) -> bool:
     draft.find("accidents", _COUNT)
     draft.find("label", Cue({"name|text": 1.0}))
     draft.doubt("In how many hours were these accidents counted?", {"exposure_hours": 8760})
-    return draft.has("factor", "state", "accidents")
+    in_words = [one.header for one in draft.free() if one.says("state level") and not draft.has("state")]
+    if in_words:
+        draft.doubt(
+            f"{in_words[0]!r} holds words. Number the states, from 0 for normal, and keep the words as `label`."
+        )
+    return draft.has("factor", "accidents") and (draft.has("state") or bool(in_words))
 
 
 def _speaks_of_accidents(draft: Draft) -> bool:
@@ -177,12 +182,15 @@ def _scale(column: Column, draft: Draft) -> dict[str, str] | None:
     named = {value: name for value in column.counts if (name := meanings.severity_of(value))}
     if len(named) == len(column.counts):
         return named
-    days_lost = (one for one in draft.free() if one.is_number and one.says("day") and not one.says("date"))
+    days = (one for one in draft.free() if one.is_number and one.says("day") and not one.says("date week"))
+    days_lost = (
+        one for one in days if one.is_plural or one.says("absence down") or (one.numbers.fill_null(0) == 0).any()
+    )
     figures = (one for role in FIGURES for one in draft.columns.get(role, ()))
     harms = [one.numbers.fill_null(0) for one in (*figures, *days_lost)]
     grades = column.cells.str.extract(r"^\D{0,9}(\d)\b").cast(pl.Int64)
     if grades.count() < column.cells.count() or grades.n_unique() < 2:
-        if not (harms and named and column.says("severity")):
+        if not (harms and named and column.says("severity level")):
             return None
         is_harmful = pl.select(pl.any_horizontal(harm > 0 for harm in harms)).to_series()
         by_harm = {value: SEVERITIES[share(is_harmful.filter(column.cells == value)) > 0.5] for value in column.counts}

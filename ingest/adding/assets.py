@@ -21,6 +21,7 @@ ASSET = Cue(
         "floc, unit": 0.8,
         "asset|machine|vehicle|unit name": 0.75,
         "asset|machine|vehicle|floc text, floc name": 0.45,
+        "workplace, workplace id|name": 0.5,
         "line|system|part|place id|name": 0.45,
         "line|system|part": 0.42,
         "place|site": 0.38,
@@ -77,21 +78,20 @@ def find_asset(draft: Draft) -> None:
 
 
 def mind_blank_assets(draft: Draft) -> None:
+    """A few such rows are rejected, and the trial counts them. Many would stop a run."""
     asset = draft.columns["asset"][-1]
     is_blank = draft["started_at"].cells.is_not_null()
     for column in (asset, *draft.fallbacks.get("asset", ())[-1:]):
         is_blank &= column.cells.is_null()
     if draft.has("type") and (types := draft.keys().get("types")):
         is_blank &= looked_up(draft["type"].cells, dict.fromkeys(headers_in(types), "")).is_not_null()
-    if blanks := int(is_blank.sum()):
-        message = f"{blanks:,} of {draft.sample.rows:,} rows have no asset: {asset.header!r} is blank."
-        if blanks > Settings().max_rejected * draft.sample.rows and not {*draft.fallbacks, *draft.given} & {
-            "asset",
-            "exclude",
-        }:
-            draft.guess("exclude", {asset.header: [""]}, "Rows with no asset are left out, or they would stop a run.")
-            message += " If they are failures of these assets, the rates are too low."
-        draft.doubt(message)
+    blanks, rows = int(is_blank.sum()), draft.sample.rows
+    if blanks > Settings().max_rejected * rows and "asset" not in draft.fallbacks and "exclude" not in draft.given:
+        draft.guess("exclude", {asset.header: [""]}, "Rows with no asset are left out, or they would stop a run.")
+        draft.doubt(
+            f"{blanks:,} of {rows:,} rows have no asset: {asset.header!r} is blank. If they are failures of these "
+            "assets, the rates are too low."
+        )
 
 
 def find_class(draft: Draft) -> None:
@@ -200,7 +200,13 @@ def _looks_like_assets(column: Column) -> float:
 def _find_owner(draft: Draft) -> None:
     """Assets may be numbered anew at each site or on each line, whereas a vehicle only visits them."""
     asset, columns = draft["asset"], draft.sample.columns
-    for _, owner, _ in () if asset.says("vehicle") else draft.rank(_OWNER, lambda column: column.is_label):
+    # SAP's functional locations are unique across plants, so assets that keep to one each are too.
+    is_unique = any(
+        one.says("floc") and one.filled > _NEARLY_ALL and share_explained(asset.cells, one.cells) >= _NEARLY_ALL
+        for one in draft.free()
+        if one.wordiness < 2 and one.looks_like(r"[-_./].*[-_./]")
+    )
+    for _, owner, _ in () if is_unique or asset.says("vehicle") else draft.rank(_OWNER, lambda one: one.is_label):
         is_above = owner.says("site") or (columns.index(owner) < columns.index(asset) and not owner.says("place"))
         is_above |= owner.says("line") and not asset.looks_like(r"\d")  # Each line has its "Filler".
         if is_above and share_explained(asset.cells, owner.cells.fill_null("")) < _NEARLY_ALL:

@@ -23,15 +23,15 @@ MODE = Cue(
         "failure text|name": 0.55,
         "down type|category|id, type|category": 0.45,
     },
-    "id name text type category failure down duration work order reported",
+    "id name text type category level failure down duration work order reported",
     never="date start end cost count flag",
 )
 FAILURES = Cue({"failure": 1.0}, "count id total")
 _ID = Cue({"notice": 1.0, "order": 0.95, "event|work|failure|down|reported id": 0.8, "id": 0.6}, "id work", "parent")
 _TEXT = Cue(
-    {"text": 1.0, "remark": 0.7, "work|repair|task": 0.6, "failure": 0.45},
+    {"text": 1.0, "remark": 0.7, "work|repair|task": 0.6, "name": 0.5, "failure": 0.45},
     "short order notice work event failure repair closed reported actual",
-    never="asset machine vehicle floc place state type person other",
+    never="asset machine vehicle floc place workplace state type person other",
 )
 _PART = Cue({"part": 1.0, "system": 0.6}, "id name text type category failure asset machine vehicle", "cost count")
 _METER = Cue(
@@ -42,7 +42,7 @@ _METER = Cue(
 _COST = Cue(
     {"total cost": 1.0, "cost": 0.9, "total currency": 0.7, "total actual": 0.6},
     "actual currency work repair order failure",
-    never="planned labour each id",
+    never="planned labour each id installed",
 )
 _COST_PART = Cue({"labour|supplies cost|currency": 1.0}, "actual currency total", never="planned each")
 _NEARLY_ALL = 0.9
@@ -114,7 +114,8 @@ def _speaks_of_stops(draft: Draft) -> bool:
     is_of_units = is_list or not draft.is_named("asset") or ASSET.weigh(draft["asset"].words) < 0.5
     # Tyres and pumps that are fitted in turn to one vehicle or well.
     is_of_fittings = any(one.says("installed") and one.is_date and _varies(draft, one) for one in columns)
-    if has_lives and has_statuses and (is_of_units or is_of_fittings):
+    is_censored = any(one.is_flag and one.says("censored") for one in columns)
+    if has_lives and (is_censored or (has_statuses and (is_of_units or is_of_fittings))):
         return False
     has_orders = draft.is_named("ended_at") or any(one.says("order notice failure down repair work") for one in columns)
     is_dated = not start.is_year or len(draft.columns["started_at"]) > 1
@@ -138,9 +139,15 @@ def _find_mode(draft: Draft) -> None:
         is_length = column.says("duration time") and column.is_duration and not column.says("id cause")
         if is_length or not _is_category(column) or not (column.says("failure mode cause") or _varies(draft, column)):
             return 0
+        if draft.has("type") and not column.says("failure mode cause") and _restates(column, draft["type"]):
+            return 0
         return column.filled**0.2 * (1 - 0.3 * max(column.counts.values()) / column.cells.count())
 
     draft.find("mode", MODE, fit, lambda column: 0.4 * (bare(column.header) == "code" and column.variety < 0.5))
+
+
+def _restates(column: Column, other: Column) -> bool:
+    return min(share_explained(column.cells, other.cells), share_explained(other.cells, column.cells)) == 1
 
 
 def _varies(draft: Draft, column: Column) -> bool:
@@ -157,7 +164,13 @@ def _find_cost(draft: Draft) -> None:
         is_bill = column.words == ({"total"},) and any(one.says("supplies") and one.is_number for one in draft.free())
         return 0.5 * ((is_bill or column.looks_like(r"\p{Sc}")) and not column.says("planned labour supplies"))
 
-    totals = draft.rank(_COST, lambda column: column.is_number, is_money)
+    def is_amount(column: Column) -> bool:
+        """Under a header that is half understood, a few long numbers are accounts, and one to an asset is its price."""
+        is_code = column.variety < 0.2 and column.looks_like(rf"^\d{{{max(4, len(column.values[0]))}}}$")
+        is_price = column.is_number and len(column.counts) > 1 and not _varies(draft, column)
+        return column.is_number and (all(column.words) or not (is_code or is_price))
+
+    totals = draft.rank(_COST, is_amount, is_money)
     parts = [one.column for one in draft.rank(_COST_PART, lambda column: column.is_number) if one.score > 0.7]
     if "cost" in draft.columns:
         return
@@ -169,7 +182,9 @@ def _find_cost(draft: Draft) -> None:
         draft.take("cost", whole)
     elif parts or others:
         draft.columns["cost"] = [*parts, *(one.column for one in others[:1])]
-    rest = [one for one in draft.free() if one.says("cost") and one.is_number and not one.says("planned each id")]
+    rest = [
+        one for one in draft.free() if one.says("cost") and is_amount(one) and not one.says("planned each id installed")
+    ]
     if rest and not (draft.has("cost") and draft["cost"].says("total")):
         draft.doubt(f"{some_of(one.header for one in rest)} is not in `cost`, which adds up the columns that it lists.")
 
@@ -186,6 +201,7 @@ def _find_meter(draft: Draft) -> None:
     def alone(column: Column) -> float:
         """An order's number rises too, but across all assets."""
         is_open = column.is_number and not any(column.words) and column.cells.count() >= 30
+        is_open = is_open and share(column.numbers.sort().diff() == 1) < _NEARLY_ALL  # Else it numbers the rows.
         return 0.5 * (is_open and rises(column, "asset") > 0.95 and rises(column) < 0.8)
 
     def fit(column: Column) -> bool:
@@ -232,7 +248,7 @@ def _find_part(draft: Draft) -> None:
     def alone(column: Column) -> float:
         """Its values are words for parts, or the orders' texts name them."""
         if (
-            column.says("failure cause mode work state place person other class")
+            column.says("failure cause mode work state place workplace person other class")
             or column.is_number
             or column.wordiness > 3
         ):
@@ -242,9 +258,9 @@ def _find_part(draft: Draft) -> None:
         if sum(bool(PARTS.concepts(value)) for value in column.values[:30]) >= 0.4 * len(column.values[:30]):
             return 0.5
         texts = draft["text"].cells if draft.has("text") else column.cells.clear(len(column.cells))
-        is_in_text = (
-            pl.lit(texts).str.to_lowercase().str.contains(pl.lit(column.cells).str.to_lowercase(), literal=True)
-        )
+        names = pl.lit(column.cells).str.to_lowercase()
+        # Any text holds an A or a B.
+        is_in_text = pl.lit(texts).str.to_lowercase().str.contains(names, literal=True) & (names.str.len_chars() > 2)
         return 0.5 * (share(pl.select(is_in_text).to_series()) > 0.25)
 
     draft.find("part", _PART, fit, alone)

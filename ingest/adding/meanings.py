@@ -13,9 +13,9 @@ from .words import Lexicon, plain
 VALUES = Lexicon(
     {
         "corrective": "cm em bd bm cr corr emer brk brkd bkdn mc pm01 m2 breakdown unplanned unscheduled notplanned "
-        "reactive forced korrektiv ungeplant ausserplanmassig storung entstorung correctivo correctiva noprogramado "
-        "noprogramada noplanificado corretiva corretivo naoprogramada naoplanejada correctif curatif curative "
-        "depannage nonplanifie imprevu fortuit fortuite forzado forzada forcada",
+        "upm unsched pirep marep zcor reactive forced korrektiv ungeplant ausserplanmassig storung entstorung "
+        "correctivo correctiva noprogramado noprogramada noplanificado corretiva corretivo naoprogramada naoplanejada "
+        "correctif curatif curative depannage nonplanifie imprevu fortuit fortuite forzado forzada forcada",
         "failure": "fail failed fault faulted faulty broken broke trip tripped error alarm defect malfunction repair "
         "emergency urgent urg callout roadcall auxilio socorro guasto storing ausfall defekt fehler schaden reparatur "
         "instandsetzung gestort notfall averia averiado falla fallo reparacion emergencia urgente avaria falha quebra "
@@ -25,12 +25,12 @@ VALUES = Lexicon(
         "electrica electrico eletrica eletrico mecanique electrique leak leakage jam jammed blockage overheating "
         "overload leckage undicht fuga atasco vazamento fuite bourrage",
         "preventive": "pm ppm mp pdm pm03 prev preventative planned scheduled routine periodic predictive inspection "
-        "survey itv tuv insp statutory daily weekly monthly quarterly annual wartung inspektion vorbeugend praventiv "
-        "geplant planmassig prufung preventivo preventiva predictivo predictiva preditiva programado programada "
-        "planeado planeada planejado planificada "
-        "planificado planejada inspeccion inspecao preventif systematique conditionnel planifie visite",
+        "zprv zpre sched survey itv tuv insp statutory daily weekly monthly quarterly annual wartung inspektion "
+        "vorbeugend praventiv geplant planmassig prufung preventivo preventiva predictivo predictiva preditiva "
+        "programado programada planeado planeada planejado planificada planificado planejada inspeccion inspecao "
+        "preventif systematique conditionnel planifie visite",
         "service": "servicing maintenance revision revisao entretien mantenimiento manutencao controle calibration "
-        "cal lubrication lube kalibrierung lubricacion lubrificacao calibracion calibracao graissage",
+        "maint cal lubrication lube kalibrierung lubricacion lubrificacao calibracion calibracao graissage",
         "renewal": "replacement replace replaced repl renew renewed changeout chg cout swap exchange overhaul rebuild "
         "austausch tausch erneuerung uberholung reemplazo sustitucion substituicao troca remplacement",
         "exercise": "test testing drill finding safe exercise training audit ubung prueba simulacro teste simulado "
@@ -47,12 +47,15 @@ VALUES = Lexicon(
         "raised": "start begin set active activated occurred come kommt gekommen beginn inicio debut apparition",
         "cleared": "end ended clear reset restored resolved recovered returned gone rtn geht gegangen ende behoben "
         "fin fim restablecido normalizado disparition",
+        "advisory": "warning warn info information informational informative warnung hinweis advertencia informacion "
+        "informacao avertissement",
         "cancelled": "can canc canceled cancel void voided rejected withdrawn deleted duplicate storniert abgelehnt "
         "geloscht cancelado cancelada anulado anulada rechazado rechazada rejeitada excluida ann annule annulee "
         "refuse",
         # A site may give any of SAP's order types a meaning of its own.
         "coded": " ".join(f"pm{number:02}" for number in range(1, 100)),
-        "unclear": "break",  # A rest or a fracture, and no abbreviation.
+        # Whole words, and no abbreviations of those above.
+        "unclear": "break system short program rust force",
         "suspended": "censored runout intact removed withdrawn zensiert durchlaufer intakt censurado suspendido "
         "suspenso censure suspendu",
         "negation": "no not non nao nicht kein sin sem sans lack poor missed falta manque mangel",
@@ -70,8 +73,8 @@ SEVERITIES = Lexicon(
         "baixa ligeiro semvitimas sinbaja semafastamento sansarret presquaccident leger legere mineur faible benin",
         "general": "moderate medium significant medicaltreatment recordable restricted losttime lti mittel massig "
         "conbaja comafastamento avecarret feridas moderado moderada medio media modere moyen moyenne",
-        "serious": "major severe fatal fatality death high critical catastrophic schwer todlich hoch kritisch grave "
-        "mortal alto alta critico critica gravissimo gravissima mortel majeur eleve critique fatais",
+        "serious": "permanent perm major severe fatal fatality death high critical catastrophic schwer todlich hoch "
+        "kritisch grave mortal alto alta critico critica gravissimo gravissima mortel majeur eleve critique fatais",
         "negation": "no not non nicht nao",
     }
 )

@@ -25,7 +25,7 @@ _TIME = Cue(
         "duration, end time": 0.6,
     },
     f"{_UNITS} time duration failure operating installed retired work end closed reported total state",
-    never="repair down upper truncation date cost",
+    never="repair down upper truncation date cost planned",
 )
 _STATUS = Cue({"state|censored": 1.0, "event|outcome|failure": 0.9}, "flag type id failure outcome end")
 _POPULATION = Cue(
@@ -41,7 +41,11 @@ def fill_life(draft: Draft) -> bool:
     draft.find("repair_time", Cue({"repair|down": 1.0}, f"time duration {_UNITS}"))
     draft.find("status", _STATUS, _suits_statuses, lambda column: 0.6 * column.is_status)
     draft.find("status", Cue({"surviving": 1.0}, "flag"), lambda column: column.is_flag)
-    draft.find("count", _COUNT, lambda column: column.is_whole and not _is_numbering(column))
+    draft.find(
+        "count", _COUNT, lambda column: column.is_whole and not _is_numbering(column) and _may_count(draft, column)
+    )
+    if draft.has("count") and not draft.is_given("count") and _COUNT.weigh(draft["count"].words) < 1:
+        draft.doubt(f"Each row is taken to stand for as many units as {draft['count'].header!r} says.")
     draft.find("count", Cue({"unit|asset|machine": 1.0}), _counts_units)
     draft.find("mode", MODE, lambda column: column.is_label)
     draft.find("entry", Cue({"truncation": 1.0}, f"time life lower {_UNITS}"))
@@ -61,7 +65,7 @@ def fill_life(draft: Draft) -> bool:
     recurring = (one for one in draft.free() if len(one.counts) > 1 and one.variety < 0.5 and not one.is_date)
     if conditions := [one.header for one in recurring][:5]:
         draft.doubt(f"Whether {some_of(conditions)} affect the lives can be tested.", {"covariates": conditions})
-    return is_named
+    return is_named and not _lists_assets(draft)
 
 
 def fill_counts(draft: Draft) -> bool:
@@ -87,7 +91,15 @@ def fill_modes(draft: Draft) -> bool:
     draft.find("failures", FAILURES)
     draft.find("mode", MODE)
     draft.find("population", _POPULATION)
-    return draft.has("mode", "population")
+    return draft.has("mode", "population") and not any(column.says("date order") for column in draft.sample.columns)
+
+
+def _lists_assets(draft: Draft) -> bool:
+    """A register may give ages or running hours too, but nothing in it has failed."""
+    columns = draft.sample.columns
+    has_failed = draft.has("status") and (draft["status"].is_flag or any(ends_in_failure(draft["status"].values)))
+    has_ends = has_failed or any(one.says("failure retired end censored") for one in columns)
+    return not has_ends and any(one.says("installed") and (one.is_date or one.is_year) for one in columns)
 
 
 def _suits_statuses(column: Column) -> float:
@@ -98,6 +110,13 @@ def _suits_statuses(column: Column) -> float:
 def _counts_units(column: Column) -> bool:
     """Numbers that recur under `Units` are how many, whereas under `Unit` they are which."""
     return len(column.words) == 1 and column.is_plural and column.is_whole and column.variety < 1
+
+
+def _may_count(draft: Draft, column: Column) -> bool:
+    """Where each row is one numbered unit, `No. of starts` counts something else."""
+    names = (one for one in draft.free() if ASSET.weigh(one.words) > 0.7 and one is not column)
+    is_list = any(one.is_label and one.filled == one.variety == 1 for one in names)
+    return _COUNT.weigh(column.words) == 1 or not (is_list or column.says("start cycle hour day repair down other"))
 
 
 def _is_numbering(column: Column) -> bool:
@@ -140,7 +159,7 @@ def _explain_status(draft: Draft) -> None:
         blanks = "suspension" if is_of_failures else "failure"
         draft.guess(f"{blanks}_values", [""], f"A row in which {column.header!r} is not ticked is a {blanks}.")
         return
-    if column.says("censored") and column.is_flag:
+    if column.says("censored") and not column.says("surviving") and column.is_flag:
         message = f"Under {column.header!r}, which value means a failure? Until that is set, a run stops."
         draft.doubt(message, *({"failure_values": [value]} for value in sorted(column.counts)))
         return

@@ -87,7 +87,7 @@ def find_time(draft: Draft, role: str, cue: Cue) -> None:
         return
     if not ranked[0].is_named:
         ranked = sorted(ranked, key=lambda one: (-round(one.column.filled, 1), _median_time([one.column])))
-    ranked = _earlier_of_pair(draft, ranked)
+    ranked = _shortly_before(ranked) if role == "occurred_at" else _earlier_of_pair(draft, ranked)
     draft.take(role, ranked)
     first = draft[role]
     draft.columns[role] += _clock_for(draft, first, role)
@@ -101,8 +101,7 @@ def find_time(draft: Draft, role: str, cue: Cue) -> None:
 
 def find_end(draft: Draft) -> None:
     """The end or the duration, whichever tells better how long the asset stood."""
-    start = draft.columns["started_at"]
-    durations = draft.rank(_DURATION, lambda one: one.is_duration, _unnamed_duration)
+    durations = draft.rank(_DURATION, _suits_durations, _unnamed_duration)
     if "ended_at" not in draft.columns and not draft.has("duration"):
         _find_end_time(draft)
     if "duration" in draft.columns:
@@ -110,9 +109,10 @@ def find_end(draft: Draft) -> None:
     durations = [one for one in durations if one.column in draft.free()]
     if draft.has("ended_at") and durations:
         end, column = draft.columns["ended_at"], durations[0].column
-        hours = (times_of(end) - times_of(start)).dt.total_seconds() / 3600
+        hours = (times_of(end) - times_of(draft.columns["started_at"])).dt.total_seconds() / 3600
         unit = _unit_that_agrees(column, hours)
-        is_better = column.says("down failure") or not _is_timed(end)
+        is_of_stops = column.says("down failure") and (all(column.words) or column.says("duration time hour minute"))
+        is_better = is_of_stops or not _is_timed(end)
         # An order that is still open has no end, and a duration of 0.
         if unit and share(hours.is_null() & (column.numbers > 0).fill_null(False)) > 1 - _MOSTLY_FILLED:
             draft.columns["duration"] = [column]
@@ -126,8 +126,8 @@ def find_end(draft: Draft) -> None:
     for column in () if durations or draft.has("duration") else filter(_may_be_downtime, draft.free()):
         message = f"{column.header!r} is not used. If it is the length of a stop, name it in place of any `ended_at`."
         draft.doubt(message, {"columns": {"duration": column.header}})
-    if draft.has("ended_at") and draft["ended_at"].says("closed"):
-        draft.doubt(f"If {draft['ended_at'].header!r} is when the paperwork was done, the repair times are too long.")
+    if draft.has("ended_at"):
+        _doubt_end(draft)
     if draft.has("duration") and "duration_unit" not in draft.guessed:
         _find_unit(draft)
 
@@ -161,6 +161,12 @@ def _unnamed_date(column: Column) -> float:
     return 0.0 if column.says("installed retired changed") or column.is_number else 0.31
 
 
+def _suits_durations(column: Column) -> bool:
+    """Maximo's `DOWNTIME` is a tick."""
+    is_tick = column.is_flag and unit_in(column) is None and len(column.counts) > 1
+    return column.is_duration and not is_tick and share(column.numbers < 0) < 0.2
+
+
 def _unnamed_duration(column: Column) -> float:
     """Cells such as `2 h`."""
     has_units = not column.is_number and not column.is_clock and column.looks_like(r"^\d.*[a-z]")
@@ -168,7 +174,19 @@ def _unnamed_duration(column: Column) -> float:
 
 
 def _may_be_downtime(column: Column) -> bool:
-    return column.says("down") and _DURATION.weigh(column.words) > 0 and column.is_duration and not column.is_flag
+    is_named = column.says("down") and not column.says("id") and _DURATION.weigh(column.words) > 0
+    return is_named and column.is_duration and not column.is_flag
+
+
+def _shortly_before(ranked: list[Candidate]) -> list[Candidate]:
+    """An accident comes days before its report, and years after a birth. That tells more than an unsure header."""
+    best = ranked[0]
+    for one in ranked[1:] if not best.column.says("accident event occurred") else ():
+        days = (times_of([best.column]).dt.date() - times_of([one.column]).dt.date()).dt.total_days()
+        is_before = share(days.is_between(0, 365)) > 0.95 and share(days > 0) > 0.5
+        if is_before and one.column.filled >= _MOSTLY_FILLED and not one.column.says("week month work"):
+            return [one._replace(score=best.score), *(other for other in ranked if other is not one)]
+    return ranked
 
 
 def _earlier_of_pair(draft: Draft, ranked: list[Candidate]) -> list[Candidate]:
@@ -208,7 +226,7 @@ def _part(draft: Draft, name: str) -> Column | None:
             return True
         return bool((column.numbers <= limit).all()) if column.is_whole else name == "month"
 
-    cue = Cue({f"{name}|asset" if name == "day" else name: 1}, "event accident failure start reported calendar")
+    cue = Cue({f"{name}|asset" if name == "day" else name: 1}, "event accident failure start calendar")
     # The German for a day is also the English for an asset's label.
     ranked = draft.rank(cue, lambda one: (one.says(name) or bare(one.header) == "tag") and fits(one))
     return next((one.column for one in ranked if not one.column.says("installed")), None)
@@ -273,10 +291,22 @@ def _find_end_time(draft: Draft) -> None:
         if _is_timed(start) and not _is_timed(draft.columns["ended_at"]):
             # A stop that ends on the day of its start would seem to end before it.
             draft.doubt(f"{draft.columns.pop('ended_at')[0].header!r} has no time of day, so it is not used as an end.")
+        elif share(times_of(end := draft.columns["ended_at"]) < begun) > 0.9 and not draft.is_given("started_at"):
+            # A machine goes off and then on, but an alarm on and then off.
+            draft.columns |= {"started_at": end, "ended_at": start}
+            draft.fallbacks.pop("started_at", None)
     elif start[-1].is_clock:
         clocks = (one.column for one in draft.rank(_END, lambda one: one.is_clock and not _is_length(one)))
         if clock := next(clocks, None) or _partner(draft, start[-1]):
             draft.columns["ended_at"] = [*start[:-1], clock]
+
+
+def _doubt_end(draft: Draft) -> None:
+    end = draft["ended_at"]
+    if end.says("closed"):
+        draft.doubt(f"If {end.header!r} is when the paperwork was done, the repair times are too long.")
+    elif not (all(end.words) or _is_timed(draft.columns["ended_at"])):
+        draft.doubt(f"If {end.header!r} is only a planned day, the repair times are wrong.")
 
 
 def _unit_that_agrees(duration: Column, hours: pl.Series) -> str | None:

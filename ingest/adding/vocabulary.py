@@ -19,16 +19,18 @@ _THINGS = {
     "vehicle": "veh fahrzeug fzg kfz vehiculo veiculo vehicule truck lkw camion caminhao bus autobus onibus van car "
     "tram train loco locomotive locomotiva locomotora wagon rame engin tractor trator trailer forklift stapler "
     "excavator aircraft tail ship vessel schiff buque navio navire fleet flota frota parc plate licenseplate "
-    "registry registration reg rego vin kennzeichen matricula placa patente immatriculation immat",
+    "registry registration reg rego vin kennzeichen matricula placa patente immatriculation immat ac",
     "unit": "einheit unidad unidade unite item object objekt objeto objet",
     "floc": "functionallocation functionalloc functlocation functloc funcloc funclocation tplnr technischerplatz "
     "technplatz techplatz ubicaciontecnica ubictecnica ubicactecnica localinstalacao locinstalacao postetechnique",
     "site": "siteid plant werk werks iwerk swerk standort planta usine usina fabrica factory facility farm park "
     "parque division mine",
     "place": "location loc ort ubicacion local localizacao lieu emplacement area bereich zone zona sector setor "
-    "secteur station estacion estacao building gebaude room position workcentre workcenter poste",
+    "secteur station estacion estacao building gebaude room position poste",
+    "workplace": "workcentre workcenter workstation arbeitsplatz puestotrabajo centrotrabajo centrotrabalho "
+    "postetravail",
     "line": "linie linea linha ligne cell",
-    "system": "sistema systeme",
+    "system": "sistema systeme ata",
     "part": "component comp komponente bauteil teil ersatzteil baugruppe componente pieza repuesto refaccion parte "
     "peca composant piece organe subsystem subsistema soussysteme subassembly assembly conjunto subconjunto "
     "sousensemble ensemble subunit module element elemento spare oteil objectpart objektteil parteobjeto partieobjet "
@@ -81,7 +83,7 @@ _FAILURES = {
     "level": "grade degree scale rating stufe nivel niveau grado grau",
 }
 _TIMES = {
-    "date": "dt dat datum fecha fec data datetime timestamp ts when zeitpunkt zeitstempel horodatage 日期",
+    "date": "dt dat datum fecha fec fe data datetime timestamp ts when zeitpunkt zeitstempel horodatage termin 日期",
     "time": "t tm zeit uhrzeit hora horario heure hr 时间",
     "start": "started begin began from since beginn ab anfang von inicio ini inicial desde comienzo debut deb 开始",
     "end": "ended finish finished until to ende bis fin fim final termino hasta 结束",
@@ -96,12 +98,12 @@ _TIMES = {
     "occurred": "detected",
     "reported": "report open opened created creation raised logged entered received called in gemeldet melde erfasst "
     "angelegt erstellt eingang apertura creacion reporte ingreso entrada abertura criacao emissao ouverture "
-    "declaration signalement entree",
-    "actual": "act ist real reel reelle tatsachlich effective efectivo",
-    "basic": "bsc eck extremo base",
+    "declaration signalement entree saisi informed notified",
+    "actual": "act ist real reais reel reelle tatsachlich effective efectivo",
+    "basic": "bsc bas eck extremo extrema extr base",
     "planned": "plan scheduled sched target targ due required estimated est expected budget next soll geplant "
     "gewunscht previsto prevista programado programada planificado planejado estimado deseado desejado prevu prevue "
-    "souhaite preventive",
+    "souhaite planifie planif plf term terminiert potential potencial potentiel useful preventive",
     "changed": "modified updated last geandert modificado alterado modifie warranty export",
     "installed": "install installation commissioned commissioning inservice startup built build purchase purchased "
     "acquisition acquired manufactured inbdt inbetriebnahme einbau baujahr instalacion instalacao puestamarcha "
@@ -119,14 +121,14 @@ _TIMES = {
     "calendar": "",
 }
 _FIGURES = {
-    "cost": "kosten coste costo custo cout amount betrag importe monto valor montant price preis precio preco prix "
-    "spend expense gasto charge 费用",
+    "cost": "kosten coste costo custo custs vlr cout amount betrag importe monto valor montant price preis precio "
+    "preco prix spend expense gasto charge 费用",
     "multiple": "thousand million billion mio tsd millones milhoes keur meur kusd musd",
     "currency": "usd eur euro gbp brl mxn chf cad aud cny clp cop",
     "total": "tot all sum gesamt summe suma soma aggregated cumulative",
     "labour": "labor lab man lohn manoobra maoobra mo mdo mainoeuvre",
     "supplies": "mat material materiais parts part pieza peca piece repuesto ersatzteil tool serv service contractor "
-    "external fremd spare recambio",
+    "external fremd spare recambio soustraitance terceros terceiros",
     "meter": "odometer odo odometro hodometro mileage reading counter zahler zahlerstand stand tacho contador lectura "
     "leitura compteur releve laufleistung",
     "km": "kms kilometer kilometre kilometro kilometraje quilometragem kilometragem kilometrage",
@@ -134,7 +136,7 @@ _FIGURES = {
     "cycle": "zyklen zyklus ciclo revolution landing stroke",
     "operating": "running run runtime engine flight betrieb lauf operacion operacao funcionamiento fonctionnement "
     "marche uso rodados",
-    "surviving": "survived survivor running alive working",
+    "surviving": "survived survivor running alive working runout",
     "production": "produktion produccion producao",
     "count": "qty quantity freq frequency n number num no nb anzahl menge cantidad quantidade qtd qtde quantite "
     "nombre numero",
@@ -149,7 +151,7 @@ _FIGURES = {
     "lower": "left lastinspected",
     "upper": "right",
     "truncation": "entry",
-    "censored": "censor censoring cens suspended suspension zensiert censurado censura censure",
+    "censored": "censor censoring cens suspended suspension zensiert censurado censura censure runout",
     "outcome": "result befund fs ergebnis resultado resultat",
     "population": "design variant symbol batch lot product produkt producto produto produit",
 }
@@ -177,7 +179,7 @@ _OTHERS = {
     "lieferant fabricante proveedor fornecedor marca marque fournisseur customer client cliente kunde costcenter "
     "costcentre kostenstelle centrocoste centrocosto centrocusto centrecout latitude longitude city region country "
     "address weather gap response wait waiting espera attente rate percent uninjured unhurt unverletzte "
-    "lostproduction productionlost tonne ton kg kwh mwh barrel volume",
+    "lostproduction productionlost tonne ton kg hz kw mw kwh mwh barrel volume temp temperature",
 }
 
 # Only the commonest words of Italian and Dutch.
@@ -238,4 +240,6 @@ _PHRASES = {
 }
 
 _CONCEPTS = _THINGS | _LABELS | _RECORDS | _FAILURES | _TIMES | _FIGURES | _ACCIDENTS | _OTHERS
-HEADERS = Lexicon({name: f"{words} {_NEIGHBOURS.get(name, '')}" for name, words in _CONCEPTS.items()}, _PHRASES)
+HEADERS = Lexicon(
+    {name: f"{words} {_NEIGHBOURS.get(name, '')}" for name, words in _CONCEPTS.items()}, _PHRASES, is_terse=True
+)

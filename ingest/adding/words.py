@@ -29,11 +29,16 @@ def bare(text: str) -> str:
 
 
 class Lexicon:
-    def __init__(self, concepts: Mapping[str, str], phrases: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, concepts: Mapping[str, str], phrases: Mapping[str, str] | None = None, *, is_terse: bool = False
+    ) -> None:
         """`concepts` gives the words for each concept, and `phrases` the words that stand for several in a row.
 
-        A word of several parts is written without its spaces, and a concept's name is a word for it too.
+        A word of several parts is written without its spaces, and a concept's name is a word for it too. Unless the
+        texts are terse, as headers are, only a word that stands alone or before a dot may be an abbreviation: the
+        `short` of `short circuit` is no `shortage`.
         """
+        self._is_terse = is_terse
         own: dict[str, Word] = {}
         for concept, spellings in concepts.items():
             for spelling in (concept, *spellings.split()):
@@ -61,13 +66,16 @@ class Lexicon:
             if length > 1 or (length and not (tokens[0] in _FILLERS.split() and "".join(tokens[1:2]).isalpha())):
                 found += self._phrase(tokens[:length])
             elif len(tokens[0]) > 1 and not (tokens[0].isdigit() or tokens[0] in _FILLERS.split()):
-                found += self._compound(tokens[0]) or self._part_of(tokens[0])
+                may_be_short = self._is_terse or not (found or tokens[1:]) or f"{tokens[0]}." in text.casefold()
+                known = self._compound(tokens[0]) or (self._abbreviated(tokens[0]) if may_be_short else ())
+                found += known or self._part_of(tokens[0])
             tokens = tokens[max(length, 1) :]
         return found
 
     def _phrase(self, tokens: list[str]) -> tuple[Word, ...]:
         without_fillers = "".join(token for token in tokens if token not in {*_FILLERS.split(), "d", "l"})
-        return self._known.get("".join(tokens)) or self._known.get(without_fillers, ())
+        singular = without_fillers.removesuffix("s") if tokens[1:] and len(tokens[-1]) > 3 else without_fillers
+        return self._known.get("".join(tokens)) or self._known.get(without_fillers) or self._known.get(singular, ())
 
     def _compound(self, token: str) -> tuple[Word, ...]:
         """A word that is made of known ones, each perhaps with the ending of a plural."""
@@ -81,14 +89,15 @@ class Lexicon:
                         return self._known[head] + tail
         return ()
 
-    def _part_of(self, token: str) -> tuple[Word, ...]:
-        """An abbreviation of a known word, or a compound of which only the start or the end is known."""
+    def _abbreviated(self, token: str) -> tuple[Word, ...]:
         longer = {words for spelling, words in self._known.items() if len(token) > 3 and spelling.startswith(token)}
         if not longer and re.fullmatch("[a-z][^aeiouy]{3,}", token):  # Such as `eqmt` and `plnnd`.
             skeleton = re.compile(".*".join(token))
             longer = {words for spelling, words in self._known.items() if skeleton.fullmatch(spelling)}
-        if len(longer) == 1:
-            return longer.pop()
+        return longer.pop() if len(longer) == 1 else ()
+
+    def _part_of(self, token: str) -> tuple[Word, ...]:
+        """A compound of which only the start or the end is known, or else an unknown word."""
         for length in range(len(token) - 3, 4, -1):
             if tail := self._compound(token[-length:]):
                 return (Word(), *tail)

@@ -8,6 +8,7 @@ from .draft import Draft, headers_in
 from .meanings import MAXIMO_STATUSES, SAP_DELETED, SAP_STATUSES, VALUES, is_cancelled, is_running, is_yes, kind_of_work
 from .sample import Column, share
 from .times import times_of
+from .vocabulary import HEADERS
 from .words import Cue
 
 _TYPE = Cue(
@@ -28,6 +29,7 @@ _TASK = Cue({"task flag": 1.0, "deleted": 1.0}, "flag id order")
 _PARENT = Cue({"parent": 1.0}, "id order")
 _MOST_TYPES = 60
 _MOST_STATUSES = 12
+_LEAST_ROWS = 20
 _KINDS = ("running", "failure", "preventive", "renewal")
 
 
@@ -39,8 +41,11 @@ def find_states(draft: Draft) -> bool:
     rows = pl.DataFrame({"asset": draft.joined("asset"), "at": times_of(draft.columns["started_at"])})
     found: list[tuple[float, Column, list[str]]] = []
     for column in draft.columns.get("type", draft.free()):
-        if 2 <= len(column.counts) <= _MOST_TYPES and column.filled > 0.9 and (running := _running_values(column)):
-            named = _STATE.weigh(column.words)
+        if not (2 <= len(column.counts) <= _MOST_TYPES and column.filled > 0.9):
+            continue
+        named = _STATE.weigh(column.words)
+        may_be_foreign = named == 1 and rows.height >= _LEAST_ROWS and not _has_orders(draft)
+        if running := _running_values(column) or (_longest_state(rows, column) if may_be_foreign else []):
             turns = _share_of_turns(rows.with_columns(runs=column.categories.is_in(running)))
             # Work orders may note an asset's state too, but there it does not alternate.
             is_plain = named == 1 and any(map(is_running, running)) and not _has_orders(draft)
@@ -56,6 +61,8 @@ def find_states(draft: Draft) -> bool:
         stopped = [value for value in unknown if VALUES.concepts(value) & {"stopped", "raised"}] or unknown
         stops |= dict.fromkeys(stopped, "failure")
         draft.doubt(f"{some_of(running)} is taken to mean that an asset runs, and {some_of(stopped)} a failure.")
+    elif not _running_values(column):
+        draft.doubt(f"{some_of(running)} is taken to mean that an asset runs, since it lasts longest.")
     _set_types(draft, dict.fromkeys(running, "running") | stops)
     if idle := [value for value, kind in stops.items() if not kind]:
         draft.doubt(f"Time in the states {some_of(idle, 20)} is idle. If one is a failure, add it to `types`.")
@@ -146,8 +153,9 @@ def exclude_rows(draft: Draft) -> None:
         ):
             reason = f"Rows with a {parent.header!r} are left out, as steps of that order on the same asset."
             draft.guess("where", {parent.header: [""]}, reason)
-    if draft.has("mode") and not draft.has("type"):
+    if not draft.has("type"):
         _exclude_planned_stops(draft)
+        _exclude_advisories(draft)
 
 
 def _values(column: Column) -> list[str]:
@@ -159,16 +167,19 @@ def _tells_types(column: Column) -> float:
     if len(column.counts) > _MOST_TYPES or column.wordiness > 4:
         return 0
     kinds = {value: kind_of_work(value) for value in column.counts}
-    told = sum(column.counts[value] for value, kind in kinds.items() if kind) / len(column.cells)
+    understood = (value for value, kind in kinds.items() if kind or "process" in VALUES.concepts(value))
+    told = sum(column.counts[value] for value in understood) / len(column.cells)
     found = {concept for value, kind in kinds.items() if kind for concept in VALUES.concepts(value)}
     # "Mechanical" beside "Lubrication" is a list of causes.
     is_mixed = "failure" in kinds.values() and bool({"preventive", "renewal"} & {*kinds.values()})
     is_mixed &= bool(found & {"failure", "corrective", "preventive"})
     # Among causes or statuses, only one that says no more than "breakdown" sets failures apart from the rest.
-    is_generic = any(
-        len(VALUES.words(value)) == 1 and VALUES.concepts(value) & {"failure", "corrective"} for value in kinds
+    is_generic = "corrective" in found or any(
+        len(VALUES.words(value)) == 1 and "failure" in VALUES.concepts(value) for value in kinds
     )
-    if column.says("cause mode state text remark other person asset machine vehicle line place site floc part"):
+    if column.says(
+        "cause mode state text remark other person asset machine vehicle line place workplace site floc part"
+    ):
         return 0.9 * told * (is_mixed and told > (0.6 if is_generic else 0.8))
     return max(0.9 * told * is_mixed, 0.4 * ("corrective" in found and told > 0.2))
 
@@ -183,7 +194,11 @@ def _suits_types(column: Column) -> float:
     others = [VALUES.concepts(value) for value in column.counts if kind_of_work(value) != "failure"]
     is_trade = not any(VALUES.concepts(value) & {"corrective", "failure"} for value in column.counts)
     is_of_faults = is_trade or (not is_of_work and len(column.counts) - len(others) > max(2, 1.5 * len(others)))
-    return column.filled**0.5 if not is_of_faults or any(one - {"trade", "service"} for one in others) else 0
+    if is_of_faults and not any(one - {"trade", "service"} for one in others):
+        return 0
+    # One fault among unknown words says less than "forced" beside "scheduled".
+    is_plain = any({"corrective", "preventive"} & VALUES.concepts(value) for value in column.counts)
+    return column.filled**0.5 * (1 if is_plain or column.says("order notice") else 0.7)
 
 
 def _set_types(draft: Draft, kinds: dict[str, str | None]) -> None:
@@ -222,6 +237,15 @@ def _running_values(column: Column) -> list[str]:
     return list(filter(is_yes, values)) if column.is_flag and column.says("state operating") else []
 
 
+def _longest_state(rows: pl.DataFrame, column: Column) -> list[str]:
+    """Whatever it is called, the state that fills most of the time is that of running."""
+    lasts = (pl.col("at").shift(-1).over("asset") - pl.col("at")).dt.total_seconds()
+    ordered = rows.with_columns(state=column.categories).drop_nulls().sort("at").with_columns(lasts=lasts)
+    totals = ordered.group_by("state").agg(pl.sum("lasts"))
+    longest = totals.filter(pl.col("lasts") > 0.7 * pl.sum("lasts"))["state"]
+    return [value for value in longest if not VALUES.concepts(value)]
+
+
 def _share_of_turns(rows: pl.DataFrame) -> float:
     """Of the pairs of an asset's successive rows, those in which it runs in just one."""
     runs = pl.col("runs")
@@ -240,14 +264,24 @@ def _is_ticked_or_not(column: Column) -> bool:
 def _kinds_by_evidence(draft: Draft, usual: dict[str, str | None], flag: Column | None) -> dict[str, str]:
     """What a site's own codes mean, by what most of their rows say elsewhere."""
     column, kinds = draft["type"], dict[str, str]()
-    for value in (value for value in usual if all(not word or "coded" in word for word in VALUES.words(value))):
+
+    def said_by_texts(value: str) -> str | None:
         is_own = (column.categories == value).fill_null(False)
         texts = (text for one in draft.columns.get("text", ()) for text in one.cells.filter(is_own).drop_nulls()[:300])
-        said = pl.Series([kind_of_work(text) for text in texts], dtype=pl.String)
+        # Whether damage from outside counts against an asset is for its owner to say.
+        said = pl.Series([None if _is_accident(text) else kind_of_work(text) for text in texts], dtype=pl.String)
+        is_told = said.count() >= max(5, 0.4 * len(said))
+        return str(kind) if is_told and share(said == (kind := said.drop_nulls().mode().min())) > 0.8 else None
+
+    # Texts that speak of faults under planned work too tell nothing.
+    planned = (value for value, kind in usual.items() if kind == "preventive" and "coded" not in VALUES.concepts(value))
+    are_telling = "failure" not in map(said_by_texts, planned)
+    for value in (value for value in usual if all(not word or "coded" in word for word in VALUES.words(value))):
+        is_own = (column.categories == value).fill_null(False)
         if flag and share(flag.cells.filter(is_own).is_in([*filter(is_yes, flag.counts)]).fill_null(False)) > 0.5:
             kind, why = "failure", f"most of its rows have {flag.header!r} ticked"
-        elif said.count() >= max(5, 0.4 * len(said)) and share(said == (kind := said.drop_nulls().mode().min())) > 0.8:
-            kind, why = str(kind), "its orders' texts mostly say so"
+        elif are_telling and (kind := said_by_texts(value)):
+            why = "its orders' texts mostly say so"
         else:
             continue
         # The texts of repairs and of planned work alike speak of replacing.
@@ -255,6 +289,10 @@ def _kinds_by_evidence(draft: Draft, usual: dict[str, str | None], flag: Column 
             kinds[value] = kind
             draft.doubt(f"The type {value!r} is listed under `{kind}`, since {why}.")
     return kinds
+
+
+def _is_accident(text: str) -> bool:
+    return "accident" in HEADERS.concepts(text)
 
 
 def _cancelled_words(column: Column) -> list[str]:
@@ -269,6 +307,8 @@ def _cancelled_words(column: Column) -> list[str]:
 
 def _exclude_planned_stops(draft: Draft) -> None:
     """A list of downtime gives changeovers and services among its causes."""
+    if not draft.has("mode"):
+        return
     column = draft["mode"]
 
     def is_planned(value: str) -> bool:
@@ -277,3 +317,13 @@ def _exclude_planned_stops(draft: Draft) -> None:
 
     if len(column.counts) <= _MOST_TYPES and (planned := sorted(filter(is_planned, column.counts))):
         draft.guess("exclude", {column.header: planned}, f"Stops for {some_of(planned, 10)} are left out.")
+
+
+def _exclude_advisories(draft: Draft) -> None:
+    """A log of alarms gives warnings and notes beside the faults."""
+    for column in (one for one in draft.free() if len(one.counts) <= _MOST_STATUSES):
+        notes = sorted(value for value in column.counts if VALUES.words(value) == ({"advisory"},))
+        if 0 < len(notes) < len(column.counts):
+            reason = f"Rows whose {column.header!r} is {some_of(notes)} are left out, as no failures."
+            draft.guess("exclude", {column.header: notes}, reason)
+            return

@@ -196,9 +196,9 @@ class LifeData(Fitted, TableFile):
     repair_time_unit: Annotated[str, AfterValidator(_unit_of_time)] | None = None
     """The unit of `repair_time`; by default `time_unit` if that is a time, else hours."""
     failure_values: Texts = ()
-    """Values of `status` that mean a failure, beyond the usual words."""
+    """Values of `status` that mean a failure, beyond the usual words. `""` means a blank cell."""
     suspension_values: Texts = ()
-    """Values of `status` that mean a suspension, beyond the usual words."""
+    """Values of `status` that mean a suspension, beyond the usual words. `""` means a blank cell."""
     cycles: CycleFile | None = None
     """Pairs of up and down times, where the rows of `path` are not such pairs."""
 

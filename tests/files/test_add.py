@@ -86,7 +86,7 @@ def test_maximo(tmp_path, capsys):
     assert failures(tmp_path, "asset", "class", "mode", "cost", "started_at", "ended_at") == [
         ("NORTH/11430", "PUMPS", "LEAK", 1120.5, *STOPS[0]),
     ]
-    assert "holds 'CAN' were cancelled" in capsys.readouterr().out
+    assert "holds 'CAN' are left out" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

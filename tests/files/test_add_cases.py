@@ -146,7 +146,7 @@ def test_the_excavators_get_what_a_plan_needs(tmp_path):
 
 def test_the_streetcars_workbook(tmp_path, capsys):
     results = added(tmp_path, field_data("streetcars/delays_2016.xlsx"))
-    assert "283 of 14,021 rows have no asset" in said(capsys)
+    assert "have no asset" not in said(capsys)  # The trial counts them among the rejects, and one count is enough.
     # Of the 7,216 mechanical delays, 20 repeat another row exactly, and 277 of the rest name no vehicle.
     assert results["source_files"]["rows_read", "rows_kept", "rows_rejected"].row(0) == (14_021, 7_216 - 20 - 277, 277)
     assert results["failure_events"]["file"].n_unique() == 12

@@ -489,3 +489,151 @@ def test_a_side_table_says_where_the_keys_of_its_source_go(tmp_path):
     added(tmp_path, orders=log, prices="Part,Planned cost\nseal,40\nbelt,60")
     before, _ = (tmp_path / "bathtub.toml").read_text().split("[failure_logs.orders.parts]")
     assert "'orders' itself go under its own heading" in before.splitlines()[-1]
+
+
+@pytest.mark.parametrize("fault", ["Hydraulic system", "Short circuit", "System", "Program error", "Material jam"])
+def test_a_whole_word_is_no_abbreviation_of_planned_work(tmp_path, fault):
+    content = table("Machine;Date;Cause", lambda n, at: (f"K{n % 4}", at, (fault, "Changeover", "Belt")[n % 3]))
+    keys = proposed(tmp_path, content).keys
+    assert keys.get("exclude") == {"Cause": ["Changeover"]} or keys["types"] == {"failure": [fault]}
+
+
+@pytest.mark.parametrize("value", ["Prevent.", "Mant. prevent.", "SCHED MAINT", "Prevent"])
+def test_an_abbreviation_stands_alone_or_before_a_dot(value):
+    assert kind_of_work(value) == "preventive"
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Centre de coûts", lambda n, at: 41000 + n % 3),
+        ("Cost ctre", lambda n, at: 41000 + n % 3),
+        ("Insured cost", lambda n, at: 99.5 + n % 4),
+        ("Acquisition cost", lambda n, at: n),
+        ("Min. reached", lambda n, at: n % 7 - 3),
+        ("Fe.fin extrema", lambda n, at: at + timedelta(days=7)),
+        ("Bas. finish date", lambda n, at: at + timedelta(days=7)),
+        ("ABC", lambda n, at: "ABC"[n % 3]),
+        ("Version", lambda n, at: 7000 + n % 4 * 10 + n // 4),
+    ],
+)
+def test_a_column_that_only_resembles_a_role_gets_none(tmp_path, header, cell):
+    def row(n, at):
+        return f"K{n % 4}", at, f"A cable broke {n}", cell(n, at)
+
+    proposal = proposed(tmp_path, table(f"Asset;Date;Description;{header}", row))
+    assert roles(proposal) == {"asset": "Asset", "started_at": "Date", "text": "Description"}
+
+
+def test_an_end_that_is_half_understood_may_be_planned(tmp_path):
+    content = table("Asset;Date;Wanted finish", lambda n, at: (n % 4, at.date(), at.date() + timedelta(days=7)))
+    assert "'Wanted finish' is only a planned day" in doubts(proposed(tmp_path, content))
+
+
+def test_equipment_with_one_functional_location_needs_no_site(tmp_path):
+    content = table("Plant;Functional loc.;Equipment;Date", lambda n, at: (n % 3, f"10-UT-P{n % 4}", 500 + n % 4, at))
+    assert roles(proposed(tmp_path, content))["asset"] == "Equipment"
+
+
+def test_a_plants_downtime_by_work_centre_and_reason(tmp_path):
+    def row(n, at):
+        reason = ("Unplanned - Mechanical", "Planned Maintenance", "Changeover", "No Material", "Break")[n % 5]
+        return f"CNC-{n % 4}", f"PN-{n % 7}", at, reason, ("Sensor", "Tooling", "Other")[n % 3]
+
+    proposal = proposed(tmp_path, table("Work Center;Part Number;From;Reason Level 1;Reason Level 2", row))
+    assert {"asset": "Work Center", "type": "Reason Level 1"}.items() <= roles(proposal).items()
+    assert proposal.keys["types"] == {"failure": ["Unplanned - Mechanical"], "preventive": ["Planned Maintenance"]}
+
+
+def test_the_type_is_the_column_that_tells_forced_from_scheduled(tmp_path):
+    def row(n, at):
+        kind = ("Forced outage", "Scheduled Maintenance", "Full Performance")[n % 3]
+        return f"T{n % 4}", at, ("Pitch errors", "Low wind")[n % 7 % 2], kind, f"Converter fault {n}"
+
+    proposal = proposed(tmp_path, table("Turbine;Start;Service contract category;IEC category;Message", row))
+    assert proposal.keys["types"] == {"failure": ["Forced outage"], "preventive": ["Scheduled Maintenance"]}
+
+
+def test_db2_timestamps(tmp_path):
+    proposal = proposed(tmp_path, table("ASSETNUM;REPORTDATE", lambda n, at: (n % 4, f"{at:%Y-%m-%d-%H}.05.07.000000")))
+    assert proposal.preview["started_at"][0] == datetime(2024, 1, 13, 6, 5, 7)
+
+
+def test_an_accident_happens_before_it_is_reported(tmp_path):
+    def row(n, at):
+        return at + timedelta(days=20), at, n % 3, ("Fatality", "Days away", "Permanent disability")[n % 3]
+
+    proposal = proposed(tmp_path, table("REPORT_RECEIVED_DATE;LOCAL_DATETIME;NO_INJURIES;DEGREE_INJURY", row))
+    assert roles(proposal)["occurred_at"] == "LOCAL_DATETIME"
+    assert proposal.keys["aliases"]["severity"]["serious"] == ["Fatality", "Permanent disability"]
+
+
+@pytest.mark.parametrize(("first", "header"), [("Serial no.", "No. of stages"), ("Remark", "No. of starts")])
+def test_life_data_count_units_and_nothing_else(tmp_path, first, header):
+    content = table(f"{first};Hours;Status;{header}", lambda n, _: (f"S{n}", 100 + 7 * n, "FS"[n % 2], 2 + n % 5))
+    assert "count" not in roles(proposed(tmp_path, content))
+
+
+def test_a_tick_for_downtime_is_no_length(tmp_path):
+    content = table("ASSETNUM;REPORTDATE;WORKTYPE;DOWNTIME", lambda n, at: (n % 4, at, ("CM", "PM")[n % 2], n % 3 % 2))
+    assert "duration" not in roles(proposed(tmp_path, content))
+
+
+@pytest.mark.parametrize("header", ["Time On;Time Off", "Time Off;Time On"])
+def test_of_on_and_off_the_earlier_is_the_start(tmp_path, header):
+    def row(n, at):
+        return f"T{n % 4}", at, at + timedelta(minutes=9), ("Alarm", "Warning", "Info")[n % 3], 300 + n
+
+    proposal = proposed(tmp_path, table(f"Turbine;{header};Severity;MW unavailable", row))
+    assert [roles(proposal)[role] for role in ("started_at", "ended_at")] == header.split(";")
+    assert proposal.keys["exclude"] == {"Severity": ["Info", "Warning"]}
+
+
+def test_the_day_of_the_week_is_no_harm(tmp_path):
+    def row(n, at):
+        grade = (3, 3, 3, 3, 2, 2, 1)[n % 7]
+        return at, grade, 2 * grade
+
+    proposal = proposed(tmp_path, table("Date;Accident_Severity;Day_of_Week", row))
+    assert proposal.keys["aliases"]["severity"] == {"serious": ["1"], "general": ["2"], "slight": ["3"]}
+
+
+def test_an_accident_has_its_actual_severity_and_its_earliest_date(tmp_path):
+    def row(n, at):
+        return at + timedelta(days=3), at, at - timedelta(days=9000), "Major", ("Minor", "Moderate")[n % 2], n % 2
+
+    header = "Date keyed;Local date main event;Date of birth;Potential severity;Actual severity;Injured"
+    found = roles(proposed(tmp_path, table(header, row)))
+    assert (found["occurred_at"], found["severity"]) == ("Local date main event", "Actual severity")
+
+
+def test_fatigue_tests_are_life_data_whatever_their_rig_and_date(tmp_path):
+    def row(n, at):
+        return f"R{n % 3}", at, 10 + n % 2 * 10, 9000 + 77 * n, ("No", "Yes")[n % 5 == 0]
+
+    proposal = proposed(tmp_path, table("Rig;Test date;Frequency (Hz);Cycles to failure;Runout", row))
+    assert roles(proposal) == {"time": "Cycles to failure", "status": "Runout"}
+    assert proposal.keys["suspension_values"] == ["Yes"]
+
+
+@pytest.mark.parametrize("header", ["Expected life (yrs)", "Age (years)", "Running hours"])
+def test_a_register_with_ages_is_no_life_data(tmp_path, header):
+    def row(n, at):
+        return f"A{n}", ("Pump", "Fan")[n % 2], at.date(), 10 + n % 7, "In service"
+
+    assert proposed(tmp_path, table(f"Asset no;Asset type;Install date;{header};Status", row)).kind.name == "register"
+
+
+def test_of_states_in_unknown_words_the_longest_is_running(tmp_path):
+    def row(n, at):
+        return ("K1", at, "Praca") if n % 2 else ("K1", at + timedelta(hours=50), "Awaria")
+
+    proposal = proposed(tmp_path, table("Machine;Timestamp;State", row))
+    assert proposal.keys["types"] == {"running": ["Praca"], "failure": ["Awaria"]}
+    assert "'Praca' is taken to mean that an asset runs" in doubts(proposal)
+
+
+def test_factors_with_states_in_words_are_told_to_number_them(tmp_path):
+    proposal = proposed(tmp_path, "Subsystem,Factor,State,Accidents\nCrew,Fatigue,high,120\nCrew,Fatigue,low,31")
+    assert (proposal.kind.name, proposal.is_complete) == ("factor_counts", False)
+    assert "'State' holds words" in doubts(proposal)
