@@ -50,7 +50,7 @@ def fill_accidents(draft: Draft) -> bool:
     _drop_totals(draft)
     draft.find("id", _ID, lambda column: column.is_label and column.variety > 0.5)
     _find_severity(draft)
-    draft.find("type", _TYPE, lambda column: column.is_label and len(column.counts) <= 200, _holds_accidents)
+    draft.find("type", _TYPE, _suits_types, _holds_accidents)
     draft.find("pollution", Cue({"pollution": 1.0}, "flag count"), lambda column: column.is_flag or column.is_number)
     if draft.has("pollution") and draft["pollution"].is_flag:
         answers = {value: "yes" if meanings.is_yes(value) else "no" for value in draft["pollution"].counts}
@@ -153,6 +153,11 @@ def _counts_accidents(column: Column) -> bool:
     """Its header says nothing else, and it does not number the rows."""
     is_numbering = column.says("id") and column.variety == 1 and not column.header.casefold().endswith("s")
     return column.is_whole and _COUNT.weigh(column.words) in _COUNT.ways.values() and not is_numbering
+
+
+def _suits_types(column: Column) -> float:
+    """Words are better than their codes."""
+    return (column.is_label and len(column.counts) <= 200) * (0.6 if column.is_number else 1)
 
 
 def _holds_accidents(column: Column) -> float:

@@ -37,7 +37,8 @@ VALUES = Lexicon(
         "essai",
         "process": "changeover setup cleaning cip lunch meeting shortage starved nomaterial noorders nooperator "
         "diversion rusten umrusten rustzeit reinigung pause materialmangel limpieza cambioformato faltamaterial "
-        "limpeza faltamateriaprima nettoyage changementformat changementserie manquematiere",
+        "limpeza faltamateriaprima faltaoperador faltapersonal refeicao almoco almuerzo nettoyage changementformat "
+        "changementserie manquematiere",
         "running": "run on up ok operational operating operation operative normal inservice online available working "
         "ready inuse enuso emuso producing production productive betrieb lauft laufend produktion marcha operando "
         "operativo operacion funcionando funcionamiento produccion disponible enservicio operacao operacional rodando "
@@ -56,8 +57,8 @@ VALUES = Lexicon(
         "coded": " ".join(f"pm{number:02}" for number in range(1, 100)),
         # Whole words, and no abbreviations of those above.
         "unclear": "break system short program rust force",
-        "suspended": "censored runout intact removed withdrawn zensiert durchlaufer intakt censurado suspendido "
-        "suspenso censure suspendu",
+        "suspended": "censored suspension suspensao runout intact removed withdrawn zensiert durchlaufer intakt "
+        "censurado suspendido suspenso censure suspendu",
         "negation": "no not non nao nicht kein sin sem sans lack poor missed falta manque mangel",
     },
 )

@@ -17,6 +17,7 @@ from .sample import Column, share
 from .words import Cue, bare
 
 _WHEN = "date time day"
+_NOT_OF_EVENTS = "week month work production other planned basic changed end closed restored reported order notice"
 _OF_WORK = "work order notice event repair"
 START = Cue(
     {
@@ -87,7 +88,7 @@ def find_time(draft: Draft, role: str, cue: Cue) -> None:
         return
     if not ranked[0].is_named:
         ranked = sorted(ranked, key=lambda one: (-round(one.column.filled, 1), _median_time([one.column])))
-    ranked = _shortly_before(ranked) if role == "occurred_at" else _earlier_of_pair(draft, ranked)
+    ranked = _earlier_of_pair(draft, _shortly_before(ranked))
     draft.take(role, ranked)
     first = draft[role]
     draft.columns[role] += _clock_for(draft, first, role)
@@ -179,12 +180,14 @@ def _may_be_downtime(column: Column) -> bool:
 
 
 def _shortly_before(ranked: list[Candidate]) -> list[Candidate]:
-    """An accident comes days before its report, and years after a birth. That tells more than an unsure header."""
+    """An event comes days before its report, and years after a birth. That tells more than an unsure header."""
     best = ranked[0]
-    for one in ranked[1:] if not best.column.says("accident event occurred") else ():
+    others = (one for one in ranked[1:] if one.is_named and not one.column.says(_NOT_OF_EVENTS))
+    is_unsure = best.column.says("reported") or not all(best.column.words)
+    for one in others if is_unsure and not best.column.says("accident event occurred failure down start") else ():
         days = (times_of([best.column]).dt.date() - times_of([one.column]).dt.date()).dt.total_days()
         is_before = share(days.is_between(0, 365)) > 0.95 and share(days > 0) > 0.5
-        if is_before and one.column.filled >= _MOSTLY_FILLED and not one.column.says("week month work"):
+        if is_before and one.column.filled >= _MOSTLY_FILLED:
             return [one._replace(score=best.score), *(other for other in ranked if other is not one)]
     return ranked
 

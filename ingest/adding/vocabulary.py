@@ -51,7 +51,7 @@ _LABELS = {
     "remark": "comment kommentar bemerkung comentario commentaire remarque note notiz observation observacion "
     "observacao observacoes obs detail detalle detalhe",
     "short": "brief kurz breve corto court original long",
-    "state": "status stat estado estatus situacao situacion etat statut zustand condition sttxt",
+    "state": "status stat estado estatus situacao situacion etat statut zustand condition condicion condicao sttxt",
     "flag": "is indicator ind indicador",
 }
 _RECORDS = {
@@ -98,12 +98,12 @@ _TIMES = {
     "occurred": "detected",
     "reported": "report open opened created creation raised logged entered received called in gemeldet melde erfasst "
     "angelegt erstellt eingang apertura creacion reporte ingreso entrada abertura criacao emissao ouverture "
-    "declaration signalement entree saisi informed notified",
+    "declaration signalement entree saisi submission submitted informed notified",
     "actual": "act ist real reais reel reelle tatsachlich effective efectivo",
     "basic": "bsc bas eck extremo extrema extr base",
     "planned": "plan scheduled sched target targ due required estimated est expected budget next soll geplant "
     "gewunscht previsto prevista programado programada planificado planejado estimado deseado desejado prevu prevue "
-    "souhaite planifie planif plf term terminiert potential potencial potentiel useful preventive",
+    "souhaite planifie planif plf term terminiert potential potencial potentiel useful suggested preventive",
     "changed": "modified updated last geandert modificado alterado modifie warranty export",
     "installed": "install installation commissioned commissioning inservice startup built build purchase purchased "
     "acquisition acquired manufactured inbdt inbetriebnahme einbau baujahr instalacion instalacao puestamarcha "
@@ -163,7 +163,7 @@ _ACCIDENTS = {
     "lesao blesses blessure 受伤人数",
     "gravity": "serious seriously severe major minor slight slightly light nonfatal schwer leicht grave leve leger",
     "loss": "damage schaden sachschaden dano perdida perda prejuizo perte degats dommage",
-    "property": "economic direct material",
+    "property": "economic direct material materiel materiais",
     "pollution": "polluted spill spilled verschmutzung contaminacion derrame poluicao",
     "happened": "whathappened",
     "factor": "risk",

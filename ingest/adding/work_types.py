@@ -156,6 +156,7 @@ def exclude_rows(draft: Draft) -> None:
     if not draft.has("type"):
         _exclude_planned_stops(draft)
         _exclude_advisories(draft)
+        _exclude_rows_without_stops(draft)
 
 
 def _values(column: Column) -> list[str]:
@@ -181,7 +182,9 @@ def _tells_types(column: Column) -> float:
         "cause mode state text remark other person asset machine vehicle line place workplace site floc part"
     ):
         return 0.9 * told * (is_mixed and told > (0.6 if is_generic else 0.8))
-    return max(0.9 * told * is_mixed, 0.4 * ("corrective" in found and told > 0.2))
+    # Any list of codes may have a CR or an EM.
+    is_spelt = any(len(value) > 2 and "corrective" in VALUES.concepts(value) for value in kinds)
+    return max(0.9 * told * is_mixed, 0.4 * (is_spelt and told > 0.2))
 
 
 def _suits_types(column: Column) -> float:
@@ -317,6 +320,18 @@ def _exclude_planned_stops(draft: Draft) -> None:
 
     if len(column.counts) <= _MOST_TYPES and (planned := sorted(filter(is_planned, column.counts))):
         draft.guess("exclude", {column.header: planned}, f"Stops for {some_of(planned, 10)} are left out.")
+
+
+def _exclude_rows_without_stops(draft: Draft) -> None:
+    """A sheet with a row for every shift has a downtime of 0, and nothing else to say, where nothing broke."""
+    if not draft.has("duration") or any(map(draft.has, ("id", "mode", "text", "part", "cost"))):
+        return
+    column = draft["duration"]
+    # As a word, 0 is found in 0,5 and 0:30 too.
+    is_plain = column.cells.str.contains(r"^\d+(?:\.\d+)?$").all()
+    if is_plain and column.says("down failure") and share(column.numbers == 0) > 0.3:
+        reason = f"Rows whose {column.header!r} is 0 or blank are left out, as times when nothing failed."
+        draft.guess("exclude", {column.header: ["0", ""]}, reason)
 
 
 def _exclude_advisories(draft: Draft) -> None:

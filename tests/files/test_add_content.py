@@ -637,3 +637,16 @@ def test_factors_with_states_in_words_are_told_to_number_them(tmp_path):
     proposal = proposed(tmp_path, "Subsystem,Factor,State,Accidents\nCrew,Fatigue,high,120\nCrew,Fatigue,low,31")
     assert (proposal.kind.name, proposal.is_complete) == ("factor_counts", False)
     assert "'State' holds words" in doubts(proposal)
+
+
+def test_a_defect_comes_before_its_report_and_a_code_is_no_kind_of_work(tmp_path):
+    def row(n, at):
+        return f"N{n % 4}", at + timedelta(days=4), at.date(), ("CR", "IN", "TX")[n % 3]
+
+    proposal = proposed(tmp_path, table("Aircraft;SubmissionDate;DifficultyDate;Stage", row))
+    assert roles(proposal) == {"asset": "Aircraft", "started_at": "DifficultyDate"}
+
+
+def test_shifts_without_downtime_are_no_failures(tmp_path):
+    sheet = table("Machine;Date;Breakdown (min)", lambda n, at: (f"K{n % 3}", at, (0, 0, 0.5, 30)[n % 4]))
+    assert added(tmp_path, shifts=sheet)["exposures"]["failures"].sum() == 20
