@@ -99,7 +99,8 @@ def fill_parts(draft: Draft) -> bool:
             draft.doubt(f"{column.header!r} is not used, since it is in {unit}. Give `lead_hours` in hours.")
     has_figures = any(map(draft.has, ("planned_cost", "failure_cost", "lead_hours")))
     is_tally = any(one.is_date or (one.is_number and one.says("failure life hour")) for one in draft.free())
-    return draft.has("part") and has_figures and not is_tally
+    is_of_jobs = draft.has("part") and draft["part"].variety < 0.1
+    return draft.has("part") and has_figures and not (is_tally or is_of_jobs)
 
 
 def _speaks_of_stops(draft: Draft) -> bool:

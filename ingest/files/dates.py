@@ -18,6 +18,9 @@ _ISO = {
 }
 _EARLIEST, _LATEST = pl.datetime(1700, 1, 1), pl.datetime(2300, 1, 1)
 
+_YEAR_MONTH = r"^((?:19|20)\d\d)[-/ ](0?[1-9]|1[0-2]|\p{L}{3,})$"
+_MONTH_YEAR = r"^(0[1-9]|1[0-2]|\p{L}{3,}|[1-9])(?:[-/ ]|\. ?)((?:19|20)\d\d)$"
+
 _CLOCK_START = "|".join(
     [
         r"[ T_:](?:(?:上午|下午|오전|오후) ?)?\d{1,2}(?::\d\d|h\d\d| ?[AaPp]\.?[Mm]\b)",
@@ -85,6 +88,7 @@ def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_fir
     def read_any(rest: pl.Series) -> pl.DataFrame:
         return _read_any(rest, is_year_first)
 
+    cells = _with_first_days(cells)
     iso = _read_iso(cells)
     known = pl.DataFrame({"first": iso, "second": iso}).with_columns(
         offset=pl.lit(None, pl.Int16), style=pl.lit(None, STYLE)
@@ -107,6 +111,18 @@ def read_times(cells: pl.Series, clocks: pl.Series | None = None, *, is_year_fir
         pl.when(both.is_between(_EARLIEST, _LATEST) & ~is_no_day).then(both),
         is_void=(is_no_day & ((either == either.dt.truncate("1d")) | (either > _USUAL[1]))).fill_null(False),
     )
+
+
+def _with_first_days(cells: pl.Series) -> pl.Series:
+    """A column of months gives their first days. A month among whole dates stays unread, as do years like 2010-11."""
+    first = cells.head(1000).drop_nulls()
+    is_month = first.str.contains(f"{_YEAR_MONTH}|{_MONTH_YEAR}")
+    if 2 * is_month.sum() <= len(first):
+        return cells
+    years = first.str.extract_groups(r"^\d\d(\d\d)[-/](\d\d)$").struct.unnest().cast(pl.Int32)
+    if 2 * (years["2"] == years["1"] + 1).sum() > len(first):
+        return cells
+    return cells.str.replace(_YEAR_MONTH, "$1-$2-01").str.replace(_MONTH_YEAR, "$2-$1-01")
 
 
 def _read_iso(cells: pl.Series) -> pl.Series:

@@ -650,3 +650,15 @@ def test_a_defect_comes_before_its_report_and_a_code_is_no_kind_of_work(tmp_path
 def test_shifts_without_downtime_are_no_failures(tmp_path):
     sheet = table("Machine;Date;Breakdown (min)", lambda n, at: (f"K{n % 3}", at, (0, 0, 0.5, 30)[n % 4]))
     assert added(tmp_path, shifts=sheet)["exposures"]["failures"].sum() == 20
+
+
+@pytest.mark.parametrize("form", ["%Y-%m", "%m/%Y", "%m.%Y", "%b %Y", "%B-%Y"])
+def test_a_log_may_be_dated_by_month(tmp_path, form):
+    content = table("Equipment;Date;Part;Cost", lambda n, at: (n % 3, f"{at:{form}}", ("seal", "belt")[n % 2], 90 + n))
+    proposal = proposed(tmp_path, content)
+    assert (proposal.kind.name, proposal.preview["started_at"][0]) == ("failure_logs", datetime(2024, 1, 1))
+
+
+def test_financial_years_are_no_months(tmp_path):
+    content = table("Year;Type;Deaths", lambda n, _: (f"200{n % 8}-0{n % 8 + 1}", "Fire", n % 2))
+    assert "occurred_at" not in roles(proposed(tmp_path, content))
