@@ -29,8 +29,8 @@ def policies(reader: Reader, most: int, condition: str = "true") -> QueryRows:
 def due(reader: Reader, most: int) -> QueryRows:
     """The overdue parts that are likeliest to fail, and then the others by date."""
     return reader.query(
-        """SELECT d.*, count(*) OVER () AS total, count(*) FILTER (is_overdue) OVER () AS overdue,
-          count(*) FILTER (NOT is_overdue AND due_at < observed_until + INTERVAL $days DAY) OVER () AS coming
+        """SELECT d.*, count(*) OVER () AS total, count(if(is_overdue, 1, NULL)) OVER () AS overdue,
+          count(if(NOT is_overdue AND due_at < observed_until + INTERVAL $days DAY, 1, NULL)) OVER () AS coming
         FROM due_parts d JOIN windows USING (source) WHERE status <> 'probably_left'
         ORDER BY is_overdue DESC, if(is_overdue, NULL, due_at - observed_until), failure_probability DESC,
           source, asset, part

@@ -40,7 +40,8 @@ class Reader:
     def query(self, sql: str, about: Row | None = None, **values: object) -> QueryRows:
         """Runs `sql` with each `$name` replaced by that value, or by that column of `about`.
 
-        `$POPULATION` stands for the condition that picks out the population `about`.
+        `$POPULATION` stands for the condition that picks out the population `about`. Give a window no FILTER:
+        in DuckDB 2.0 its time grows with the square of the rows.
         """
         template, known = Template(cleandoc(sql).replace("$POPULATION", _POPULATION)), (about or {}) | values
         text = template.substitute({name: _literal(known[name]) for name in template.get_identifiers()})

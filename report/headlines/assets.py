@@ -109,12 +109,12 @@ def _bad_actors(reader: Reader, most: int) -> QueryRows:
     """The shrunk rate picks and ranks them. The rate to show is the counted one, which the reader can check."""
     return reader.query(
         f"""WITH actors AS (
-          SELECT *, count(*) OVER peers AS failed, count(*) FILTER (is_worse_than_class) OVER peers AS worse
+          SELECT *, count(*) OVER peers AS failed, count(if(is_worse_than_class, 1, NULL)) OVER peers AS worse
           FROM bad_actors WINDOW peers AS (PARTITION BY source, class))
         SELECT source, 'asset' AS level, asset AS population, $year * class_rate AS usual,
           failures, $year * rate AS yearly, $year * rate_lower AS yearly_lower, $year * rate_upper AS yearly_upper,
           $year * shrunk_rate - usual AS excess, shrunk_rate > $material * class_rate AS is_material, failed, worse,
-          worse >= greatest($crowd, $share * failed) AS is_crowd, count(*) FILTER (NOT is_crowd) OVER () AS urgent
+          worse >= greatest($crowd, $share * failed) AS is_crowd, count(if(NOT is_crowd, 1, NULL)) OVER () AS urgent
         FROM actors ANTI JOIN ({BEYOND_HELP}) USING (source, asset) JOIN (
           SELECT source, population AS asset, rate_lower, rate_upper FROM failure_rates
           WHERE level = 'asset' AND mode IS NULL) USING (source, asset)

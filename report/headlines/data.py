@@ -22,7 +22,7 @@ def changes(reader: Reader) -> Iterator[Statement]:
     if not before:
         return
     rows = reader.query(
-        """SELECT subject, message, is_significant, count(*) FILTER (is_significant) OVER () AS urgent,
+        """SELECT subject, message, is_significant, count(if(is_significant, 1, NULL)) OVER () AS urgent,
           count(*) OVER () AS total
         FROM changes WHERE run_id = $run_id
         ORDER BY is_significant DESC, reason <> 'crossed_target', kind = 'population', subject, metric LIMIT $most""",

@@ -14,7 +14,7 @@ from .statement import MOST, Statement, the_rest
 def accidents(reader: Reader) -> Iterator[Statement]:
     """Each source's rate and outlook, and after them what is behind the harm."""
     rows = reader.query(
-        """SELECT *, count(*) FILTER (is_rising) OVER () AS urgent FROM (
+        """SELECT *, count(if(is_rising, 1, NULL)) OVER () AS urgent FROM (
           SELECT *, coalesce(bool_or(verdict = 'worsening') OVER (PARTITION BY source), false) AS is_rising
           FROM accident_rates WHERE severity IN ('all', 'serious'))
         WHERE severity = 'all' ORDER BY is_rising DESC, accidents DESC, source LIMIT $most""",
@@ -64,7 +64,7 @@ def _models(reader: Reader) -> Iterator[Statement]:
         """SELECT *, CASE WHEN NOT is_limit_set AND status <> 'no_exposure' THEN 'note'
             WHEN hours_to_limit <= $year THEN 'act' WHEN hours_to_limit_lower <= $year THEN 'check'
             WHEN status IN ('ok', 'never', 'beyond_horizon') THEN 'fine' ELSE 'check' END AS urgency,
-          count(*) FILTER (urgency IN ('act', 'check')) OVER () AS urgent
+          count(if(urgency IN ('act', 'check'), 1, NULL)) OVER () AS urgent
         FROM markov_models m
         WHERE NOT is_automatic
           AND NOT EXISTS (FROM markov_models WHERE list_contains(string_split(parts, ','), m.model))

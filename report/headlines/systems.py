@@ -14,7 +14,7 @@ def targets(reader: Reader) -> Iterator[Statement]:
     rows = reader.query(
         """SELECT *, CASE WHEN coalesce(reliability, reliability_upper) < target THEN 'act'
             WHEN coalesce(reliability_lower, reliability) >= target THEN 'fine' ELSE 'check' END AS urgency,
-          count(*) FILTER (urgency <> 'fine') OVER () AS urgent
+          count(if(urgency <> 'fine', 1, NULL)) OVER () AS urgent
         FROM systems WHERE base IS NULL
           AND (pfd_hours IS NULL OR system IN (SELECT subject FROM findings WHERE code = 'below_target'))
         ORDER BY urgency, reliability - target, system LIMIT $most""",
@@ -27,7 +27,7 @@ def targets(reader: Reader) -> Iterator[Statement]:
     tested = reader.query(
         """SELECT *, CASE WHEN coalesce(pfd_average, pfd_average_lower) > pfd_target THEN 'act'
             WHEN coalesce(pfd_average_upper, pfd_average) <= pfd_target THEN 'fine' ELSE 'check' END AS urgency,
-          count(*) FILTER (urgency <> 'fine') OVER () AS urgent
+          count(if(urgency <> 'fine', 1, NULL)) OVER () AS urgent
         FROM systems WHERE base IS NULL AND pfd_hours IS NOT NULL
         ORDER BY urgency, pfd_average / pfd_target DESC, system LIMIT $most""",
         most=MOST,
