@@ -125,35 +125,41 @@ def calendar_of(timeline: Timeline, window: float) -> Calendar:
     Steps that ended near those dates would hold now two of them and now none, which passes for a season.
     """
     times = timeline.failures.times
+    if not (period := _tallied_period(times)):
+        return Calendar(timeline, window)
+    # The first and last dates stand for their whole steps, and more are silent only if the window holds them.
+    before, after = (max((hours - _UNEVEN_MONTHS) // period, 0) for hours in (times.min(), window - times.max()))
+    lead = float((before + 1 / 2) * period - times.min())
+    failures, services = (
+        each._replace(times=np.maximum(each.times + lead, 0)) for each in (timeline.failures, timeline.services)
+    )
+    starts, births = (np.where(each > 0, each + lead, each) for each in (timeline.starts, timeline.births))
+    moved = replace(
+        timeline, failures=failures, services=services, starts=starts, births=births, ends=timeline.ends + lead
+    )
+    return Calendar(moved, float(failures.times.max() + (after + 1 / 2) * period), period, True, lead)
+
+
+def _tallied_period(times: Floats) -> float | None:
     for period, fewest in _PERIODS if len(times) else ():
         if any(np.ptp((some - times[0] + period / 2) % period) > _UNEVEN_MONTHS for some in (times[:100], times)):
             continue
-        if np.count_nonzero(np.bincount(((times - times.min()) / period + 1 / 2).astype(np.int64))) < fewest:
-            continue
-        # The first and last dates stand for their whole steps, and more are silent only if the window holds them.
-        before, after = (max((hours - _UNEVEN_MONTHS) // period, 0) for hours in (times.min(), window - times.max()))
-        lead = float((before + 1 / 2) * period - times.min())
-        failures, services = (
-            each._replace(times=np.maximum(each.times + lead, 0)) for each in (timeline.failures, timeline.services)
-        )
-        starts, births = (np.where(each > 0, each + lead, each) for each in (timeline.starts, timeline.births))
-        moved = replace(
-            timeline, failures=failures, services=services, starts=starts, births=births, ends=timeline.ends + lead
-        )
-        return Calendar(moved, float(failures.times.max() + (after + 1 / 2) * period), period, True, lead)
-    return Calendar(timeline, window)
+        if np.count_nonzero(np.bincount(((times - times.min()) / period + 1 / 2).astype(np.int64))) >= fewest:
+            return period
+    return None
 
 
 def seasonal_lateness(assets: pl.DataFrame, tallies: Tallies) -> Floats:
     """What the season of one log adds to each asset's term of Laplace's statistic, from the same rows of both tables.
 
-    Even whole years make a trend of a season: if they open with the busy months, the failures come early.
+    Even whole years make a trend of a season: if they open with the busy months, the failures come early. A log
+    of one date a month is given none, since these steps would feign one.
     """
     window, times = float(assets["window"][0]), _events(assets["failure_times"]).times
     months, lateness = max(math.ceil(window / MONTH), 1), np.zeros(assets.height)
     edges: Floats = np.linspace(window - months * MONTH, window, months + 1).clip(0)
     counts, _ = np.histogram(times, months, (window - months * MONTH, window))
-    if (season := season_of(counts.astype(np.float64), np.diff(edges))) is NO_SEASON:
+    if _tallied_period(times) or (season := season_of(counts.astype(np.float64), np.diff(edges))) is NO_SEASON:
         return lateness
     (failed,) = np.nonzero(tallies.column("inner_failures"))
     failures, tested, delay, skipped, downtime, exposure = (

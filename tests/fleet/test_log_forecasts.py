@@ -173,6 +173,16 @@ def test_a_season_is_no_trend_but_one_beside_it_is_found(tmp_path, growth, verdi
     assert trend["laplace"] < -4
 
 
+def test_one_date_a_month_feigns_no_season_that_would_hide_a_trend(tmp_path):
+    """Two years, in which the failures of a month fall steadily from 215 to 169."""
+    dates = pl.date_range(date(2021, 1, 1), date(2022, 12, 1), "1mo", eager=True)
+    months = np.repeat(np.arange(24), 215 - 2 * np.arange(24))
+    rows = pl.DataFrame({"asset": np.arange(len(months)) % 250 + 1, "started_at": dates.gather(months)})
+    keys = 'from = 2020-12-17\nuntil = 2022-12-31\nin_service = "window"'
+    trends = Results(tmp_path, LOG + keys, {"log.csv": rows.write_csv()})["trends"]
+    assert row_of(trends, level="all")["verdict"] == "improving"
+
+
 @pytest.mark.parametrize(
     ("months", "dated_by", "keys"), [(1, "start", ""), (3, "end", ""), (12, "start", WINDOW), (12, "end", WINDOW)]
 )
