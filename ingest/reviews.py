@@ -28,15 +28,18 @@ def read_reviews(folder: Path, name: str | None, *, key: str) -> pl.DataFrame:
     with naming(f"{key}: {name}"):
         grid = _open(folder / name)
         text, part = (pl.col(str(grid.header.positions(header)[0])) for header in HEADERS[:2])
-        header_line, frames = grid.header.line, list[pl.DataFrame]()
+        # A spreadsheet may sort the header in among the rows. Those above it, unlike a title, have a count of rows.
+        line, counts = pl.col("line"), map(str, grid.header.positions("rows"))
+        is_above = pl.all_horizontal(line < grid.header.line, *(meaningful(pl.col(at)).is_not_null() for at in counts))
+        is_row, frames = (line > grid.header.line) | is_above, list[pl.DataFrame]()
         if isinstance(grid, Delimited):
-            # A spreadsheet may sort the header in among the rows, so those above it count too.
             grid.header = replace(grid.header, line=0)
         for piece in grid.pieces():
             if piece.problems is not None and len(broken := piece.problems.is_not_null().arg_true()):
                 raise DataError(f"line {piece.lines[broken[0]]}: {piece.problems[broken[0]]}. Put its text in quotes.")
-            frames.append(piece.cells.select(line=piece.lines, text=text, part=meaningful(part).str.strip_prefix("'")))
-    reviews = pl.concat(frames).cast(_REVIEWS).remove(line=header_line)
+            rows = piece.cells.with_columns(line=piece.lines).filter(is_row)
+            frames.append(rows.select(line, text=text, part=meaningful(part).str.strip_prefix("'")))
+    reviews = pl.concat(frames).cast(_REVIEWS)
     return reviews.with_columns(pl.col("part").replace({part: tidy(part) for part in reviews["part"].drop_nulls()}))
 
 

@@ -118,8 +118,8 @@ def _part_names(log: FailureLog, codes: Iterable[str], reviewed: Iterable[str]) 
     spellings = [*known, *reviewed]
     names = {fold(spelling): spelling for spelling in reversed(spellings)}
     # A spreadsheet saves the code 0012 as 12.
-    padded = {name.lstrip("0"): name for name in known if name.isdecimal()}
-    names |= {number: name for number, name in padded.items() if number not in known}
+    numbers = [name for name in known if name.isdecimal()]
+    names |= {name.lstrip("0"): name for name in numbers} | {name: name for name in numbers}
     names |= {fold(other): name for name, others in log.aliases.get("part", {}).items() for other in (name, *others)}
     return {spelling: names[fold(spelling)] for spelling in spellings}
 

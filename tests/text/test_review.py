@@ -116,7 +116,8 @@ def test_text_stays_text_and_matches_with_or_without_its_guard(tmp_path):
 
 
 def test_a_header_that_was_sorted_in_among_the_rows_loses_none(tmp_path):
-    labels = "gland leak;seal;;1\r\ntext;part;guess;rows\r\nworn out;belt;;1\r\n"
+    """The first line is a title."""
+    labels = "other;March;;\r\ngland leak;seal;;1\r\ntext;part;guess;rows\r\nworn out;belt;;1\r\n"
     files = {"log.csv": log_of(rows_of("gland leak", "worn out", "other")), "labels.csv": labels.encode()}
     assert "added 1 text" in review(write_project(tmp_path, TOML, files))
     assert labels_of(tmp_path)["part"].to_list() == ["seal", "belt", None]
