@@ -119,8 +119,8 @@ def _with_first_days(cells: pl.Series) -> pl.Series:
     is_month = first.str.contains(f"{_YEAR_MONTH}|{_MONTH_YEAR}")
     if 2 * is_month.sum() <= len(first):
         return cells
-    years = first.str.extract_groups(r"^\d\d(\d\d)[-/](\d\d)$").struct.unnest().cast(pl.Int32)
-    if 2 * (years["2"] == years["1"] + 1).sum() > len(first):
+    years = cells.drop_nulls().unique().str.extract_groups(r"^\d\d(\d\d)[-/](\d\d)$").struct.unnest().cast(pl.Int32)
+    if 2 * (years["2"] == years["1"] + 1).sum() > len(years):
         return cells
     return cells.str.replace(_YEAR_MONTH, "$1-$2-01").str.replace(_MONTH_YEAR, "$2-$1-01")
 

@@ -659,6 +659,12 @@ def test_a_log_may_be_dated_by_month(tmp_path, form):
     assert (proposal.kind.name, proposal.preview["started_at"][0]) == ("failure_logs", datetime(2024, 1, 1))
 
 
+def test_months_that_open_with_one_like_a_financial_year_are_read(tmp_path):
+    months = ["2011-12"] * 600 + ["2012-01", "2012-02"] * 300
+    content = "Equipment;Date\n" + "".join(f"P-{n % 50};{month}\n" for n, month in enumerate(months))
+    assert proposed(tmp_path, content).preview["started_at"][0] == datetime(2011, 12, 1)
+
+
 def test_financial_years_are_no_months(tmp_path):
     content = table("Year;Type;Deaths", lambda n, _: (f"200{n % 8}-0{n % 8 + 1}", "Fire", n % 2))
     assert "occurred_at" not in roles(proposed(tmp_path, content))
