@@ -24,7 +24,7 @@ class FailureRates(PopulationTable, key="source level population mode"):
     rate_per_size_upper: float = upper("the rate per size")
     meter_unit: str = optional("What the log's meter counts.")
     usage: float = optional("The units' use by that meter; null without one, or for an asset without readings.", ge=0)
-    rate_per_usage: float = optional("failures / usage.", ge=0)
+    rate_per_usage: float = optional("failures / usage. A placeholder asset adds failures, but no use.", ge=0)
     rate_per_usage_lower: float = lower("the rate per unit of use")
     rate_per_usage_upper: float = upper("the rate per unit of use")
     prior_rate: float = optional("The mean of the population's gamma prior; null if it has none.", gt=0)
